@@ -1,0 +1,72 @@
+#pragma once
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/random.hpp"
+#include "core/settings.hpp"
+#include "motion/estimator.hpp"
+#include "motion/search.hpp"
+
+namespace anamo {
+
+/// The analog rungs of the loss ladder, each with more of the real chip in it.
+enum class Realism {
+    ideal,     ///< Textbook cells; only the 9x9 window is left.
+    nominal,   ///< The circuit's systematic error.
+    mismatch,  ///< A die.
+    full,      ///< A die with temporal noise and the chosen readout.
+};
+
+struct TransistorSize {
+    std::string name;  ///< "mirror.n/shift1/m2"
+    Length width;
+    Length length;
+};
+
+/// What a characterized design is made of.
+struct AnalogFacts {
+    std::optional<Area> gate_area;  ///< Per pixel. Nothing with ideal cells.
+    std::optional<Area> cell_area;  ///< The gate area times the layout factor.
+    std::vector<TransistorSize> transistors;
+    bool has_full_rung = false;  ///< False where there is neither noise nor a real readout.
+    std::string leaves_out;      ///< What the last rung does not model.
+    std::string model_hash;      ///< Over every fitted model and the kernel's arithmetic (FMA or not).
+    std::string simulator;       ///< "ngspice 39", or empty where none ran.
+    std::vector<std::string> warnings;
+};
+
+/// A characterized design. Copies are cheap, and every method may be called from any thread.
+class AnalogArray {
+public:
+    const AnalogFacts& facts() const;
+    /// `die` is ignored below Realism::mismatch.
+    std::unique_ptr<OpenLoopEstimator> estimator(Realism realism, DieId die, FrameSize size) const;
+
+    struct State;
+    explicit AnalogArray(std::shared_ptr<const State> state) : state_{std::move(state)} {}
+    const State& state() const { return *state_; }
+
+private:
+    std::shared_ptr<const State> state_;
+};
+
+/// The [process], [conditions], [cells] and [array] keys, checked without any simulation.
+class AnalogDesign {
+public:
+    /// Refuses a search that the array cannot serve.
+    AnalogDesign(Settings& settings, const SearchSettings& search);
+
+    /// Runs ngspice on the caller's oneTBB arena for the models that are not in the cache. The frame rate
+    /// sets how long the reference memory leaks.
+    AnalogArray characterize(Frequency frame_rate) const;
+
+    struct State;
+    const State& state() const { return *state_; }
+
+private:
+    std::shared_ptr<const State> state_;
+};
+
+}  // namespace anamo

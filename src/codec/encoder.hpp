@@ -1,0 +1,61 @@
+#pragma once
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/settings.hpp"
+#include "motion/estimator.hpp"
+#include "motion/search.hpp"
+
+namespace anamo {
+
+enum class ModeRule {
+    rd,     ///< Least distortion + lambda x bits among skip, intra, the vectors, and each of them alone.
+    given,  ///< The vectors as they come.
+};
+
+struct EncoderSettings {
+    std::string codec = "mpeg4";
+    std::vector<int> qp{3, 7, 11, 16, 21, 26};
+    ModeRule modes = ModeRule::rd;
+    bool operator==(const EncoderSettings&) const = default;
+};
+
+/// Reads the [encoder] keys.
+EncoderSettings read_encoder_settings(Settings& settings);
+
+struct StreamFormat {
+    FrameSize size;
+    Frequency frame_rate;
+    int vector_range;  ///< The longest vector component to expect, in whole pixels, before refinement.
+};
+
+/// What coding one frame cost and gave.
+struct CodedFrame {
+    std::int64_t bits = 0;          ///< All of the stream, headers and stuffing too.
+    std::int64_t payload_bits = 0;  ///< As the thesis counts them.
+    std::int64_t vector_bits = 0;
+    std::uint64_t luma_squared_error = 0;  ///< Over the visible area.
+    int vectors_given = 0;                 ///< Counted per 8x8 block.
+    int vectors_overridden = 0;
+    std::span<const std::uint8_t> bytes;  ///< Valid until the next frame is coded.
+};
+
+/// IPPP at one QP. It never searches: vectors come from outside.
+class Encoder {
+public:
+    virtual ~Encoder() = default;
+    virtual CodedFrame encode_intra(const Frame& frame) = 0;
+    virtual CodedFrame encode(const Frame& frame, const MotionField& field) = 0;
+    /// `chosen`, if given, receives the estimator's first offer for each macroblock.
+    virtual CodedFrame encode(const Frame& frame, const Frame& previous_original,
+                              ClosedLoopEstimator& estimator, MotionField* chosen) = 0;
+    /// The last frame, as a decoder shows it.
+    virtual const Frame& reconstruction() const = 0;
+};
+
+std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format);
+
+}  // namespace anamo

@@ -1,0 +1,6 @@
+find_package(fmt REQUIRED)
+find_package(Boost REQUIRED)
+find_package(tomlplusplus REQUIRED)
+pkg_check_modules(AVUTIL REQUIRED IMPORTED_TARGET libavutil)
+anamo_layer(core LIBRARIES PkgConfig::AVUTIL tomlplusplus::tomlplusplus)
+target_link_libraries(anamo_core PUBLIC fmt::fmt Boost::boost)

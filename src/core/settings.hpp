@@ -1,0 +1,78 @@
+#pragma once
+#include <cstdint>
+#include <filesystem>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/error.hpp"
+#include "core/units.hpp"
+
+namespace anamo {
+
+/// The keys of a TOML file and of --set flags, by dotted name. Each module reads its own keys and
+/// gives their defaults; a wrong type, unit or range is an InputError at the value's place.
+class Settings {
+public:
+    Settings();
+    Settings(const Settings& other);
+    Settings& operator=(const Settings& other);
+    ~Settings();
+
+    static Settings from_file(const std::filesystem::path& file);
+    static Settings from_text(std::string_view toml, const std::filesystem::path& file = {});
+
+    /// "key=value", where the value is TOML or bare text. Paths in it are relative to the working folder.
+    void set(std::string_view assignment);
+
+    bool has(const std::string& key) const;
+    Place place(const std::string& key) const;
+    /// The names directly under a table: "n" and "size" for cells.mirror.n.w and cells.mirror.size.
+    std::vector<std::string> names_in(const std::string& table) const;
+
+    bool flag(const std::string& key, bool fallback);
+    std::int64_t integer(const std::string& key, std::int64_t fallback, std::int64_t least,
+                         std::int64_t most);
+    double number(const std::string& key, double fallback, double least, double most);
+    std::string text(const std::string& key, const std::string& fallback);
+    /// A list; a single value counts as a list of one.
+    std::vector<std::string> texts(const std::string& key, const std::vector<std::string>& fallback);
+
+    /// One of `names`; an error offers the nearest.
+    std::string choice(const std::string& key, const std::string& fallback,
+                       const std::vector<std::string>& names);
+
+    /// A value such as "2.88um", "2.88 µm" or "2.88u". A bare number is in SI units.
+    template <class Q>
+    Q quantity(const std::string& key, Q fallback, Q least, Q most) {
+        return Q{si_value(key, unit_symbol<Q>(), fallback.si, least.si, most.si)};
+    }
+    double si_value(const std::string& key, std::string_view unit, double fallback, double least,
+                    double most);
+
+    /// A value whose unit only the user knows, such as a netlist's parameter. The key must be set.
+    struct Measure {
+        double si;
+        std::string unit;  ///< "m", "V", "A", "F", "s", "Hz", "ohm", or empty where none was written.
+    };
+    Measure measure(const std::string& key);
+
+    /// `path` as written under `key`, made relative to the file that names it.
+    std::filesystem::path resolve(const std::string& key, const std::filesystem::path& path) const;
+
+    /// Throws an InputError at the key's place: "<key> <complaint>".
+    [[noreturn]] void refuse(const std::string& key, const std::string& complaint) const;
+
+    /// Refuses the first key that no module has read, with the nearest key that one has.
+    void refuse_unread() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace anamo

@@ -1,0 +1,1 @@
+anamo_layer(motion LAYERS core video)

@@ -1,0 +1,27 @@
+#pragma once
+#include <string>
+
+#include "core/settings.hpp"
+
+namespace anamo {
+
+enum class Criterion { sad, ssd };
+enum class Reference { original, reconstructed };
+
+/// What to search, for any engine. Candidates that take a block out of the padded frame are not offered.
+/// Ties go to the smaller |dx| + |dy|, then the smaller dy, then the smaller dx.
+struct SearchSettings {
+    int range = 7;
+    int block = 8;
+    Criterion criterion = Criterion::ssd;
+    bool vector_cost = false;
+    bool half_pixel = false;
+    Reference reference = Reference::original;
+    bool operator==(const SearchSettings&) const = default;
+};
+
+/// Reads the keys of [search], or of a table that takes the same keys.
+SearchSettings read_search_settings(Settings& settings, const std::string& table,
+                                    const SearchSettings& fallback);
+
+}  // namespace anamo

@@ -1,0 +1,1 @@
+anamo_layer(video LAYERS core)

@@ -1,0 +1,55 @@
+#pragma once
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/settings.hpp"
+#include "core/units.hpp"
+#include "video/frame.hpp"
+
+namespace anamo {
+
+/// Which frames to take from where.
+struct ClipSource {
+    std::filesystem::path file;  ///< Empty for the built-in synthetic scene.
+    int start = 0;
+    int frames = 100;                   ///< At most.
+    std::optional<FrameSize> raw_size;  ///< Raw YUV has no header to say it.
+    std::optional<FrameSize> scale;
+    std::optional<Frequency> frame_rate;  ///< Replaces the file's own.
+};
+
+/// Reads the [video] keys: one source per clip.
+std::vector<ClipSource> read_clip_sources(Settings& settings);
+
+/// One pass over a clip's frames.
+class FrameReader {
+public:
+    virtual ~FrameReader() = default;
+    /// Null after the last frame.
+    virtual std::shared_ptr<const Frame> next() = 0;
+};
+
+/// A clip that has been read through once and found whole. A short one stays in memory; a long one is
+/// decoded again by each reader. Copies are cheap, and readers may run in parallel.
+class Clip {
+public:
+    explicit Clip(const ClipSource& source);
+
+    const std::string& name() const;
+    bool synthetic() const;
+    FrameSize size() const;
+    int frame_count() const;
+    Frequency frame_rate() const;
+    /// SHA-256 over the visible samples of the frames used.
+    const std::string& hash() const;
+    std::unique_ptr<FrameReader> read() const;
+
+private:
+    struct State;
+    std::shared_ptr<const State> state_;
+};
+
+}  // namespace anamo
