@@ -1,0 +1,42 @@
+#pragma once
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/settings.hpp"
+#include "motion/estimator.hpp"
+#include "motion/search.hpp"
+
+namespace anamo {
+
+/// A digital motion estimator with all its settings. It is immutable: threads share it, and each makes
+/// estimators of its own.
+class DigitalDesign {
+public:
+    virtual ~DigitalDesign() = default;
+
+    /// For tables: "full search, SAD, 8x8, range 7, vector cost".
+    virtual std::string description() const = 0;
+    virtual const SearchSettings& search() const = 0;
+
+    /// Says which of the two functions below makes this design's estimators; the other is a Failure.
+    virtual bool closed_loop() const = 0;
+    /// The caller puts the frame that search().reference names into each FramePair.
+    virtual std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size) const = 0;
+    virtual std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size) const = 0;
+};
+
+/// What `engine` and `baseline.engine` may be, besides the analog array.
+std::vector<std::string> digital_engine_names();
+
+/// Reads the engine's own keys, from [digital]. `search` came from `table` ("search" or "baseline"); a search
+/// that the engine cannot serve is refused at that table's key.
+std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, const std::string& engine,
+                                                         const SearchSettings& search,
+                                                         const std::string& table = "search");
+
+/// The top rung of the loss ladder, closed-loop: full search of the reconstructed frame with SAD, half pixels
+/// and a vector cost, which offers the encoder both one 16x16 and four 8x8 vectors.
+std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings, int range);
+
+}  // namespace anamo
