@@ -1,0 +1,91 @@
+#pragma once
+#include <cstddef>
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "spice/netlist/flat_cell.hpp"
+#include "spice/process/process.hpp"
+
+namespace anamo {
+
+/// How one transistor differs from its model.
+struct Deviation {
+    Voltage threshold;          ///< Added to delvto: positive lowers an NMOS's current and raises a PMOS's.
+    double current_factor = 0;  ///< Relative: 0.01 is 1 % more mobility.
+    bool operator==(const Deviation&) const = default;
+};
+
+/// A transistor of a Circuit.
+struct PlacedTransistor {
+    std::string instance;
+    std::size_t index = 0;  ///< In its FlatCell.
+    bool in_bias = false;   ///< Part of a shared bias circuit, and so to be left without mismatch.
+    std::string spice_name;
+    Transistor transistor;  ///< With the circuit's names for its nodes.
+};
+
+/// Cells and bench lines at one condition. Ground is node "0", and the source "vdd" holds node "vdd" at
+/// the supply. A node inside an instance is "instance.node". Use lower case for all names.
+class Circuit {
+public:
+    Circuit(Process process, Condition condition);
+
+    /// `nodes` maps role ports to nodes; a port that the cell does not use is passed over. Unless they are
+    /// given, vdd is "vdd", vss is "0", and the clocks are tied so that a memory tracks.
+    /// Returns the index of the instance's first transistor; the others follow in the cell's order.
+    std::size_t add(const std::string& instance, const FlatCell& cell,
+                    const std::map<std::string, std::string>& nodes);
+
+    /// Lines for ngspice as they stand: sources, loads, an ideal cell, .nodeset, .ic or .options.
+    void add_lines(std::string_view lines);
+
+    /// Exempts a node of the raw lines, whose voltage stands for something else, from the rail check.
+    void allow_beyond_rails(const std::string& node) { unbounded_.insert(node); }
+
+    const Process& process() const { return process_; }
+    const Condition& condition() const { return condition_; }
+    const std::vector<PlacedTransistor>& transistors() const { return transistors_; }
+    const std::set<std::string>& unbounded_nodes() const { return unbounded_; }
+
+    /// The index in transistors() of an instance's transistor.
+    std::size_t transistor_index(const std::string& instance, std::size_t index) const;
+
+    /// The voltage source that feeds an instance's bias circuit alone; empty if it has none.
+    /// Instances whose bias circuits are equal share one.
+    std::string bias_supply(const std::string& instance) const;
+
+    /// The whole netlist with its models, without an analysis or .end. It needs no other file.
+    /// `deviations` is empty, or has one for each transistor.
+    std::string netlist(std::span<const Deviation> deviations = {}) const;
+
+    /// SHA-256 of netlist() and of the transistors' sigmas and regions.
+    std::string content_hash() const;
+
+private:
+    struct Instance {
+        std::size_t first = 0;
+        std::size_t count = 0;
+        std::string bias_supply;
+    };
+
+    const FlatCell& at_corner(const FlatCell& cell);
+    std::string add_bias(const FlatCell& bias);
+    void place(const std::string& instance, const FlatCell& cell,
+               const std::map<std::string, std::string>& nodes, bool in_bias);
+
+    Process process_;
+    Condition condition_;
+    std::vector<PlacedTransistor> transistors_;
+    std::map<std::string, Instance> instances_;
+    std::map<std::string, std::string> models_;
+    std::map<std::string, std::string> biases_;  ///< Content -> instance.
+    std::map<std::string, FlatCell> recornered_;
+    std::set<std::string> unbounded_;
+    std::string lines_;
+};
+
+}  // namespace anamo

@@ -1,0 +1,84 @@
+#pragma once
+#include <cstddef>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/error.hpp"
+#include "core/units.hpp"
+#include "spice/netlist/cell_spec.hpp"
+#include "spice/process/process.hpp"
+
+namespace anamo {
+
+/// How a transistor is meant to work. A netlist says so in a comment: "* anamo: switch ms md".
+enum class Region {
+    saturated,  ///< Whenever it carries current. The default.
+    linear,
+    switched,
+    capacitor,
+    any,
+};
+
+/// One device with one draw of mismatch; m=4 gives four. Names are in lower case.
+struct Transistor {
+    std::string name;  ///< "m1", "xa.m2", or "m2#3" for the third of a multiplied device.
+    Polarity polarity = Polarity::n;
+    std::string drain, gate, source, bulk;
+    Length width;  ///< Of all its fingers together.
+    Length length;
+    Voltage threshold_sigma;  ///< Of this one device: Pelgrom's figure over sqrt(2).
+    double current_factor_sigma = 0;
+    Region region = Region::saturated;
+    Place place;
+
+    std::string model;            ///< A key of FlatCell::models.
+    std::string parameters;       ///< The rest of its M line, in SI units.
+    Voltage own_threshold_shift;  ///< The delvto and mulu0 that the PDK or the netlist gives it.
+    double own_current_factor = 1;
+
+    Area gate_area() const { return width * length; }
+};
+
+/// Any other element, as the words of its line.
+struct Element {
+    struct Word {
+        enum class Kind { text, node, element };
+        Kind kind = Kind::text;
+        std::string text;
+    };
+    std::string name;         ///< "r1", "xa.r1"
+    std::vector<Word> words;  ///< Joined with nothing between them.
+    Place place;
+};
+
+/// A cell with no hierarchy and no expressions left. Its ports carry the role's names, and vss is ground.
+struct FlatCell {
+    CellSpec spec;                             ///< With the overrides among its parameters.
+    std::string corner;                        ///< Whose models it holds; a Circuit takes its own.
+    std::vector<std::string> ports;            ///< The role's ports that it uses.
+    std::map<std::string, double> parameters;  ///< All that the subcircuit declares, resolved.
+    std::vector<Transistor> transistors;
+    std::vector<Element> elements;
+    std::map<std::string, std::string> models;  ///< Name -> type and parameters.
+
+    /// The companion subcircuit that drives `bias_pins`, or null. Its transistors get no mismatch.
+    std::shared_ptr<const FlatCell> bias;
+    std::vector<std::string> bias_pins;
+
+    bool has_port(const std::string& port) const;
+    /// Without the bias circuit, which the whole array shares.
+    Area gate_area() const;
+};
+
+/// `overrides`, such as {{"gain", 1.0 / 9}}, must be parameters that the cell declares. The cell must not
+/// be ideal. An empty corner is the typical one.
+FlatCell flatten(const CellSpec& spec, const Process& process,
+                 const std::map<std::string, double>& overrides = {}, const std::string& corner = {});
+
+/// The transistors that a current entering `port` can reach, through channels and two-terminal elements,
+/// without passing a rail. Indices into cell.transistors, ascending.
+std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port);
+
+}  // namespace anamo

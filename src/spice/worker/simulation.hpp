@@ -1,0 +1,104 @@
+#pragma once
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/units.hpp"
+#include "spice/netlist/circuit.hpp"
+
+namespace anamo {
+
+/// In SI units, with the signs of an NMOS for both polarities. Where drain and source have changed
+/// places, vds is negative and vgs is still taken from the terminal that is named source.
+enum class DeviceQuantity { id, gm, gds, vds, vdsat, vgs, vth, cgg };
+
+/// Something to read from an analysis.
+struct Probe {
+    enum class Kind { voltage, current, device };
+    Kind kind = Kind::voltage;
+    std::string name;
+    std::size_t transistor = 0;
+    DeviceQuantity quantity = DeviceQuantity::id;
+
+    static Probe voltage(std::string node) { return {Kind::voltage, std::move(node)}; }
+    /// Through a voltage source from its first node to its second, so a supply's is negative.
+    static Probe current(std::string source) { return {Kind::current, std::move(source)}; }
+    static Probe device(std::size_t transistor, DeviceQuantity quantity) {
+        return {Kind::device, {}, transistor, quantity};
+    }
+};
+
+/// `points` evenly spaced values of a source, both ends included.
+struct DcSweep {
+    std::string source;
+    double from = 0;
+    double to = 0;
+    int points = 2;
+};
+
+/// From the operating point at time 0.
+struct Transient {
+    Time stop;
+    Time max_step;
+};
+
+/// The noise voltage of a node, or with Probe::current the noise current in a voltage source.
+struct NoiseSweep {
+    Probe output;
+    Frequency from;
+    Frequency to;
+    int points_per_decade = 10;
+};
+
+struct Traces {
+    std::vector<double> axis;                 ///< The swept value, time or frequency.
+    std::vector<std::vector<double>> values;  ///< One for each probe.
+};
+
+struct SimulationLimits {
+    Time time_limit{120};      ///< Of one analysis, in the worker's CPU time.
+    Voltage rail_margin{1.0};  ///< A node further outside the rails marks a false solution.
+};
+
+/// A circuit loaded in an ngspice worker, which it keeps while it lives. Use each object from one thread at
+/// a time. What cannot be solved is a Failure that quotes ngspice; the object can be used again after it.
+class Simulation {
+public:
+    explicit Simulation(Circuit circuit, SimulationLimits limits = {});
+    Simulation(Simulation&&) noexcept;
+    Simulation& operator=(Simulation&&) noexcept;
+    ~Simulation();
+
+    const Circuit& circuit() const;
+
+    /// Settings last until they are changed. `transistor` indexes Circuit::transistors().
+    void set_deviation(std::size_t transistor, Deviation deviation);
+    void clear_deviations();
+    /// The DC value of an independent voltage or current source.
+    void set_source(const std::string& source, double si);
+
+    std::vector<double> operating_point(const std::vector<Probe>& probes);
+    Traces sweep(const DcSweep& sweep, const std::vector<Probe>& probes);
+    Traces transient(const Transient& transient, const std::vector<Probe>& probes);
+    /// One trace: the output's power density in V^2/Hz or A^2/Hz.
+    Traces noise(const NoiseSweep& sweep);
+
+    /// The distinct warnings that ngspice gave on the way to good results.
+    const std::vector<std::string>& notes() const;
+
+    /// A deck for `ngspice -b`, with the present deviations and sources, that prints the probes.
+    std::string deck(const std::vector<Probe>& probes) const;
+    std::string deck(const DcSweep& sweep, const std::vector<Probe>& probes) const;
+    std::string deck(const Transient& transient, const std::vector<Probe>& probes) const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+/// "ngspice-39", from the library that the workers run.
+std::string ngspice_version();
+
+}  // namespace anamo
