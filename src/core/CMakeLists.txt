@@ -1,6 +1,7 @@
 find_package(fmt REQUIRED)
 find_package(Boost REQUIRED)
 find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
 pkg_check_modules(AVUTIL REQUIRED IMPORTED_TARGET libavutil)
-anamo_layer(core LIBRARIES PkgConfig::AVUTIL tomlplusplus::tomlplusplus)
+anamo_layer(core LIBRARIES PkgConfig::AVUTIL tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
 target_link_libraries(anamo_core PUBLIC fmt::fmt Boost::boost)

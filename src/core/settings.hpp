@@ -1,7 +1,6 @@
 #pragma once
 #include <cstdint>
 #include <filesystem>
-#include <initializer_list>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,12 +9,14 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "core/json.hpp"
 #include "core/units.hpp"
 
 namespace anamo {
 
 /// The keys of a TOML file and of --set flags, by dotted name. Each module reads its own keys and
 /// gives their defaults; a wrong type, unit or range is an InputError at the value's place.
+/// Every question is recorded, even by a const method, so one object serves one thread.
 class Settings {
 public:
     Settings();
@@ -28,6 +29,8 @@ public:
 
     /// "key=value", where the value is TOML or bare text. Paths in it are relative to the working folder.
     void set(std::string_view assignment);
+    /// The same for a flag of its own, such as --clip, whose values are taken as they are.
+    void set_texts(const std::string& key, const std::vector<std::string>& values, const std::string& flag);
 
     bool has(const std::string& key) const;
     Place place(const std::string& key) const;
@@ -37,10 +40,15 @@ public:
     bool flag(const std::string& key, bool fallback);
     std::int64_t integer(const std::string& key, std::int64_t fallback, std::int64_t least,
                          std::int64_t most);
+    /// "1%" is 0.01, but 1 under a key that ends in "percent".
     double number(const std::string& key, double fallback, double least, double most);
     std::string text(const std::string& key, const std::string& fallback);
     /// A list; a single value counts as a list of one.
     std::vector<std::string> texts(const std::string& key, const std::vector<std::string>& fallback);
+    std::vector<std::int64_t> integers(const std::string& key, const std::vector<std::int64_t>& fallback,
+                                       std::int64_t least, std::int64_t most);
+    std::vector<double> si_values(const std::string& key, std::string_view unit,
+                                  const std::vector<double>& fallback, double least, double most);
 
     /// One of `names`; an error offers the nearest.
     std::string choice(const std::string& key, const std::string& fallback,
@@ -70,9 +78,30 @@ public:
     /// Refuses the first key that no module has read, with the nearest key that one has.
     void refuse_unread() const;
 
+    /// A key's value as a module took it: the default where it is not set, and quantities in SI units.
+    struct Resolved {
+        std::string key;
+        Json value;
+        std::string unit;
+    };
+    /// Every key that has been read, sorted.
+    std::vector<Resolved> resolved() const;
+
+    /// The points of [sweep], or one where there is none: each of [[sweep.points]] at each node of the grid,
+    /// whose last key runs fastest. A key that a flag sets is not swept by the file.
+    struct SweepPoint;
+    std::vector<SweepPoint> sweep() const;
+    /// These settings, less [sweep].
+    Settings without_sweep() const;
+
 private:
     struct State;
     std::unique_ptr<State> state_;
+};
+
+struct Settings::SweepPoint {
+    Settings settings;
+    std::vector<std::string> keys;  ///< Those that the sweep has set.
 };
 
 }  // namespace anamo

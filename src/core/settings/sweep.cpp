@@ -1,0 +1,83 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/settings/value.hpp"
+
+namespace anamo {
+namespace {
+using Kind = SettingValue::Kind;
+constexpr std::string_view kSweep = "sweep.";
+constexpr std::size_t kMaxPoints = 1000;
+
+/// One dimension of the grid. The linked points are an axis with no key, whose values are tables.
+struct Axis {
+    std::string key;
+    std::vector<SettingValue> values;
+    int order = 0;
+};
+
+Axis read_axis(const std::string& name, const SettingValue& value, int order) {
+    const bool linked = name == "sweep.points";
+    if (value.kind != Kind::list) {
+        throw InputError(value.place, linked ? "write each linked point under [[sweep.points]]"
+                                             : name + " must be a list of values in brackets, as in [4, 7]");
+    }
+    if (value.items.empty()) throw InputError(value.place, name + " has no values");
+    for (const SettingValue& item : value.items) {
+        if (linked && item.kind != Kind::table) {
+            throw InputError(item.place, "each of sweep.points must be a table of settings");
+        }
+    }
+    return {linked ? "" : name.substr(kSweep.size()), value.items, linked ? -1 : order};
+}
+}  // namespace
+
+Settings Settings::without_sweep() const {
+    Settings result = *this;
+    std::erase_if(result.state_->entries, [](const auto& entry) { return entry.first.starts_with(kSweep); });
+    return result;
+}
+
+std::vector<Settings::SweepPoint> Settings::sweep() const {
+    const auto fixed_by_flag = [&](const std::string& key, const SettingValue& swept) {
+        const auto entry = state_->entries.find(key);
+        return entry != state_->entries.end() && entry->second.value.from_flag && !swept.from_flag;
+    };
+    std::vector<Axis> axes;
+    std::size_t count = 1;
+    for (const auto& [name, entry] : state_->entries) {
+        if (name == "sweep") refuse(name, "must be a table: [sweep]");
+        if (!name.starts_with(kSweep) || fixed_by_flag(name.substr(kSweep.size()), entry.value)) continue;
+        if (name.starts_with("sweep.points."))
+            refuse(name, "must be under [[sweep.points]], in double brackets");
+        axes.push_back(read_axis(name, entry.value, entry.order));
+        count *= axes.back().values.size();
+        if (count > kMaxPoints)
+            refuse(name, fmt::format("takes the sweep past the limit of {} points", kMaxPoints));
+    }
+    std::sort(axes.begin(), axes.end(), [](const Axis& a, const Axis& b) { return a.order < b.order; });
+
+    std::vector<SweepPoint> points(count, {without_sweep(), {}});
+    for (std::size_t index = 0; index < count; ++index) {
+        SweepPoint& point = points[index];
+        std::size_t stride = count;
+        for (const Axis& axis : axes) {
+            stride /= axis.values.size();
+            State changes;
+            for (const std::string& key :
+                 changes.assign(axis.key, axis.values[index / stride % axis.values.size()])) {
+                const SettingValue& value = changes.entries[key].value;
+                if (fixed_by_flag(key, value)) continue;
+                if (std::find(point.keys.begin(), point.keys.end(), key) != point.keys.end()) {
+                    throw InputError(value.place, key + " is swept twice");
+                }
+                point.settings.state_->assign(key, value);
+                point.keys.push_back(key);
+            }
+        }
+    }
+    return points;
+}
+
+}  // namespace anamo
