@@ -1,7 +1,6 @@
 #pragma once
 #include <filesystem>
-#include <istream>
-#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,26 +33,37 @@ public:
     double number(int column) const;
     int integer(int column, int least, int most) const;
 
-    /// The column's heading as the file has it.
-    const std::string& heading(int column) const;
-    Place place() const { return {file_, line_number_}; }
+    Place place() const { return {file_, row_.line}; }
 
 private:
-    bool next_line();
+    struct Row {
+        std::vector<std::string> fields;
+        int line = 0;
+        int next_line = 1;
+        std::size_t next_offset = 0;
+    };
+    /// The decimal marks that the file's unambiguous numbers use.
+    struct Marks {
+        bool point = false;
+        bool comma = false;
+    };
+
+    bool advance(Row& row) const;
     void find_headings();
-    bool match_headings(std::vector<std::string>& missing);
-    std::string_view field(int column) const;
+    std::size_t match_headings();
+    bool heads_numbers() const;
+    const Marks& marks() const;
+    char decimal_mark(int column, std::string_view number) const;
     [[noreturn]] void refuse(int column, const std::string& complaint) const;
 
     std::string file_;
     std::vector<CsvColumn> columns_;
-    std::unique_ptr<std::istream> stream_;
-    std::string line_;
-    int line_number_ = 0;
+    std::string text_;
     char separator_ = ',';
-    std::vector<std::string> headings_;
-    std::vector<int> positions_;  ///< Of each column among the headings; -1 where the file lacks it.
-    std::vector<std::string> fields_;
+    Row headings_;
+    Row row_;
+    std::vector<std::size_t> positions_;  ///< Of each column in a row; past any row where the file lacks it.
+    mutable std::optional<Marks> marks_;
 };
 
 /// Text as one field of a CSV file, quoted where needed. Text that a spreadsheet would run as a formula

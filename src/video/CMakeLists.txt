@@ -1,1 +1,2 @@
-anamo_layer(video LAYERS core)
+pkg_check_modules(LIBAV REQUIRED IMPORTED_TARGET libavformat libavcodec libswscale libavutil)
+anamo_layer(video LAYERS core LIBRARIES PkgConfig::LIBAV)

@@ -1,4 +1,5 @@
 #pragma once
+#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -18,7 +19,9 @@ struct ClipSource {
     int frames = 100;                   ///< At most.
     std::optional<FrameSize> raw_size;  ///< Raw YUV has no header to say it.
     std::optional<FrameSize> scale;
-    std::optional<Frequency> frame_rate;  ///< Replaces the file's own.
+    std::optional<Frequency> frame_rate;                   ///< Replaces the file's own.
+    std::string name{};                                    ///< In results; the file's name where empty.
+    std::int64_t memory_budget = std::int64_t{128} << 20;  ///< Bytes of frames that may stay in memory.
 };
 
 /// Reads the [video] keys: one source per clip.
@@ -42,6 +45,8 @@ public:
     bool synthetic() const;
     FrameSize size() const;
     int frame_count() const;
+    /// A warning for the user if the clip has fewer frames than were asked for.
+    std::optional<std::string> shortfall() const;
     Frequency frame_rate() const;
     /// SHA-256 over the visible samples of the frames used.
     const std::string& hash() const;

@@ -30,4 +30,15 @@ void Frame::pad() {
     pad_plane(cr, visible.chroma());
 }
 
+std::string visible_samples(const Frame& frame) {
+    std::string bytes;
+    bytes.reserve(frame.visible.pixels() + 2 * frame.visible.chroma().pixels());
+    for (const Plane* plane : {&frame.luma, &frame.cb, &frame.cr}) {
+        const FrameSize size = plane == &frame.luma ? frame.visible : frame.visible.chroma();
+        for (int y = 0; y < size.height; ++y)
+            bytes.append(reinterpret_cast<const char*>(plane->row(y)), size.width);
+    }
+    return bytes;
+}
+
 }  // namespace anamo

@@ -1,6 +1,7 @@
 #pragma once
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace anamo {
@@ -48,5 +49,8 @@ struct Frame {
     Plane cb;
     Plane cr;
 };
+
+/// The visible samples in I420 order: all rows of luma, then of Cb, then of Cr.
+std::string visible_samples(const Frame& frame);
 
 }  // namespace anamo

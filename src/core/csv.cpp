@@ -1,0 +1,293 @@
+#include "core/csv.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "core/files.hpp"
+
+namespace anamo {
+namespace {
+constexpr std::size_t kMaxBytes = std::size_t{1} << 30;
+constexpr int kMaxTitleRows = 50;
+constexpr std::size_t kAbsent = std::string::npos;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+void trim(std::string& text) {
+    text.erase(text.find_last_not_of(" \t\n") + 1);
+    text.erase(0, text.find_first_not_of(" \t\n"));
+}
+
+/// Turns typographic spaces and minus signs into ASCII.
+void make_plain(std::string& text) {
+    if (std::ranges::none_of(text, [](char c) { return static_cast<unsigned char>(c) > 127; })) return;
+    constexpr std::pair<std::string_view, std::string_view> kSpellings[] = {
+        {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u2212", "-"},
+        {"\u2013", "-"}, {"\u2019", "'"}, {"\u200B", ""},  {"\uFEFF", ""}};
+    for (const auto& [fancy, plain] : kSpellings) {
+        for (std::size_t at = text.find(fancy); at != kAbsent; at = text.find(fancy, at)) {
+            text.replace(at, fancy.size(), plain);
+        }
+    }
+}
+
+/// A spreadsheet's "#N/A" and "#DIV/0!" are values, if bad ones.
+bool is_comment(std::string_view field) {
+    const bool error_value =
+        field == "#N/A" || (field.find(' ') == kAbsent && (field.ends_with('!') || field.ends_with('?')));
+    return field.starts_with('#') && !error_value;
+}
+
+/// "PSNR Y (dB)" gives "psnr_y".
+std::string heading_key(std::string heading) {
+    heading.erase(std::min(heading.find_first_of("(["), heading.size()));
+    heading.erase(0, heading.find_first_not_of('#'));
+    trim(heading);
+    for (char& c : heading) {
+        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+        if (c == ' ' || c == '-') c = '_';
+    }
+    return heading;
+}
+
+std::optional<double> parse_plain(std::string_view text) {
+    if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+    double value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc{} || end != text.data() + text.size() || !std::isfinite(value))
+        return std::nullopt;
+    return value;
+}
+
+/// Any other mark must stand between groups of three digits.
+std::optional<double> parse_number(std::string_view text, char decimal_mark) {
+    std::string plain;
+    std::size_t run = 0;
+    bool fraction = false;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const char c = text[i];
+        if (c == decimal_mark) {
+            fraction = true;
+            plain += '.';
+        } else if (c == '.' || c == ',' || c == ' ' || c == '\'') {
+            const std::size_t group =
+                std::min(text.find_first_not_of("0123456789", i + 1), text.size()) - i - 1;
+            if (fraction || run == 0 || run > 3 || group != 3 || plain == "0" || plain == "-0")
+                return std::nullopt;
+        } else {
+            plain += c;
+        }
+        run = is_digit(c) ? run + 1 : 0;
+    }
+    return parse_plain(plain);
+}
+
+std::string read_table_text(const std::filesystem::path& file) {
+    std::error_code error;
+    if (const auto bytes = std::filesystem::file_size(file, error); !error && bytes > kMaxBytes) {
+        throw InputError({file.string()}, "is larger than the limit of 1 GiB");
+    }
+    return read_text_file(file, kMaxBytes);
+}
+}  // namespace
+
+CsvReader::CsvReader(const std::filesystem::path& file, std::vector<CsvColumn> columns)
+    : file_{file.string()}, columns_{std::move(columns)}, text_{read_table_text(file)} {
+    find_headings();
+    row_ = headings_;
+}
+
+/// Splits off the next row, without its empty last fields. False at the end of the text.
+bool CsvReader::advance(Row& row) const {
+    std::size_t at = row.next_offset;
+    if (at >= text_.size()) return false;
+    row.line = row.next_line++;
+    row.fields.assign(1, {});
+    bool quoted = false;
+    for (; at < text_.size() && (quoted || text_[at] != '\n'); ++at) {
+        const char c = text_[at];
+        std::string& field = row.fields.back();
+        if (quoted && c == '"') {
+            quoted = text_[at + 1] == '"';
+            if (quoted) field += text_[++at];
+        } else if (quoted) {
+            field += c;
+            if (c == '\n') ++row.next_line;
+        } else if (c == '"' && field.empty()) {
+            quoted = true;
+        } else if (c == separator_ || (separator_ == ' ' && c == '\t')) {
+            if (separator_ != ' ' || !field.empty()) row.fields.emplace_back();
+        } else if (c != ' ' || !field.empty()) {
+            field += c;
+        }
+    }
+    if (quoted) throw InputError({file_, row.line}, "a quotation mark is never closed");
+    row.next_offset = at + 1;
+    for (std::string& field : row.fields) {
+        make_plain(field);
+        trim(field);
+    }
+    while (!row.fields.empty() && row.fields.back().empty()) row.fields.pop_back();
+    return true;
+}
+
+/// Finds the columns in `headings_`, and returns how many of the required ones it lacks.
+std::size_t CsvReader::match_headings() {
+    std::vector<std::string> keys;
+    std::ranges::transform(headings_.fields, std::back_inserter(keys), heading_key);
+    positions_.assign(columns_.size(), kAbsent);
+    std::size_t missing = 0;
+    std::string doubled;
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+        for (const std::string& name : columns_[column].names) {
+            const auto found = std::ranges::find(keys, name);
+            if (found == keys.end()) continue;
+            if (std::ranges::count(keys, name) > 1) doubled = name;
+            positions_[column] = static_cast<std::size_t>(found - keys.begin());
+            break;
+        }
+        if (columns_[column].required && positions_[column] == kAbsent) ++missing;
+    }
+    if (missing == 0 && !doubled.empty()) {
+        throw InputError({file_, headings_.line},
+                         fmt::format("two columns are named \"{}\"; keep one", doubled));
+    }
+    return missing;
+}
+
+void CsvReader::find_headings() {
+    std::string wanted;
+    for (const CsvColumn& column : columns_) {
+        if (column.required) wanted += (wanted.empty() ? "" : ",") + column.names.front();
+    }
+    std::size_t fewest_missing =
+        static_cast<std::size_t>(std::ranges::count(columns_, true, &CsvColumn::required));
+    Place nearest{file_};
+    std::string complaint = "has no row of headings";
+    std::size_t offset = 0;
+    for (int line = 1; line <= kMaxTitleRows && offset < text_.size(); ++line) {
+        for (const char separator : {',', ';', '\t', '|', ' '}) {
+            separator_ = separator;
+            headings_ = {{}, line, line, offset};
+            try {
+                advance(headings_);
+            } catch (const InputError&) {
+                continue;  // A stray quotation mark in a title.
+            }
+            const std::size_t missing = match_headings();
+            // A sentence that happens to name the columns is a title.
+            if (missing == 0 && (separator != ' ' || heads_numbers())) return;
+            if (missing == 0 || missing >= fewest_missing) continue;
+            fewest_missing = missing;
+            nearest.line = line;
+            std::size_t column = 0;
+            while (!columns_[column].required || positions_[column] != kAbsent) ++column;
+            complaint = fmt::format("has no column \"{}\"", columns_[column].names.front());
+        }
+        offset = std::min(text_.find('\n', offset), text_.size()) + 1;
+    }
+    throw InputError(nearest, fmt::format("{}; the table must start with {}", complaint, wanted));
+}
+
+bool CsvReader::heads_numbers() const {
+    Row row = headings_;
+    while (advance(row) && row.fields.empty()) {
+    }
+    return row.fields.size() > 1 && std::ranges::any_of(row.fields, [](const std::string& field) {
+               return parse_number(field, '.') || parse_number(field, ',');
+           });
+}
+
+bool CsvReader::next() {
+    while (advance(row_)) {
+        if (row_.fields.empty() || row_.fields == headings_.fields) continue;
+        if (is_comment(row_.fields.front())) continue;
+        if (row_.fields.size() > headings_.fields.size()) {
+            throw InputError(
+                place(),
+                fmt::format("has {} values under {} headings{}", row_.fields.size(), headings_.fields.size(),
+                            separator_ == ','
+                                ? "; write decimals with a point, or separate the columns with semicolons"
+                                : ""));
+        }
+        return true;
+    }
+    return false;
+}
+
+bool CsvReader::has(int column) const {
+    return positions_[column] < row_.fields.size() && !row_.fields[positions_[column]].empty();
+}
+
+const CsvReader::Marks& CsvReader::marks() const {
+    if (marks_) return *marks_;
+    Marks seen;
+    for (Row row = headings_; advance(row);) {
+        for (const std::size_t position : positions_) {
+            if (position >= row.fields.size()) continue;
+            const bool point = parse_number(row.fields[position], '.').has_value();
+            const bool comma = parse_number(row.fields[position], ',').has_value();
+            seen.point |= point && !comma;
+            seen.comma |= comma && !point;
+        }
+    }
+    return marks_.emplace(seen);
+}
+
+/// Settles "1,234" and "1.234" by the file's other numbers.
+char CsvReader::decimal_mark(int column, std::string_view number) const {
+    const Marks& seen = marks();
+    if (number.find('.') != kAbsent) {
+        if (!seen.comma) return '.';
+    } else if (seen.point != seen.comma) {
+        return seen.point ? '.' : ',';
+    } else if (!seen.point && separator_ == ';') {
+        return ',';
+    }
+    refuse(column,
+           "could have a decimal mark or a thousands separator; write numbers without thousands separators, "
+           "and with one kind of decimal mark");
+}
+
+double CsvReader::number(int column) const {
+    if (!has(column)) throw InputError(place(), columns_[column].names.front() + " has no value");
+    const std::string& text = row_.fields[positions_[column]];
+    const auto with_point = parse_number(text, '.');
+    if (with_point && text.find_first_of(".,") == kAbsent) return *with_point;
+    const auto with_comma = parse_number(text, ',');
+    if (with_point && with_comma) return decimal_mark(column, text) == '.' ? *with_point : *with_comma;
+    if (with_point) return *with_point;
+    if (with_comma) return *with_comma;
+    refuse(column, "is not a finite number");
+}
+
+int CsvReader::integer(int column, int least, int most) const {
+    const double value = number(column);
+    if (value != std::floor(value) || value < least || value > most) {
+        refuse(column, fmt::format("must be a whole number from {} to {}", least, most));
+    }
+    return static_cast<int>(value);
+}
+
+void CsvReader::refuse(int column, const std::string& complaint) const {
+    throw InputError(place(), fmt::format("{} \"{:.40}\" {}", columns_[column].names.front(),
+                                          row_.fields[positions_[column]], complaint));
+}
+
+std::string csv_field(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(" \t\r\n");
+    const bool formula =
+        first != kAbsent && std::string_view{"=+-@"}.find(text[first]) != kAbsent && !parse_plain(text);
+    if (!formula && text.find_first_of(",;\t\"\r\n") == kAbsent && !text.starts_with(' ') &&
+        !text.ends_with(' ')) {
+        return std::string{text};
+    }
+    std::string field = formula ? "\"'" : "\"";
+    for (const char c : text) field.append(c == '"' ? 2 : 1, c);
+    return field + '"';
+}
+
+}  // namespace anamo

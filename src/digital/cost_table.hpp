@@ -1,0 +1,46 @@
+#pragma once
+#include <vector>
+
+#include "digital/candidate.hpp"
+#include "digital/cost_kernel.hpp"
+
+namespace anamo {
+
+/// One macroblock's distortion at every whole-pixel displacement, kept per 8x8 block so that it serves both
+/// partitionings.
+class CostTable {
+public:
+    CostTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
+
+    void fill(const Plane& current, const Plane& reference, int column, int row);
+
+    /// For the macroblock or one of its 8x8 blocks, among the displacements that keep it in the frame.
+    Candidate best(Square block, const VectorPrice& price);
+    /// How many displacements that is.
+    int candidates(Square block) const;
+
+private:
+    /// Displacements along one axis, both ends included.
+    struct Reach {
+        int first = 0;
+        int last = 0;
+        int count() const { return last - first + 1; }
+    };
+
+    Reach reach(int position, int side, int frame_side) const;
+    void copy_window(const Plane& reference, int left, int top);
+    template <class Distortion>
+    Candidate best_by(Square block, const VectorPrice& price, Distortion distortion);
+
+    Criterion criterion_;
+    int range_;
+    FrameSize frame_;
+    Reach across_;
+    Reach down_;
+    std::vector<QuarterCosts> costs_;  ///< By dx, then dy.
+    std::vector<std::uint8_t> window_;
+    std::vector<std::uint8_t> strip_;
+    std::vector<std::int64_t> dy_prices_;
+};
+
+}  // namespace anamo

@@ -1,0 +1,25 @@
+#include "motion/search.hpp"
+
+namespace anamo {
+
+SearchSettings read_search_settings(Settings& settings, const std::string& table,
+                                    const SearchSettings& fallback) {
+    // The longest vector that MPEG-4 can code is 1023.5 pixels.
+    constexpr int kMaxRange = 1023;
+    SearchSettings search;
+    search.range = static_cast<int>(settings.integer(table + ".range", fallback.range, 1, kMaxRange));
+    search.block = static_cast<int>(settings.integer(table + ".block", fallback.block, 8, 16));
+    if (search.block != 8 && search.block != 16) settings.refuse(table + ".block", "must be 8 or 16");
+    const std::string criterion = settings.choice(
+        table + ".criterion", fallback.criterion == Criterion::sad ? "sad" : "ssd", {"sad", "ssd"});
+    search.criterion = criterion == "sad" ? Criterion::sad : Criterion::ssd;
+    search.vector_cost = settings.flag(table + ".vector_cost", fallback.vector_cost);
+    search.half_pixel = settings.flag(table + ".half_pixel", fallback.half_pixel);
+    const std::string reference = settings.choice(
+        table + ".reference", fallback.reference == Reference::original ? "original" : "reconstructed",
+        {"original", "reconstructed"});
+    search.reference = reference == "original" ? Reference::original : Reference::reconstructed;
+    return search;
+}
+
+}  // namespace anamo

@@ -1,0 +1,176 @@
+#include "video/clip.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+extern "C" {
+#include <libavutil/mem.h>
+#include <libavutil/sha.h>
+}
+
+#include "video/input/file_reader.hpp"
+#include "video/input/libav.hpp"
+#include "video/synthetic.hpp"
+
+namespace anamo {
+namespace fs = std::filesystem;
+
+namespace {
+constexpr Frequency kDefaultFrameRate{30};
+
+using Frames = std::vector<std::shared_ptr<const Frame>>;
+
+class SampleHash {
+public:
+    SampleHash() { av_sha_init(state_.get(), 256); }
+
+    void add(const Frame& frame) {
+        const std::string samples = visible_samples(frame);
+        av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(samples.data()), samples.size());
+    }
+
+    std::string finish() {
+        std::array<std::uint8_t, 32> digest{};
+        av_sha_final(state_.get(), digest.data());
+        std::string text;
+        for (const std::uint8_t byte : digest) text += fmt::format("{:02x}", byte);
+        return text;
+    }
+
+private:
+    std::unique_ptr<AVSHA, decltype(&av_free)> state_{allocated(av_sha_alloc()), av_free};
+};
+
+class MemoryReader final : public FrameReader {
+public:
+    explicit MemoryReader(std::shared_ptr<const Frames> frames) : frames_{std::move(frames)} {}
+    std::shared_ptr<const Frame> next() override {
+        return index_ < frames_->size() ? (*frames_)[index_++] : nullptr;
+    }
+
+private:
+    std::shared_ptr<const Frames> frames_;
+    std::size_t index_ = 0;
+};
+
+class SceneReader final : public FrameReader {
+public:
+    explicit SceneReader(const ClipSource& source)
+        : scene_{source.scale.value_or(SyntheticScene::kDefaultSize)},
+          index_{source.start},
+          end_{source.start + source.frames} {}
+    std::shared_ptr<const Frame> next() override {
+        return index_ < end_ ? std::make_shared<const Frame>(scene_.frame(index_++)) : nullptr;
+    }
+
+private:
+    SyntheticScene scene_;
+    int index_;
+    int end_;
+};
+
+/// Tells whether a file was written to or replaced.
+struct FileStamp {
+    explicit FileStamp(const fs::path& file) {
+        std::error_code ignored;
+        bytes = fs::file_size(file, ignored);
+        written = fs::last_write_time(file, ignored);
+    }
+    bool operator==(const FileStamp&) const = default;
+
+    std::uintmax_t bytes;
+    fs::file_time_type written;
+};
+
+/// A later pass over a file, which must give the frames of the first.
+class RepeatReader final : public FrameReader {
+public:
+    RepeatReader(const ClipSource& source, FileStamp stamp)
+        : file_{source.file}, stamp_{stamp}, reader_{source} {}
+
+    std::shared_ptr<const Frame> next() override {
+        if (FileStamp{file_} != stamp_)
+            throw Failure(file_.string() + ": the clip changed while it was in use");
+        return reader_.next();
+    }
+
+private:
+    fs::path file_;
+    FileStamp stamp_;
+    FileReader reader_;
+};
+}  // namespace
+
+struct Clip::State {
+    explicit State(const ClipSource& wanted) : source{wanted}, stamp{wanted.file} {}
+
+    void read_through(FrameReader& reader) {
+        SampleHash samples;
+        Frames kept;
+        bool fits = true;
+        while (const auto frame = reader.next()) {
+            size = frame->visible;
+            samples.add(*frame);
+            kept.push_back(frame);
+            fits = ++frame_count * (size.padded().pixels() * 3 / 2) <= source.memory_budget;
+            if (!fits) kept.clear();
+        }
+        hash = samples.finish();
+        if (fits) frames = std::make_shared<const Frames>(std::move(kept));
+    }
+
+    ClipSource source;
+    FileStamp stamp;
+    FrameSize size;
+    int frame_count = 0;
+    Frequency frame_rate;
+    std::string hash;
+    std::shared_ptr<const Frames> frames;  ///< Null for a clip past the memory budget.
+};
+
+Clip::Clip(const ClipSource& source) {
+    const auto state = std::make_shared<State>(source);
+    std::optional<Frequency> own_rate;
+    if (source.file.empty()) {
+        SceneReader reader{source};
+        state->read_through(reader);
+    } else {
+        FileReader reader{source};
+        state->read_through(reader);
+        own_rate = reader.frame_rate();
+        if (state->frame_count < std::min(source.frames, 2)) {
+            throw InputError(
+                {source.file.string()},
+                fmt::format("has {} frame{}, but motion needs two{}", reader.position(),
+                            reader.position() == 1 ? "" : "s",
+                            source.start > 0 ? fmt::format(" from video.start = {} on", source.start) : ""));
+        }
+    }
+    state->frame_rate = source.frame_rate.value_or(own_rate.value_or(kDefaultFrameRate));
+    if (source.name.empty())
+        state->source.name = source.file.empty() ? SyntheticScene::kName : source.file.filename().string();
+    state_ = state;
+}
+
+const std::string& Clip::name() const { return state_->source.name; }
+bool Clip::synthetic() const { return state_->source.file.empty(); }
+FrameSize Clip::size() const { return state_->size; }
+int Clip::frame_count() const { return state_->frame_count; }
+Frequency Clip::frame_rate() const { return state_->frame_rate; }
+const std::string& Clip::hash() const { return state_->hash; }
+
+std::optional<std::string> Clip::shortfall() const {
+    if (frame_count() == state_->source.frames) return std::nullopt;
+    return fmt::format("{} gives only {} of the {} frames that video.frames asks for", name(), frame_count(),
+                       state_->source.frames);
+}
+
+std::unique_ptr<FrameReader> Clip::read() const {
+    if (state_->frames) return std::make_unique<MemoryReader>(state_->frames);
+    if (synthetic()) return std::make_unique<SceneReader>(state_->source);
+    return std::make_unique<RepeatReader>(state_->source, state_->stamp);
+}
+
+}  // namespace anamo

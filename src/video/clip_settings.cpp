@@ -1,0 +1,91 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "video/clip.hpp"
+#include "video/input/picture_source.hpp"
+#include "video/synthetic.hpp"
+
+namespace anamo {
+namespace {
+constexpr int kMaxFrames = 1'000'000;
+
+/// "176x144", "176 × 144" or "QCIF".
+std::optional<FrameSize> parse_size(std::string text) {
+    constexpr std::pair<std::string_view, FrameSize> kNamed[] = {
+        {"qcif", {176, 144}}, {"cif", {352, 288}},   {"4cif", {704, 576}},
+        {"vga", {640, 480}},  {"720p", {1280, 720}}, {"1080p", {1920, 1080}}};
+    std::erase(text, ' ');
+    for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    for (const auto& [name, size] : kNamed) {
+        if (text == name) return size;
+    }
+    const char* end = text.data() + text.size();
+    for (const std::string_view times : {"x", "×", "*", ":"}) {
+        FrameSize size;
+        const char* middle = std::from_chars(text.data(), end, size.width).ptr;
+        if (!std::string_view(middle, end).starts_with(times)) continue;
+        if (std::from_chars(middle + times.size(), end, size.height).ptr == end) return size;
+    }
+    return std::nullopt;
+}
+
+std::optional<FrameSize> read_size(Settings& settings, const std::string& key) {
+    const std::string text = settings.text(key, "");
+    if (text.empty()) return std::nullopt;
+    const auto size = parse_size(text);
+    if (!size || std::min(size->width, size->height) < 1 ||
+        std::max(size->width, size->height) > kMaxFrameSide) {
+        settings.refuse(
+            key, fmt::format("is \"{}\"; write width and height as \"176x144\", each from 1 to {}", text,
+                             kMaxFrameSide));
+    }
+    return size;
+}
+
+/// In a list with both kinds of clip, the size is for those that are named as raw.
+void give_raw_size(Settings& settings, std::vector<ClipSource>& sources) {
+    const auto size = read_size(settings, "video.size");
+    if (!size) return;
+    if (std::ranges::all_of(sources, [](const ClipSource& source) { return source.file.empty(); })) {
+        settings.refuse("video.size", "describes raw YUV files; to resize a clip, set video.scale");
+    }
+    const bool by_name = std::ranges::any_of(sources, is_named_as_raw, &ClipSource::file);
+    for (ClipSource& source : sources) {
+        if (!by_name || is_named_as_raw(source.file)) source.raw_size = size;
+    }
+}
+}  // namespace
+
+std::vector<ClipSource> read_clip_sources(Settings& settings) {
+    ClipSource common;
+    common.start = static_cast<int>(settings.integer("video.start", common.start, 0, kMaxFrames));
+    common.frames = static_cast<int>(settings.integer("video.frames", common.frames, 2, kMaxFrames));
+    common.scale = read_size(settings, "video.scale");
+    const Frequency rate =
+        settings.quantity("video.frame_rate", Frequency{30}, Frequency{0.01}, Frequency{10'000});
+    if (settings.has("video.frame_rate")) common.frame_rate = rate;
+
+    const std::string key = "video.clips";
+    const std::vector<std::string> names = settings.texts(key, {SyntheticScene::kName});
+    if (names.empty()) settings.refuse(key, "is empty; name a video file, or \"synthetic\"");
+    std::vector<ClipSource> sources;
+    for (const std::string& name : names) {
+        if (name.empty()) settings.refuse(key, "has an empty name; name a video file, or \"synthetic\"");
+        if (name.find("://") != std::string::npos) {
+            settings.refuse(key,
+                            fmt::format("names the address \"{}\", but only local files are read", name));
+        }
+        if (std::ranges::count(names, name) > 1)
+            settings.refuse(key, fmt::format("names \"{}\" twice", name));
+        ClipSource& source = sources.emplace_back(common);
+        if (name != SyntheticScene::kName) source.file = settings.resolve(key, name);
+        const auto file_name = [](const std::string& path) { return std::filesystem::path{path}.filename(); };
+        if (std::ranges::count(names, file_name(name), file_name) > 1) source.name = name;
+    }
+    give_raw_size(settings, sources);
+    return sources;
+}
+
+}  // namespace anamo

@@ -1,0 +1,52 @@
+#pragma once
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+extern "C" {
+#include <libavutil/pixfmt.h>
+}
+
+#include "core/units.hpp"
+#include "video/frame.hpp"
+
+namespace anamo {
+
+inline constexpr int kMaxFrameSide = 8192;
+
+/// A picture as its file has it. The samples are valid until the source moves on.
+struct Picture {
+    FrameSize size;
+    AVPixelFormat format = AV_PIX_FMT_YUV420P;
+    std::array<std::uint8_t*, 4> planes{};
+    std::array<int, 4> strides{};
+};
+
+/// A file's pictures, in display order. Damage is an InputError that names the frame.
+class PictureSource {
+public:
+    virtual ~PictureSource() = default;
+    /// Nothing where the file does not say.
+    virtual std::optional<Frequency> frame_rate() const = 0;
+    /// Null after the last.
+    virtual const Picture* next() = 0;
+    /// Passes over one picture; false after the last.
+    virtual bool skip() { return next() != nullptr; }
+};
+
+bool is_y4m(const std::filesystem::path& file);
+std::unique_ptr<PictureSource> open_y4m(const std::filesystem::path& file);
+
+/// By its extension, such as ".yuv".
+bool is_named_as_raw(const std::filesystem::path& file);
+/// Headerless 8-bit I420.
+std::unique_ptr<PictureSource> open_raw(const std::filesystem::path& file, FrameSize size);
+
+/// Whether the first bytes are beyond doubt those of a format that FFmpeg knows.
+bool is_container(const std::filesystem::path& file);
+/// Reads this one file: playlists are refused, and nothing that it refers to is opened.
+std::unique_ptr<PictureSource> open_container(const std::filesystem::path& file);
+
+}  // namespace anamo
