@@ -2,10 +2,10 @@
 
 namespace anamo {
 namespace {
-// The full-search array of Ou et al. in 0.18 um, as S.-H. Wang's thesis (2007) gives it in Table 2.4: 20.48
-// mW for CIF at 30 frames/s, with 32 x 32 candidates a block.
+// The full-search array of Ou et al. in 0.18 um, as S.-H. Wang's thesis (2007) gives it in Table 4.10:
+// 20.48 mW for CIF at 30 frames/s, with displacements from -8 to 7.
 constexpr Power kPublishedPower{20.48e-3};
-constexpr Frequency kPublishedOperationRate{352.0 * 288 * 30 * 32 * 32};
+constexpr Frequency kPublishedOperationRate{352.0 * 288 * 30 * 16 * 16};
 }  // namespace
 
 Energy read_energy_per_operation(Settings& settings) {
