@@ -1,0 +1,51 @@
+#pragma once
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <vector>
+
+namespace anamo {
+
+/// A code word, in the low `length` bits.
+struct Code {
+    std::uint32_t bits = 0;
+    int length = 0;
+
+    constexpr Code then(Code next) const { return {bits << next.length | next.bits, length + next.length}; }
+};
+
+/// Packs code words, most significant bit first. For speed, put() trusts make_room() to have been called.
+class BitWriter {
+public:
+    void clear() { count_ = 0; }
+
+    void make_room(std::size_t bytes) {
+        const std::size_t needed = count_ / 8 + bytes + sizeof recent_;
+        if (buffer_.size() < needed) buffer_.resize(2 * needed);
+    }
+
+    /// Up to 32 bits.
+    void put(Code code) {
+        const std::uint64_t count = count_;
+        const std::uint64_t recent = recent_ << code.length | code.bits;
+        recent_ = recent;
+        count_ = count + code.length;
+        // Storing a whole word every time is cheaper than a branch that cannot be predicted.
+        std::uint64_t word = recent << ((64 - count % 8 - code.length) % 64);
+        if constexpr (std::endian::native == std::endian::little) word = __builtin_bswap64(word);
+        std::memcpy(buffer_.data() + count / 8, &word, sizeof word);
+    }
+    void put(std::int64_t value, int length) { put({static_cast<std::uint32_t>(value), length}); }
+
+    std::int64_t bit_count() const { return static_cast<std::int64_t>(count_); }
+    /// The whole bytes so far.
+    std::span<const std::uint8_t> bytes() const { return {buffer_.data(), count_ / 8}; }
+
+private:
+    std::vector<std::uint8_t> buffer_;
+    std::uint64_t recent_ = 0;
+    std::uint64_t count_ = 0;
+};
+
+}  // namespace anamo

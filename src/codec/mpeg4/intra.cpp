@@ -1,0 +1,172 @@
+#include "codec/mpeg4/intra.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+#include "codec/mpeg4/code_tables.hpp"
+
+namespace anamo::mpeg4 {
+namespace {
+
+constexpr PixelStrip kBlack{};
+constexpr std::uint64_t kWithoutDc = ~std::uint64_t{1};
+
+int luma_dc_step(int qp) { return qp < 5 ? 8 : qp < 9 ? 2 * qp : qp < 25 ? qp + 8 : 2 * qp - 16; }
+int chroma_dc_step(int qp) { return qp < 5 ? 8 : qp < 25 ? (qp + 13) / 2 : qp - 6; }
+
+Code dc_code(int difference, bool luma) {
+    const auto size = static_cast<int>(std::bit_width(static_cast<unsigned>(std::abs(difference))));
+    const int offset = difference < 0 ? (1 << size) - 1 : 0;
+    return (luma ? kLumaDcSize : kChromaDcSize)[size].then(
+        {static_cast<std::uint32_t>(difference + offset), size});
+}
+
+/// The levels that AC prediction cannot remove: those outside a block's first row and column.
+int inner_levels(const QuantizedStrip& strip) {
+    int count = 0;
+    for (int side = 0; side < 2; ++side) {
+        std::uint64_t inner = 0;
+        for (int v = 1; v < 8; ++v) inner = inner << 8 | (strip.occupied[8 * side + v] & 0xfeU);
+        count += std::popcount(inner);
+    }
+    return count;
+}
+
+void subtract_level(QuantizedStrip& strip, int side, int u, int v, int predicted) {
+    std::int16_t& level = strip.levels.row(u)[8 * side + v];
+    level = static_cast<std::int16_t>(level - predicted);
+    std::uint16_t& occupied = strip.occupied[8 * side + v];
+    occupied = static_cast<std::uint16_t>((occupied & ~(1 << u)) | (level != 0 ? 1 << u : 0));
+}
+
+ScannedBlock scanned(const QuantizedStrip& strip, int side, const Scan& scan) {
+    return {strip.levels.row(0) + 8 * side, &scan, scan.positions(strip, side) & kWithoutDc};
+}
+
+}  // namespace
+
+IntraCoder::IntraCoder(const Kernels& kernels, int qp, int columns)
+    : kernels_{kernels}, quantizer_{qp, true}, bit_cost_{bit_cost(qp)}, stored_(columns) {
+    for (int block = 0; block < 6; ++block)
+        dc_steps_[block] = block < 4 ? luma_dc_step(qp) : chroma_dc_step(qp);
+}
+
+void IntraCoder::begin_vop(bool intra_vop) {
+    intra_vop_ = intra_vop;
+    for (auto& column : stored_) column[0].row = column[1].row = kNever;
+}
+
+/// The kernel has quantized the DC like any other coefficient; it has a step of its own.
+void IntraCoder::quantize_dc(int block) {
+    QuantizedStrip& strip = strips_[block / 2];
+    const int side = block % 2;
+    const int step = dc_steps_[block];
+    const int level = std::min((strip.dc[side] + 4 * step) / (8 * step), 2047 / step);
+    std::int16_t& value = strip.values.row(0)[8 * side];
+    const int old_error = strip.dc[side] - 8 * value;
+    const int new_error = strip.dc[side] - 8 * level * step;
+    strip.error += new_error * new_error - old_error * old_error;
+    strip.levels.row(0)[8 * side] = static_cast<std::int16_t>(level);
+    value = static_cast<std::int16_t>(level * step);
+}
+
+/// The block that lies `left` and `up` (each 0 or 1) of `block`, in the same plane.
+const IntraCoder::Edges& IntraCoder::neighbour(MacroblockPosition position, int block, int left,
+                                               int up) const {
+    static constexpr Edges kAbsent;
+    const bool luma = block < 4;
+    const int column = position.column - (luma && block % 2 == 1 ? 0 : left);
+    const int row = position.row - (luma && block / 2 == 1 ? 0 : up);
+    const int other = luma ? block ^ left ^ (2 * up) : block;
+    if (column == position.column && row == position.row) return own_[other];
+    if (column < 0) return kAbsent;
+    const Stored& stored = stored_[column][row & 1];
+    return stored.row == row ? stored.blocks[other] : kAbsent;
+}
+
+void IntraCoder::predict(MacroblockPosition position, int block) {
+    const QuantizedStrip& strip = strips_[block / 2];
+    const int side = block % 2;
+    Edges& own = own_[block];
+    own.dc = strip.values.row(0)[8 * side];
+    for (int i = 0; i < 8; ++i) {
+        own.top[i] = strip.levels.row(i)[8 * side];
+        own.left[i] = strip.levels.row(0)[8 * side + i];
+    }
+
+    const Edges& left = neighbour(position, block, 1, 0);
+    const Edges& corner = neighbour(position, block, 1, 1);
+    const Edges& above = neighbour(position, block, 0, 1);
+    const bool from_above = std::abs(left.dc - corner.dc) < std::abs(corner.dc - above.dc);
+    const int step = dc_steps_[block];
+    dc_codes_[block] = dc_code(own.top[0] - ((from_above ? above : left).dc + step / 2) / step, block < 4);
+
+    QuantizedStrip& difference = differences_[block / 2];
+    for (int i = 1; i < 8; ++i) {
+        if (from_above) {
+            subtract_level(difference, side, i, 0, above.top[i]);
+        } else {
+            subtract_level(difference, side, 0, i, left.left[i]);
+        }
+    }
+    plain_.blocks[block] = scanned(strip, side, Scan::zigzag());
+    predicted_.blocks[block] =
+        scanned(difference, side, from_above ? Scan::alternate_horizontal() : Scan::alternate_vertical());
+}
+
+void IntraCoder::finish(Form& form, bool ac_prediction) const {
+    const CoefficientCoder& coder = CoefficientCoder::intra();
+    unsigned pattern = 0;
+    form.bits = 0;
+    for (int block = 0; block < 6; ++block) {
+        pattern = pattern << 1 | (form.blocks[block].positions != 0 ? 1 : 0);
+        form.bits += dc_codes_[block].length + coder.bits(form.blocks[block]);
+    }
+    const Code type = intra_vop_ ? kIntraInIVop[pattern & 3] : Code{0, 1}.then(kIntraInPVop[pattern & 3]);
+    form.header = type.then({ac_prediction ? 1U : 0U, 1}).then(kLumaPattern[pattern >> 2]);
+    form.bits += form.header.length;
+}
+
+std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, MacroblockPosition position,
+                                               Cost limit) {
+    // The shortest header of a P-VOP, the shortest DC codes and the shortest code of a level.
+    int least_bits = 9 + 4 * 3 + 2 * 2;
+    constexpr int kLeastLevelBits = 3;
+    Cost error = 0;
+    for (int strip = 0; strip < kStrips; ++strip) {
+        if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
+        kernels_.quantize(source[strip], kBlack, quantizer_, strips_[strip]);
+        quantize_dc(2 * strip);
+        quantize_dc(2 * strip + 1);
+        error += strips_[strip].error;
+        least_bits += kLeastLevelBits * inner_levels(strips_[strip]);
+    }
+    if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
+
+    differences_ = strips_;
+    for (int block = 0; block < 6; ++block) predict(position, block);
+    finish(plain_, false);
+    finish(predicted_, true);
+    const Cost cost = error + bit_cost_ * shorter_form().bits;
+    if (cost >= limit) return std::nullopt;
+    return cost;
+}
+
+Payload IntraCoder::commit(MacroblockPosition position, BitWriter& out, Frame& frame) {
+    const Form& form = shorter_form();
+    out.put(form.header);
+    for (int block = 0; block < 6; ++block) {
+        out.put(dc_codes_[block]);
+        CoefficientCoder::intra().write(form.blocks[block], out);
+    }
+    for (int strip = 0; strip < kStrips; ++strip) {
+        PixelStrip pixels;
+        kernels_.reconstruct(strips_[strip].values, kBlack, pixels);
+        write_strip(pixels, position, strip, frame);
+    }
+    stored_[position.column][position.row & 1] = {position.row, own_};
+    return {0, form.bits - form.header.length};
+}
+
+}  // namespace anamo::mpeg4

@@ -1,0 +1,164 @@
+#include "codec/mpeg4/vectors.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+#include <string>
+
+#include "codec/mpeg4/code_tables.hpp"
+#include "core/error.hpp"
+
+namespace anamo::mpeg4 {
+namespace {
+
+/// Components lie in [-reach, reach), in half pixels.
+int reach(int f_code) { return 16 << f_code; }
+
+int f_code_for(MotionVector vector) {
+    const auto folded = [](int quarters) {
+        return static_cast<unsigned>(quarters < 0 ? ~quarters : quarters);
+    };
+    return static_cast<int>(std::bit_width(folded(vector.dx) | folded(vector.dy) | 63U)) - 5;
+}
+
+bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t count) {
+    const int side = count == 1 ? 16 : 8;
+    return (count == 1 || count == 4) && block.width == side && block.height == side &&
+           block.x == index % 2 * 8 && block.y == index / 2 * 8;
+}
+
+[[noreturn]] void refuse(const BlockMotion& block, bool shape_is_good, int f_code, std::int64_t frame,
+                         MacroblockPosition position) {
+    const double dx = block.vector.dx / 4.0;
+    const double dy = block.vector.dy / 4.0;
+    std::string cause;
+    if (block.reference != -1) {
+        cause = fmt::format(
+            "has the reference {}, but MPEG-4 Simple Profile predicts only from the previous "
+            "frame; use -1",
+            int{block.reference});
+    } else if (!shape_is_good) {
+        cause =
+            "is part of a partitioning that MPEG-4 Simple Profile lacks; give each macroblock one 16x16 "
+            "block or four 8x8 blocks";
+    } else if (((block.vector.dx | block.vector.dy) & 1) != 0) {
+        cause = fmt::format(
+            "has the vector ({}, {}), but MPEG-4 Simple Profile has no quarter pixels; use "
+            "multiples of 0.5",
+            dx, dy);
+    } else {
+        cause = fmt::format(
+            "has the vector ({}, {}), which is too long for {}; keep each component within -{} to {}", dx, dy,
+            f_code == kLargestFCode ? "MPEG-4" : "the stream's search range", reach(f_code) / 2,
+            (reach(f_code) - 1) / 2.0);
+    }
+    throw InputError(fmt::format("frame {}: the {}x{} block at ({}, {}) {}", frame, block.width, block.height,
+                                 16 * position.column + block.x, 16 * position.row + block.y, cause));
+}
+
+Code difference_code(int difference, int f_code) {
+    if (difference == 0) return kVectorMagnitude[0];
+    const int fine_bits = f_code - 1;
+    const auto rest = static_cast<std::uint32_t>(std::abs(difference) - 1);
+    return kVectorMagnitude[(rest >> fine_bits) + 1]
+        .then({difference < 0 ? 1U : 0U, 1})
+        .then({rest & ((1U << fine_bits) - 1), fine_bits});
+}
+
+std::int16_t median(int a, int b, int c) {
+    return static_cast<std::int16_t>(std::max(std::min(a, b), std::min(std::max(a, b), c)));
+}
+
+HalfPixels median(HalfPixels a, HalfPixels b, HalfPixels c) {
+    return {median(a.x, b.x, c.x), median(a.y, b.y, c.y)};
+}
+
+}  // namespace
+
+int f_code_for_range(int range) {
+    int f_code = 1;
+    while (f_code < kLargestFCode && range >= reach(f_code) / 2) ++f_code;
+    return f_code;
+}
+
+int check_codable(const Partitioning& blocks, int most, std::int64_t frame, MacroblockPosition position) {
+    int f_code = 1;
+    for (std::size_t i = 0; i < blocks.size(); ++i) {
+        const BlockMotion& block = blocks[i];
+        const bool shape_is_good = has_codable_shape(block, i, blocks.size());
+        f_code = std::max(f_code, f_code_for(block.vector));
+        if (!shape_is_good || block.reference != -1 || ((block.vector.dx | block.vector.dy) & 1) != 0 ||
+            f_code > most) {
+            refuse(block, shape_is_good, most, frame, position);
+        }
+    }
+    return f_code;
+}
+
+// The extra column stays zero: it is what lies to the right of the frame.
+VectorCoder::VectorCoder(int columns) : latest_(columns + 1) {}
+
+void VectorCoder::set_f_code(int f_code) {
+    if (f_code == f_code_) return;
+    f_code_ = f_code;
+    wrap_mask_ = 2 * reach(f_code) - 1;
+    codes_.resize(wrap_mask_ + 1);
+    for (int difference = -reach(f_code); difference < reach(f_code); ++difference) {
+        codes_[difference & wrap_mask_] = difference_code(difference, f_code);
+    }
+}
+
+void VectorCoder::begin(MacroblockPosition position) {
+    column_ = position.column;
+    top_row_ = position.row == 0;
+    left_ = column_ == 0 ? MacroblockVectors{} : latest_[column_ - 1];
+    above_right_ = latest_[column_ + 1][2];
+    first_predictor_ = top_row_ ? left_[1] : median(left_[1], latest_[column_][2], above_right_);
+}
+
+inline HalfPixels VectorCoder::predict(int block, const MacroblockVectors& own) const {
+    switch (block) {
+        case 0:
+            return first_predictor_;
+        case 1:
+            return top_row_ ? own[0] : median(own[0], latest_[column_][3], above_right_);
+        case 2:
+            return median(left_[3], own[0], own[1]);
+        default:
+            return median(own[2], own[0], own[1]);
+    }
+}
+
+int VectorCoder::bits(const MacroblockVectors& vectors) const {
+    const auto bits_of = [&](int block) {
+        const HalfPixels predicted = predict(block, vectors);
+        return code(vectors[block].x - predicted.x).length + code(vectors[block].y - predicted.y).length;
+    };
+    return is_single(vectors) ? bits_of(0) : bits_of(0) + bits_of(1) + bits_of(2) + bits_of(3);
+}
+
+void VectorCoder::write(const MacroblockVectors& vectors, BitWriter& out) const {
+    const int count = is_single(vectors) ? 1 : 4;
+    for (int block = 0; block < count; ++block) {
+        const HalfPixels predicted = predict(block, vectors);
+        out.put(code(vectors[block].x - predicted.x));
+        out.put(code(vectors[block].y - predicted.y));
+    }
+}
+
+MotionVector VectorCoder::predictor(const BlockMotion& block, std::span<const BlockMotion> earlier) const {
+    const auto index = [](const BlockMotion& of) { return (of.y < 8 ? 0 : 2) + (of.x < 8 ? 0 : 1); };
+    MacroblockVectors own{};
+    for (const BlockMotion& other : earlier) {
+        own[index(other)] = {static_cast<std::int16_t>(other.vector.dx / 2),
+                             static_cast<std::int16_t>(other.vector.dy / 2)};
+    }
+    const HalfPixels predicted = predict(index(block), own);
+    return {static_cast<std::int16_t>(2 * predicted.x), static_cast<std::int16_t>(2 * predicted.y)};
+}
+
+int VectorCoder::component_bits(int difference) const { return code(difference / 2).length; }
+
+}  // namespace anamo::mpeg4

@@ -1,0 +1,82 @@
+#pragma once
+// Which vectors MPEG-4 can code, how it predicts them and what they cost.
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "codec/bit_writer.hpp"
+#include "motion/estimator.hpp"
+
+namespace anamo::mpeg4 {
+
+struct HalfPixels {
+    std::int16_t x = 0;
+    std::int16_t y = 0;
+    bool operator==(const HalfPixels&) const = default;
+};
+
+/// For a macroblock's four luma blocks, in raster order.
+using MacroblockVectors = std::array<HalfPixels, 4>;
+
+inline MacroblockVectors repeated(HalfPixels vector) { return {vector, vector, vector, vector}; }
+inline bool is_single(const MacroblockVectors& vectors) { return vectors == repeated(vectors[0]); }
+
+struct MacroblockPosition {
+    int column = 0;
+    int row = 0;
+};
+
+inline constexpr int kLargestFCode = 7;
+
+/// The least f_code for vectors of `range` whole pixels and a half, or else the largest.
+int f_code_for_range(int range);
+
+/// The least f_code that holds `blocks`' vectors. Throws an InputError, naming the frame and block, if they
+/// need more than `most` or cannot be coded at all.
+int check_codable(const Partitioning& blocks, int most, std::int64_t frame, MacroblockPosition position);
+
+/// `blocks` has passed check_codable() and is not empty.
+inline MacroblockVectors half_pixel_vectors(const Partitioning& blocks) {
+    MacroblockVectors vectors;
+    for (std::size_t i = 0; i < 4; ++i) {
+        const MotionVector vector = blocks[i & (blocks.size() - 1)].vector;
+        vectors[i] = {static_cast<std::int16_t>(vector.dx >> 1), static_cast<std::int16_t>(vector.dy >> 1)};
+    }
+    return vectors;
+}
+
+/// Codes one VOP's vectors, macroblock by macroblock in raster order.
+class VectorCoder final : public VectorCoding {
+public:
+    explicit VectorCoder(int columns);
+
+    void set_f_code(int f_code);
+    /// Moves on to a macroblock, which the calls below are about.
+    void begin(MacroblockPosition position);
+    /// Zeros for an intra or skipped macroblock.
+    void commit(const MacroblockVectors& vectors) { latest_[column_] = vectors; }
+
+    /// Four equal vectors are sent as one.
+    int bits(const MacroblockVectors& vectors) const;
+    void write(const MacroblockVectors& vectors, BitWriter& out) const;
+
+    MotionVector predictor(const BlockMotion& block, std::span<const BlockMotion> earlier) const override;
+    int component_bits(int difference) const override;
+
+private:
+    HalfPixels predict(int block, const MacroblockVectors& own) const;
+    /// Differences wrap around the range.
+    Code code(int difference) const { return codes_[difference & wrap_mask_]; }
+
+    std::vector<MacroblockVectors> latest_;  ///< By column: this row's so far, then the row above.
+    int column_ = 0;
+    bool top_row_ = true;
+    MacroblockVectors left_{};
+    HalfPixels above_right_;
+    HalfPixels first_predictor_;
+    int f_code_ = 0;
+    int wrap_mask_ = 0;
+    std::vector<Code> codes_;
+};
+
+}  // namespace anamo::mpeg4

@@ -1,0 +1,101 @@
+#include "codec/yardstick.hpp"
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavutil/opt.h>
+}
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include "core/error.hpp"
+
+namespace anamo {
+namespace {
+
+struct Release {
+    void operator()(AVCodecContext* context) const { avcodec_free_context(&context); }
+    void operator()(AVFrame* frame) const { av_frame_free(&frame); }
+    void operator()(AVPacket* packet) const { av_packet_free(&packet); }
+};
+template <class T>
+using Owned = std::unique_ptr<T, Release>;
+
+void check(int status) {
+    if (status >= 0) return;
+    std::array<char, AV_ERROR_MAX_STRING_SIZE> reason{};
+    av_strerror(status, reason.data(), reason.size());
+    throw Failure(std::string{"libavcodec's mpeg4 encoder failed: "} + reason.data());
+}
+
+Owned<AVCodecContext> open_encoder(FrameSize size, int qp) {
+    const AVCodec* codec = avcodec_find_encoder_by_name("mpeg4");
+    if (codec == nullptr) throw Failure("this build of libavcodec has no mpeg4 encoder");
+    Owned<AVCodecContext> context{avcodec_alloc_context3(codec)};
+    if (!context) throw std::bad_alloc{};
+    context->width = size.width;
+    context->height = size.height;
+    context->pix_fmt = AV_PIX_FMT_YUV420P;
+    context->time_base = {1, 30};
+    context->thread_count = 1;
+    context->gop_size = 600;  // The most that it allows.
+    context->max_b_frames = 0;
+    context->flags |= AV_CODEC_FLAG_QSCALE;
+    context->global_quality = qp * FF_QP2LAMBDA;
+    context->qmin = 1;
+    check(av_opt_set(context->priv_data, "motion_est", "zero", 0));
+    check(av_opt_set_int(context->priv_data, "sc_threshold", 1'000'000'000, 0));  // No I frames at cuts.
+    check(avcodec_open2(context.get(), codec, nullptr));
+    return context;
+}
+
+/// Lends `frame`'s samples to `picture`, so that no copy of ours counts against libavcodec's time.
+void lend(const Frame& frame, AVFrame& picture) {
+    picture.format = AV_PIX_FMT_YUV420P;
+    picture.width = frame.visible.width;
+    picture.height = frame.visible.height;
+    int index = 0;
+    for (const Plane* plane : {&frame.luma, &frame.cb, &frame.cr}) {
+        picture.data[index] = const_cast<std::uint8_t*>(plane->row(0));
+        picture.linesize[index] = plane->width();
+        picture.buf[index] = av_buffer_create(
+            picture.data[index], plane->size().pixels(), [](void*, std::uint8_t*) {}, nullptr,
+            AV_BUFFER_FLAG_READONLY);
+        if (picture.buf[index++] == nullptr) throw std::bad_alloc{};
+    }
+}
+
+std::int64_t drain_bits(AVCodecContext& context, AVPacket& packet) {
+    std::int64_t bits = 0;
+    int status = 0;
+    while ((status = avcodec_receive_packet(&context, &packet)) == 0) bits += std::int64_t{8} * packet.size;
+    if (status != AVERROR(EAGAIN) && status != AVERROR_EOF) check(status);
+    return bits;
+}
+
+}  // namespace
+
+std::int64_t encode_with_libavcodec(std::span<const Frame* const> frames, int qp) {
+    if (frames.empty()) return 0;
+    const Owned<AVCodecContext> context = open_encoder(frames.front()->visible, qp);
+    const Owned<AVFrame> picture{av_frame_alloc()};
+    const Owned<AVPacket> packet{av_packet_alloc()};
+    if (!picture || !packet) throw std::bad_alloc{};
+
+    std::int64_t bits = 0;
+    std::int64_t time = 0;
+    for (const Frame* frame : frames) {
+        if (frame->visible != frames.front()->visible) throw Failure("the frames to encode differ in size");
+        lend(*frame, *picture);
+        picture->pts = time++;
+        picture->quality = context->global_quality;
+        check(avcodec_send_frame(context.get(), picture.get()));
+        av_frame_unref(picture.get());
+        bits += drain_bits(*context, *packet);
+    }
+    check(avcodec_send_frame(context.get(), nullptr));
+    return bits + drain_bits(*context, *packet);
+}
+
+}  // namespace anamo

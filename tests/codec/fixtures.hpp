@@ -1,0 +1,84 @@
+#pragma once
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <random>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "codec/encoder.hpp"
+
+struct AVCodecContext;
+
+namespace anamo::test {
+
+/// FFmpeg's MPEG-4 decoder, bit-exact and at its strictest. Any warning of its fails the test.
+class ReferenceDecoder {
+public:
+    ReferenceDecoder();
+    ~ReferenceDecoder();
+    ReferenceDecoder(const ReferenceDecoder&) = delete;
+    ReferenceDecoder& operator=(const ReferenceDecoder&) = delete;
+
+    Frame decode(std::span<const std::uint8_t> bytes);
+    double frame_rate() const;
+    int profile() const;
+    int level() const;
+
+private:
+    AVCodecContext* context_;
+};
+
+/// The time in seconds that FFmpeg's parser reads from each frame's header.
+std::vector<double> parsed_times(const std::vector<std::vector<std::uint8_t>>& frames);
+
+/// Empty where the visible samples are equal.
+std::string first_difference(const Frame& a, const Frame& b);
+
+/// An encoder each of whose frames must decode to its reconstruction.
+class CheckedEncoder {
+public:
+    CheckedEncoder(ModeRule modes, int qp, FrameSize size, int range = 7);
+
+    CodedFrame intra(const Frame& frame) { return check(frame, encoder_->encode_intra(frame)); }
+    CodedFrame predicted(const Frame& frame, const MotionField& field) {
+        return check(frame, encoder_->encode(frame, field));
+    }
+    CodedFrame searched(const Frame& frame, const Frame& previous, ClosedLoopEstimator& estimator,
+                        MotionField* chosen = nullptr) {
+        return check(frame, encoder_->encode(frame, previous, estimator, chosen));
+    }
+    const Frame& reconstruction() const { return encoder_->reconstruction(); }
+
+private:
+    CodedFrame check(const Frame& frame, const CodedFrame& coded);
+
+    std::unique_ptr<Encoder> encoder_;
+    ReferenceDecoder decoder_;
+};
+
+class Dice {
+public:
+    explicit Dice(unsigned seed) : engine_{seed} {}
+    int between(int least, int most) { return least + static_cast<int>(engine_() % (most - least + 1)); }
+
+private:
+    std::mt19937 engine_;
+};
+
+Frame flat_frame(FrameSize size, int value);
+/// Patches that are flat, sloped, noisy, or only black and white.
+Frame patchwork(FrameSize size, Dice& dice);
+
+Partitioning one_vector(MotionVector vector);
+Partitioning four_vectors(const std::array<MotionVector, 4>& vectors);
+MotionField uniform_field(FrameSize size, const Partitioning& blocks);
+/// Intra, still, one-vector and four-vector macroblocks, in half pixels within [-range, range).
+MotionField random_field(FrameSize size, int range, Dice& dice);
+
+inline std::vector<std::uint8_t> bytes_of(const CodedFrame& coded) {
+    return {coded.bytes.begin(), coded.bytes.end()};
+}
+
+}  // namespace anamo::test
