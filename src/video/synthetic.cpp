@@ -39,11 +39,12 @@ struct Layer {
 
 /// The nearest first. The periods are primes, so the scene does not repeat, and no speed passes 7 pixels a
 /// frame.
-constexpr std::array<Layer, 4> kLayers{{
+constexpr std::array<Layer, 5> kLayers{{
     {25, 72, 13, 12, {30, 59, 5}, {8, 37, 20}, {0, 2, 0}, 18, {96, 146, 116}},
-    {52, 50, 21, 34, {13, 71, 40}, {6, 53, 3}, {110, 67, 9}, 11, {150, 116, 146}},
+    {52, 50, 21, 34, {13, 71, 40}, {6, 53, 3}, {110, 67, 9}, 8, {140, 116, 146}},
     {84, 28, 15, 19, {11, 101, 70}, {17, 83, 30}, {160, 131, 50}, 14, {112, 112, 118}},
-    {50, 50, 0, 0, {19, 173, 12}, {5, 113, 41}, {0, 2, 0}, 16, {126, 128, 128}},
+    {30, 4, 62, 46, {17, 173, 12}, {4, 113, 41}, {0, 2, 0}, 2, {184, 134, 122}},  // A nearly flat wall.
+    {50, 50, 0, 0, {19, 173, 12}, {5, 113, 41}, {0, 2, 0}, 16, {116, 128, 128}},
 }};
 
 /// A layer where it is in one frame.
@@ -75,7 +76,7 @@ public:
     int sample(const Texture& texture, int component, int x, int y) const {
         const std::int64_t u = x * kUnit - x_;
         const std::int64_t v = y * kUnit - y_;
-        const std::int64_t own_patch = layer_.x.period * 5 * kUnit;
+        const std::int64_t own_patch = layer_.colour[0] * 5 * kUnit;
         const int value = texture.sample(component, own_patch + u + v * turn_ / kUnit,
                                          3 * own_patch + v - u * turn_ / kUnit);
         return 16 * layer_.colour[component] + value * layer_.contrast / 16;

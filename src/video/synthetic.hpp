@@ -3,8 +3,8 @@
 
 namespace anamo {
 
-/// A panning background and three objects that drift and turn before it, all by fractions of a pixel, seen
-/// through a noisy sensor. Only integers are used, so every machine draws the same frames.
+/// A panning background, a wall, and three objects that drift and turn before them, all by fractions of a
+/// pixel, seen through a noisy sensor. Only integers are used, so every machine draws the same frames.
 class SyntheticScene {
 public:
     static constexpr const char* kName = "synthetic";

@@ -1,0 +1,147 @@
+// Holds clip reading to the ffmpeg program, which also makes the files.
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+#include "clips.hpp"
+#include "core/hash.hpp"
+#include "support/catch.hpp"
+#include "support/support.hpp"
+#include "video/synthetic.hpp"
+#include "video/y4m_writer.hpp"
+
+using namespace anamo;
+using namespace anamo::test;
+namespace fs = std::filesystem;
+
+namespace {
+/// A folder with "in.y4m": 12 frames of the synthetic scene.
+class Workshop : public ScratchDirectory {
+public:
+    explicit Workshop(FrameSize size = {96, 80}) {
+        Y4mWriter writer{path() / "in.y4m", size, Frequency{30000.0 / 1001}};
+        for (int index = 0; index < 12; ++index) writer.write(SyntheticScene{size}.frame(index));
+        writer.commit();
+    }
+
+    fs::path ffmpeg(const std::string& arguments, const std::string& output) const {
+        const std::string command =
+            "cd '" + path().string() + "' && ffmpeg -nostdin -v error -y " + arguments + " " + output;
+        REQUIRE(std::system(command.c_str()) == 0);
+        return path() / output;
+    }
+
+    std::string decoded_hash(const fs::path& file, const std::string& options = "-pix_fmt yuv420p") const {
+        return sha256_of_file(
+            ffmpeg("-flags +bitexact -idct simple -i '" + file.string() +
+                       "' -sws_flags bicubic+bitexact+accurate_rnd -vsync passthrough -f rawvideo " + options,
+                   "out.yuv"));
+    }
+};
+
+std::string bytes_of(const fs::path& file) {
+    std::ostringstream bytes;
+    bytes << std::ifstream{file, std::ios::binary}.rdbuf();
+    return bytes.str();
+}
+}  // namespace
+
+TEST_CASE("FFmpeg reads the Y4M files that we write", "[ffmpeg]") {
+    const Workshop shop{{35, 19}};
+    ClipSource scene;
+    scene.scale = {35, 19};
+    scene.frames = 12;
+    CHECK(shop.decoded_hash("in.y4m") == Clip{scene}.hash());
+    CHECK(bytes_of(shop.path() / "in.y4m").starts_with("YUV4MPEG2 W35 H19 F30000:1001 "));
+}
+
+TEST_CASE("Containers, codecs and pixel formats give FFmpeg's own frames", "[ffmpeg]") {
+    const auto [options, name, decoded_format] = GENERATE(table<std::string, std::string, std::string>({
+        {"-f lavfi -i sine=d=0.4 -c:v mpeg4 -bf 2", "sound.mp4", "yuv420p"},
+        {"-c:v mpeg2video", "a.ts", "yuv420p"},
+        {"-c:v mpeg2video", "a.mpg", "yuv420p"},
+        {"-c:v libx264", "a.h264", "yuv420p"},
+        {"-c:v mjpeg -pix_fmt yuvj422p", "full-range.avi", "yuvj420p"},
+        {"-c:v png -pix_fmt rgb24 -s 45x37", "rgb.mov", "yuv420p"},
+        {"-c:v ffv1 -pix_fmt yuv444p12le", "deep.mkv", "yuv420p"},
+        {"-strict -1 -pix_fmt yuv420p10le", "deep.y4m", "yuv420p"},
+        {"-pix_fmt yuv422p -s 45x37", "odd.y4m", "yuv420p"},
+    }));
+    CAPTURE(name);
+    const Workshop shop;
+    const fs::path file = shop.ffmpeg("-i in.y4m " + options, name);
+    const Clip clip{source_of(file)};
+    CHECK(clip.frame_count() == 12);
+    CHECK_THAT(clip.frame_rate().si, WithinRel(29.97, 1e-4));
+    CHECK(clip.hash() == shop.decoded_hash(file, "-pix_fmt " + decoded_format));
+}
+
+TEST_CASE("Real footage is cut and scaled as FFmpeg does it", "[ffmpeg]") {
+    const Workshop shop;
+    ClipSource source = source_of(cockatoo());
+    source.start = 3;
+    source.frames = 4;
+    source.scale = {175, 99};
+    source.memory_budget = 0;
+    const Clip clip{source};
+    CHECK(clip.frame_rate() == Frequency{20});
+    CHECK(clip.hash() ==
+          shop.decoded_hash(cockatoo(), "-vf trim=start_frame=3 -frames:v 4 -s 175x99 -pix_fmt yuv420p"));
+    CHECK(sha256(samples_of(clip)) == clip.hash());
+}
+
+TEST_CASE("A container that is cut short is refused, but its sound frames can be used", "[ffmpeg]") {
+    const auto [options, name] = GENERATE(table<std::string, std::string>(
+        {{"-c:v ffv1", "a.mkv"}, {"-c:v mpeg4 -g 1 -movflags faststart", "a.mp4"}, {"-c:v mjpeg", "a.avi"}}));
+    CAPTURE(name);
+    const Workshop shop;
+    const std::string whole = bytes_of(shop.ffmpeg("-i in.y4m " + options, name));
+    for (std::size_t percent = 60; percent < 95; percent += 3) {
+        ClipSource source =
+            source_of(shop.write("cut-" + name, whole.substr(0, whole.size() * percent / 100)));
+        const std::string message = refusal_of(source);
+        const std::string lead = "is truncated or damaged at frame ";
+        REQUIRE_THAT(message, Says(lead));
+        source.frames = std::stoi(message.substr(message.find(lead) + lead.size()));
+        CHECK(Clip{source}.frame_count() == source.frames);
+    }
+    CHECK_THAT(refusal_of(source_of(shop.write("stub-" + name, whole.substr(0, 100)))), Says("stub-"));
+}
+
+TEST_CASE("Damage inside a stream is refused, not concealed", "[ffmpeg]") {
+    const std::string codec = GENERATE("ffv1 -level 3", "mpeg4 -q:v 2", "libx264 -qp 10");
+    CAPTURE(codec);
+    const Workshop shop;
+    std::string bytes = bytes_of(shop.ffmpeg("-i in.y4m -c:v " + codec, "a.mkv"));
+    bytes.replace(bytes.size() * 2 / 3, 200, 200, '\0');
+    CHECK_THAT(refusal_of(source_of(shop.write("a.mkv", bytes))), Says("damaged at frame"));
+}
+
+TEST_CASE("A change of size needs video.scale", "[ffmpeg]") {
+    const Workshop shop;
+    const std::string first = bytes_of(shop.ffmpeg("-i in.y4m", "a.h264"));
+    ClipSource source =
+        source_of(shop.write("joined.h264", first + bytes_of(shop.ffmpeg("-i in.y4m -s 48x32", "b.h264"))));
+    CHECK_THAT(refusal_of(source), Says("the size changes to 48x32 at frame 12"));
+    source.scale = {64, 64};
+    CHECK(Clip{source}.frame_count() == 24);
+}
+
+TEST_CASE("Files that point to other files, or hold no video, are refused", "[ffmpeg]") {
+    const Workshop shop;
+    CHECK_THAT(refusal_of(source_of(shop.ffmpeg("-i in.y4m -c:v mpeg2video", "list.m3u8"))),
+               Says("is a playlist (hls)"));
+    CHECK_THAT(refusal_of(source_of(shop.write("list.mp4", "ffconcat version 1.0\nfile in.y4m\n"))),
+               Says("is a playlist (concat)"));
+    CHECK_THAT(refusal_of(source_of("concat:" + (shop.path() / "in.y4m").string())), Says("No such file"));
+    CHECK_THAT(refusal_of(source_of(shop.write("notes.txt", std::string(9000, 'a')))),
+               Says("is not a video"));
+    CHECK_THAT(refusal_of(source_of(shop.ffmpeg("-f lavfi -i sine=d=0.1", "a.wav"))),
+               Says("has no video stream"));
+}
+
+TEST_CASE("A lossless research clip gives FFmpeg's frames", "[ffmpeg][data]") {
+    const auto file = optional_data("video/foreman_cif.mkv");
+    if (!file) return;
+    CHECK(Clip{source_of(*file)}.hash() == Workshop{}.decoded_hash(*file));
+}
