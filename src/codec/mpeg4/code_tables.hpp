@@ -74,4 +74,8 @@ inline constexpr std::string_view kLastInterCoefficients =
     "000001011001, 000001011010, 000001011011, 000001011100, 000001011101, 000001011110, 000001011111";
 inline constexpr Code kEscape{0b0000011, 7};
 
+// The shortest codes in both kinds of table, with the sign.
+inline constexpr int kLeastLevelBits = 3;
+inline constexpr int kLeastLastLevelBits = 5;
+
 }  // namespace anamo::mpeg4

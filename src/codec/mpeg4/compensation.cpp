@@ -50,11 +50,19 @@ int chroma_component(int sum) {
 
 void read_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosition position,
                      MacroblockPixels& out) {
-    for (int y = 0; y < 16; ++y) {
-        std::memcpy(out[y / 8].row(y % 8), frame.luma.row(16 * position.row + y) + 16 * position.column, 16);
-    }
+    const std::ptrdiff_t stride = frame.luma.width();
+    const std::uint8_t* luma = frame.luma.row(16 * position.row) + 16 * position.column;
+    for (int y = 0; y < 16; ++y) std::memcpy(out[y / 8].row(y % 8), luma + y * stride, 16);
     kernels.fetch({frame.cb.row(8 * position.row) + 8 * position.column, frame.cb.width()},
                   {frame.cr.row(8 * position.row) + 8 * position.column, frame.cr.width()}, 0, out[2]);
+}
+
+void prefetch_next_row(const Frame& frame, MacroblockPosition position) {
+    if (16 * (position.row + 1) == frame.luma.height()) return;
+    const std::uint8_t* luma = frame.luma.row(16 * (position.row + 1)) + 256 * position.column;
+    for (int line = 0; line < 4; ++line) __builtin_prefetch(luma + 64 * line);
+    __builtin_prefetch(frame.cb.row(8 * (position.row + 1)) + 64 * position.column);
+    __builtin_prefetch(frame.cr.row(8 * (position.row + 1)) + 64 * position.column);
 }
 
 void write_strip(const PixelStrip& pixels, MacroblockPosition position, int strip, Frame& frame) {

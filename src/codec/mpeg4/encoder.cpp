@@ -101,6 +101,7 @@ private:
         for (int row = 0; row < rows_; ++row) {
             for (int column = 0; column < columns_; ++column) {
                 out_.make_room(kMostMacroblockBytes);
+                prefetch_next_row(frame, {column, row});
                 read_macroblock(kernels_, frame, {column, row}, source_);
                 code_macroblock(MacroblockPosition{column, row});
             }

@@ -55,8 +55,9 @@ std::optional<Cost> InterCoder::try_vectors(const InterContext& context, const M
         prepare_strip(context, strip, out);
         cost += out.residual[strip].error;
         if (out.residual[strip].empty) continue;
-        cost += bit_cost_ * (coefficients_.bits(scanned(out, 2 * strip)) +
-                             coefficients_.bits(scanned(out, 2 * strip + 1)));
+        if (cost + bit_cost_ * kLeastLastLevelBits >= limit) return std::nullopt;
+        cost += bit_cost_ * coefficients_.bits(scanned(out, 2 * strip));
+        cost += bit_cost_ * coefficients_.bits(scanned(out, 2 * strip + 1));
     }
     const Code start = header(out);
     cost += bit_cost_ * (start.length - least_header);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <numeric>
 
 #include "codec/mpeg4/code_tables.hpp"
 
@@ -22,15 +23,12 @@ Code dc_code(int difference, bool luma) {
         {static_cast<std::uint32_t>(difference + offset), size});
 }
 
-/// The levels that AC prediction cannot remove: those outside a block's first row and column.
-int inner_levels(const QuantizedStrip& strip) {
-    int count = 0;
-    for (int side = 0; side < 2; ++side) {
-        std::uint64_t inner = 0;
-        for (int v = 1; v < 8; ++v) inner = inner << 8 | (strip.occupied[8 * side + v] & 0xfeU);
-        count += std::popcount(inner);
-    }
-    return count;
+/// A floor under a block's AC bits, from the levels that prediction leaves alone.
+int least_ac_bits(const QuantizedStrip& strip, int side, bool from_above) {
+    std::uint64_t occupied = 0;
+    for (int v = 0; v < 8; ++v) occupied |= std::uint64_t{strip.occupied[8 * side + v]} << 8 * v;
+    const int count = std::popcount(occupied & (from_above ? ~0xffULL : ~0x0101010101010101ULL));
+    return count == 0 ? 0 : kLeastLevelBits * (count - 1) + kLeastLastLevelBits;
 }
 
 void subtract_level(QuantizedStrip& strip, int side, int u, int v, int predicted) {
@@ -85,29 +83,35 @@ const IntraCoder::Edges& IntraCoder::neighbour(MacroblockPosition position, int 
     return stored.row == row ? stored.blocks[other] : kAbsent;
 }
 
-void IntraCoder::predict(MacroblockPosition position, int block) {
-    const QuantizedStrip& strip = strips_[block / 2];
-    const int side = block % 2;
-    Edges& own = own_[block];
-    own.dc = strip.values.row(0)[8 * side];
-    for (int i = 0; i < 8; ++i) {
-        own.top[i] = strip.levels.row(i)[8 * side];
-        own.left[i] = strip.levels.row(0)[8 * side + i];
-    }
-
+void IntraCoder::predict_dc(MacroblockPosition position, int block) {
     const Edges& left = neighbour(position, block, 1, 0);
     const Edges& corner = neighbour(position, block, 1, 1);
     const Edges& above = neighbour(position, block, 0, 1);
-    const bool from_above = std::abs(left.dc - corner.dc) < std::abs(corner.dc - above.dc);
-    const int step = dc_steps_[block];
-    dc_codes_[block] = dc_code(own.top[0] - ((from_above ? above : left).dc + step / 2) / step, block < 4);
+    from_above_[block] = std::abs(left.dc - corner.dc) < std::abs(corner.dc - above.dc);
+    predictors_[block] = from_above_[block] ? &above : &left;
 
+    const QuantizedStrip& strip = strips_[block / 2];
+    const int step = dc_steps_[block];
+    const int predicted = (predictors_[block]->dc + step / 2) / step;
+    dc_codes_[block] = dc_code(strip.levels.row(0)[block % 2 * 8] - predicted, block < 4);
+    own_[block].dc = strip.values.row(0)[block % 2 * 8];
+}
+
+void IntraCoder::predict_ac(int block) {
+    const QuantizedStrip& strip = strips_[block / 2];
+    const int side = block % 2;
+    for (int i = 0; i < 8; ++i) {
+        own_[block].top[i] = strip.levels.row(i)[8 * side];
+        own_[block].left[i] = strip.levels.row(0)[8 * side + i];
+    }
+
+    const bool from_above = from_above_[block];
     QuantizedStrip& difference = differences_[block / 2];
     for (int i = 1; i < 8; ++i) {
         if (from_above) {
-            subtract_level(difference, side, i, 0, above.top[i]);
+            subtract_level(difference, side, i, 0, predictors_[block]->top[i]);
         } else {
-            subtract_level(difference, side, 0, i, left.left[i]);
+            subtract_level(difference, side, 0, i, predictors_[block]->left[i]);
         }
     }
     plain_.blocks[block] = scanned(strip, side, Scan::zigzag());
@@ -130,22 +134,25 @@ void IntraCoder::finish(Form& form, bool ac_prediction) const {
 
 std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, MacroblockPosition position,
                                                Cost limit) {
-    // The shortest header of a P-VOP, the shortest DC codes and the shortest code of a level.
-    int least_bits = 9 + 4 * 3 + 2 * 2;
-    constexpr int kLeastLevelBits = 3;
+    constexpr int kLeastHeaderBits = 9;  // In a P-VOP; an I-VOP has no limit to meet.
+    constexpr std::array kLeastDcBits{3, 3, 3, 3, 2, 2};
+    int least_bits = std::accumulate(kLeastDcBits.begin(), kLeastDcBits.end(), kLeastHeaderBits);
     Cost error = 0;
     for (int strip = 0; strip < kStrips; ++strip) {
         if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
         kernels_.quantize(source[strip], kBlack, quantizer_, strips_[strip]);
-        quantize_dc(2 * strip);
-        quantize_dc(2 * strip + 1);
+        for (int block = 2 * strip; block < 2 * strip + 2; ++block) {
+            quantize_dc(block);
+            predict_dc(position, block);
+            least_bits += dc_codes_[block].length - kLeastDcBits[block] +
+                          least_ac_bits(strips_[strip], block % 2, from_above_[block]);
+        }
         error += strips_[strip].error;
-        least_bits += kLeastLevelBits * inner_levels(strips_[strip]);
     }
     if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
 
     differences_ = strips_;
-    for (int block = 0; block < 6; ++block) predict(position, block);
+    for (int block = 0; block < 6; ++block) predict_ac(block);
     finish(plain_, false);
     finish(predicted_, true);
     const Cost cost = error + bit_cost_ * shorter_form().bits;

@@ -41,7 +41,8 @@ private:
 
     void quantize_dc(int block);
     const Edges& neighbour(MacroblockPosition position, int block, int left, int up) const;
-    void predict(MacroblockPosition position, int block);
+    void predict_dc(MacroblockPosition position, int block);
+    void predict_ac(int block);
     void finish(Form& form, bool ac_prediction) const;
     const Form& shorter_form() const { return predicted_.bits < plain_.bits ? predicted_ : plain_; }
 
@@ -54,6 +55,8 @@ private:
     bool intra_vop_ = true;
     std::vector<std::array<Stored, 2>> stored_;  ///< By column, then by the row's parity.
     std::array<Edges, 6> own_;
+    std::array<bool, 6> from_above_{};  ///< Or else from the left.
+    std::array<const Edges*, 6> predictors_{};
     std::array<Code, 6> dc_codes_;
     Form plain_{};
     Form predicted_{};

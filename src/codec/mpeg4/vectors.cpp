@@ -84,13 +84,16 @@ int f_code_for_range(int range) {
 }
 
 int check_codable(const Partitioning& blocks, int most, std::int64_t frame, MacroblockPosition position) {
+    // A second reference also spoils the shape, so it is named first.
+    for (const BlockMotion& block : blocks) {
+        if (block.reference != -1) refuse(block, true, most, frame, position);
+    }
     int f_code = 1;
     for (std::size_t i = 0; i < blocks.size(); ++i) {
         const BlockMotion& block = blocks[i];
         const bool shape_is_good = has_codable_shape(block, i, blocks.size());
         f_code = std::max(f_code, f_code_for(block.vector));
-        if (!shape_is_good || block.reference != -1 || ((block.vector.dx | block.vector.dy) & 1) != 0 ||
-            f_code > most) {
+        if (!shape_is_good || ((block.vector.dx | block.vector.dy) & 1) != 0 || f_code > most) {
             refuse(block, shape_is_good, most, frame, position);
         }
     }
