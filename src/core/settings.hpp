@@ -19,6 +19,8 @@ namespace anamo {
 /// Every question is recorded, even by a const method, so one object serves one thread.
 class Settings {
 public:
+    static constexpr std::size_t kMaxFileBytes = std::size_t{1} << 20;
+
     Settings();
     Settings(const Settings& other);
     Settings& operator=(const Settings& other);

@@ -9,8 +9,6 @@
 
 namespace anamo {
 namespace {
-constexpr std::size_t kMaxFileBytes = std::size_t{1} << 20;
-
 std::string last_name(const std::string& key) { return key.substr(key.rfind('.') + 1); }
 std::string table_of(const std::string& key) { return key.substr(0, key.rfind('.') + 1); }
 

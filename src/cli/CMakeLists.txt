@@ -1,0 +1,17 @@
+if(NOT TARGET anamo_array)
+  return()
+endif()
+find_package(CLI11 REQUIRED)
+anamo_layer(cli LAYERS report LIBRARIES CLI11::CLI11)
+# CLI11 runs once, and takes three times as long to compile with optimization.
+set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(anamo main.cpp)
+anamo_warnings(anamo)
+target_link_libraries(anamo PRIVATE anamo_cli)
+if(TARGET anamo-spice)
+  add_dependencies(anamo anamo-spice)
+endif()
+if(TARGET test_cli)
+  add_dependencies(test_cli anamo)
+endif()

@@ -1,0 +1,20 @@
+#include "cli/command.hpp"
+
+// commands/NAME.cpp defines NAME_command().
+#define ANAMO_COMMAND(name)          \
+    extern Command name##_command(); \
+    commands.push_back(name##_command())
+
+namespace anamo {
+
+std::vector<Command> all_commands() {
+    std::vector<Command> commands;
+    ANAMO_COMMAND(run);
+    ANAMO_COMMAND(init);
+    ANAMO_COMMAND(estimate);
+    ANAMO_COMMAND(encode);
+    ANAMO_COMMAND(bd_rate);
+    return commands;
+}
+
+}  // namespace anamo

@@ -1,0 +1,102 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <limits>
+
+#include "cli/one_clip.hpp"
+#include "core/files.hpp"
+#include "core/quantity.hpp"
+#include "mc/run/pass.hpp"
+#include "motion/vector_file.hpp"
+#include "video/y4m_writer.hpp"
+
+namespace anamo {
+namespace {
+/// In whole pixels.
+int longest_component(const std::vector<MotionField>& fields) {
+    int longest = 0;
+    for (const MotionField& field : fields) {
+        for (int row = 0; row < field.rows(); ++row) {
+            for (int column = 0; column < field.columns(); ++column) {
+                for (const BlockMotion& block : field.at(column, row)) {
+                    longest =
+                        std::max({longest, std::abs(block.vector.dx) / 4, std::abs(block.vector.dy) / 4});
+                }
+            }
+        }
+    }
+    return longest;
+}
+
+Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& file) {
+    const double rate = coded.bits_per_second(clip.frame_rate());
+    Outcome outcome;
+    outcome.json.set("bits", coded.bits).set("psnr_db", coded.psnr_db()).set("rate_bit_per_s", rate);
+    outcome.json.set("payload_bits", coded.payload_bits).set("vector_bits", coded.vector_bits);
+    outcome.json.set("overridden_vectors_percent", coded.overridden_percent());
+    outcome.json.set("frames", coded.frames).set("qp", coded.qp).set("file", file);
+    outcome.text = fmt::format(
+        "Wrote {}: {} frames of {} at QP {}.\nBits       {} ({} payload, {} for vectors)\nRate       {}\n"
+        "Luma PSNR  {:.3f} dB, the mean over frames\n",
+        file, coded.frames, clip.name(), coded.qp, coded.bits, coded.payload_bits, coded.vector_bits,
+        format_si(rate, "bit/s", 4), coded.psnr_db());
+    if (const auto share = coded.overridden_percent())
+        outcome.text += fmt::format("The encoder overrode {:.1f} % of the vectors.\n", *share);
+    return outcome;
+}
+
+Outcome encode(const Arguments& arguments, Progress& progress) {
+    arguments.refuse_overwriting({"--out", "--recon"}, {"CLIP", "--vectors", "--study"});
+    const auto qp = static_cast<int>(arguments.integer("--qp", 0, 0, std::numeric_limits<int>::max()));
+    Settings settings = arguments.settings();
+    settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
+    const PointOnClip input = open_point_on_clip(arguments, settings,
+                                                 {"seed", "dies", "engine", "process.", "conditions.",
+                                                  "cells.", "array.", "digital.", "baseline.", "spec."},
+                                                 progress);
+    const Clip& clip = input.clip;
+    const std::string vector_file = arguments.text("--vectors");
+    const std::vector<MotionField> fields = read_vector_file(vector_file, clip.size(), clip.frame_count());
+    // Never less than the study's range, so that a die's vectors give the study's stream.
+    const int range = std::max(input.point.search.range, longest_component(fields));
+
+    WholeFile stream{arguments.text("--out")};
+    std::optional<Y4mWriter> pictures;
+    if (arguments.has("--recon")) pictures.emplace(arguments.text("--recon"), clip.size(), clip.frame_rate());
+    const auto encoder = make_encoder(input.point.encoder, qp, {clip.size(), clip.frame_rate(), range});
+    CodedClip total{.qp = qp};
+    progress.stage("Frames", clip.frame_count());
+    for (const auto reader = clip.read(); const auto frame = reader->next(); progress.advance(1)) {
+        CodedFrame coded;
+        try {
+            coded = total.frames == 0 ? encoder->encode_intra(*frame)
+                                      : encoder->encode(*frame, fields[total.frames]);
+        } catch (const InputError& error) {
+            throw InputError({vector_file}, fmt::format("frame {}: {}", total.frames, error.what()));
+        }
+        total.add(coded, clip.size());
+        stream.write({reinterpret_cast<const char*>(coded.bytes.data()), coded.bytes.size()});
+        if (pictures) pictures->write(encoder->reconstruction());
+    }
+    if (pictures) pictures->commit();
+    stream.commit();
+    return describe(total, clip, arguments.text("--out"));
+}
+}  // namespace
+
+Command encode_command() {
+    return {
+        "encode",
+        "Encode a clip with given motion vectors",
+        "anamo encode foreman_qcif.y4m --vectors vectors.csv --qp 7 -o foreman.m4v",
+        {{"CLIP", "", "A video file, or \"synthetic\"", Parameter::Use::required},
+         {"--vectors", "FILE", "The vector file, as `anamo estimate` writes it", Parameter::Use::required},
+         {"--qp", "N", "The quantizer", Parameter::Use::required},
+         {"-o,--out", "FILE", "The bitstream", Parameter::Use::required},
+         {"--recon", "FILE", "Also write the decoded pictures, as Y4M"}},
+        true,
+        encode};
+}
+
+}  // namespace anamo

@@ -1,0 +1,103 @@
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "cli/one_clip.hpp"
+#include "core/quantity.hpp"
+#include "core/spelling.hpp"
+#include "mc/results/summary.hpp"
+#include "mc/run/clips.hpp"
+#include "mc/run/pass.hpp"
+#include "motion/vector_file.hpp"
+
+namespace anamo {
+namespace {
+struct Engine {
+    MotionSource source;
+    std::string description;
+};
+
+Engine choose_engine(const Arguments& arguments, const Point& point, const Clip& clip, Progress& progress) {
+    const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
+    if (point.digital) {
+        if (arguments.has("--die"))
+            throw InputError("--die is for the analog engine; a digital one has no dies");
+        return {motion_source(point.digital->design), point.digital->design->description()};
+    }
+    if (!point.analog) throw Failure("the study has no engine");
+    progress.stage("Cell models", 1);
+    const AnalogArray array = point.analog->characterize(clip.frame_rate());
+    for (const std::string& warning : array.facts().warnings) progress.say("warning: " + warning);
+    if (!arguments.has("--die")) {
+        return {motion_source(array, point.search, Realism::nominal, {}), "analog array, nominal circuit"};
+    }
+    const Realism realism = array.facts().has_full_rung ? Realism::full : Realism::mismatch;
+    return {motion_source(array, point.search, realism, {point.seed, static_cast<std::uint64_t>(die)}),
+            fmt::format("analog array, die {} of seed {}", die, point.seed)};
+}
+
+Outcome estimate(const Arguments& arguments, Progress& progress) {
+    arguments.refuse_overwriting({"--out"}, {"CLIP", "--study"});
+    Settings settings = arguments.settings();
+    if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
+    if (arguments.has("--qp")) {
+        arguments.integer("--qp", 0, 0, std::numeric_limits<int>::max());
+        settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
+    }
+    std::vector<std::string> unused{"dies", "baseline.", "spec."};
+    if (arguments.text("--engine", "analog") != "analog") {
+        unused.insert(unused.end(), {"seed", "process.", "conditions.", "cells.", "array."});
+    }
+    const PointOnClip input = open_point_on_clip(arguments, settings, unused, progress);
+    const Clip& clip = input.clip;
+    require_motion(clip);
+    VectorFileWriter file{arguments.text("--out")};
+    const Engine engine = choose_engine(arguments, input.point, clip, progress);
+
+    EncoderSettings encoder = input.point.encoder;
+    if (!engine.source.needs_encoder()) {
+        encoder.qp.clear();
+    } else if (!arguments.has("--qp")) {
+        throw InputError(
+            "--qp is needed: with a vector cost or a reconstructed reference, vectors depend on the QP");
+    }
+    progress.stage("Frames", clip.frame_count());
+    const PassResult result =
+        run_pass(clip, engine.source, encoder,
+                 {[&](int frame, const MotionField& field) { file.write(frame, field); },
+                  [&] { progress.advance(1); }});
+    file.commit();
+
+    Outcome outcome;
+    outcome.json.set("file", arguments.text("--out"))
+        .set("engine", engine.description)
+        .set("frames", clip.frame_count());
+    outcome.json.set("power_w", result.power ? Json(result.power->total().si) : Json())
+        .set("power", power_json(result.power));
+    outcome.text = fmt::format("Wrote {}: frames 1 to {} of {} ({}x{}) by {}.\n", arguments.text("--out"),
+                               clip.frame_count() - 1, clip.name(), clip.size().width, clip.size().height,
+                               engine.description);
+    if (result.power) {
+        outcome.text +=
+            fmt::format("Power at {}: {} ({}).\n", format_quantity(clip.frame_rate(), 4),
+                        format_quantity(result.power->total()),
+                        result.power->simulated ? "simulated" : "an estimate from counted operations");
+    }
+    return outcome;
+}
+}  // namespace
+
+Command estimate_command() {
+    return {"estimate",
+            "Write one engine's motion vectors for a clip",
+            "anamo estimate foreman_qcif.y4m --engine analog --die 3 -o vectors.csv",
+            {{"CLIP", "", "A video file, or \"synthetic\"", Parameter::Use::required},
+             {"-o,--out", "FILE", "The vector file: frame,x,y,width,height,dx,dy", Parameter::Use::required},
+             {"--engine", "NAME", "analog, " + join(digital_engine_names()) + " (default: the study's)"},
+             {"--die", "N", "This die of the study, from 0 (default: the nominal circuit)"},
+             {"--qp", "N", "The quantizer, for a search that depends on the encoder"}},
+            true,
+            estimate};
+}
+
+}  // namespace anamo

@@ -1,0 +1,19 @@
+#pragma once
+#include <string>
+#include <vector>
+
+#include "cli/command.hpp"
+#include "mc/plan/study.hpp"
+
+namespace anamo {
+
+struct PointOnClip {
+    Point point;
+    Clip clip;
+};
+
+/// For a command that takes one CLIP and one point of `settings`; `unused` is as for read_single_point().
+PointOnClip open_point_on_clip(const Arguments& arguments, Settings settings,
+                               const std::vector<std::string>& unused, Progress& progress);
+
+}  // namespace anamo

@@ -1,0 +1,8 @@
+if(NOT TARGET anamo_array)
+  return()
+endif()
+find_package(TBB REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS CXX)
+pkg_check_modules(AVUTIL REQUIRED IMPORTED_TARGET libavutil)
+anamo_layer(mc LAYERS array digital codec LIBRARIES TBB::tbb HDF5::HDF5 PkgConfig::AVUTIL TEST_LIBRARIES HDF5::HDF5)
+set_source_files_properties(results/versions.cpp PROPERTIES COMPILE_DEFINITIONS ANAMO_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,133 @@
+#include "mc/plan/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "core/quantity.hpp"
+#include "core/spelling.hpp"
+
+namespace anamo {
+namespace {
+constexpr std::int64_t kMaxDies = 100'000;
+constexpr std::int64_t kMaxRows = 1'000'000;
+
+bool starts_with_any(const std::string& key, const std::vector<std::string>& prefixes) {
+    return std::any_of(prefixes.begin(), prefixes.end(),
+                       [&](const std::string& prefix) { return key.starts_with(prefix); });
+}
+
+DigitalEngine read_digital(Settings& settings, const std::string& name, const SearchSettings& search,
+                           const std::string& table) {
+    return {name, read_digital_design(settings, name, search, table)};
+}
+
+void read_engine(Settings& settings, Point& point) {
+    std::vector<std::string> names = digital_engine_names();
+    names.insert(names.begin(), "analog");
+    const std::string engine = settings.choice("engine", "analog", names);
+    point.search = read_search_settings(settings, "search", {});
+    if (engine == "analog") {
+        point.analog.emplace(settings, point.search);
+        return;
+    }
+    point.digital = read_digital(settings, engine, point.search, "search");
+    // The analog keys stay valid, so that one file can serve both kinds of engine.
+    const AnalogDesign unused{settings, SearchSettings{}};
+}
+
+void read_digital_rungs(Settings& settings, Point& point) {
+    SearchSettings plain;
+    plain.range = point.search.range;
+    plain.block = point.search.block;
+    plain.reference = point.search.reference;
+    plain.criterion = Criterion::sad;
+    point.plain_sad = read_digital(settings, "full", plain, "search");
+
+    SearchSettings with_cost = plain;
+    with_cost.vector_cost = true;
+    const std::string engine = settings.choice("baseline.engine", "full", digital_engine_names());
+    const SearchSettings search = read_search_settings(settings, "baseline", with_cost);
+    point.baseline = read_digital(settings, engine, search, "baseline");
+    point.full_encoder = {"full encoder", read_full_encoder_design(settings, search.range)};
+}
+
+Point read_point(Settings& settings, const std::vector<std::string>& swept_keys) {
+    Point point;
+    point.seed = settings.integer("seed", 1, 0, std::numeric_limits<std::int64_t>::max());
+    point.dies = static_cast<int>(settings.integer("dies", point.dies, 1, kMaxDies));
+    point.clips = read_clip_sources(settings);
+    point.encoder = read_encoder_settings(settings);
+    point.spec.bd_rate_percent =
+        settings.number("spec.bd_rate_percent", point.spec.bd_rate_percent, -100, 1e6);
+    read_engine(settings, point);
+    read_digital_rungs(settings, point);
+    settings.refuse_unread();
+
+    point.settings = settings.resolved();
+    for (const std::string& key : swept_keys) {
+        std::copy_if(point.settings.begin(), point.settings.end(), std::back_inserter(point.swept),
+                     [&](const Settings::Resolved& setting) { return setting.key == key; });
+    }
+    return point;
+}
+
+std::string text_of(const Json& value, const std::string& unit) {
+    if (value.kind() == Json::Kind::text) return value.text();
+    if (value.kind() == Json::Kind::number) return format_si(value.number(), unit, 6);
+    if (value.kind() != Json::Kind::array) return value.dump();
+    std::vector<std::string> items;
+    items.reserve(value.items().size());
+    for (const Json& item : value.items()) items.push_back(text_of(item, unit));
+    return join(items);
+}
+}  // namespace
+
+std::string value_text(const Settings::Resolved& setting) { return text_of(setting.value, setting.unit); }
+
+std::string Point::label() const {
+    std::vector<std::string> parts;
+    parts.reserve(swept.size());
+    for (const Settings::Resolved& setting : swept)
+        parts.push_back(setting.key + " = " + value_text(setting));
+    return join(parts);
+}
+
+std::string fingerprint(const Point& point, const std::vector<std::string>& unused) {
+    std::string text;
+    for (const Settings::Resolved& setting : point.settings) {
+        if (!starts_with_any(setting.key, unused)) text += setting.key + "=" + setting.value.dump() + "\n";
+    }
+    return text;
+}
+
+std::vector<Point> read_study(const Settings& settings) {
+    std::vector<Point> points;
+    std::int64_t rows = 0;
+    for (Settings::SweepPoint& each : settings.sweep()) {
+        const Point& point = points.emplace_back(read_point(each.settings, each.keys));
+        rows += std::ssize(point.clips) * (point.analog ? point.dies : 1);
+        if (rows > kMaxRows) {
+            each.settings.refuse("dies", fmt::format("x points x clips is past the limit of {}", kMaxRows));
+        }
+    }
+    return points;
+}
+
+Point read_single_point(const Settings& settings, const std::vector<std::string>& unused) {
+    std::vector<Point> points = read_study(settings);
+    for (const Point& point : points) {
+        if (fingerprint(point, unused) == fingerprint(points.front(), unused)) continue;
+        std::vector<std::string> flags;
+        for (const Settings::Resolved& setting : point.swept.empty() ? points.front().swept : point.swept) {
+            if (starts_with_any(setting.key, unused)) continue;
+            flags.push_back(fmt::format("--set '{}={}'", setting.key, value_text(setting)));
+        }
+        throw InputError(settings.place("sweep"),
+                         "this command takes one point of the sweep; choose it, as in " + join(flags, " "));
+    }
+    return std::move(points.front());
+}
+
+}  // namespace anamo

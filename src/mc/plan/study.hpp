@@ -1,0 +1,63 @@
+#pragma once
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "array/analog.hpp"
+#include "codec/encoder.hpp"
+#include "core/settings.hpp"
+#include "digital/engines.hpp"
+#include "video/clip.hpp"
+
+namespace anamo {
+
+struct DigitalEngine {
+    std::string name;
+    std::shared_ptr<const DigitalDesign> design;
+};
+
+/// What a die must meet, on every clip.
+struct Spec {
+    double bd_rate_percent = 5;
+};
+
+/// One point of a sweep: all its settings, read and checked.
+struct Point {
+    std::uint64_t seed = 1;
+    int dies = 100;
+    std::vector<ClipSource> clips;
+    SearchSettings search;
+    EncoderSettings encoder;
+    Spec spec;
+
+    /// The engine under test is one of these two.
+    std::optional<AnalogDesign> analog;
+    std::optional<DigitalEngine> digital;
+
+    DigitalEngine full_encoder;
+    DigitalEngine baseline;
+    DigitalEngine plain_sad;
+
+    std::vector<Settings::Resolved> settings;
+    std::vector<Settings::Resolved> swept;
+
+    /// "cells.mirror.size = 2.88 um", or empty without a sweep.
+    std::string label() const;
+};
+
+/// The points of a study. Any bad or unknown key of any point is refused here, before all work.
+std::vector<Point> read_study(const Settings& settings);
+
+/// The same for a command that works on one design. A sweep is refused if it varies a key that starts with
+/// none of `unused`.
+Point read_single_point(const Settings& settings, const std::vector<std::string>& unused = {});
+
+/// A value as tables show it: "2.88 um".
+std::string value_text(const Settings::Resolved& setting);
+
+/// A text that is equal for equal settings, leaving out the keys that start with one of `unused`.
+std::string fingerprint(const Point& point, const std::vector<std::string>& unused);
+
+}  // namespace anamo

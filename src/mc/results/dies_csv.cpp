@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/csv.hpp"
+#include "mc/results/summary.hpp"
+
+namespace anamo {
+namespace {
+std::vector<std::string> swept_keys(const StudyResult& study) {
+    std::vector<std::string> keys;
+    for (const PointResult& result : study.points) {
+        for (const Settings::Resolved& setting : result.point.swept) {
+            if (std::find(keys.begin(), keys.end(), setting.key) == keys.end()) keys.push_back(setting.key);
+        }
+    }
+    return keys;
+}
+
+std::string swept_fields(const Point& point, const std::vector<std::string>& keys) {
+    std::string fields;
+    for (const std::string& key : keys) {
+        fields += ',';
+        for (const Settings::Resolved& setting : point.settings) {
+            if (setting.key != key) continue;
+            fields += setting.value.is_number() ? setting.value.dump() : csv_field(value_text(setting));
+        }
+    }
+    return fields;
+}
+}  // namespace
+
+std::string dies_csv(const StudyResult& study) {
+    const std::vector<std::string> keys = swept_keys(study);
+    std::string csv = "point,clip,die";
+    for (const Metric& metric : kMetrics) csv += fmt::format(",{}", metric.name);
+    csv += ",passed,reason";
+    for (const std::string& key : keys) csv += "," + csv_field(key);
+    csv += '\n';
+    for (std::size_t p = 0; p < study.points.size(); ++p) {
+        const PointResult& result = study.points[p];
+        const std::string settings = swept_fields(result.point, keys);
+        for (std::size_t c = 0; c < result.clips.size(); ++c) {
+            for (std::size_t die = 0; die < result.verdict().dies(); ++die) {
+                const Sample& sample = result.verdict().samples[c][die];
+                csv += fmt::format("{},{},{}", p, csv_field(result.clips[c].name), die);
+                for (const Metric& metric : kMetrics) {
+                    const std::optional<double> value = sample.*metric.value;
+                    csv += value ? fmt::format(",{}", *value) : ",";
+                }
+                csv += fmt::format(",{:d},{}{}\n", sample.meets(result.point.spec), csv_field(sample.reason),
+                                   settings);
+            }
+        }
+    }
+    return csv;
+}
+
+}  // namespace anamo

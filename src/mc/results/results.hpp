@@ -1,0 +1,103 @@
+#pragma once
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mc/plan/study.hpp"
+#include "mc/run/pass.hpp"
+
+namespace anamo {
+
+/// The version of summary.json, dies.csv and results.h5.
+inline constexpr int kResultsFormat = 1;
+
+/// One pass over one clip, set against the baseline's.
+struct Sample {
+    PassResult pass;
+    std::optional<double> bd_rate_percent;
+    std::optional<double> bd_psnr_db;
+    std::optional<double> overlap_percent;             ///< Of the two curves' PSNR ranges.
+    std::optional<double> equal_qp_psnr_db;            ///< The thesis's measures: means over the QPs.
+    std::optional<double> equal_qp_bits_percent;       ///< In payload bits.
+    std::optional<double> changed_vectors_percent;     ///< Against the ideal array.
+    std::optional<double> overridden_vectors_percent;  ///< By the encoder, over all QPs.
+    std::optional<double> power_w;
+    std::string reason;  ///< Why BD-rate or BD-PSNR is undefined.
+
+    /// A die with no BD-rate fails.
+    bool meets(const Spec& spec) const { return bd_rate_percent && *bd_rate_percent <= spec.bd_rate_percent; }
+};
+
+/// Fills in all but the share of changed vectors.
+Sample score(PassResult pass, const PassResult& baseline, Frequency frame_rate);
+
+/// A figure that every results file gives for every sample, under the same name.
+struct Metric {
+    const char* name;
+    std::optional<double> Sample::*value;
+    const char* why_missing;  ///< Where the sample has no reason of its own.
+};
+inline constexpr std::array<Metric, 8> kMetrics{{
+    {"bd_rate_percent", &Sample::bd_rate_percent, nullptr},
+    {"bd_psnr_db", &Sample::bd_psnr_db, nullptr},
+    {"power_w", &Sample::power_w, "the design has no power model"},
+    {"equal_qp_psnr_db", &Sample::equal_qp_psnr_db, nullptr},
+    {"equal_qp_bits_percent", &Sample::equal_qp_bits_percent, "the baseline has no payload bits"},
+    {"changed_vectors_percent", &Sample::changed_vectors_percent,
+     "only a circuit is set against the ideal array"},
+    {"overridden_vectors_percent", &Sample::overridden_vectors_percent, "no vectors were given"},
+    {"overlap_percent", &Sample::overlap_percent, nullptr},
+}};
+
+/// One step of the loss ladder.
+struct Rung {
+    std::string name;  ///< In snake_case.
+    std::string title;
+    std::string description;
+    bool drawn = false;                        ///< Its samples are dies; otherwise there is one.
+    std::vector<std::vector<Sample>> samples;  ///< By clip, then by die.
+
+    std::size_t dies() const { return samples.front().size(); }
+};
+
+struct ClipFacts {
+    std::string name;  ///< Unique within its point.
+    std::string sha256;
+    bool synthetic = false;
+    FrameSize size;
+    int frames = 0;
+    Frequency frame_rate;
+};
+
+struct PointResult {
+    Point point;
+    std::vector<ClipFacts> clips;
+    std::optional<AnalogFacts> analog;
+    std::vector<Rung> ladder;
+
+    const Rung& baseline() const { return ladder[1]; }
+    /// The rung that the yield and the verdict use.
+    const Rung& verdict() const { return ladder.back(); }
+};
+
+/// What tells one study from another.
+struct StudyIdentity {
+    std::string inputs;  ///< A hash of the clips and of every setting but `dies`.
+    std::string models;  ///< A hash of the cell models; empty until they are known.
+};
+
+/// What the user gave, word for word.
+struct StudySource {
+    std::string name;
+    std::string text;
+    std::vector<std::string> overrides;
+};
+
+struct StudyResult {
+    StudyIdentity identity;
+    std::vector<PointResult> points;
+    std::vector<std::string> warnings;
+};
+
+}  // namespace anamo

@@ -1,0 +1,214 @@
+#include "mc/results/summary.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include "mc/results/statistics.hpp"
+#include "mc/results/versions.hpp"
+
+namespace anamo {
+namespace {
+/// A rung's samples on all clips, or on one.
+using Clips = std::span<const std::vector<Sample>>;
+
+template <class Q>
+Json si_json(const std::optional<Q>& value) {
+    return value ? Json(value->si) : Json();
+}
+
+Json interval_json(const std::optional<Interval>& interval) {
+    return interval ? Json(std::vector{interval->low, interval->high}) : Json();
+}
+
+/// Over dies, of each die's mean over the clips. A die counts only if it has a value on every clip.
+Json metric_json(const Metric& metric, Clips clips, bool drawn) {
+    const std::size_t dies = clips.front().size();
+    std::vector<double> values;
+    std::string reason;
+    for (std::size_t die = 0; die < dies; ++die) {
+        std::optional<double> sum = 0;
+        for (const std::vector<Sample>& samples : clips) {
+            const std::optional<double> value = samples[die].*metric.value;
+            sum = sum && value ? std::optional{*sum + *value} : std::nullopt;
+            if (value || !reason.empty()) continue;
+            reason = metric.why_missing != nullptr ? metric.why_missing : samples[die].reason;
+        }
+        if (sum) values.push_back(*sum / static_cast<double>(clips.size()));
+    }
+    Json json;
+    json.set("mean", {}).set("sigma", {}).set("ci95", {}).set("range", {});
+    if (const std::optional<Spread> spread = spread_of(values)) {
+        json.set("mean", spread->mean).set("range", interval_json(spread->range));
+        json.set("sigma", drawn ? spread->sigma : 0)
+            .set("ci95", interval_json(drawn ? spread->ci95 : spread->range));
+        if (drawn && !spread->sigma && reason.empty()) reason = "one die shows no spread";
+    }
+    json.set("undefined_dies", dies - values.size());
+    if (!reason.empty()) json.set("reason", reason);
+    return json;
+}
+
+Json yield_json(Clips clips, const Spec& spec, bool drawn) {
+    const std::size_t dies = clips.front().size();
+    std::size_t passed = 0;
+    for (std::size_t die = 0; die < dies; ++die) {
+        passed += std::all_of(clips.begin(), clips.end(),
+                              [&](const auto& samples) { return samples[die].meets(spec); });
+    }
+    const double value = static_cast<double>(passed) / static_cast<double>(dies);
+    Json json;
+    json.set("value", value)
+        .set("ci95", interval_json(drawn ? clopper_pearson(passed, dies) : Interval{value, value}));
+    json.set("passed", passed);
+    return json;
+}
+
+void add_figures(Json& json, Clips clips, const Rung& rung, const Spec& spec) {
+    json.set("dies", rung.dies());
+    for (const Metric& metric : kMetrics) json.set(metric.name, metric_json(metric, clips, rung.drawn));
+    json.set("yield", yield_json(clips, spec, rung.drawn));
+
+    std::vector<PowerBudget> budgets;
+    for (const std::vector<Sample>& samples : clips) {
+        for (const Sample& sample : samples) {
+            if (const auto& budget = sample.pass.power) budgets.push_back(*budget);
+        }
+    }
+    // Power is a plain number; its spread goes with the budget.
+    const Json spread = json["power_w"];
+    Json power = power_json(mean_power(budgets));
+    if (power.is_null()) {
+        json.set("power_reason", spread["reason"]);
+    } else {
+        power.set("sigma_w", spread["sigma"]);
+    }
+    json.set("power_w", spread["mean"]).set("power", power);
+}
+
+/// At each QP, the mean over dies.
+Json curve_json(const std::vector<Sample>& samples, Frequency frame_rate) {
+    Json curve = Json::array();
+    const auto count = static_cast<double>(samples.size());
+    for (std::size_t q = 0; q < samples.front().pass.coded.size(); ++q) {
+        double rate = 0;
+        double psnr = 0;
+        for (const Sample& sample : samples) {
+            rate += sample.pass.coded[q].bits_per_second(frame_rate);
+            psnr += sample.pass.coded[q].psnr_db();
+        }
+        Json point;
+        point.set("qp", samples.front().pass.coded[q].qp);
+        curve.push(point.set("rate_bit_per_s", rate / count).set("psnr_db", psnr / count));
+    }
+    return curve;
+}
+
+void add_area(Json& json, const PointResult& result, std::int64_t pixels) {
+    const AnalogFacts facts = result.analog.value_or(AnalogFacts{});
+    const auto whole = [&](const std::optional<Area>& cell) {
+        return cell ? Json(cell->si * static_cast<double>(pixels)) : Json();
+    };
+    json.set("area_m2", whole(facts.cell_area)).set("gate_area_m2", whole(facts.gate_area));
+    json.set("cell_area_m2", si_json(facts.cell_area));
+    if (facts.cell_area) return;
+    json.set("area_reason",
+             result.analog ? "ideal cells have no area" : "digital engines have no area model");
+}
+
+Json clip_json(const PointResult& result, std::size_t c) {
+    const ClipFacts& clip = result.clips[c];
+    Json json;
+    json.set("name", clip.name).set("sha256", clip.sha256).set("synthetic", clip.synthetic);
+    json.set("width", clip.size.width).set("height", clip.size.height).set("frames", clip.frames);
+    json.set("frame_rate_hz", clip.frame_rate.si);
+    add_figures(json, Clips{result.verdict().samples}.subspan(c, 1), result.verdict(), result.point.spec);
+    add_area(json, result, clip.size.pixels());
+    Json curves;
+    for (const Rung& rung : result.ladder)
+        curves.set(rung.name, curve_json(rung.samples[c], clip.frame_rate));
+    return json.set("curves", curves);
+}
+
+void add_settings(Json& json, const Point& point) {
+    Json settings = Json::object();
+    for (const Settings::Resolved& setting : point.settings) settings.set(setting.key, setting.value);
+    Json swept = Json::array();
+    for (const Settings::Resolved& setting : point.swept) {
+        Json entry;
+        entry.set("key", setting.key).set("value", setting.value).set("unit", setting.unit);
+        swept.push(entry.set("text", value_text(setting)));
+    }
+    json.set("label", point.label()).set("swept", swept).set("settings", settings);
+}
+
+void add_circuit(Json& json, const std::optional<AnalogFacts>& facts) {
+    Json transistors = Json::array();
+    if (facts) {
+        for (const TransistorSize& size : facts->transistors) {
+            Json entry;
+            transistors.push(
+                entry.set("name", size.name).set("w_m", size.width.si).set("l_m", size.length.si));
+        }
+        json.set("leaves_out", facts->leaves_out).set("model_hash", facts->model_hash);
+    }
+    json.set("transistors", transistors);
+}
+
+Json point_json(const PointResult& result, std::size_t index) {
+    Json json;
+    json.set("point", index);
+    add_settings(json, result.point);
+    json.set("rung", result.verdict().name);
+    add_figures(json, result.verdict().samples, result.verdict(), result.point.spec);
+
+    Json ladder = Json::array();
+    for (const Rung& rung : result.ladder) {
+        Json step;
+        step.set("rung", rung.name).set("title", rung.title).set("description", rung.description);
+        add_figures(step.set("drawn", rung.drawn), rung.samples, rung, result.point.spec);
+        if (&rung == &result.baseline()) json.set("baseline_power_w", step["power_w"]);
+        ladder.push(step);
+    }
+    Json clips = Json::array();
+    std::int64_t most_pixels = 0;
+    for (std::size_t c = 0; c < result.clips.size(); ++c) {
+        clips.push(clip_json(result, c));
+        most_pixels = std::max(most_pixels, result.clips[c].size.pixels());
+    }
+    add_area(json, result, most_pixels);
+    add_circuit(json, result.analog);
+    return json.set("ladder", ladder).set("clips", clips);
+}
+}  // namespace
+
+Json power_json(const std::optional<PowerBudget>& budget) {
+    if (!budget) return {};
+    Json stages = Json::object();
+    for (const StagePower& line : budget->stages) stages.set(line.stage, line.power.si);
+    Json json;
+    json.set("stages_w", stages).set("simulated", budget->simulated).set("leaves_out", budget->leaves_out);
+    json.set("peak_current_a", si_json(budget->peak_current));
+    json.set("max_frame_rate_hz", si_json(budget->max_frame_rate));
+    return json.set("thesis_method_w", si_json(budget->thesis_method));
+}
+
+Json summarize(const StudyResult& study, const StudySource& source) {
+    Json used = versions();
+    Json points = Json::array();
+    for (std::size_t p = 0; p < study.points.size(); ++p) {
+        const std::optional<AnalogFacts>& analog = study.points[p].analog;
+        if (analog && !analog->simulator.empty()) used.set("simulator", analog->simulator);
+        points.push(point_json(study.points[p], p));
+    }
+    Json identity;
+    identity.set("name", source.name).set("overrides", source.overrides);
+    identity.set("inputs_hash", study.identity.inputs).set("models_hash", study.identity.models);
+    Json json;
+    json.set("format", kResultsFormat).set("study", identity).set("versions", used);
+    json.set("bd_method", std::string{kBdMethod})
+        .set("warnings", study.warnings)
+        .set("points", std::move(points));
+    return json;
+}
+
+}  // namespace anamo

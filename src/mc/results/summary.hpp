@@ -1,0 +1,19 @@
+#pragma once
+#include <optional>
+#include <string>
+
+#include "core/json.hpp"
+#include "mc/results/results.hpp"
+
+namespace anamo {
+
+/// summary.json, as docs/results.md describes it. Tables and the report are drawn from it alone.
+Json summarize(const StudyResult& study, const StudySource& source);
+
+/// dies.csv: the last rung of each point, with a row for each clip and die.
+std::string dies_csv(const StudyResult& study);
+
+/// A budget by stage; null for none.
+Json power_json(const std::optional<PowerBudget>& budget);
+
+}  // namespace anamo

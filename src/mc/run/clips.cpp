@@ -1,0 +1,39 @@
+#include "mc/run/clips.hpp"
+
+#include <map>
+
+namespace anamo {
+
+void require_motion(const Clip& clip) {
+    if (clip.frame_count() < 2) throw InputError({clip.name()}, "gives only one frame, and motion needs two");
+}
+
+StudyClips::StudyClips(const std::vector<Point>& points) {
+    std::map<std::string, std::size_t> known;
+    for (const Point& point : points) {
+        std::string options;
+        for (const Settings::Resolved& setting : point.settings) {
+            const bool shapes_clip = setting.key.starts_with("video.") && setting.key != "video.clips";
+            if (shapes_clip) options += setting.key + "=" + setting.value.dump() + "\n";
+        }
+        std::vector<std::size_t>& ids = ids_.emplace_back();
+        for (const ClipSource& source : point.clips) {
+            const auto entry =
+                known.try_emplace(options + source.name + "\n" + source.file.string(), clips_.size());
+            if (entry.second) require_motion(clips_.emplace_back(source));
+            ids.push_back(entry.first->second);
+        }
+    }
+}
+
+std::vector<ClipFacts> StudyClips::facts(std::size_t point) const {
+    std::vector<ClipFacts> result;
+    for (const std::size_t id : ids_[point]) {
+        const Clip& clip = clips_[id];
+        result.push_back(
+            {clip.name(), clip.hash(), clip.synthetic(), clip.size(), clip.frame_count(), clip.frame_rate()});
+    }
+    return result;
+}
+
+}  // namespace anamo

@@ -1,0 +1,12 @@
+if(NOT TARGET anamo_array)
+  return()
+endif()
+find_path(MUSTACHE_INCLUDE_DIR mustache.hpp PATH_SUFFIXES kainjow REQUIRED)
+anamo_layer(report LAYERS mc)
+
+# The page's template is compiled in.
+file(READ page.mustache PAGE_TEMPLATE)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS page.mustache)
+file(CONFIGURE OUTPUT page_template.inc CONTENT "R\"template(@PAGE_TEMPLATE@)template\"\n" @ONLY)
+target_include_directories(anamo_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(anamo_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})

@@ -1,0 +1,27 @@
+#pragma once
+#include <string>
+#include <vector>
+
+namespace anamo {
+
+/// A table for the terminal or for HTML. Its cells are plain text.
+struct Table {
+    std::string title;
+    std::vector<std::string> headings;
+    std::size_t label_columns = 1;  ///< The first columns, which are set to the left.
+    std::vector<std::vector<std::string>> rows;
+    std::vector<std::string> notes;
+
+    /// Adds a note, once.
+    void note(const std::string& text);
+    /// In aligned columns, with the notes wrapped below.
+    std::string text() const;
+};
+
+/// With control characters replaced, so that a file's name cannot steer the terminal.
+std::string printable(const std::string& text);
+
+/// Broken into lines at spaces, each ending in a newline.
+std::string wrapped(const std::string& text);
+
+}  // namespace anamo
