@@ -32,6 +32,7 @@ struct PinBias {
 struct CellParameter {
     double si = 0;
     Place place;  ///< Empty where the program set it.
+    bool is_length = false;
 };
 using CellParameters = std::map<std::string, CellParameter>;
 
@@ -43,7 +44,9 @@ struct CellSpec {
     double gain_sigma = 0;  ///< Of an ideal cell; 0.01 is 1 %.
 
     std::shared_ptr<const Library> netlist;  ///< Null for an ideal cell.
+    bool shipped = false;
     std::string subckt;
+    std::vector<std::string> declared;  ///< The parameters that can be set.
     std::map<std::string, std::string> ports;  ///< Role port -> pin.
     std::map<std::string, PinBias> bias;       ///< By pin.
     CellParameters parameters;
@@ -61,6 +64,8 @@ struct CellDefaults {
     std::string circuit;
     /// For shipped circuits that declare them, where the study does not set them.
     std::map<std::string, double> parameters = {};
+    /// Keys of the same tables that the caller reads itself.
+    std::vector<std::string> other_keys = {};
 };
 
 /// Reads a cell's keys; the first of `tables` that has a key wins. Where a table names the circuit, later

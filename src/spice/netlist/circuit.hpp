@@ -19,6 +19,10 @@ struct Deviation {
     bool operator==(const Deviation&) const = default;
 };
 
+/// The delvto and the mulu0 that give a transistor a deviation.
+Voltage threshold_shift(const Transistor& transistor, Deviation deviation);
+double mobility_factor(const Transistor& transistor, Deviation deviation);
+
 /// A transistor of a Circuit.
 struct PlacedTransistor {
     std::string instance;
@@ -50,6 +54,8 @@ public:
     const Condition& condition() const { return condition_; }
     const std::vector<PlacedTransistor>& transistors() const { return transistors_; }
     const std::set<std::string>& unbounded_nodes() const { return unbounded_; }
+    /// All but the transistors and models.
+    const std::string& lines() const { return lines_; }
 
     /// The index in transistors() of an instance's transistor.
     std::size_t transistor_index(const std::string& instance, std::size_t index) const;
@@ -72,6 +78,7 @@ private:
         std::string bias_supply;
     };
 
+    const Instance& instance_named(const std::string& instance) const;
     const FlatCell& at_corner(const FlatCell& cell);
     std::string add_bias(const FlatCell& bias);
     void place(const std::string& instance, const FlatCell& cell,

@@ -39,6 +39,8 @@ struct Transistor {
     double own_current_factor = 1;
 
     Area gate_area() const { return width * length; }
+    /// As its own line in the netlist has it.
+    std::string written_name() const;
 };
 
 /// Any other element, as the words of its line.
@@ -52,6 +54,9 @@ struct Element {
     std::vector<Word> words;  ///< Joined with nothing between them.
     Place place;
 };
+
+/// The kind of the element with this name: 'r' for "xa.r1".
+char element_letter(const std::string& name);
 
 /// A cell with no hierarchy and no expressions left. Its ports carry the role's names, and vss is ground.
 struct FlatCell {

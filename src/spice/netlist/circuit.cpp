@@ -1,0 +1,192 @@
+#include "spice/netlist/circuit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/hash.hpp"
+#include "spice/netlist/words.hpp"
+
+namespace anamo {
+namespace {
+
+using NodeMap = std::map<std::string, std::string>;
+
+/// ngspice's defaults err by a tenth of a pixel code.
+constexpr const char* tolerances = "reltol=1e-6 abstol=1e-13 vntol=1e-8 chgtol=1e-18 method=gear";
+
+/// A clock whose name ends in b is the inverse of another.
+std::string default_node(const std::string& port) {
+    return port == "vss" || port.ends_with('b') ? "0" : "vdd";
+}
+
+/// ngspice knows an element by its first letter.
+std::string element_name(char letter, const std::string& instance, const std::string& name) {
+    return fmt::format("{}.{}.{}", letter, instance, spice_name(name));
+}
+
+std::string content_of(const FlatCell& cell) {
+    std::string text;
+    for (const Transistor& t : cell.transistors) {
+        text += fmt::format("{} {} {} {} {} {}{} {} {}\n", t.name, t.drain, t.gate, t.source, t.bulk, t.model,
+                            t.parameters, t.own_threshold_shift.si, t.own_current_factor);
+    }
+    for (const Element& element : cell.elements) {
+        text += element.name;
+        for (const Element::Word& word : element.words) text += word.text;
+    }
+    return text;
+}
+
+}  // namespace
+
+Voltage threshold_shift(const Transistor& transistor, Deviation deviation) {
+    return transistor.own_threshold_shift + deviation.threshold;
+}
+
+double mobility_factor(const Transistor& transistor, Deviation deviation) {
+    return transistor.own_current_factor * (1 + deviation.current_factor);
+}
+
+Circuit::Circuit(Process process, Condition condition)
+    : process_{std::move(process)}, condition_{std::move(condition)} {
+    process_.library(condition_.corner);
+    if (!(condition_.supply.si > 0)) throw Failure("a circuit needs a positive supply");
+    lines_ = fmt::format("vdd vdd 0 {}\n", spice_number(condition_.supply.si));
+}
+
+const FlatCell& Circuit::at_corner(const FlatCell& cell) {
+    if (cell.corner == condition_.corner) return cell;
+    const std::string design = cell.spec.design_hash();
+    if (!recornered_.contains(design)) recornered_.emplace(design, flatten(cell.spec, process_, {}, condition_.corner));
+    const FlatCell& ours = recornered_.at(design);
+    if (ours.transistors.size() != cell.transistors.size()) {
+        throw InputError(cell.transistors.front().place, "a cell must have the same transistors at every corner");
+    }
+    return ours;
+}
+
+std::size_t Circuit::add(const std::string& instance, const FlatCell& given, const NodeMap& nodes) {
+    if (instance.empty() || spice_name(instance) != instance || instances_.contains(instance)) {
+        throw Failure(fmt::format("\"{}\" is taken, or cannot name an instance", instance));
+    }
+    const FlatCell& cell = at_corner(given);
+    const RolePorts& role = ports_of(cell.spec.role);
+    NodeMap outer;
+    for (const std::string& port : role.optional) outer[port] = default_node(port);
+    for (const auto& [port, node] : nodes) {
+        if (!outer.contains(port) && std::count(role.required.begin(), role.required.end(), port) == 0) {
+            throw Failure(fmt::format("a {} has no port {}", role.name, port));
+        }
+        outer[port] = node;
+    }
+    for (const std::string& port : role.required) {
+        if (!outer.contains(port) && !port.starts_with("ck")) {
+            throw Failure(fmt::format("port {} of {} is not connected", port, instance));
+        }
+        outer.try_emplace(port, default_node(port));
+    }
+    std::string supply;
+    if (cell.bias) {
+        const std::string bias = add_bias(*cell.bias);
+        for (const std::string& pin : cell.bias_pins) outer[pin] = fmt::format("{}.{}", bias, pin);
+        supply = bias_supply(bias);
+    }
+    place(instance, cell, outer, false);
+    instances_[instance].bias_supply = supply;
+    return instances_[instance].first;
+}
+
+std::string Circuit::add_bias(const FlatCell& bias) {
+    const auto [entry, fresh] = biases_.try_emplace(content_of(bias), fmt::format("bias_{}", biases_.size()));
+    const std::string& name = entry->second;
+    if (fresh) {
+        lines_ += fmt::format("v{0} {0}.vdd 0 {1}\n", name, spice_number(condition_.supply.si));
+        place(name, bias, {{"vss", "0"}}, true);
+        instances_[name].bias_supply = "v" + name;
+    }
+    return name;
+}
+
+void Circuit::place(const std::string& instance, const FlatCell& cell, const NodeMap& nodes, bool in_bias) {
+    const auto outer = [&](const std::string& node) {
+        const auto found = nodes.find(node);
+        return found != nodes.end() ? found->second : instance + "." + node;
+    };
+    instances_[instance] = {transistors_.size(), cell.transistors.size(), {}};
+    models_.insert(cell.models.begin(), cell.models.end());
+    for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
+        Transistor t = cell.transistors[i];
+        for (std::string* node : {&t.drain, &t.gate, &t.source, &t.bulk}) *node = outer(*node);
+        transistors_.push_back({instance, i, in_bias, element_name('m', instance, t.name), t});
+    }
+    for (const Element& element : cell.elements) {
+        const auto named = [&](const std::string& name) { return element_name(element_letter(name), instance, name); };
+        lines_ += element.name[0] == '.' ? element.name : named(element.name);
+        for (const Element::Word& word : element.words) {
+            lines_ += word.kind == Element::Word::Kind::node      ? outer(word.text)
+                      : word.kind == Element::Word::Kind::element ? named(word.text)
+                                                                  : word.text;
+        }
+        lines_ += '\n';
+    }
+}
+
+void Circuit::add_lines(std::string_view lines) {
+    // Others would run commands, or read files that the content hash does not cover.
+    static const std::set<std::string> allowed{".nodeset", ".ic",    ".option", ".options", ".param",
+                                               ".func",    ".model", ".subckt", ".ends"};
+    std::string added;
+    for (const std::string_view written : lines_of(lines)) {
+        const std::string line = lower_case(trimmed(written));
+        if (line.empty() || line[0] == '*') continue;
+        if (line[0] == '.' && !allowed.contains(line.substr(0, line.find_first_of(" \t")))) {
+            throw Failure("a bench cannot hold the line: " + line);
+        }
+        added += line + "\n";
+    }
+    lines_ += added;
+}
+
+const Circuit::Instance& Circuit::instance_named(const std::string& instance) const {
+    const auto found = instances_.find(instance);
+    if (found == instances_.end()) throw Failure("the circuit has no instance " + instance);
+    return found->second;
+}
+
+std::size_t Circuit::transistor_index(const std::string& instance, std::size_t index) const {
+    const Instance& found = instance_named(instance);
+    if (index >= found.count) throw Failure(fmt::format("{} has no transistor number {}", instance, index));
+    return found.first + index;
+}
+
+std::string Circuit::bias_supply(const std::string& instance) const { return instance_named(instance).bias_supply; }
+
+std::string Circuit::netlist(std::span<const Deviation> deviations) const {
+    if (!deviations.empty() && deviations.size() != transistors_.size()) {
+        throw Failure(fmt::format("{} deviations do not fit {} transistors", deviations.size(), transistors_.size()));
+    }
+    std::string text = fmt::format("* anamo circuit at corner {}\n.options {}\n.temp {:.10g}\n",
+                                   spice_name(condition_.corner), tolerances, condition_.temperature.si - 273.15);
+    for (const auto& [name, card] : models_) text += fmt::format(".model {} {}\n", name, card);
+    for (std::size_t i = 0; i < transistors_.size(); ++i) {
+        const Transistor& t = transistors_[i].transistor;
+        const Deviation deviation = deviations.empty() ? Deviation{} : deviations[i];
+        text += fmt::format("{} {} {} {} {} {}{} delvto={} mulu0={}\n", transistors_[i].spice_name, t.drain, t.gate,
+                            t.source, t.bulk, t.model, t.parameters, threshold_shift(t, deviation).si,
+                            mobility_factor(t, deviation));
+    }
+    return text + lines_;
+}
+
+std::string Circuit::content_hash() const {
+    std::string text = netlist();
+    for (const PlacedTransistor& placed : transistors_) {
+        const Transistor& t = placed.transistor;
+        text += fmt::format("{} {} {}\n", t.threshold_sigma.si, t.current_factor_sigma, static_cast<int>(t.region));
+    }
+    for (const std::string& node : unbounded_) text += node + "\n";
+    return sha256(text);
+}
+
+}  // namespace anamo

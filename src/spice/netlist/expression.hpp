@@ -1,0 +1,38 @@
+#pragma once
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace anamo {
+
+/// A fault in an expression. Whoever knows its place turns it into an InputError.
+class ExpressionError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+struct SpiceNumber {
+    double value = 0;
+    std::size_t length = 0;  ///< 0 where the text starts with no number.
+    std::string_view unit;   ///< The letters after the suffix, which SPICE ignores.
+};
+/// Reads an unsigned number in lower case: "1m" is 1e-3, "1meg" 1e6, "1f" 1e-15, "1mil" 25.4e-6.
+SpiceNumber leading_number(std::string_view text);
+
+/// The length of the name that `text` starts with, or 0.
+std::size_t leading_name(std::string_view text);
+
+struct ExpressionNames {
+    std::function<double(const std::string&)> value;
+    /// Nothing leaves the call to the built-in functions.
+    std::function<std::optional<double>(const std::string&, std::span<const double>)> call;
+};
+
+/// ngspice's .param language, in lower case. Braces and single quotes group like parentheses.
+double evaluate(std::string_view expression, const ExpressionNames& names);
+
+}  // namespace anamo

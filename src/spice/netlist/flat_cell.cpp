@@ -1,0 +1,207 @@
+#include "spice/netlist/flat_cell.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "spice/netlist/flattener.hpp"
+
+namespace anamo {
+namespace {
+
+using Kind = Element::Word::Kind;
+
+/// The first two nodes of an element, between which its current flows.
+std::vector<std::string> terminals(const Element& element) {
+    std::vector<std::string> nodes;
+    for (const Element::Word& word : element.words) {
+        if (word.kind == Kind::node && nodes.size() < 2 && element.name[0] != '.') nodes.push_back(word.text);
+    }
+    return nodes;
+}
+
+bool is_rail(const std::string& node) { return node == "vdd" || node == "vss"; }
+
+std::set<std::string> nodes_in_use(const FlatCell& cell) {
+    std::set<std::string> nodes;
+    for (const Transistor& t : cell.transistors) nodes.insert({t.drain, t.gate, t.source, t.bulk});
+    for (const Element& element : cell.elements) {
+        for (const Element::Word& word : element.words) {
+            if (word.kind == Kind::node) nodes.insert(word.text);
+        }
+    }
+    return nodes;
+}
+
+Element bias_source(const std::string& node, const PinBias& bias, const Place& place) {
+    const bool voltage = bias.kind == PinBias::Kind::voltage;
+    // A current comes from a rail, so that the supply's current counts it.
+    const std::string from = voltage ? node : bias.si >= 0 ? "vdd" : "vss";
+    return {(voltage ? "vbias_" : "ibias_") + node,
+            {{Kind::text, " "}, {Kind::node, from}, {Kind::text, " "}, {Kind::node, voltage ? "vss" : node},
+             {Kind::text, " " + spice_number(bias.si)}},
+            place};
+}
+
+/// Flattens SUBCKT_bias, if there is one and a pin needs it. It takes its pins out of `loose`.
+void add_companion(FlatCell& cell, const Process& process, const std::map<std::string, std::string>& nodes,
+                   std::map<std::string, std::string>& loose) {
+    const auto& subcircuits = cell.spec.netlist->top.subcircuits;
+    const auto companion = subcircuits.find(cell.spec.subckt + "_bias");
+    if (companion == subcircuits.end()) return;
+    const Block& block = *companion->second;
+    std::map<std::string, std::string> bias_nodes;
+    for (const auto& [pin, node] : nodes) {
+        if (is_rail(node)) bias_nodes[pin] = node;
+    }
+    for (const std::string& pin : block.pins) {
+        if (const auto entry = loose.extract(pin)) {
+            cell.bias_pins.push_back(entry.mapped());
+            bias_nodes[pin] = entry.mapped();
+        }
+    }
+    if (cell.bias_pins.empty()) return;
+
+    auto bias = std::make_shared<FlatCell>();
+    bias->spec = cell.spec;
+    bias->corner = cell.corner;
+    for (const auto& [name, value] : cell.parameters) bias->spec.parameters[name] = {value, {}};
+    expand_subcircuit(*bias, block, process, bias_nodes);
+    cell.bias = std::move(bias);
+}
+
+void check_wiring(const FlatCell& cell, const Block& block) {
+    if (cell.transistors.empty()) {
+        throw InputError(block.place, fmt::format("subcircuit {} holds no transistor, so nothing would be given "
+                                                  "mismatch; name the right one with subckt",
+                                                  block.name));
+    }
+    for (const std::string& port : ports_of(cell.spec.role).required) {
+        if (cell.has_port(port)) continue;
+        throw InputError(block.place, fmt::format("nothing in {} is connected to pin {}, its port {}; connect it",
+                                                  block.name, cell.spec.ports.at(port), port));
+    }
+    std::set<std::string> driven{cell.ports.begin(), cell.ports.end()};
+    driven.insert(cell.bias_pins.begin(), cell.bias_pins.end());
+    for (const Transistor& t : cell.transistors) driven.insert({t.drain, t.source});
+    for (const Element& element : cell.elements) {
+        const std::vector<std::string> nodes = terminals(element);
+        driven.insert(nodes.begin(), nodes.end());
+        if (element_letter(element.name) == 'v' && std::all_of(nodes.begin(), nodes.end(), is_rail)) {
+            throw InputError(element.place, element.name + " stands across the rails, which the bench drives; remove it");
+        }
+    }
+    for (const Transistor& t : cell.transistors) {
+        for (const std::string& node : {t.gate, t.bulk}) {
+            if (driven.contains(node)) continue;
+            throw InputError(t.place, fmt::format("nothing drives node {}, the {} of {}; correct its name, or make it "
+                                                  "a pin and give it a bias",
+                                                  node, node == t.gate ? "gate" : "bulk", t.name));
+        }
+    }
+}
+
+FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& corner) {
+    FlatCell cell;
+    cell.spec = std::move(spec);
+    cell.corner = corner.empty() ? process.corners.front() : corner;
+    const Block& block = *cell.spec.netlist->top.subcircuits.at(cell.spec.subckt);
+    std::map<std::string, std::string> nodes;
+    for (const auto& [port, pin] : cell.spec.ports) nodes[pin] = port;
+    for (const auto& [pin, bias] : cell.spec.bias) {
+        if (bias.kind == PinBias::Kind::port) nodes[pin] = bias.port;
+    }
+    std::map<std::string, std::string> loose = expand_subcircuit(cell, block, process, nodes);
+    const std::set<std::string> connected = nodes_in_use(cell);
+    std::erase_if(loose, [&](const auto& pin) { return !connected.contains(pin.second); });
+    for (const auto& [pin, bias] : cell.spec.bias) {
+        if (const auto entry = loose.extract(pin)) cell.elements.push_back(bias_source(entry.mapped(), bias, block.place));
+    }
+    add_companion(cell, process, nodes, loose);
+    if (!loose.empty()) {
+        throw InputError(block.place,
+                         fmt::format("pin {0} of {1} is tied to nothing; in the cell's table, set bias.{0} to a "
+                                     "voltage, a current, a rail or a clock, or name it under ports",
+                                     loose.begin()->first, block.name));
+    }
+
+    const std::set<std::string> used = nodes_in_use(cell);
+    const RolePorts& role = ports_of(cell.spec.role);
+    for (const auto* ports : {&role.required, &role.optional}) {
+        std::copy_if(ports->begin(), ports->end(), std::back_inserter(cell.ports),
+                     [&](const std::string& port) { return used.contains(port); });
+    }
+    check_wiring(cell, block);
+    return cell;
+}
+
+}  // namespace
+
+char element_letter(const std::string& name) { return name[0] == 'x' ? name[name.rfind('.') + 1] : name[0]; }
+
+std::string Transistor::written_name() const {
+    const std::string last = name.substr(name.rfind('.') + 1);
+    return last.substr(0, last.find('#'));
+}
+
+bool FlatCell::has_port(const std::string& port) const {
+    return std::find(ports.begin(), ports.end(), port) != ports.end();
+}
+
+Area FlatCell::gate_area() const {
+    Area area;
+    for (const Transistor& transistor : transistors) area += transistor.gate_area();
+    return area;
+}
+
+FlatCell flatten(const CellSpec& spec, const Process& process, const std::map<std::string, double>& overrides,
+                 const std::string& corner) {
+    if (spec.ideal()) throw Failure("an ideal cell has no netlist to flatten");
+    CellSpec changed = spec;
+    for (const auto& [name, value] : overrides) {
+        if (!spec.declares(name)) {
+            throw InputError(spec.netlist->top.subcircuits.at(spec.subckt)->place,
+                             fmt::format("a {} needs the parameter {}; declare it on the .subckt line of {}",
+                                         ports_of(spec.role).name, name, spec.subckt));
+        }
+        changed.parameters[name] = {value, {}};
+    }
+    try {
+        return flatten_spec(std::move(changed), process, corner);
+    } catch (const InputError& error) {
+        // The cause is often a value from the study, and in a shipped netlist always.
+        std::string message = error.what();
+        for (const auto& [name, parameter] : spec.parameters) {
+            if (parameter.place.file.empty()) continue;
+            message += fmt::format("\n  {}: {} is set here", parameter.place.text(), name);
+        }
+        throw InputError(message);
+    }
+}
+
+std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port) {
+    std::vector<std::vector<std::string>> paths;
+    paths.reserve(cell.transistors.size() + cell.elements.size());
+    for (const Transistor& transistor : cell.transistors) paths.push_back({transistor.drain, transistor.source});
+    for (const Element& element : cell.elements) {
+        if (element_letter(element.name) != 'c') paths.push_back(terminals(element));
+    }
+    std::set<std::string> reached{port};
+    const auto is_reached = [&](const std::vector<std::string>& path) {
+        return std::any_of(path.begin(), path.end(), [&](const std::string& node) { return reached.contains(node); });
+    };
+    for (std::size_t before = 0; before != reached.size();) {
+        before = reached.size();
+        for (const auto& path : paths) {
+            if (is_reached(path)) std::remove_copy_if(path.begin(), path.end(), std::inserter(reached, reached.end()), is_rail);
+        }
+    }
+    std::vector<std::size_t> indices;
+    for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
+        if (is_reached(paths[i])) indices.push_back(i);
+    }
+    return indices;
+}
+
+}  // namespace anamo

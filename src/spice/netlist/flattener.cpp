@@ -1,0 +1,382 @@
+#include "spice/netlist/flattener.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "core/spelling.hpp"
+#include "spice/netlist/elements.hpp"
+#include "spice/netlist/expression.hpp"
+
+namespace anamo {
+namespace {
+
+constexpr int max_depth = 64;
+constexpr std::size_t max_transistors = 5000;
+constexpr int max_statements = 100'000;
+
+using NodeMap = std::map<std::string, std::string>;
+
+/// One instance of a subcircuit.
+struct Frame {
+    Scope* scope = nullptr;
+    std::string prefix;  ///< "xa.xb."
+    NodeMap pins;
+    Region region = Region::saturated;
+    int depth = 0;
+    const Device* device = nullptr;  ///< Set inside a PDK's subcircuit for a transistor.
+    Place caller = {};               ///< The netlist's line that led into the PDK.
+};
+
+/// An M or X line.
+struct Call {
+    std::string name;
+    std::vector<std::string> nodes;
+    std::string target;
+    Values values;
+    Place place;
+    Region region = Region::saturated;
+};
+
+/// The statements that a block's .if lines let through.
+std::vector<const Statement*> active_statements(Scope& scope) {
+    struct Branch {
+        bool active;
+        bool settled;
+        Place place;
+    };
+    std::vector<Branch> open;
+    std::vector<const Statement*> active;
+    for (const Statement& statement : scope.block().statements) {
+        const std::string word = statement.text.substr(0, statement.text.find_first_of(" \t("));
+        if (word == ".if") open.push_back({false, !open.empty() && !open.back().active, statement.place});
+        if (word != ".if" && word != ".elseif" && word != ".else" && word != ".endif") {
+            if (open.empty() || open.back().active) active.push_back(&statement);
+        } else if (open.empty()) {
+            throw InputError(statement.place, word + " follows no .if; remove it");
+        } else if (word == ".endif") {
+            open.pop_back();
+        } else {
+            Branch& branch = open.back();
+            branch.active = !branch.settled && (word == ".else" ||
+                                                scope.number(statement.text.substr(word.size()), statement.place) != 0);
+            branch.settled = branch.settled || branch.active;
+        }
+    }
+    if (!open.empty()) throw InputError(open.back().place, "this .if never ends; add .endif");
+    return active;
+}
+
+/// By the name of the element. "m1" may stand for xschem's "xm1".
+std::map<std::string, Region> annotated_regions(const Block& block) {
+    static const std::map<std::string, Region> regions{{"saturated", Region::saturated}, {"linear", Region::linear},
+                                                       {"switch", Region::switched}, {"capacitor", Region::capacitor},
+                                                       {"any", Region::any}};
+    std::map<std::string, Region> marked;
+    if (block.annotations.empty()) return marked;
+    std::set<std::string> names;
+    for (const Statement& statement : block.statements) {
+        names.insert(statement.text.substr(0, statement.text.find_first_of(" \t")));
+    }
+    for (const auto& [name, annotation] : block.annotations) {
+        if (!regions.contains(annotation.region)) {
+            throw InputError(annotation.place, fmt::format("\"{}\" is no region; write one of {}", annotation.region,
+                                                           join(names_of(regions))));
+        }
+        const std::string element = names.contains(name) ? name : "x" + name;
+        if (!names.contains(element)) {
+            throw InputError(annotation.place, fmt::format("subcircuit {} has no transistor {}{}", block.name, name,
+                                                           did_you_mean(name, {names.begin(), names.end()})));
+        }
+        marked[element] = regions.at(annotation.region);
+    }
+    return marked;
+}
+
+/// Shared diffusions between the fingers, as a layout has them.
+void add_junctions(Values& values, Length diffusion) {
+    if (!values.contains("w")) return;
+    const double fingers = values.contains("nf") ? std::max(values["nf"], 1.0) : 1;
+    const double width = values["w"] / fingers;
+    for (const char* side : {"d", "s"}) {
+        const double strips = std::floor((fingers + (side[0] == 'd' ? 1 : 2)) / 2);
+        values.try_emplace(std::string{"a"} + side, strips * width * diffusion.si);
+        values.try_emplace(std::string{"p"} + side, strips * 2 * (width + diffusion.si));
+    }
+}
+
+class Flattener {
+public:
+    Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
+        : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {
+        const Values facts{{"min_width", process.min_width.si},         {"min_length", process.min_length.si},
+                           {"switch_width", process.switch_width.si},   {"switch_length", process.switch_length.si},
+                           {"dummy_width", process.dummy_width.si},     {"unit_devices", process.unit_devices ? 1 : 0}};
+        for (const auto& [name, value] : facts) facts_.set(name, value);
+        if (!netlist_.scale.expression.empty()) {
+            own_scale_ = Length{file_.number(netlist_.scale.expression, netlist_.scale.place)};
+        }
+    }
+
+    NodeMap run(const Block& block) {
+        Scope scope{block, &file_, false};
+        for (const auto& [name, parameter] : cell_.spec.parameters) {
+            Scope& owner = block.parameters.contains(name) ? scope : file_;
+            if (owner.block().parameters.contains(name)) owner.set(name, in_own_scale(owner, name, parameter));
+        }
+        for (const std::string& name : cell_.spec.declared) {
+            if (scope.knows(name)) cell_.parameters[name] = scope.number(name, block.place);
+        }
+        Frame frame{&scope, "", {}};
+        for (const std::string& pin : block.pins) frame.pins[pin] = outer_node(pin);
+        expand(frame);
+        return loose_;
+    }
+
+private:
+    /// A netlist for a PDK that counts in micrometres has defaults such as w=2.
+    double in_own_scale(Scope& scope, const std::string& name, const CellParameter& parameter) const {
+        const SpiceNumber written = leading_number(scope.block().parameters.at(name).expression);
+        const bool scaled = parameter.is_length && (written.length == 0 ? !cell_.spec.shipped : written.value > 1e-3);
+        return scaled ? parameter.si / own_scale_.value_or(process_.scale).si : parameter.si;
+    }
+
+    /// The netlist's own nodes must not take the names of the role's ports.
+    std::string inner_node(const std::string& name) const {
+        const RolePorts& ports = ports_of(cell_.spec.role);
+        const bool taken = std::count(ports.required.begin(), ports.required.end(), name) > 0 ||
+                           std::count(ports.optional.begin(), ports.optional.end(), name) > 0;
+        return spice_name(taken ? name + "'" : name);
+    }
+
+    std::string outer_node(const std::string& name) {
+        if (given_.contains(name)) return given_.at(name);
+        return name == "0" || name == "gnd" ? "vss" : loose_[name] = inner_node(name);
+    }
+
+    std::string node(const Frame& frame, const std::string& name) {
+        if (frame.pins.contains(name)) return frame.pins.at(name);
+        if (name == "0" || name == "gnd" || netlist_.globals.contains(name)) return outer_node(name);
+        // At the top of a schematic, a label is as good as a pin.
+        if (frame.depth == 0 && given_.contains(name)) return given_.at(name);
+        return inner_node(frame.prefix + name);
+    }
+
+    void expand(const Frame& frame) {
+        const Block& block = frame.scope->block();
+        const std::map<std::string, Region> regions = annotated_regions(block);
+        std::map<std::string, Place> seen;
+        for (const Statement* statement : active_statements(*frame.scope)) {
+            if (++statements_ > max_statements || cell_.transistors.size() > max_transistors) {
+                throw InputError(statement->place,
+                                 fmt::format("a cell may have {} transistors and {} elements in all; give one "
+                                             "cell, not the array",
+                                             max_transistors, max_statements));
+            }
+            const std::string name = statement->text.substr(0, statement->text.find_first_of(" \t"));
+            if (name[0] != '.' && !seen.emplace(name, statement->place).second) {
+                throw InputError(statement->place,
+                                 fmt::format("{} is already on line {}; rename one", name, seen.at(name).line));
+            }
+            if (name[0] == 'm' || name[0] == 'x') {
+                Call call = read_call(frame, *statement);
+                call.region = regions.contains(name) ? regions.at(name) : frame.region;
+                multiply(frame, call);
+            } else {
+                add_element(frame, *statement);
+            }
+        }
+    }
+
+    void add_element(const Frame& frame, const Statement& statement) {
+        Element element = read_element(statement, *frame.scope, scale_of(frame, false), cell_.models);
+        if (element.name[0] != '.') element.name = frame.prefix + element.name;
+        for (Element::Word& word : element.words) {
+            if (word.kind == Element::Word::Kind::node) word.text = node(frame, word.text);
+            if (word.kind == Element::Word::Kind::element) word.text = frame.prefix + word.text;
+        }
+        cell_.elements.push_back(std::move(element));
+    }
+
+    Call read_call(const Frame& frame, const Statement& statement) {
+        const Fields fields = split_fields(statement.text);
+        if (fields.words.size() < 2) {
+            throw InputError(statement.place, "write a name, the nodes, and then the model or subcircuit");
+        }
+        Call call{fields.words[0], {}, fields.words.back(), {}, frame.scope->of_process() ? frame.caller : statement.place};
+        for (std::size_t i = 1; i + 1 < fields.words.size(); ++i) call.nodes.push_back(node(frame, fields.words[i]));
+
+        // xschem's junction areas refer to the W and nf of their own line.
+        Block own;
+        for (const Assignment& given : fields.assignments) {
+            const bool geometry = given.name == "w" || given.name == "l" || given.name == "nf";
+            if (geometry || !frame.scope->knows(given.name)) own.parameters[given.name] = {given.expression, statement.place};
+        }
+        Scope line{own, frame.scope, frame.scope->of_process()};
+        for (const Assignment& given : fields.assignments) {
+            const bool junction = device_named(call.target) != nullptr && !frame.scope->of_process() &&
+                                  std::string_view{" ad as pd ps nrd nrs "}.find(" " + given.name + " ") != std::string_view::npos;
+            call.values[given.name] = (junction ? line : *frame.scope).number(given.expression, statement.place);
+        }
+        return call;
+    }
+
+    const Device* device_named(const std::string& name) const {
+        for (const Device& device : process_.devices) {
+            if (std::count(device.names.begin(), device.names.end(), name) > 0) return &device;
+        }
+        if (name == "nch" || name == "pch") return &process_.devices.at(name == "nch" ? 0 : 1);
+        return nullptr;
+    }
+
+    Length scale_of(const Frame& frame, bool portable) const {
+        if (frame.scope->of_process()) return process_.scale;
+        return own_scale_.value_or(portable ? Length{1} : process_.scale);
+    }
+
+    /// m=4 is four instances, unless a subcircuit that is not a transistor takes m as a parameter.
+    void multiply(const Frame& frame, Call& call) {
+        const Device* device = device_named(call.target);
+        Scope* owner = frame.scope->find(&Block::subcircuits, call.target);
+        const Block* block = owner != nullptr ? owner->block().subcircuits.at(call.target).get() : nullptr;
+        double count = 1;
+        if (call.values.contains("m") && (device != nullptr || block == nullptr || !block->parameters.contains("m"))) {
+            count = call.values.extract("m").mapped();
+        }
+        if (count < 0 || count > max_transistors || std::abs(count - std::round(count)) > 1e-9) {
+            throw InputError(call.place, fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}",
+                                                     call.name, count, max_transistors));
+        }
+        for (long i = 1; i <= std::lround(count); ++i) {
+            ++statements_;
+            Call copy = call;
+            if (i > 1) copy.name += fmt::format("#{}", i);
+            if (frame.scope->of_process() && call.name[0] == 'm' && (frame.device != nullptr || device != nullptr)) {
+                rescale(copy.values, process_.scale.si);
+                add_transistor(frame, copy, frame.device != nullptr ? *frame.device : *device, *frame.scope);
+            } else if (device != nullptr) {
+                add_device(frame, copy, *device);
+            } else if (call.name[0] == 'x' && block != nullptr) {
+                enter(frame, copy, *block, owner->of_process(), nullptr);
+            } else {
+                refuse_target(frame, call);
+            }
+        }
+    }
+
+    [[noreturn]] void refuse_target(const Frame& frame, const Call& call) const {
+        std::vector<std::string> devices{"nch", "pch"};
+        for (const Device& device : process_.devices) {
+            if (!std::count(devices.begin(), devices.end(), device.names[0])) devices.push_back(device.names[0]);
+        }
+        const std::string offer = fmt::format("the transistors of process {} are {}", process_.name, join(devices));
+        if (call.name[0] == 'm') {
+            throw InputError(call.place, fmt::format("{} is no transistor whose mismatch is known: {}; use one, or "
+                                                     "add it to a process file under [devices]",
+                                                     call.target, offer));
+        }
+        throw InputError(call.place,
+                         fmt::format("there is no subcircuit {}, and {}; define it, or set process.name{}", call.target,
+                                     offer, did_you_mean(call.target, frame.scope->visible(&Block::subcircuits))));
+    }
+
+    /// A second definition would be passed over in silence, unless it is the process's own file again.
+    void refuse_rival(const Frame& frame, const Call& call) {
+        Scope* subcircuit = frame.scope->find(&Block::subcircuits, call.target);
+        Scope* model = frame.scope->find(&Block::models, call.target);
+        if (subcircuit == nullptr && model == nullptr) return;
+        const Place& place = subcircuit != nullptr ? subcircuit->block().subcircuits.at(call.target)->place
+                                                   : model->block().models.at(call.target)[0].place;
+        if (models_library_.file_names.contains(std::filesystem::path{place.file}.filename().string())) return;
+        throw InputError(place, fmt::format("{} is defined here, but process {} supplies it; remove this definition, "
+                                            "or write a process file for your own models",
+                                            call.target, process_.name));
+    }
+
+    void add_device(const Frame& frame, Call& call, const Device& device) {
+        refuse_rival(frame, call);
+        const bool portable = call.target == "nch" || call.target == "pch";
+        rescale(call.values, scale_of(frame, portable).si);
+        if (portable) add_junctions(call.values, process_.diffusion_length);
+        for (const char* name : {"mult", "par"}) call.values.erase(name);  // They only scale the PDK's own mismatch.
+        const Block& top = models_library_.top;
+        for (const std::string& name : device.names) {
+            if (top.subcircuits.contains(name)) {
+                rescale(call.values, 1 / process_.scale.si);
+                return enter(frame, call, *top.subcircuits.at(name), true, &device);
+            }
+            if (top.models.contains(name)) {
+                call.target = name;
+                return add_transistor(frame, call, device, models_);
+            }
+        }
+        throw InputError(call.place, fmt::format("the files of process {} do not define {}; check its [layouts]",
+                                                 process_.name, join(device.names, " or ")));
+    }
+
+    void enter(const Frame& frame, const Call& call, const Block& block, bool of_process, const Device* device) {
+        if (frame.depth >= max_depth) {
+            throw InputError(call.place, fmt::format("subcircuits go more than {} deep; does {} call itself without end?",
+                                                     max_depth, block.name));
+        }
+        if (call.nodes.size() != block.pins.size()) {
+            throw InputError(call.place, fmt::format("{} has {} nodes, but {} has the {} pins {}", call.name,
+                                                     call.nodes.size(), block.name, block.pins.size(), join(block.pins, " ")));
+        }
+        Scope scope{block, of_process && !frame.scope->of_process() ? &models_ : frame.scope, of_process};
+        for (const auto& [name, value] : call.values) {
+            if (!block.parameters.contains(name) && !frame.scope->of_process()) {
+                throw InputError(call.place, fmt::format("{} has no parameter {}; remove it{}", block.name, name,
+                                                         did_you_mean(name, names_of(block.parameters))));
+            }
+            scope.set(name, value);
+        }
+        Frame inner{&scope, frame.prefix + call.name + ".", {}, call.region, frame.depth + 1,
+                    device != nullptr ? device : frame.device, call.place};
+        for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins[block.pins[i]] = call.nodes[i];
+        const std::size_t first = cell_.transistors.size();
+        expand(inner);
+        if (device != nullptr && cell_.transistors.size() == first + 1) cell_.transistors.back().name = frame.prefix + call.name;
+    }
+
+    void add_transistor(const Frame& frame, const Call& call, const Device& device, Scope& scope) {
+        Transistor transistor;
+        // In messages, a PDK's transistor goes by the name of the line that calls it.
+        transistor.name = frame.device != nullptr ? frame.prefix.substr(0, frame.prefix.size() - 1) : frame.prefix + call.name;
+        transistor.place = call.place;
+        transistor.region = call.region;
+        if (call.nodes.size() != 4) {
+            throw InputError(call.place, transistor.name + " needs four nodes before its model: drain, gate, source and bulk");
+        }
+        transistor.drain = call.nodes[0];
+        transistor.gate = call.nodes[1];
+        transistor.source = call.nodes[2];
+        transistor.bulk = call.nodes[3];
+        resolve_transistor(transistor, device, call.target, call.values, scope, cell_.models);
+        transistor.name = frame.prefix + call.name;
+        cell_.transistors.push_back(std::move(transistor));
+    }
+
+    FlatCell& cell_;
+    const Process& process_;
+    const Library& netlist_;
+    const Library& models_library_ = process_.library(cell_.corner);
+    const Block nothing_{};
+    Scope models_{models_library_.top, nullptr, true};
+    Scope facts_{nothing_, &models_, true};
+    Scope file_{netlist_.top, &facts_, false};
+    std::optional<Length> own_scale_;
+    NodeMap given_;
+    NodeMap loose_;
+    int statements_ = 0;
+};
+
+}  // namespace
+
+NodeMap expand_subcircuit(FlatCell& cell, const Block& block, const Process& process, const NodeMap& nodes) {
+    return Flattener{cell, process, nodes}.run(block);
+}
+
+}  // namespace anamo

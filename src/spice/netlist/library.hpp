@@ -1,0 +1,70 @@
+#pragma once
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "core/error.hpp"
+#include "spice/netlist/words.hpp"
+
+namespace anamo {
+
+/// A line with its continuations, in lower case and without comments.
+struct Statement {
+    std::string text;
+    Place place;
+};
+
+/// A .param, or with `arguments` a .func.
+struct Definition {
+    std::string expression;
+    Place place;
+    std::vector<std::string> arguments = {};
+};
+
+/// One bin of a .model.
+struct ModelCard {
+    std::string type;
+    std::vector<Assignment> parameters;
+    Place place;
+};
+
+/// "* anamo: REGION NAME...", by name.
+struct Annotation {
+    std::string region;
+    Place place;
+};
+
+/// A subcircuit, or all that lies outside any.
+struct Block {
+    std::string name;
+    Place place;
+    bool commented = false;  ///< xschem's "**.subckt".
+    std::vector<std::string> pins;
+    std::vector<std::string> header_parameters;
+    std::map<std::string, Definition> parameters;
+    std::map<std::string, Definition> functions;
+    std::map<std::string, std::vector<ModelCard>> models;
+    std::map<std::string, std::unique_ptr<Block>> subcircuits;
+    std::map<std::string, Annotation> annotations;
+    std::vector<Statement> statements;  ///< Elements, and the .if lines among them.
+};
+
+/// SPICE files as they were read. Nothing in them is evaluated until a cell uses it.
+class Library {
+public:
+    /// A user's or a shipped netlist. A command that we do not know is an error.
+    static Library from_netlist(const std::filesystem::path& file);
+    /// A process's models: `lines` name files in `folder`. Commands that we do not know are passed over.
+    static Library from_models(const std::string& lines, const std::filesystem::path& folder, const Place& place);
+
+    Block top;
+    std::set<std::string> globals;
+    std::set<std::string> file_names;  ///< Without their folders.
+    Definition scale;  ///< Of ".option scale"; empty if there is none.
+    std::string hash;  ///< Of all the text that was read.
+};
+
+}  // namespace anamo

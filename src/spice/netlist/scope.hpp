@@ -1,0 +1,59 @@
+#pragma once
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "spice/netlist/flat_cell.hpp"
+#include "spice/netlist/library.hpp"
+
+namespace anamo {
+
+/// The names that one instance of a block sees: its own, then its caller's, as in ngspice.
+class Scope {
+public:
+    /// In a process's files, `of_process`, a random function gives its mean; elsewhere it is an error.
+    Scope(const Block& block, Scope* caller, bool of_process);
+
+    const Block& block() const { return block_; }
+    bool of_process() const { return of_process_; }
+    void set(const std::string& name, double value) { values_[name] = value; }
+    bool knows(const std::string& name) const;
+
+    double number(std::string_view expression, const Place& place);
+    /// Nothing if it depends on a voltage, a current, the time or the temperature.
+    std::optional<double> constant(std::string_view expression, const Place& place);
+
+    /// An expression for ngspice to evaluate, with our parameters and functions filled in.
+    using Words = std::vector<Element::Word>;
+    Words behaviour(std::string_view expression, const Place& place);
+
+    /// The innermost scope whose block has `name` in `table`, or null.
+    template <class Table>
+    Scope* find(Table Block::*table, const std::string& name) {
+        Scope* scope = this;
+        while (scope != nullptr && !(scope->block_.*table).contains(name)) scope = scope->caller_;
+        return scope;
+    }
+
+    /// The names in `table` of this scope and of those around it.
+    template <class Table>
+    std::vector<std::string> visible(Table Block::*table) const {
+        std::vector<std::string> names;
+        for (const Scope* scope = this; scope != nullptr; scope = scope->caller_) {
+            for (const auto& entry : scope->block_.*table) names.push_back(entry.first);
+        }
+        return names;
+    }
+
+private:
+    class Evaluation;
+
+    const Block& block_;
+    Scope* caller_;
+    bool of_process_;
+    std::map<std::string, double> values_;
+};
+
+}  // namespace anamo

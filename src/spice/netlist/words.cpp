@@ -1,0 +1,122 @@
+#include "spice/netlist/words.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace anamo {
+namespace {
+
+constexpr std::string_view blanks = " \t\r\f\v";
+constexpr std::string_view separators = " \t,";
+
+/// Calls `visit` with each position that lies outside brackets and quotes.
+template <class Visit>
+void for_each_outer(std::string_view text, Visit visit) {
+    int depth = 0;
+    char quote = 0;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const char c = text[i];
+        if (quote != 0) {
+            if (c == quote) quote = 0;
+        } else if (c == '\'' || c == '"') {
+            quote = c;
+        } else if (c == '(' || c == '{') {
+            ++depth;
+        } else if (c == ')' || c == '}') {
+            --depth;
+        } else if (depth <= 0) {
+            visit(i);
+        }
+    }
+}
+
+bool assigns(std::string_view text, std::size_t i) {
+    return text[i] == '=' && i > 0 && std::string_view{"=<>!"}.find(text[i - 1]) == std::string_view::npos &&
+           text.substr(i + 1, 1) != "=";
+}
+
+}  // namespace
+
+std::string lower_case(std::string_view text) {
+    std::string lower{text};
+    for (char& c : lower) {
+        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+    }
+    return lower;
+}
+
+std::string_view trimmed(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(blanks);
+    if (first == std::string_view::npos) return {};
+    return text.substr(first, text.find_last_not_of(blanks) - first + 1);
+}
+
+std::vector<std::string_view> lines_of(std::string_view text) {
+    std::vector<std::string_view> lines;
+    while (!text.empty()) {
+        const std::size_t end = std::min(text.find('\n'), text.size());
+        lines.push_back(text.substr(0, end));
+        text.remove_prefix(std::min(end + 1, text.size()));
+    }
+    return lines;
+}
+
+std::string spice_name(std::string_view name) {
+    std::string safe;
+    for (const char c : name) {
+        if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '.') {
+            safe += c;
+        } else {
+            safe += fmt::format("_{:02x}", static_cast<unsigned char>(c));
+        }
+    }
+    return safe;
+}
+
+std::string spice_number(double value) { return fmt::format("{:.15g}", value); }
+
+std::vector<std::string> split_words(std::string_view text) {
+    std::vector<std::string> words;
+    std::size_t start = 0;
+    for_each_outer(text, [&](std::size_t i) {
+        if (separators.find(text[i]) == std::string_view::npos) return;
+        if (i > start) words.emplace_back(text.substr(start, i - start));
+        start = i + 1;
+    });
+    if (start < text.size()) words.emplace_back(text.substr(start));
+    return words;
+}
+
+Fields split_fields(std::string_view text) {
+    Fields fields;
+    std::size_t start = 0;
+    const auto close = [&](std::size_t end) {
+        std::string_view part = trimmed(text.substr(start, end - start));
+        if (part.ends_with(',')) part.remove_suffix(1);
+        if (fields.assignments.empty()) {
+            fields.words = split_words(part);
+        } else {
+            fields.assignments.back().expression = part;
+        }
+    };
+    for_each_outer(text, [&](std::size_t i) {
+        if (!assigns(text, i)) return;
+        std::size_t end = i;
+        while (end > start && blanks.find(text[end - 1]) != std::string_view::npos) --end;
+        std::size_t name = end;
+        for (int depth = 0; name > start; --name) {
+            const char c = text[name - 1];
+            depth += static_cast<int>(c == ')') - static_cast<int>(c == '(');
+            if (depth <= 0 && std::string_view{" \t,:}'"}.find(c) != std::string_view::npos) break;
+        }
+        close(name);
+        fields.assignments.push_back({std::string{text.substr(name, end - name)}, {}});
+        start = i + 1;
+    });
+    close(text.size());
+    std::erase(fields.words, "params:");
+    return fields;
+}
+
+}  // namespace anamo

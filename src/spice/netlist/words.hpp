@@ -1,0 +1,42 @@
+#pragma once
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace anamo {
+
+std::string lower_case(std::string_view text);
+std::string_view trimmed(std::string_view text);
+std::vector<std::string_view> lines_of(std::string_view text);
+
+/// Spells out the characters that mean something to ngspice's command line: "a[0]" becomes "a_5b0_5d".
+std::string spice_name(std::string_view name);
+
+/// To 15 digits, which drops the noise of scaling.
+std::string spice_number(double value);
+
+/// Splits at blanks and commas outside brackets and quotes.
+std::vector<std::string> split_words(std::string_view text);
+
+struct Assignment {
+    std::string name;
+    std::string expression;
+};
+
+/// "m1 d g s b nch w = 2 * a l=1u": words, then assignments, whose values may hold blanks.
+struct Fields {
+    std::vector<std::string> words;
+    std::vector<Assignment> assignments;
+};
+Fields split_fields(std::string_view text);
+
+/// The keys of a map.
+template <class Map>
+std::vector<std::string> names_of(const Map& map) {
+    std::vector<std::string> names;
+    names.reserve(map.size());
+    for (const auto& entry : map) names.push_back(entry.first);
+    return names;
+}
+
+}  // namespace anamo
