@@ -91,14 +91,17 @@ TEST_CASE("Real footage is cut and scaled as FFmpeg does it", "[ffmpeg]") {
 }
 
 TEST_CASE("A container that is cut short is refused, but its sound frames can be used", "[ffmpeg]") {
-    const auto [options, name] = GENERATE(table<std::string, std::string>(
-        {{"-c:v ffv1", "a.mkv"}, {"-c:v mpeg4 -g 1 -movflags faststart", "a.mp4"}, {"-c:v mjpeg", "a.avi"}}));
+    const auto [options, name] =
+        GENERATE(table<std::string, std::string>({{"-c:v ffv1", "a.mkv"},
+                                                  {"-c:v mpeg4 -g 1 -movflags faststart", "a.mp4"},
+                                                  {"-c:v mjpeg", "a.avi"},
+                                                  {"-c:v libx264 -g 1", "a.ts"}}));
     CAPTURE(name);
     const Workshop shop;
     const std::string whole = bytes_of(shop.ffmpeg("-i in.y4m " + options, name));
     for (std::size_t percent = 60; percent < 95; percent += 3) {
         ClipSource source =
-            source_of(shop.write("cut-" + name, whole.substr(0, whole.size() * percent / 100)));
+            source_of(shop.write("cut-" + name, whole.substr(0, whole.size() * percent / 100 | 1)));
         const std::string message = refusal_of(source);
         const std::string lead = "is truncated or damaged at frame ";
         REQUIRE_THAT(message, Says(lead));

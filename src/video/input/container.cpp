@@ -8,6 +8,7 @@ extern "C" {
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
 #include <libavutil/avstring.h>
+#include <libavutil/opt.h>
 }
 
 #include "core/error.hpp"
@@ -63,6 +64,13 @@ public:
     }
 
     AVFormatContext* get() const { return context_.get(); }
+
+    /// A transport stream does not state its length, but it is made of packets of one size.
+    bool ends_within_packet() const {
+        std::int64_t packet_bytes = 0;
+        av_opt_get_int(get(), "ts_packetsize", AV_OPT_SEARCH_CHILDREN, &packet_bytes);
+        return packet_bytes > 0 && avio_size(bytes_.get()) % packet_bytes != 0;
+    }
 
 private:
     LibavPointer<AVIOContext, avio_closep> bytes_;
@@ -132,7 +140,9 @@ private:
             av_packet_unref(packet_.get());
             status = av_read_frame(demuxer_.get(), packet_.get());
             if (log.has_error() || (status < 0 && status != AVERROR_EOF)) damaged(log.cause(status));
-            if ((packet_->flags & AV_PKT_FLAG_CORRUPT) != 0) damaged("a packet is incomplete");
+            const bool incomplete = status == AVERROR_EOF ? demuxer_.ends_within_packet()
+                                                          : (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0;
+            if (incomplete) damaged("a packet is incomplete");
         } while (status >= 0 && (packet_->stream_index != stream_ || packet_->size == 0));
         status = avcodec_send_packet(decoder_.get(), status < 0 ? nullptr : packet_.get());
         if (status < 0) damaged(log.cause(status));
