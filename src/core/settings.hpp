@@ -49,8 +49,8 @@ public:
     std::vector<std::string> texts(const std::string& key, const std::vector<std::string>& fallback);
     std::vector<std::int64_t> integers(const std::string& key, const std::vector<std::int64_t>& fallback,
                                        std::int64_t least, std::int64_t most);
-    std::vector<double> si_values(const std::string& key, std::string_view unit,
-                                  const std::vector<double>& fallback, double least, double most);
+    std::vector<double> si_numbers(const std::string& key, std::string_view unit,
+                                   const std::vector<double>& fallback, double least, double most);
 
     /// One of `names`; an error offers the nearest.
     std::string choice(const std::string& key, const std::string& fallback,
@@ -59,10 +59,10 @@ public:
     /// A value such as "2.88um", "2.88 µm" or "2.88u". A bare number is in SI units.
     template <class Q>
     Q quantity(const std::string& key, Q fallback, Q least, Q most) {
-        return Q{si_value(key, unit_symbol<Q>(), fallback.si, least.si, most.si)};
+        return Q{si_number(key, unit_symbol<Q>(), fallback.si, least.si, most.si)};
     }
-    double si_value(const std::string& key, std::string_view unit, double fallback, double least,
-                    double most);
+    double si_number(const std::string& key, std::string_view unit, double fallback, double least,
+                     double most);
 
     /// A value whose unit only the user knows, such as a netlist's parameter. The key must be set.
     struct Measure {

@@ -88,7 +88,7 @@ TEST_CASE("formatted quantities read back") {
 TEST_CASE("a bare number out of range says how it was read") {
     CHECK_THROWS_WITH(size_of(Settings::from_text("[cells]\nsize = 2", "study.toml")),
                       Says("study.toml:2:8") && Says("SI units") && Says("\"2um\""));
-    CHECK_THROWS_WITH(Settings::from_text("t = 27").si_value("t", "K", 300, 200, 400), Says("\"27C\""));
+    CHECK_THROWS_WITH(Settings::from_text("t = 27").si_number("t", "K", 300, 200, 400), Says("\"27C\""));
     CHECK_THROWS_WITH(Settings::from_text("[cells]\nsize = 2.88um"), Says(":2:") && Says("need quotes"));
 }
 

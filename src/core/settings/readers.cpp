@@ -94,11 +94,11 @@ std::int64_t Settings::integer(const std::string& key, std::int64_t fallback, st
 }
 
 double Settings::number(const std::string& key, double fallback, double least, double most) {
-    return si_value(key, "", fallback, least, most);
+    return si_number(key, "", fallback, least, most);
 }
 
-double Settings::si_value(const std::string& key, std::string_view unit, double fallback, double least,
-                          double most) {
+double Settings::si_number(const std::string& key, std::string_view unit, double fallback, double least,
+                           double most) {
     const SettingValue* value = state_->find(key);
     return state_->record(key, value != nullptr ? to_si(key, *value, unit, least, most) : fallback, unit);
 }
@@ -131,8 +131,8 @@ std::vector<std::int64_t> Settings::integers(const std::string& key,
     return state_->record(key, result);
 }
 
-std::vector<double> Settings::si_values(const std::string& key, std::string_view unit,
-                                        const std::vector<double>& fallback, double least, double most) {
+std::vector<double> Settings::si_numbers(const std::string& key, std::string_view unit,
+                                         const std::vector<double>& fallback, double least, double most) {
     const SettingValue* value = state_->find(key);
     if (value == nullptr) return state_->record(key, fallback, unit);
     if (value->kind == Kind::text && value->text.find(',') != std::string::npos) {

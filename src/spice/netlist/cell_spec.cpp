@@ -230,7 +230,7 @@ private:
 
     CellParameter parameter(const std::string& key, const std::string& unit) {
         if (unit == "m") return {settings_.quantity(key, Length{1e-6}, Length{10e-9}, Length{1e-3}).si, settings_.place(key), true};
-        if (!unit.empty()) return {settings_.si_value(key, unit, 0, -1e3, 1e3), settings_.place(key)};
+        if (!unit.empty()) return {settings_.si_number(key, unit, 0, -1e3, 1e3), settings_.place(key)};
         const Settings::Measure value = settings_.measure(key);
         return {value.si, settings_.place(key), value.unit == "m"};
     }
