@@ -4,7 +4,6 @@
 
 #include <array>
 #include <fstream>
-#include <memory>
 #include <new>
 
 #include "core/error.hpp"
@@ -15,28 +14,23 @@ extern "C" {
 }
 
 namespace anamo {
-namespace {
-class Sha256 {
-public:
-    Sha256() {
-        if (!state_) throw std::bad_alloc();
-        av_sha_init(state_.get(), 256);
-    }
-    void add(std::string_view bytes) {
-        av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
-    }
-    std::string finish() {
-        std::array<std::uint8_t, 32> digest{};
-        av_sha_final(state_.get(), digest.data());
-        std::string text;
-        for (const std::uint8_t byte : digest) text += fmt::format("{:02x}", byte);
-        return text;
-    }
 
-private:
-    std::unique_ptr<AVSHA, void (*)(void*)> state_{av_sha_alloc(), av_free};
-};
-}  // namespace
+Sha256::Sha256() : state_{av_sha_alloc(), av_free} {
+    if (!state_) throw std::bad_alloc();
+    av_sha_init(state_.get(), 256);
+}
+
+void Sha256::add(std::string_view bytes) {
+    av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size());
+}
+
+std::string Sha256::finish() {
+    std::array<std::uint8_t, 32> digest{};
+    av_sha_final(state_.get(), digest.data());
+    std::string text;
+    for (const std::uint8_t byte : digest) text += fmt::format("{:02x}", byte);
+    return text;
+}
 
 std::string sha256(std::string_view bytes) {
     Sha256 hash;

@@ -3,15 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
-extern "C" {
-#include <libavutil/mem.h>
-#include <libavutil/sha.h>
-}
-
+#include "core/hash.hpp"
 #include "video/input/file_reader.hpp"
-#include "video/input/libav.hpp"
 #include "video/synthetic.hpp"
 
 namespace anamo {
@@ -21,27 +15,6 @@ namespace {
 constexpr Frequency kDefaultFrameRate{30};
 
 using Frames = std::vector<std::shared_ptr<const Frame>>;
-
-class SampleHash {
-public:
-    SampleHash() { av_sha_init(state_.get(), 256); }
-
-    void add(const Frame& frame) {
-        const std::string samples = visible_samples(frame);
-        av_sha_update(state_.get(), reinterpret_cast<const std::uint8_t*>(samples.data()), samples.size());
-    }
-
-    std::string finish() {
-        std::array<std::uint8_t, 32> digest{};
-        av_sha_final(state_.get(), digest.data());
-        std::string text;
-        for (const std::uint8_t byte : digest) text += fmt::format("{:02x}", byte);
-        return text;
-    }
-
-private:
-    std::unique_ptr<AVSHA, decltype(&av_free)> state_{allocated(av_sha_alloc()), av_free};
-};
 
 class MemoryReader final : public FrameReader {
 public:
@@ -107,12 +80,12 @@ struct Clip::State {
     explicit State(const ClipSource& wanted) : source{wanted}, stamp{wanted.file} {}
 
     void read_through(FrameReader& reader) {
-        SampleHash samples;
+        Sha256 samples;
         Frames kept;
         bool fits = true;
         while (const auto frame = reader.next()) {
             size = frame->visible;
-            samples.add(*frame);
+            samples.add(visible_samples(*frame));
             kept.push_back(frame);
             fits = ++frame_count * (size.padded().pixels() * 3 / 2) <= source.memory_budget;
             if (!fits) kept.clear();
