@@ -1,0 +1,28 @@
+#pragma once
+#include <vector>
+
+#include "spice/bench/bench.hpp"
+
+namespace anamo {
+
+/// The temporal noise at a cell's output, from ngspice's noise analysis at a few inputs.
+class OutputNoise {
+public:
+    /// Silent, as an ideal cell is.
+    OutputNoise() = default;
+    OutputNoise(const Lab& lab, const Bench& bench);
+
+    /// In codes squared, above `lowest`, as seen through one pole with the time constant `filter`.
+    Tabulated variance(Frequency lowest, Time filter) const;
+
+private:
+    std::vector<double> codes_{0, 1, 2, 3};
+    std::vector<double> frequencies_;
+    std::vector<std::vector<double>> densities_;  ///< For each code, in codes squared per hertz.
+};
+
+/// In codes squared, against the input: the noise that a memory freezes on its gates when its switch opens.
+/// For a plain hold that is kT/C.
+Tabulated hold_noise_variance(const Lab& lab, const Bench& memory);
+
+}  // namespace anamo

@@ -1,0 +1,99 @@
+#include "spice/bench/settling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "spice/bench/cache.hpp"
+
+namespace anamo {
+namespace {
+constexpr Time kEdge{1e-9};
+constexpr Time kLongestStep{200e-6};
+
+/// The input holds each of `codes` for `dwell`, but for the first, which is only the starting point.
+Circuit stepped(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes,
+                Time dwell) {
+    std::string points;
+    for (std::size_t step = 0; step + 1 < codes.size(); ++step) {
+        const Time start = static_cast<double>(step) * dwell;
+        points += fmt::format(" {} {} {} {}", start.si, bench.input_current(lab, codes[step]).si,
+                              (start + kEdge).si, bench.input_current(lab, codes[step + 1]).si);
+    }
+    Circuit circuit = bench.circuit(lab, "iin {} pwl(" + points + ")");
+    circuit.add_lines(fmt::format("cwiring in 0 {}\n.options method=gear\n", wiring.si));
+    return circuit;
+}
+
+/// When the output last enters the band around its value at the end of each step.
+Time longest_settling(const Traces& traces, std::size_t steps, Time dwell) {
+    const std::vector<double>& time = traces.axis;
+    const std::vector<double>& output = traces.values[0];
+    const auto index_at = [&](std::size_t step) {
+        const double moment = static_cast<double>(step) * dwell.si * (1 + 1e-9);
+        return static_cast<std::size_t>(std::upper_bound(time.begin(), time.end(), moment) - time.begin() -
+                                        1);
+    };
+    std::vector<double> levels;
+    for (std::size_t step = 0; step <= steps; ++step) levels.push_back(output[index_at(step)]);
+    const auto [least, most] = std::minmax_element(levels.begin(), levels.end());
+    const double band = kSettledShare * (*most - *least);
+
+    double longest = kEdge.si;
+    for (std::size_t step = 0; step < steps; ++step) {
+        const auto excess = [&](std::size_t i) { return std::abs(output[i] - levels[step + 1]) - band; };
+        std::size_t last = index_at(step + 1);
+        while (last > index_at(step) && excess(last) <= 0) --last;
+        if (excess(last) <= 0) continue;
+        const double share = excess(last) / (excess(last) - excess(last + 1));
+        longest = std::max(
+            longest, std::lerp(time[last], time[last + 1], share) - static_cast<double>(step) * dwell.si);
+    }
+    return Time{longest};
+}
+
+}  // namespace
+
+Time settling_time(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes) {
+    if (bench.part.ideal()) return {};
+    const std::size_t steps = codes.size() - 1;
+    const Time first_dwell{400e-9};
+    const auto simulate = [&] {
+        for (Time dwell = first_dwell; dwell < kLongestStep; dwell = 3 * dwell) {
+            Simulation simulation{stepped(lab, bench, wiring, codes, dwell)};
+            const Traces traces =
+                simulation.transient({static_cast<double>(steps) * dwell, dwell / 300}, {Bench::output()});
+            // The level at the step's end stands for the final one only if it has long been reached.
+            const Time settling = longest_settling(traces, steps, dwell);
+            if (settling < dwell / 2) return Readings{{settling.si}};
+        }
+        throw Failure(
+            fmt::format("the {} circuit \"{}\" does not settle within 50 us: it oscillates, or it is too "
+                        "large for its current",
+                        ports_of(bench.part.spec.role).name, bench.part.spec.circuit));
+    };
+    return Time{cached_readings(stepped(lab, bench, wiring, codes, first_dwell), "settling", simulate)[0][0]};
+}
+
+Time time_constant(Time settling) { return settling / -std::log(kSettledShare); }
+
+Polynomial settling_error(const Lab& lab, const Bench& bench, Capacitance wiring, Time allowed) {
+    if (bench.part.ideal()) return {};
+    const PolynomialFit fit{Nodes::even(bench.input.low, bench.input.high, 13), 6};
+    std::vector<double> errors;
+    for (const double code : fit.nodes().x) {
+        const Circuit circuit = stepped(lab, bench, wiring, {0, code}, allowed);
+        const Readings reached = cached_readings(circuit, fmt::format("output after {}", allowed.si), [&] {
+            return Readings{{Simulation{circuit}
+                                 .transient({allowed, allowed / 300}, {Bench::output()})
+                                 .values[0]
+                                 .back()}};
+        });
+        const Current settled{bench_operating_point(lab, bench, code, {Bench::output()})[0]};
+        errors.push_back((Current{reached[0][0]} - settled) / lab.signal.lsb());
+    }
+    return fit(errors);
+}
+
+}  // namespace anamo

@@ -1,0 +1,107 @@
+#include "spice/bench/transfer.hpp"
+
+#include <fmt/core.h>
+
+#include <numbers>
+
+#include "spice/bench/mismatch.hpp"
+
+namespace anamo {
+namespace {
+constexpr int kFitPoints = 33;
+constexpr int kDensePoints = 257;
+
+/// Sweeps the input over unevenly spaced nodes: ngspice steps u from 0 to 1, and a source bends it.
+class NodeSweep {
+public:
+    NodeSweep(const Lab& lab, const Bench& bench)
+        : input_{bench.input},
+          near_zero_{bench.part.spec.role == CellRole::absolute || bench.part.spec.role == CellRole::squarer},
+          circuit_{bench.circuit(lab, source(lab, bench))} {
+        circuit_.add_lines("vu u 0 0\n");
+    }
+
+    const Circuit& circuit() const { return circuit_; }
+    Nodes nodes(int count) const {
+        return (near_zero_ ? Nodes::for_winners : Nodes::even)(input_.low, input_.high, count);
+    }
+    static DcSweep sweep(int count) { return {"vu", 0, 1, count}; }
+
+private:
+    std::string source(const Lab& lab, const Bench& bench) const {
+        const Current first = bench.input_current(lab, input_.low);
+        const Current last = bench.input_current(lab, input_.high);
+        const std::string bend =
+            near_zero_ ? "v(u)*v(u)" : fmt::format("(1-cos({}*v(u)))/2", std::numbers::pi);
+        return fmt::format("bin {{}} i=({})+({})*{}", first.si, (last - first).si, bend);
+    }
+
+    InputRange input_;
+    bool near_zero_;
+    Circuit circuit_;
+};
+
+/// The readings of read_mismatch(), then the dense nominal output and supply current.
+Readings simulate(const NodeSweep& sweep, const FlatCell& cell) {
+    Simulation simulation{sweep.circuit()};
+    const Traces dense = simulation.sweep(NodeSweep::sweep(kDensePoints), {Bench::output(), Bench::supply()});
+    Readings readings = read_mismatch(cell, [&](const std::vector<Deviation>& deviations) {
+        for (std::size_t i = 0; i < deviations.size(); ++i) {
+            simulation.set_deviation(sweep.circuit().transistor_index(Bench::kCell, i), deviations[i]);
+        }
+        return simulation.sweep(NodeSweep::sweep(kFitPoints), {Bench::output()}).values[0];
+    });
+    readings.insert(readings.end(), dense.values.begin(), dense.values.end());
+    return readings;
+}
+
+/// Every branch is counted once, with the cell that drives it.
+Tabulated supply_table(const Lab& lab, const Bench& bench, const Nodes& nodes,
+                       const std::vector<double>& output, const std::vector<double>& supply_pin) {
+    Tabulated supply{nodes.x, {}};
+    for (std::size_t i = 0; i < nodes.x.size(); ++i) {
+        const Current branch =
+            bench.part.sinks() ? Current{output[i]} : -bench.input_current(lab, nodes.x[i]);
+        supply.y.push_back((branch - Current{supply_pin[i]}) / lab.signal.lsb());
+    }
+    return supply;
+}
+
+}  // namespace
+
+CellModel characterize_transfer(const Lab& lab, const Bench& bench, std::optional<Current> output_origin) {
+    const Part& part = bench.part;
+    const Current lsb = lab.signal.lsb();
+    if (part.ideal()) {
+        return part.spec.role == CellRole::squarer
+                   ? ideal_squarer(bench.input, part.spec.gain_sigma)
+                   : ideal_linear_cell(bench.input, lsb, part.gain, part.spec.gain_sigma);
+    }
+
+    const NodeSweep sweep{lab, bench};
+    Readings readings =
+        cached_readings(sweep.circuit(), fmt::format("transfer {} {}", kFitPoints, kDensePoints),
+                        [&] { return simulate(sweep, *part.cell); });
+    const Nodes dense = sweep.nodes(kDensePoints);
+    const std::vector<double> supply_pin = readings.back();
+    readings.pop_back();
+
+    CellModel model;
+    model.input_origin = bench.input.origin;
+    model.output_origin = output_origin.value_or(Current{Tabulated{dense.x, readings.back()}(0)});
+    model.supply = supply_table(lab, bench, dense, readings.back(), supply_pin);
+    for (std::vector<double>& row : readings) {
+        for (double& value : row) value = (Current{value} - model.output_origin) / lsb;
+    }
+    model.simulated = {dense.x, readings.back()};
+    readings.pop_back();
+
+    FittedMismatch fitted =
+        fit_mismatch(*part.cell, {sweep.nodes(kFitPoints), Polynomial::kMaxDegree}, readings);
+    model.curve = std::move(fitted.curve);
+    model.mismatch_sigma = fitted.sigma;
+    model.model_error = fitted.error;
+    return model;
+}
+
+}  // namespace anamo
