@@ -1,0 +1,136 @@
+#include "array/kernel/die.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cells/draws.hpp"
+
+namespace anamo {
+namespace {
+
+/// Enough for 1080p.
+constexpr std::size_t kMemoryBudget = std::size_t{640} << 20;
+
+bool has_spread(const Datapath& path) {
+    const std::vector<const Stage*> stages = path.stages();
+    return std::any_of(stages.begin(), stages.end(),
+                       [](const Stage* stage) { return !stage->curve.sensitivities.empty(); });
+}
+
+/// Turns one power's coefficients into floats for inputs in units of 1 / `in` codes and outputs of 1 / `out`.
+class Narrowing {
+public:
+    Narrowing(int power, double largest_input, double in, double out)
+        : factor_{out / std::pow(in, power)}, rounding_{1e-8 / std::pow(largest_input, power)} {}
+
+    /// A fit leaves rounding dust where the exact coefficient is zero, and that would break ties.
+    float operator()(double coefficient) const {
+        return std::abs(coefficient) < rounding_ ? 0.0F : static_cast<float>(coefficient * factor_);
+    }
+
+private:
+    double factor_;
+    double rounding_;
+};
+
+}  // namespace
+
+KernelUnits::KernelUnits(const Datapath& path) {
+    const bool ideal_square =
+        path.settings.search.criterion == Criterion::ssd && path.settings.cells.squarer.ideal();
+    per_group_code = ideal_square ? 9 * 255 : 9;
+    per_cost_code = per_group_code * (path.settings.weighted ? 64 : 9);
+}
+
+Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
+    : path_{path},
+      size_{size},
+      uniform_{!id || !has_spread(path)},
+      units_{path},
+      pixel_fit_{Nodes::even(path.lab.signal.least_code(), path.lab.signal.most_code(), 9), kPixelDegree},
+      match_fit_{Nodes::for_winners(0, path.lab.signal.most_difference(), 17), kMatchDegree, 1},
+      group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
+                 kGroupDegree},
+      sampler_{id, size.width},
+      cells_(size.height + 2 * kBorderCells),
+      rows_(cells_.size()),
+      blocks_(size.height / 8) {}
+
+void Die::prepare_rows(int top, int bottom) {
+    const std::size_t first = std::max(top + kBorderCells, 0);
+    const std::size_t last = std::min<std::size_t>(bottom + kBorderCells, cells_.size() - 1);
+    if (!uniform_ && static_cast<std::size_t>(size_.pixels()) * sizeof(CellCoefficients) > kMemoryBudget) {
+        for (std::size_t row = 0; row < cells_.size(); ++row) {
+            if (row < first || row > last) std::vector<CellCoefficients>{}.swap(cells_[row]);
+        }
+    }
+    for (std::size_t row = first; row <= last; ++row) {
+        std::vector<CellCoefficients>& cells = cells_[uniform_ ? 0 : row];
+        if (cells.empty()) make_cells(static_cast<int>(row) - kBorderCells, cells);
+        rows_[row] = cells.data() + kBorderCells;
+    }
+}
+
+const CellCoefficients* const* Die::rows() const { return rows_.data() + kBorderCells; }
+
+const BlockCoefficients& Die::block(int x, int y) {
+    std::vector<BlockCoefficients>& blocks = blocks_[uniform_ ? 0 : y / 8];
+    if (blocks.empty()) make_blocks(y, blocks);
+    return blocks[x / 8];
+}
+
+void Die::make_cells(int y, std::vector<CellCoefficients>& cells) {
+    const CellRun run{-kBorderCells, y, size_.width + 2 * kBorderCells, 1};
+    cells.resize(run.count);
+    for (std::size_t slot = 0; slot < kSlots; ++slot) {
+        if (path_.slots[slot].empty()) continue;
+        sampler_.sample(path_.slots[slot], run, pixel_fit_.nodes().x, samples_[0]);
+        sampler_.fit(pixel_fit_, kPixelDegree, samples_[0], fitted_);
+        for (int power = 0; power <= kPixelDegree; ++power) {
+            const Narrowing narrow{power, pixel_fit_.nodes().x.back(), 1, 1};
+            for (int i = 0; i < run.count; ++i) cells[i].slots[slot][power] = narrow(fitted_[power][i]);
+        }
+    }
+    make_match(run, cells);
+}
+
+void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
+    const std::vector<double>& nodes = match_fit_.nodes().x;
+    for (const std::size_t sign : {0, 1}) sampler_.sample(path_.match[sign], run, nodes, samples_[sign]);
+
+    // The two signs meet at no difference.
+    std::vector<double> rest(run.count);
+    const Narrowing narrow_rest{0, 1, 1, units_.per_group_code};
+    for (int i = 0; i < run.count; ++i) {
+        rest[i] = (samples_[0][0][i] + samples_[1][0][i]) / 2;
+        cells[i].rest = narrow_rest(rest[i]);
+    }
+    for (const std::size_t sign : {0, 1}) {
+        for (std::size_t node = 0; node < nodes.size(); ++node) {
+            double* const samples = samples_[sign][node];
+            for (int i = 0; i < run.count; ++i) samples[i] -= rest[i];
+        }
+        sampler_.fit(match_fit_, kMatchDegree, samples_[sign], fitted_);
+        for (int power = 1; power <= kMatchDegree; ++power) {
+            const Narrowing narrow{power, nodes.back(), sign == 0 ? 1.0 : -1.0, units_.per_group_code};
+            for (int i = 0; i < run.count; ++i) cells[i].match[sign][power - 1] = narrow(fitted_[power][i]);
+        }
+    }
+}
+
+void Die::make_blocks(int y, std::vector<BlockCoefficients>& blocks) {
+    blocks.resize(size_.width / 8);
+    for (int group = 0; group < kGroups; ++group) {
+        const CellRun run{group_centre(group).x, y + group_centre(group).y, static_cast<int>(blocks.size()),
+                          8};
+        sampler_.sample(path_.groups[group], run, group_fit_.nodes().x, samples_[0]);
+        sampler_.fit(group_fit_, kGroupDegree, samples_[0], fitted_);
+        for (int power = 0; power <= kGroupDegree; ++power) {
+            const Narrowing narrow{power, group_fit_.nodes().x.back(), units_.per_group_code,
+                                   units_.per_cost_code};
+            for (int i = 0; i < run.count; ++i) blocks[i][group][power] = narrow(fitted_[power][i]);
+        }
+    }
+}
+
+}  // namespace anamo

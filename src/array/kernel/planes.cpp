@@ -1,0 +1,107 @@
+#include "array/kernel/planes.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+
+#include "cells/draws.hpp"
+
+namespace anamo {
+namespace {
+
+void include(Box& box, Offset at) {
+    box.first = {std::min(box.first.x, at.x), std::min(box.first.y, at.y)};
+    box.last = {std::max(box.last.x, at.x), std::max(box.last.y, at.y)};
+}
+
+}  // namespace
+
+ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
+    : size_{size},
+      limits_{static_cast<float>(path.lab.signal.least_code()),
+              static_cast<float>(path.lab.signal.most_code())},
+      // The window starts a pixel early, and the short hop may first go a pixel the wrong way.
+      reach_{path.settings.search.range + 2},
+      // Odd sizes spread rows and planes over the cache's sets.
+      stride_{(kTileWidth + 2 * reach_) | 1},
+      plane_size_{(stride_ * (kTileHeight + 2 * reach_)) | 1},
+      nodes_{{kReferencePixels, {}, Slot::current, {}},
+             {kCurrentPixels, {}, Slot::current, {}},
+             {kCurrentPixels, {}, Slot::current, {}}},
+      memory_{nullptr, std::free} {
+    for (const Route& route : path.routes) {
+        std::size_t plane = kReferencePixels;
+        Offset at = route.displacement;
+        include(nodes_[plane].needed, at);
+        for (const Step& step : std::span{route.steps}.first(route.steps.size() - 1)) {
+            plane = node_for(plane, {at.x - step.at.x, at.y - step.at.y}, step.slot, step.at);
+            at = step.at;
+        }
+        const std::ptrdiff_t planes =
+            static_cast<std::ptrdiff_t>(plane) - static_cast<std::ptrdiff_t>(kCurrent);
+        inputs_.push_back(static_cast<int>(planes * plane_size_ + at.y * stride_ + at.x));
+    }
+    // calloc leaves the parts of a plane that no route reads untouched, and so out of memory.
+    std::size_t bytes = (nodes_.size() * plane_size_ + 1) * sizeof(Lanes);
+    memory_.reset(std::calloc(bytes, 1));
+    void* start = memory_.get();
+    if (start == nullptr) throw std::bad_alloc();
+    planes_ = static_cast<Lanes*>(std::align(alignof(Lanes), sizeof(Lanes), start, bytes));
+}
+
+std::size_t ShiftedPlanes::node_for(std::size_t parent, Offset from, Slot slot, Offset at) {
+    auto found = std::find_if(nodes_.begin() + kCurrent + 1, nodes_.end(), [&](const Node& node) {
+        return node.parent == parent && node.from == from && node.slot == slot;
+    });
+    if (found == nodes_.end()) found = nodes_.insert(found, {parent, from, slot, {at, at}});
+    include(found->needed, at);
+    return found - nodes_.begin();
+}
+
+Lanes* ShiftedPlanes::cell(std::size_t plane, Offset at) const {
+    return planes_ + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x - corner_.x + reach_;
+}
+
+/// No candidate that is offered goes beyond the border cells.
+Box ShiftedPlanes::region(const Node& node) const {
+    const Offset first = corner_ + Offset{-1, -1} + node.needed.first;
+    const Offset last = corner_ + Offset{kTileWidth - 1, kTileHeight - 1} + node.needed.last;
+    return {{std::max(first.x, -kBorderCells), std::max(first.y, -kBorderCells)},
+            {std::min(last.x, size_.width - 1 + kBorderCells),
+             std::min(last.y, size_.height - 1 + kBorderCells)}};
+}
+
+void ShiftedPlanes::load_pixels(std::size_t plane, std::span<const FramePair> pairs) {
+    const Box box = region(nodes_[plane]);
+    std::array<const std::uint8_t*, kLanes> rows{};
+    for (int y = box.first.y; y <= box.last.y; ++y) {
+        for (std::size_t lane = 0; lane < kLanes; ++lane) {
+            const FramePair& pair = pairs[std::min(lane, pairs.size() - 1)];
+            rows[lane] = (plane == kCurrentPixels ? pair.current : pair.reference)
+                             ->luma.row(std::clamp(y, 0, size_.height - 1));
+        }
+        Lanes* out = cell(plane, {box.first.x, y});
+        for (int x = box.first.x; x <= box.last.x; ++x, ++out) {
+            const int column = std::clamp(x, 0, size_.width - 1);
+            for (std::size_t lane = 0; lane < kLanes; ++lane) out->frame[lane] = rows[lane][column];
+        }
+    }
+}
+
+void ShiftedPlanes::compute(const Die& die, std::span<const FramePair> pairs, Offset corner) {
+    corner_ = corner;
+    load_pixels(kReferencePixels, pairs);
+    load_pixels(kCurrentPixels, pairs);
+    for (std::size_t plane = kCurrent; plane < nodes_.size(); ++plane) {
+        const Node& node = nodes_[plane];
+        const Box box = region(node);
+        for (int y = box.first.y; y <= box.last.y && box.first.x <= box.last.x; ++y) {
+            const Offset at{box.first.x, y};
+            kernels_.pass_row(die.rows()[y] + at.x, static_cast<std::size_t>(node.slot),
+                              cell(node.parent, at + node.from), cell(plane, at), box.last.x - at.x + 1,
+                              limits_);
+        }
+    }
+}
+
+}  // namespace anamo

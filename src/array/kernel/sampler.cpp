@@ -1,0 +1,84 @@
+#include "array/kernel/sampler.hpp"
+
+#include <algorithm>
+
+#include "cells/draws.hpp"
+
+namespace anamo {
+namespace {
+constexpr std::size_t kVector = 8;
+}
+
+ChainSampler::ChainSampler(std::optional<DieId> die, int frame_width)
+    : die_{die}, frame_width_{frame_width} {}
+
+void ChainSampler::Rows::resize(std::size_t rows, std::size_t cells) {
+    length_ = (cells + kVector - 1) / kVector * kVector;
+    values_.resize(std::max(values_.size(), rows * length_));
+    starts_.resize(rows);
+    for (std::size_t row = 0; row < rows; ++row) starts_[row] = (*this)[row];
+}
+
+/// At x = 0.
+const double* ChainSampler::draws(const Sensitivity& sensitivity, int y) {
+    Draws*& row = known_[&sensitivity];
+    if (row == nullptr) row = &draws_[{sensitivity.device, sensitivity.variation}];
+    if (row->y != y && die_) {
+        const std::size_t cells = frame_width_ + 2 * kBorderCells;
+        row->values.resize(cells + kVector);
+        draw_row(*die_, sensitivity.device, sensitivity.variation, y, {row->values.data(), cells});
+        row->y = y;
+    }
+    return row->values.data() + kBorderCells;
+}
+
+void ChainSampler::draw_coefficients(const Stage& stage, CellRun cells) {
+    const std::vector<Sensitivity>& sensitivities = stage.curve.sensitivities;
+    Polynomial base = stage.curve.nominal;
+    std::vector<const double*> rows;
+    if (die_) {
+        base.add(stage.curve.mean);
+        spaced_.resize(sensitivities.size(), cells.count);
+        for (const Sensitivity& sensitivity : sensitivities) {
+            const double* row = draws(sensitivity, cells.y + stage.at.y) + cells.x + stage.at.x;
+            if (cells.step != 1) {
+                double* const packed = spaced_[rows.size()];
+                for (int i = 0; i < cells.count; ++i) packed[i] = row[i * cells.step];
+                row = packed;
+            }
+            rows.push_back(row);
+        }
+    }
+    coefficients_.resize(base.coefficients.size(), cells.count);
+    std::vector<double> weights(rows.size());
+    for (std::size_t power = 0; power < base.coefficients.size(); ++power) {
+        for (std::size_t k = 0; k < rows.size(); ++k)
+            weights[k] = sensitivities[k].response.coefficients[power];
+        kernels_.combine(rows, weights.data(), base.coefficients[power], coefficients_[power],
+                         coefficients_.length());
+    }
+}
+
+void ChainSampler::sample(const Chain& chain, CellRun cells, std::span<const double> inputs, Rows& outputs) {
+    outputs.resize(inputs.size(), cells.count);
+    for (std::size_t node = 0; node < inputs.size(); ++node)
+        std::fill_n(outputs[node], outputs.length(), inputs[node]);
+    for (const Stage& stage : chain) {
+        draw_coefficients(stage, cells);
+        for (std::size_t node = 0; node < inputs.size(); ++node) {
+            kernels_.evaluate(coefficients_.all(), stage.curve.low, stage.curve.high, outputs[node],
+                              outputs.length());
+        }
+    }
+}
+
+void ChainSampler::fit(const PolynomialFit& fit, int degree, const Rows& samples, Rows& coefficients) const {
+    coefficients.resize(degree + 1, samples.length());
+    std::vector<double> shares(samples.all().size());
+    for (int power = 0; power <= degree; ++power) {
+        for (std::size_t node = 0; node < shares.size(); ++node) shares[node] = fit.share(power, node);
+        kernels_.combine(samples.all(), shares.data(), 0, coefficients[power], samples.length());
+    }
+}
+
+}  // namespace anamo

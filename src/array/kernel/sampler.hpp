@@ -1,0 +1,66 @@
+#pragma once
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "array/kernel/kernels.hpp"
+#include "array/model/datapath.hpp"
+#include "core/random.hpp"
+
+namespace anamo {
+
+/// Cells of one row, evenly spaced.
+struct CellRun {
+    int x = 0;
+    int y = 0;
+    int count = 1;
+    int step = 1;
+};
+
+/// Evaluates chains in many cells of a die at once. Without a die it gives the nominal circuit.
+class ChainSampler {
+public:
+    ChainSampler(std::optional<DieId> die, int frame_width);
+
+    /// One row of values for each node or power, with one value for each cell.
+    class Rows {
+    public:
+        void resize(std::size_t rows, std::size_t cells);
+        double* operator[](std::size_t row) { return values_.data() + row * length_; }
+        const std::vector<const double*>& all() const { return starts_; }
+        /// The cell count, rounded up for the kernels.
+        std::size_t length() const { return length_; }
+
+    private:
+        std::vector<double> values_;
+        std::vector<const double*> starts_;
+        std::size_t length_ = 0;
+    };
+
+    /// The chain's output, stage by stage, for each of `inputs`.
+    void sample(const Chain& chain, CellRun cells, std::span<const double> inputs, Rows& outputs);
+
+    /// The coefficients, up to `degree`, of the fit to each cell's samples.
+    void fit(const PolynomialFit& fit, int degree, const Rows& samples, Rows& coefficients) const;
+
+private:
+    struct Draws {
+        std::optional<int> y;
+        std::vector<double> values;
+    };
+
+    const double* draws(const Sensitivity& sensitivity, int y);
+    void draw_coefficients(const Stage& stage, CellRun cells);
+
+    ArrayKernels kernels_ = array_kernels();
+    std::optional<DieId> die_;
+    int frame_width_;
+    std::map<std::pair<std::string, Variation>, Draws> draws_;  ///< The last row of each, which stages share.
+    std::map<const Sensitivity*, Draws*> known_;
+    Rows spaced_;
+    Rows coefficients_;
+};
+
+}  // namespace anamo

@@ -1,0 +1,74 @@
+#include "array/kernel/scalar_twin.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cells/draws.hpp"
+
+namespace anamo {
+namespace {
+
+double pixel(const Frame& frame, Offset at) {
+    return frame.luma.row(
+        std::clamp(at.y, 0, frame.luma.height() - 1))[std::clamp(at.x, 0, frame.luma.width() - 1)];
+}
+
+}  // namespace
+
+ScalarTwin ScalarTwin::from_tables(const Datapath& path) {
+    ScalarTwin twin{path, std::nullopt};
+    twin.tables_ = true;
+    return twin;
+}
+
+const Polynomial& ScalarTwin::curve_in(const Stage& stage, Offset cell) {
+    if (!id_) return stage.curve.nominal;
+    const auto [found, fresh] = curves_.try_emplace({&stage, cell});
+    if (fresh) {
+        std::vector<double> draws;
+        for (const Sensitivity& sensitivity : stage.curve.sensitivities) {
+            draws.push_back(draw_at(*id_, sensitivity.device, sensitivity.variation, cell.x, cell.y));
+        }
+        found->second = stage.curve.drawn(draws);
+    }
+    return found->second;
+}
+
+double ScalarTwin::through(const Chain& chain, Offset cell, double x) {
+    for (const Stage& stage : chain) {
+        x = std::clamp(x, stage.curve.low, stage.curve.high);
+        x = tables_ && !stage.model.simulated.empty() ? stage.model.simulated(x)
+                                                      : curve_in(stage, cell + stage.at)(x);
+    }
+    return x;
+}
+
+double ScalarTwin::window_cost(const FramePair& pair, Offset corner, const Route& route) {
+    const double offset = path_.lab.signal.offset / path_.lab.signal.lsb();
+    double cost = 0;
+    for (int group = 0; group < kGroups; ++group) {
+        const Offset centre = corner + group_centre(group);
+        double sum = 0;
+        for (int member = 0; member < 9; ++member) {
+            const Offset cell = centre + Offset{member % 3 - 1, member / 3 - 1};
+            double shifted = pixel(*pair.reference, cell + route.displacement);
+            for (const Step& step : route.steps) shifted = through(path_[step.slot], cell + step.at, shifted);
+            const double current = through(path_[Slot::current], cell, pixel(*pair.current, cell));
+            const double difference = shifted + offset - path_.trim[route.hops()] * (current + offset);
+            sum += through(path_.match[difference < 0 ? 1 : 0], cell, std::abs(difference));
+        }
+        cost += through(path_.groups[group], centre, sum);
+    }
+    return cost;
+}
+
+double ScalarTwin::cost(const FramePair& pair, Offset corner, const Route& route) {
+    double sum = 0;
+    for (int y = 0; y < path_.settings.search.block; y += 8) {
+        for (int x = 0; x < path_.settings.search.block; x += 8)
+            sum += window_cost(pair, corner + Offset{x, y}, route);
+    }
+    return sum;
+}
+
+}  // namespace anamo

@@ -1,0 +1,35 @@
+#pragma once
+#include <map>
+#include <optional>
+
+#include "array/model/datapath.hpp"
+#include "core/random.hpp"
+#include "motion/estimator.hpp"
+
+namespace anamo {
+
+/// The kernel's plain twin. It follows each pixel along its route and through every stage in double
+/// precision, with no shared planes and no fused curves.
+class ScalarTwin {
+public:
+    /// Without an id, the nominal circuit.
+    ScalarTwin(const Datapath& path, std::optional<DieId> id) : path_{path}, id_{id} {}
+
+    /// The nominal circuit from ngspice's dense tables instead of the fits. It has no holds.
+    static ScalarTwin from_tables(const Datapath& path);
+
+    /// In codes above the pedestal, for the block whose top left pixel is `corner`.
+    double cost(const FramePair& pair, Offset corner, const Route& route);
+
+private:
+    double window_cost(const FramePair& pair, Offset corner, const Route& route);
+    double through(const Chain& chain, Offset cell, double x);
+    const Polynomial& curve_in(const Stage& stage, Offset cell);
+
+    const Datapath& path_;
+    std::optional<DieId> id_;
+    bool tables_ = false;
+    std::map<std::pair<const Stage*, Offset>, Polynomial> curves_;
+};
+
+}  // namespace anamo

@@ -1,0 +1,113 @@
+#include "array/model/array_settings.hpp"
+
+#include <fmt/core.h>
+
+namespace anamo {
+namespace {
+
+/// The mean of the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/array.md.
+constexpr double kLayoutFactor = 8;
+constexpr int kMostRange = 16;
+
+CellPair read_pair(Settings& settings, const std::vector<std::string>& tables, CellRole role,
+                   const CellDefaults& n_defaults, const CellDefaults& p_defaults) {
+    const auto read = [&](Polarity polarity, const char* suffix, const CellDefaults& defaults) {
+        std::vector<std::string> in_order;
+        for (const std::string& table : tables) in_order.insert(in_order.end(), {table + suffix, table});
+        return read_cell_spec(settings, in_order, role, polarity, defaults);
+    };
+    return {read(Polarity::n, ".n", n_defaults), read(Polarity::p, ".p", p_defaults)};
+}
+
+/// A memory is a mirror with a hold (Fig. 7.13), so it takes the mirror's size unless it is given its own.
+CellDefaults sized_like(const CellSpec& mirror, const std::string& circuit) {
+    CellDefaults defaults{circuit};
+    for (const char* name : {"size", "w", "l"}) {
+        const auto found = mirror.parameters.find(name);
+        if (found != mirror.parameters.end()) defaults.parameters[name] = found->second.si;
+    }
+    return defaults;
+}
+
+bool has_fixed_gain(const CellSpec& mirror) { return !mirror.ideal() && !mirror.declares("gain"); }
+
+CellSet read_cells(Settings& settings) {
+    const bool ideal = settings.flag("cells.ideal", false);
+    const auto shipped = [&](const char* name) { return std::string{ideal ? "ideal" : name}; };
+    CellSet cells;
+    const CellDefaults simple{shipped("simple")};
+    cells.mirror = read_pair(settings, {"cells.mirror"}, CellRole::mirror, simple, simple);
+
+    // A user's shift mirror with no gain parameter cannot also average.
+    std::vector<std::string> average_tables{"cells.average"};
+    if (!has_fixed_gain(cells.mirror.n) && !has_fixed_gain(cells.mirror.p))
+        average_tables.emplace_back("cells.mirror");
+    cells.average = read_pair(settings, average_tables, CellRole::mirror, simple, simple);
+
+    cells.memory =
+        read_pair(settings, {"cells.memory"}, CellRole::memory, sized_like(cells.mirror.n, shipped("dummy")),
+                  sized_like(cells.mirror.p, shipped("dummy")));
+    cells.absolute =
+        read_cell_spec(settings, {"cells.absolute"}, CellRole::absolute, Polarity::n, {shipped("rectifier")});
+    cells.squarer = read_cell_spec(settings, {"cells.squarer"}, CellRole::squarer, Polarity::p,
+                                   {shipped("bult-wallinga")});
+    return cells;
+}
+
+void refuse_unserved(const Settings& settings, const SearchSettings& search) {
+    if (search.range > kMostRange) {
+        settings.refuse("search.range", fmt::format("is {}, but the analog array reaches {} pixels at most",
+                                                    search.range, kMostRange));
+    }
+    if (search.vector_cost) {
+        settings.refuse("search.vector_cost",
+                        "needs the encoder's predictor, which the analog array does not have; "
+                        "array.length_bias favours short vectors instead");
+    }
+    if (search.half_pixel)
+        settings.refuse("search.half_pixel", "is set, but the analog array shifts by whole pixels");
+}
+
+}  // namespace
+
+ArraySettings ArraySettings::idealized() const {
+    Settings textbook = Settings::from_text("cells.ideal = true");
+    ArraySettings ideal = read_array_settings(textbook, search);
+    ideal.signal = signal;
+    ideal.weighted = weighted;
+    ideal.merge = merge;
+    return ideal;
+}
+
+ArraySettings read_array_settings(Settings& settings, const SearchSettings& search) {
+    refuse_unserved(settings, search);
+    ArraySettings array;
+    array.search = search;
+    array.cells = read_cells(settings);
+    array.signal.offset = settings.quantity("array.offset", array.signal.offset, Current{}, Current{1e-3});
+    array.signal.full_scale =
+        settings.quantity("array.full_scale", array.signal.full_scale, Current{1e-8}, Current{1e-3});
+
+    const char* usual_average = search.criterion == Criterion::ssd ? "weighted" : "uniform";
+    array.weighted = settings.choice("array.average", usual_average, {"uniform", "weighted"}) == "weighted";
+    if (array.weighted && (has_fixed_gain(array.cells.average.n) || has_fixed_gain(array.cells.average.p))) {
+        settings.refuse("array.average",
+                        "is \"weighted\", which needs gains of 4/64, 6/64 and 9/64, but the netlist of "
+                        "cells.average has no parameter `gain`; give it one, or set \"uniform\"");
+    }
+    array.version = static_cast<int>(settings.integer("array.version", array.version, 1, 2));
+    array.neighbourhood =
+        static_cast<int>(settings.integer("array.neighbourhood", array.neighbourhood, 1, 3));
+    if (array.neighbourhood == 2) settings.refuse("array.neighbourhood", "must be 1 or 3");
+    array.noise = settings.flag("array.noise", true);
+    const Frequency clock = settings.quantity("array.clock", Frequency{}, Frequency{1e4}, Frequency{2e8});
+    if (clock > Frequency{}) array.clock = clock;
+    array.merge = static_cast<int>(settings.integer("array.merge", 0, 0, 2 * kMostRange));
+    array.trim = settings.flag("array.trim", false);
+    array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
+    array.layout_factor = settings.number("array.layout_factor", kLayoutFactor, 1, 100);
+    settings.choice("array.readout", "ideal", {"ideal"});
+    return array;
+}
+
+}  // namespace anamo

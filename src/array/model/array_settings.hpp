@@ -1,0 +1,48 @@
+#pragma once
+#include <array>
+#include <optional>
+
+#include "cells/model.hpp"
+#include "core/settings.hpp"
+#include "motion/search.hpp"
+#include "spice/netlist/cell_spec.hpp"
+
+namespace anamo {
+
+/// A cell design in both polarities.
+struct CellPair {
+    CellSpec n;
+    CellSpec p;
+    const CellSpec& operator[](Polarity polarity) const { return polarity == Polarity::n ? n : p; }
+};
+
+struct CellSet {
+    CellPair mirror;
+    CellPair average;
+    CellPair memory;
+    CellSpec absolute;
+    CellSpec squarer;
+};
+
+/// The array's architecture, as the [array] and [cells] keys give it.
+struct ArraySettings {
+    SearchSettings search;
+    CellSet cells;
+    SignalRange signal;
+    bool weighted = true;   ///< The second averaging template is Eq. 7.10, not Eq. 7.2.
+    int version = 2;        ///< Of the cell: Koskinen's section 7.3.3.1 or 7.3.3.2.
+    int neighbourhood = 3;  ///< The longest hop.
+    bool noise = true;
+    std::optional<Frequency> clock;  ///< Without one, each phase lasts until it has settled.
+    int merge = 0;                   ///< Four vectors within this many pixels of each other become one.
+    bool trim = false;
+    Current length_bias;  ///< Added to a candidate's cost for each pixel of |dx| + |dy|.
+    double layout_factor = 1;
+
+    /// The same window and search with textbook cells and no tuning.
+    ArraySettings idealized() const;
+};
+
+ArraySettings read_array_settings(Settings& settings, const SearchSettings& search);
+
+}  // namespace anamo

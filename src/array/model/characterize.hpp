@@ -1,0 +1,22 @@
+#pragma once
+#include <string>
+#include <vector>
+
+#include "array/model/datapath.hpp"
+
+namespace anamo {
+
+/// Gives every stage of a connected datapath its DC model and curve.
+void characterize_transfers(Datapath& path);
+
+/// Adds what takes time: settling, the holds' errors, leakage over `frame_time`, and noise.
+void characterize_dynamics(Datapath& path, Time frame_time);
+
+/// Sets the gains that cancel each route's systematic error, if the design trims.
+void trim_routes(Datapath& path);
+
+/// Names poor fits and transistors that leave their region. A cell whose model would mislead is an
+/// InputError.
+std::vector<std::string> check_models(const Datapath& path);
+
+}  // namespace anamo

@@ -1,0 +1,74 @@
+#pragma once
+#include <array>
+#include <string>
+#include <vector>
+
+#include "array/model/array_settings.hpp"
+#include "array/model/routes.hpp"
+#include "spice/bench/bench.hpp"
+#include "spice/bench/noise.hpp"
+
+namespace anamo {
+
+/// One cell at one place in the signal's way.
+struct Stage {
+    std::string key;  ///< Its table under [cells], such as "mirror.n".
+    Bench bench;
+    /// A mirror's outputs are instances of their own that share the input side.
+    std::string input_instance;
+    std::string output_instance;
+    std::string hold_instance;  ///< Of the hold in front of a hop; empty elsewhere.
+    Offset at;                  ///< From the cell that the chain belongs to.
+    Current added;              ///< A bias current that joins the signal at the input.
+
+    CellModel model;  ///< At DC, under the netlist's own names.
+    Curve curve;      ///< With any hold's error, and with the die's names for the devices.
+    Time settling;
+    OutputNoise noise;
+    Tabulated hold_variance;  ///< Empty where nothing is held.
+
+    /// The die's name for one of the cell's transistors, such as "mirror.n/shift3/m2".
+    std::string device(std::size_t transistor) const;
+    /// "mirror.n into absolute"
+    std::string label() const;
+};
+
+/// Stages in series.
+using Chain = std::vector<Stage>;
+
+inline constexpr int kGroups = 9;
+
+/// The centre of a 3x3 group of the 9x9 window, from the block's top left pixel. Groups are in raster order.
+constexpr Offset group_centre(int group) { return {3 * (group % 3), 3 * (group / 3)}; }
+
+/// Every circuit between the pixels and a block's cost.
+struct Datapath {
+    Lab lab;
+    ArraySettings settings;
+    std::vector<Route> routes;
+
+    std::array<Chain, kSlots> slots;  ///< Empty where no route uses one.
+    /// From |reference - current| to a cell's share of its group's sum: where the reference is brighter,
+    /// darker.
+    std::array<Chain, 2> match;
+    std::array<Chain, kGroups> groups;  ///< From a group's sum to its share of the cost.
+    std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
+
+    const Chain& operator[](Slot slot) const { return slots[static_cast<std::size_t>(slot)]; }
+    Chain& operator[](Slot slot) { return slots[static_cast<std::size_t>(slot)]; }
+    std::vector<Stage*> stages();
+    std::vector<const Stage*> stages() const;
+    bool any_ideal() const;
+    bool all_ideal() const;
+    /// The cost current when nothing differs. Costs count from it.
+    Current pedestal() const;
+    /// A stage's input for a pixel or difference of 255. Its model leaves room for mismatch above that.
+    double signal_top(const Stage& stage) const;
+};
+
+/// The chain's output with no mismatch.
+double nominal_output(const Chain& chain, double x);
+
+Time settling_time(const Chain& chain);
+
+}  // namespace anamo

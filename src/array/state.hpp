@@ -1,0 +1,24 @@
+#pragma once
+#include <optional>
+
+#include "array/analog.hpp"
+#include "array/budget/power.hpp"
+#include "array/model/datapath.hpp"
+#include "array/search/cost_noise.hpp"
+
+namespace anamo {
+
+struct AnalogDesign::State {
+    Datapath circuit;  ///< Connected, but not yet characterized.
+};
+
+/// Its parts refer to `circuit`, so it never moves.
+struct AnalogArray::State {
+    Datapath circuit;
+    Datapath ideal;
+    std::optional<CostNoise> noise;
+    std::optional<PowerModel> power;
+    AnalogFacts facts;
+};
+
+}  // namespace anamo
