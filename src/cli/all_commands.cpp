@@ -11,9 +11,12 @@ std::vector<Command> all_commands() {
     std::vector<Command> commands;
     ANAMO_COMMAND(run);
     ANAMO_COMMAND(init);
+    ANAMO_COMMAND(cell);
     ANAMO_COMMAND(estimate);
     ANAMO_COMMAND(encode);
     ANAMO_COMMAND(bd_rate);
+    ANAMO_COMMAND(verify);
+    ANAMO_COMMAND(bench);
     return commands;
 }
 

@@ -1,0 +1,143 @@
+#include "mc/verify/verify.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "cli/command.hpp"
+#include "cli/progress_observer.hpp"
+#include "core/quantity.hpp"
+#include "mc/run/clips.hpp"
+#include "report/table.hpp"
+
+namespace anamo {
+namespace {
+constexpr const char* kScope =
+    "A DC check, with holds, noise, the clock and the converters left out on both sides. The error is that "
+    "of each "
+    "candidate's cost difference from the winner, as a share of that difference's spread over dies.";
+
+VerifyOptions read_options(const Arguments& arguments) {
+    VerifyOptions options;
+    options.pairs = static_cast<int>(arguments.integer("--pairs", options.pairs, 1, 10000));
+    options.candidates =
+        arguments.text("--candidates") == "all"
+            ? std::numeric_limits<int>::max()
+            : static_cast<int>(arguments.integer("--candidates", options.candidates, 2, 10000));
+    return options;
+}
+
+double read_tolerance(const Arguments& arguments) {
+    Settings flag;
+    if (arguments.has("--tolerance"))
+        flag.set_texts("tolerance", {arguments.text("--tolerance")}, "--tolerance");
+    return flag.number("tolerance", 0.1, 0, 100);
+}
+
+Json blocks_json(const Verification& result, const std::vector<Clip>& clips, const Datapath& path) {
+    const auto amperes = [&](double codes) { return (codes * path.lab.signal.lsb()).si; };
+    Json blocks = Json::array();
+    for (const CheckedBlock& block : result.blocks) {
+        Json candidates = Json::array();
+        for (const CheckedCandidate& one : block.candidates) {
+            candidates.push(Json::object()
+                                .set("dx", one.displacement.x)
+                                .set("dy", one.displacement.y)
+                                .set("fast_cost_a", amperes(one.fast_cost))
+                                .set("ngspice_cost_a", amperes(one.ngspice_cost))
+                                .set("sigma_a", amperes(one.sigma)));
+        }
+        blocks.push(Json::object()
+                        .set("die", block.die)
+                        .set("clip", clips[block.clip].name())
+                        .set("frame", block.frame)
+                        .set("x", block.corner.x)
+                        .set("y", block.corner.y)
+                        .set("candidates", candidates));
+    }
+    return blocks;
+}
+
+Outcome verify_study(const Arguments& arguments, Progress& progress) {
+    VerifyOptions options = read_options(arguments);
+    const double tolerance = read_tolerance(arguments);
+    std::vector<Point> points = read_study(arguments.settings());
+    std::erase_if(points, [](const Point& point) { return !point.analog; });
+    if (points.empty())
+        throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");
+    const std::filesystem::path decks = arguments.text("--keep");
+    std::error_code fault;
+    if (!decks.empty()) std::filesystem::create_directories(decks, fault);
+    if (fault) throw InputError({decks.string()}, "cannot be made a folder: " + fault.message());
+
+    const StudyClips opened{points};
+    ProgressObserver observer{progress};
+    Table table{"The fast array against transistor-level ngspice",
+                {"Point", "Error / sigma", "Same winner", "Transistors", "ngspice per cost", "Speed-up"},
+                1,
+                {},
+                {kScope}};
+    Json results = Json::array();
+    double worst_error = 0;
+    double least_agreement = 1;
+    double least_speedup = std::numeric_limits<double>::infinity();
+    for (std::size_t index = 0; index < points.size(); ++index) {
+        const Point& point = points[index];
+        if (!point.analog) continue;
+        std::vector<Clip> clips;
+        for (std::size_t clip = 0; clip < point.clips.size(); ++clip)
+            clips.push_back(opened.at(opened.id(index, clip)));
+        if (!decks.empty()) options.keep_decks = decks / fmt::format("point{}_", index);
+        const Datapath path = dc_datapath(*point.analog);
+        const Verification result = verify(path, clips, point.seed, options, observer);
+
+        const double speedup = result.ngspice_time / result.fast_time;
+        worst_error = std::max(worst_error, result.cost_error_over_sigma);
+        least_agreement = std::min(least_agreement, result.vector_agreement);
+        least_speedup = std::min(least_speedup, speedup);
+        results.push(Json::object()
+                         .set("label", point.label())
+                         .set("cost_error_over_sigma", result.cost_error_over_sigma)
+                         .set("vector_agreement", result.vector_agreement)
+                         .set("speedup", speedup)
+                         .set("pedestal_a", path.pedestal().si)
+                         .set("blocks", blocks_json(result, clips, path)));
+        table.rows.push_back(
+            {point.label().empty() ? "the design" : point.label(),
+             fmt::format("{:.1f} %", 100 * result.cost_error_over_sigma),
+             fmt::format("{:.0f} % of {}", 100 * result.vector_agreement, result.blocks.size()),
+             std::to_string(result.transistors), format_quantity(result.ngspice_time),
+             fmt::format("{:.1e}", speedup)});
+    }
+    const bool passed = worst_error <= tolerance;
+    Outcome outcome;
+    outcome.json.set("passed", passed)
+        .set("tolerance", tolerance)
+        .set("cost_error_over_sigma", worst_error)
+        .set("vector_agreement", least_agreement)
+        .set("speedup", least_speedup)
+        .set("scope", kScope)
+        .set("points", results);
+    outcome.text =
+        table.text() + fmt::format("\n{}: the worst error is {:.1f} %, and the tolerance {:g} %.\n",
+                                   passed ? "Passed" : "FAILED", 100 * worst_error, 100 * tolerance);
+    outcome.status = passed ? 0 : 1;
+    return outcome;
+}
+}  // namespace
+
+Command verify_command() {
+    return {"verify",
+            "Check the fast array against transistor-level ngspice, on the same dies",
+            "anamo verify study.toml --pairs 5 --keep decks",
+            {{"STUDY", "", "The study file", Parameter::Use::required},
+             {"--pairs", "N", "Blocks to check at each point, each on another die (default: 20)"},
+             {"--candidates", "N", "The best N candidates of each block, or \"all\" (default: 4)"},
+             {"--tolerance", "X", "The largest error that passes, as a share of the mismatch (default: 0.1)"},
+             {"--keep", "DIR", "Write each netlist there as a deck for `ngspice -b`"}},
+            true,
+            verify_study};
+}
+
+}  // namespace anamo

@@ -1,0 +1,25 @@
+#pragma once
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mc/run/runner.hpp"
+
+namespace anamo {
+
+/// One of our speeds beside its yardstick's, both from the same run. Speeds are in QCIF frames' worth of
+/// pixels a second.
+struct SpeedRatio {
+    std::string name;  ///< In snake_case.
+    std::string what;
+    std::string against;
+    double ours = 0;
+    std::optional<double> yardstick;  ///< Nothing where this machine cannot run it.
+    double target = 0;                ///< For ours / yardstick.
+};
+
+/// Times an analog point on its first clip. All but the two-core figure are CPU time on one core, the best of
+/// a few runs.
+std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer);
+
+}  // namespace anamo
