@@ -20,7 +20,12 @@ struct EncoderSettings {
     std::string codec = "mpeg4";
     std::vector<int> qp{3, 7, 11, 16, 21, 26};
     ModeRule modes = ModeRule::rd;
+    int references = 1;      ///< H.264 only: 1 or 2.
+    bool deblocking = true;  ///< H.264 only.
+    int b_frames = 0;        ///< MPEG-4 only: 0 or 1.
     bool operator==(const EncoderSettings&) const = default;
+
+    CodecTools tools() const { return {codec, references, b_frames}; }
 };
 
 /// Reads the [encoder] keys.

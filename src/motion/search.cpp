@@ -15,6 +15,19 @@ SearchSettings read_search_settings(Settings& settings, const std::string& table
     search.criterion = criterion == "sad" ? Criterion::sad : Criterion::ssd;
     search.vector_cost = settings.flag(table + ".vector_cost", fallback.vector_cost);
     search.half_pixel = settings.flag(table + ".half_pixel", fallback.half_pixel);
+    search.codec = fallback.codec;
+    search.quarter_pixel = settings.flag(table + ".quarter_pixel", fallback.quarter_pixel);
+    if (search.quarter_pixel) {
+        if (search.codec.finest_step() > 1) {
+            settings.refuse(
+                table + ".quarter_pixel",
+                "needs encoder.codec = \"h264\": MPEG-4 takes whole and half pixels (half_pixel)");
+        }
+        if (settings.has(table + ".half_pixel") && !search.half_pixel) {
+            settings.refuse(table + ".quarter_pixel", "refines half pixels; remove half_pixel = false");
+        }
+        search.half_pixel = true;
+    }
     const std::string reference = settings.choice(
         table + ".reference", fallback.reference == Reference::original ? "original" : "reconstructed",
         {"original", "reconstructed"});

@@ -2,6 +2,7 @@
 #include <string>
 
 #include "core/settings.hpp"
+#include "motion/codec_tools.hpp"
 
 namespace anamo {
 
@@ -16,11 +17,13 @@ struct SearchSettings {
     Criterion criterion = Criterion::ssd;
     bool vector_cost = false;
     bool half_pixel = false;
+    bool quarter_pixel = false;  ///< Refines to half pixels first: the reader then sets `half_pixel` too.
     Reference reference = Reference::original;
+    CodecTools codec{};
     bool operator==(const SearchSettings&) const = default;
 };
 
-/// Reads the keys of [search], or of a table that takes the same keys.
+/// Reads the keys of [search], or of a table that takes the same keys. The codec is `fallback`'s.
 SearchSettings read_search_settings(Settings& settings, const std::string& table,
                                     const SearchSettings& fallback);
 

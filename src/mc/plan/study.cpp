@@ -27,7 +27,7 @@ void read_engine(Settings& settings, Point& point) {
     std::vector<std::string> names = digital_engine_names();
     names.insert(names.begin(), "analog");
     const std::string engine = settings.choice("engine", "analog", names);
-    point.search = read_search_settings(settings, "search", {});
+    point.search = read_search_settings(settings, "search", {.codec = point.encoder.tools()});
     if (engine == "analog") {
         point.analog.emplace(settings, point.search);
         return;
@@ -39,6 +39,7 @@ void read_engine(Settings& settings, Point& point) {
 
 void read_digital_rungs(Settings& settings, Point& point) {
     SearchSettings plain;
+    plain.codec = point.search.codec;
     plain.range = point.search.range;
     plain.block = point.search.block;
     plain.reference = point.search.reference;
