@@ -17,8 +17,8 @@ struct SearchSettings {
     Criterion criterion = Criterion::ssd;
     bool vector_cost = false;
     bool half_pixel = false;
-    bool quarter_pixel = false;  ///< Refines to half pixels first: the reader then sets `half_pixel` too.
     Reference reference = Reference::original;
+    bool quarter_pixel = false;  ///< Refines to half pixels first: the reader then sets `half_pixel` too.
     CodecTools codec{};
     bool operator==(const SearchSettings&) const = default;
 };
