@@ -1,30 +1,64 @@
 #include "digital/energy.hpp"
 
+#include <algorithm>
+
 namespace anamo {
 namespace {
 // The full-search array of Ou et al. in 0.18 um, as S.-H. Wang's thesis (2007) gives it in Table 4.10:
 // 20.48 mW for CIF at 30 frames/s, with displacements from -8 to 7.
 constexpr Power kPublishedPower{20.48e-3};
 constexpr Frequency kPublishedOperationRate{352.0 * 288 * 30 * 16 * 16};
+constexpr Energy kPerOperation = kPublishedPower / kPublishedOperationRate;
+// No paper prices frame memory. We assume that a byte costs as much as an operation.
+constexpr Energy kPerMemoryBit = kPerOperation / 8;
+
+/// Wang, Table 4.12: power goes with the squares of the feature size and of the supply.
+double scaling(Technology from, Technology to) {
+    const double factor = (to.feature_size / from.feature_size) * (to.supply / from.supply);
+    return factor * factor;
+}
 }  // namespace
 
-Energy read_energy_per_operation(Settings& settings) {
-    return settings.quantity("digital.energy_per_operation", kPublishedPower / kPublishedOperationRate,
-                             Energy{1e-18}, Energy{1e-6});
+EnergyModel::EnergyModel(Settings& settings)
+    : per_operation_{settings.quantity("digital.energy_per_operation", kPerOperation, Energy{1e-18},
+                                       Energy{1e-6})},
+      per_memory_bit_{
+          settings.quantity("digital.energy_per_memory_bit", kPerMemoryBit, Energy{0}, Energy{1e-6})},
+      reference_{settings.quantity("digital.feature_size", Length{0.25e-6}, Length{1e-9}, Length{10e-6}),
+                 settings.quantity("digital.supply", Voltage{2.5}, Voltage{0.1}, Voltage{15})} {}
+
+std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequency frame_rate) const {
+    const Chip common{"the common energy of an operation", kCommonTechnology,
+                      "interpolation, vector costs, control, and the multipliers of SSD"};
+    return power(activity, frame_rate, common,
+                 {{"block_matching", static_cast<double>(activity.pixel_operations) * per_operation_}});
 }
 
-std::optional<PowerBudget> estimate_power(const Activity& activity, Energy per_operation,
-                                          Frequency frame_rate) {
+std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequency frame_rate,
+                                              const Chip& chip, const std::vector<StageEnergy>& spent) const {
     if (activity.frames == 0) return std::nullopt;
-    const double operations_per_frame =
-        static_cast<double>(activity.pixel_operations) / static_cast<double>(activity.frames);
+    const Frequency rate = frame_rate / static_cast<double>(activity.frames);
     PowerBudget budget;
-    budget.stages.push_back({"block_matching", operations_per_frame * per_operation * frame_rate});
+    Power unscaled;
+    for (const StageEnergy& line : spent) {
+        unscaled += line.energy * rate;
+        budget.stages.push_back({line.stage, line.energy * rate * scaling(chip.technology, reference_)});
+    }
+    budget.stages.push_back({"frame_memory", static_cast<double>(activity.memory_bits) * per_memory_bit_ *
+                                                 rate * scaling(kCommonTechnology, reference_)});
     budget.simulated = false;
-    budget.leaves_out =
-        "frame memory and its traffic, the sensor's A/D converter, leakage, half-pixel interpolation, vector "
-        "costs, and the multipliers of SSD";
+    budget.leaves_out = "the sensor's A/D converter, writes to frame memory, leakage";
+    if (!chip.leaves_out.empty()) budget.leaves_out += ", " + chip.leaves_out;
+    budget.normalization = Normalization{unscaled, chip.source, chip.technology, reference_};
     return budget;
+}
+
+std::int64_t window_bits(FrameSize padded, int column, int row, int range, int bits_per_pixel) {
+    const auto right_edge = [&](int of_column) {
+        return of_column < 0 ? 0 : std::min(padded.width, 16 * of_column + 16 + range);
+    };
+    const int height = std::min(padded.height, 16 * row + 16 + range) - std::max(0, 16 * row - range);
+    return std::int64_t{right_edge(column) - right_edge(column - 1)} * height * bits_per_pixel;
 }
 
 }  // namespace anamo

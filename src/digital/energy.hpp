@@ -1,16 +1,54 @@
 #pragma once
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "core/settings.hpp"
 #include "motion/estimator.hpp"
 
 namespace anamo {
 
-/// Reads digital.energy_per_operation: what it takes to fetch, subtract, rectify and add one pair of pixels.
-Energy read_energy_per_operation(Settings& settings);
+/// What a stage of a chip has spent on all frames so far, in the chip's own process.
+struct StageEnergy {
+    std::string stage;  ///< In snake_case.
+    Energy energy;
+};
 
-/// Counted operations x their energy: an estimate, not a simulation. Nothing before the first frame.
-std::optional<PowerBudget> estimate_power(const Activity& activity, Energy per_operation,
-                                          Frequency frame_rate);
+/// The published design that an energy is calibrated to.
+struct Chip {
+    std::string source;  ///< "Chen et al., Table II"
+    Technology technology;
+    std::string leaves_out;  ///< Besides what every estimate leaves out. May be empty.
+};
+
+/// Turns counted activity into power: an estimate, not a simulation.
+class EnergyModel {
+public:
+    /// The process of the two common energies.
+    static constexpr Technology kCommonTechnology{Length{0.18e-6}, Voltage{1.8}};
+
+    /// Reads the keys that lie directly under [digital].
+    explicit EnergyModel(Settings& settings);
+
+    /// For an engine with no chip of its own: the common energy for each pixel operation, which fetches from
+    /// the chip's buffer, subtracts, rectifies and adds one pair of pixels. Nothing before the first frame.
+    std::optional<PowerBudget> power(const Activity& activity, Frequency frame_rate) const;
+    /// For an engine that is calibrated to a chip. Both add the stage frame_memory, at the common energy.
+    std::optional<PowerBudget> power(const Activity& activity, Frequency frame_rate, const Chip& chip,
+                                     const std::vector<StageEnergy>& spent) const;
+
+    Energy per_operation() const { return per_operation_; }
+
+private:
+    Energy per_operation_;
+    Energy per_memory_bit_;
+    Technology reference_;
+};
+
+/// The bits that a macroblock takes from frame memory, for one reference frame, if the chip buffers its
+/// search window and keeps what the macroblock to the left has loaded. The macroblock's own pixels are not
+/// counted.
+std::int64_t window_bits(FrameSize padded, int column, int row, int range, int bits_per_pixel = 8);
+inline constexpr std::int64_t kMacroblockBits = std::int64_t{256} * 8;
 
 }  // namespace anamo

@@ -11,9 +11,21 @@ namespace {
 struct Engine {
     std::string_view name;
     std::shared_ptr<const DigitalDesign> (*read)(Settings&, const SearchSettings&, const std::string& table);
+    /// Reads [digital.NAME], if the engine has keys. It runs whichever engine is chosen, since a study that
+    /// sweeps `engine` sets the keys of several, so it must not judge them against the search or the codec.
+    void (*check_keys)(Settings&) = nullptr;
 };
 
-constexpr std::array kEngines{Engine{"full", read_full_search}};
+/// Makes a check_keys of a function that returns an engine's keys.
+template <auto kReadKeys>
+void checks(Settings& settings) {
+    kReadKeys(settings);
+}
+
+// One line an engine, such as Engine{"name", read_name, checks<read_name_keys>}.
+constexpr std::array kEngines{
+    Engine{"full", read_full_search},
+};
 }  // namespace
 
 std::vector<std::string> digital_engine_names() {
@@ -26,6 +38,9 @@ std::vector<std::string> digital_engine_names() {
 std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, const std::string& engine,
                                                          const SearchSettings& search,
                                                          const std::string& table) {
+    for (const Engine& any : kEngines) {
+        if (any.check_keys != nullptr) any.check_keys(settings);
+    }
     std::string known;
     for (const Engine& candidate : kEngines) {
         if (candidate.name == engine) return candidate.read(settings, search, table);

@@ -13,7 +13,7 @@ namespace {
 struct FullSearchSettings {
     SearchSettings search;
     bool also_whole_macroblock;  ///< Offer one 16x16 vector beside the four 8x8 ones.
-    Energy per_operation;
+    EnergyModel energy;
 };
 
 /// What both kinds of estimator do with a macroblock. `Interface` is the kind.
@@ -23,9 +23,13 @@ public:
     FullSearch(const FullSearchSettings& settings, FrameSize size)
         : settings_{settings}, size_{size}, table_{settings.search.criterion, settings.search.range} {}
 
-    Activity activity() const override { return activity_; }
+    Activity activity() const override {
+        Activity counted = activity_;
+        counted.cycles = (counted.pixel_operations + 255) / 256;  // A processing element for each pixel.
+        return counted;
+    }
     std::optional<PowerBudget> power(Frequency frame_rate) const override {
-        return estimate_power(activity_, settings_.per_operation, frame_rate);
+        return settings_.energy.power(activity_, frame_rate);
     }
 
 protected:
@@ -36,6 +40,8 @@ protected:
             throw Failure("full search was given a frame of another size than it was made for");
         }
         if (column == 0 && row == 0) ++activity_.frames;
+        activity_.memory_bits +=
+            kMacroblockBits + window_bits(size_.padded(), column, row, settings_.search.range);
         current_ = &current.luma;
         reference_ = &reference.luma;
         macroblock_ = {16 * column, 16 * row, 16};
@@ -156,8 +162,7 @@ std::shared_ptr<const DigitalDesign> read_full_search(Settings& settings, const 
                                                       const std::string& table) {
     if (search.block != 8 && search.block != 16)
         settings.refuse(table + ".block", "must be 8 or 16 for full search");
-    return std::make_shared<FullSearchDesign>(
-        FullSearchSettings{search, false, read_energy_per_operation(settings)});
+    return std::make_shared<FullSearchDesign>(FullSearchSettings{search, false, EnergyModel{settings}});
 }
 
 std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings, int range) {
@@ -167,8 +172,7 @@ std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings
                                 .vector_cost = true,
                                 .half_pixel = true,
                                 .reference = Reference::reconstructed};
-    return std::make_shared<FullSearchDesign>(
-        FullSearchSettings{search, true, read_energy_per_operation(settings)});
+    return std::make_shared<FullSearchDesign>(FullSearchSettings{search, true, EnergyModel{settings}});
 }
 
 }  // namespace anamo

@@ -2,6 +2,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "motion/field.hpp"
@@ -10,11 +11,21 @@
 
 namespace anamo {
 
+/// Something that only some engines measure, over the frames so far: a mean or a share, never a sum, so that
+/// it can be averaged over QPs and clips.
+struct EngineFigure {
+    std::string name;  ///< In snake_case, ending in its unit: "early_termination_percent".
+    double value = 0;
+};
+
 /// The work that an estimator has done so far.
 struct Activity {
     std::int64_t frames = 0;
     std::int64_t block_costs = 0;
     std::int64_t pixel_operations = 0;
+    std::int64_t memory_bits = 0;  ///< Read from frame memory.
+    std::int64_t cycles = 0;
+    std::vector<EngineFigure> figures{};
 };
 
 /// One estimator serves one pass over one clip, on one thread.

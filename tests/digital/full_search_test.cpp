@@ -239,8 +239,7 @@ TEST_CASE("Power is counted activity times the energy of an operation", "[digita
         for (int i = 0; i < frames; ++i) estimate(*estimator, frame, frame);
         const PowerBudget budget = estimator->power(Frequency{30}).value_or(PowerBudget{});
         CHECK_FALSE(budget.simulated);
-        CHECK_THAT(budget.leaves_out, Says("frame memory"));
-        return budget.total().si;
+        return budget.normalization.value_or(Normalization{}).as_published.si;
     };
     // 22 x 18 macroblocks try 17 displacements each way, but 8 fewer at each edge of the frame.
     const double candidates = (22 * 17 - 16) * (18 * 17 - 16);

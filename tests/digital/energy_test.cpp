@@ -1,0 +1,36 @@
+#include "digital/energy.hpp"
+
+#include "support/catch.hpp"
+
+using namespace anamo;
+using Catch::Matchers::WithinRel;
+
+TEST_CASE("Power is normalized as in Wang's tables", "[digital]") {
+    // Table 4.11 turns Yap's 95.04 mW, in 0.13 um at 1.2 V, into 409.97 mW.
+    Settings settings = Settings::from_text("digital = {feature_size = '0.18um', supply = 1.8}");
+    const Chip yap{"Yap", {Length{0.13e-6}, Voltage{1.2}}, "pads"};
+    const PowerBudget budget =
+        EnergyModel{settings}
+            .power({.frames = 60}, Frequency{30}, yap, {{"array", Energy{2 * 95.04e-3}}})
+            .value_or(PowerBudget{});
+    CHECK_THAT(budget.total().si, WithinRel(409.97e-3, 1e-4));
+    CHECK_THAT(budget.normalization.value_or(Normalization{}).as_published.si, WithinRel(95.04e-3, 1e-12));
+    CHECK(budget.leaves_out.ends_with("pads"));
+}
+
+TEST_CASE("Frame memory is charged by the bit, in the reference technology", "[digital]") {
+    Settings settings = Settings::from_text("digital.energy_per_memory_bit = '1pJ'");
+    const PowerBudget budget = EnergyModel{settings}
+                                   .power({.frames = 1, .memory_bits = 1000}, Frequency{10})
+                                   .value_or(PowerBudget{});
+    CHECK_THAT(budget.total().si, WithinRel(1e-8 * 3.72109, 1e-5));  // (0.25 / 0.18)^2 (2.5 / 1.8)^2
+}
+
+TEST_CASE("A row of macroblocks loads each pixel of its stripe once", "[digital]") {
+    for (const int range : {1, 7, 16, 40}) {
+        std::int64_t bits = 0;
+        for (int column = 0; column < 11; ++column) bits += window_bits({176, 144}, column, 4, range);
+        CHECK(bits == 176 * (16 + 2 * range) * 8);
+    }
+    CHECK(window_bits({176, 144}, 5, 0, 7, 1) == 16 * 23);
+}
