@@ -107,7 +107,7 @@ std::string x_axis(const Plot& plot, Labels& labels) {
         }
         return fmt::format(
             "set logscale x\nset xtics ({})\nset autoscale xfix\n"
-            "set key inside vertical bottom right Right noreverse\n",
+            "",
             join(ticks));
     }
     if (plot.categories.empty()) return "set offsets graph 0.04, graph 0.04, 0, 0\n";
@@ -119,10 +119,10 @@ std::string x_axis(const Plot& plot, Labels& labels) {
 }
 
 std::string script_for(const Plot& plot, Labels& labels) {
-    std::string script =
-        "set terminal svg size 520,360 dynamic font 'sans-serif,13' noenhanced\n"
-        "set border 3 lc '#555555'\nset tics nomirror out\nset grid lt 1 lc '#e4e4e4'\n"
-        "set key above Left reverse samplen 2\n";
+    std::string script = fmt::format("set terminal svg size {} dynamic font 'sans-serif,13' noenhanced\n",
+                                     plot.wide ? "860,420" : "520,360");
+    script += "set border 3 lc '#555555'\nset tics nomirror out\nset grid lt 1 lc '#e4e4e4'\n";
+    script += fmt::format("set key {} Left reverse samplen 2\n", plot.wide ? "outside right top" : "above");
     script += "set xlabel " + labels.quoted(plot.x_label) + "\n";
     script += "set ylabel " + labels.quoted(plot.y_label) + "\n";
     script += x_axis(plot, labels);

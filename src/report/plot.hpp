@@ -25,6 +25,7 @@ struct Plot {
     std::vector<Series> series;
     /// If given, these name x = 0, 1, ... and no lines join the points.
     std::vector<std::string> categories;
+    bool wide = false;  ///< With the legend beside it.
     bool log_x = false;
     bool from_zero = false;
 };

@@ -124,6 +124,7 @@ Plot rate_distortion_plot(const Json& point, const Json& clip) {
     plot.title = "R-D curves on " + clip["name"].text() + "; for dies, the mean at each QP";
     plot.x_label = "Rate (kbit/s)";
     plot.y_label = "Luma PSNR (dB)";
+    plot.wide = true;
     plot.log_x = true;
     for (const Json& rung : point["ladder"].items()) {
         Series series{rung["title"].text(), {}, false, plot.series.size() < 3};

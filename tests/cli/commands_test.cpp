@@ -1,0 +1,163 @@
+#include <sys/wait.h>
+
+#include <cmath>
+#include <cstdlib>
+
+#include "cli/command.hpp"
+#include "core/files.hpp"
+#include "core/hash.hpp"
+#include "invoke.hpp"
+#include "mc/plan/study.hpp"
+#include "support/catch.hpp"
+#include "support/support.hpp"
+
+using namespace anamo;
+using test::Invocation;
+using test::invoke;
+using test::refusal;
+namespace fs = std::filesystem;
+
+namespace {
+struct Workspace {
+    test::ScratchDirectory folder;
+    std::string study = folder.write("my study.toml", R"(
+        dies = 1
+        video = {frames = 4, scale = "72x40"}
+        search.range = 4
+        encoder.qp = [3, 8, 16, 26]
+        cells.ideal = true
+        cells.mirror.gain_sigma = 0.05
+    )");
+    std::string clip = test::cockatoo();
+
+    std::string at(const std::string& name) const { return folder.path() / name; }
+
+    /// A shell command's exit status, run in the folder with $anamo for the real program.
+    int shell(const std::string& command) const {
+        setenv("anamo", (program_directory() / "anamo").c_str(), 1);
+        setenv("folder", folder.path().c_str(), 1);
+        return WEXITSTATUS(std::system(("cd \"$folder\" && " + command).c_str()));
+    }
+};
+
+const std::vector<std::string> kResultFiles{"summary.json", "results.h5", "dies.csv", "report.html"};
+}  // namespace
+
+TEST_CASE("every command's help has an example") {
+    for (const Command& command : all_commands()) {
+        CHECK_THAT(invoke({"--help"}).out, Says("  " + command.name + " "));
+        const Invocation help = invoke({command.name, "--help"});
+        CHECK(help.status == 0);
+        CHECK_THAT(help.out, Says("Example:\n  anamo " + command.name));
+    }
+    CHECK(invoke({"--version"}).out.starts_with("anamo 0."));
+}
+
+TEST_CASE("a wrong command line is refused with the cure") {
+    CHECK_THAT(refusal({}), Says("Commands:"));
+    CHECK_THAT(refusal({"rnu"}), Says("\"run\"?"));
+    CHECK_THAT(refusal({"run", "--jbos", "2"}), Says("\"--jobs\"?"));
+    CHECK_THAT(refusal({"run", "--jobs", "0"}), Says("--jobs is 0"));
+    CHECK_THAT(refusal({"run", "a", "b"}), Says("one argument too many"));
+    CHECK_THAT(refusal({"run", "--out", ""}), Says("--out"));
+    CHECK_THAT(refusal({"run", "missing.toml"}), Says("missing.toml: cannot read"));
+    CHECK_THAT(refusal({"run", "--set", "dise=3"}), Says("--set dise=3") && Says("\"dies\"?"));
+    CHECK_THAT(refusal({"encode", "synthetic"}), Says("--vectors is required"));
+    CHECK_THAT(invoke({"run", "--set", "dies=0", "--json"}).json()["error"].text(), Says("dies is 0"));
+}
+
+TEST_CASE_METHOD(Workspace, "run writes the same four files again, and refuses another study's folder") {
+    const std::vector<std::string> command{"run",   study,     "--set", "sweep.search.range=[2,3]",
+                                           "--out", at("out"), "--json"};
+    const Invocation first = invoke(command);
+    REQUIRE(first.status == 0);
+    CHECK(first.out == read_text_file(at("out/summary.json")));
+    CHECK(first.json()["points"][1]["settings"]["search.range"].integer() == 3);
+    CHECK_THAT(read_text_file(at("out/report.html")), Says("<svg") && Says("synthetic scene"));
+    const auto hashes = [&] {
+        std::string all;
+        for (const std::string& name : kResultFiles) all += sha256_of_file(at("out/" + name));
+        return all;
+    };
+    const std::string before = hashes();
+
+    CHECK(invoke(command).status == 0);
+    CHECK_THAT(refusal({"run", study, "--out", at("out")}), Says("another study"));
+    CHECK(hashes() == before);
+}
+
+TEST_CASE_METHOD(Workspace, "bad input leaves no folder, and a full disk no file") {
+    CHECK_THAT(refusal({"run", study, "--clip", at("none.y4m"), "--out", at("out")}), Says("none.y4m"));
+    CHECK_FALSE(fs::exists(at("out")));
+
+    CHECK(shell("ulimit -f 40 && \"$anamo\" run 'my study.toml' --out out 2>log") == 1);
+    CHECK_THAT(read_text_file(at("log")), Says("cannot write"));
+    CHECK(fs::is_empty(at("out")));
+}
+
+TEST_CASE_METHOD(Workspace, "estimate and encode replay a study's die, and FFmpeg decodes the stream") {
+    const std::string reference = "search.reference=" + std::string{GENERATE("original", "reconstructed")};
+    const Invocation run =
+        invoke({"run", study, "--clip", clip, "--set", reference, "--out", at("out"), "--json"});
+    REQUIRE(run.status == 0);
+    const Json expected = run.json()["points"][0]["clips"][0]["curves"]["mismatch"][1];
+
+    REQUIRE(invoke({"estimate", clip, "--study", study, "--set", reference, "--die", "0", "--qp", "8", "-o",
+                    at("v.csv")})
+                .status == 0);
+    const Json coded = invoke({"encode", clip, "--study", study, "--vectors", at("v.csv"), "--qp", "8", "-o",
+                               at("s.m4v"), "--recon", at("r.y4m"), "--json"})
+                           .json();
+    CHECK(coded["psnr_db"].number() == expected["psnr_db"].number());
+    CHECK(coded["rate_bit_per_s"].number() == expected["rate_bit_per_s"].number());
+    CHECK(coded["bits"].integer() == 8 * static_cast<std::int64_t>(fs::file_size(at("s.m4v"))));
+    CHECK(shell("ffmpeg -nostdin -v error -flags +bitexact -idct simple -i s.m4v -i r.y4m "
+                "-map 0 -fps_mode passthrough a.yuv -map 1 b.yuv && test -s a.yuv && cmp a.yuv b.yuv") == 0);
+}
+
+TEST_CASE_METHOD(Workspace, "estimate and encode refuse what they cannot honour") {
+    const auto estimate = [&](std::vector<std::string> words) {
+        words.insert(words.begin(), {"estimate", "synthetic", "--study", study, "-o", at("v.csv")});
+        return words;
+    };
+    CHECK_THAT(refusal(estimate({"--engine", "ful"})), Says("\"full\"?"));
+    CHECK_THAT(refusal(estimate({"--engine", "full", "--die", "1"})), Says("no dies"));
+    CHECK_THAT(refusal(estimate({"--engine", "full", "--set", "search.vector_cost=true"})),
+               Says("--qp is needed"));
+    CHECK_FALSE(fs::exists(at("v.csv")));
+    REQUIRE(invoke(estimate({"--engine", "full", "--set", "search.vector_cost=true", "--qp", "5"})).status ==
+            0);
+
+    const auto encode = [&](const std::string& vectors, const std::string& qp, const std::string& out) {
+        return refusal(
+            {"encode", "synthetic", "--study", study, "--vectors", vectors, "--qp", qp, "-o", out});
+    };
+    CHECK_THAT(encode(at("v.csv"), "32", at("s.m4v")), Says("--qp") && Says("31"));
+    CHECK_THAT(encode(at("v.csv"), "5", at("./v.csv")), Says("both --vectors and --out"));
+    const std::string quarter =
+        folder.write("quarter.csv", "frame,x,y,width,height,dx,dy\n2,0,0,16,16,0.25,0\n");
+    CHECK_THAT(encode(quarter, "5", at("s.m4v")), Says("quarter.csv") && Says("frame 2"));
+    CHECK_FALSE(fs::exists(at("s.m4v")));
+}
+
+TEST_CASE_METHOD(Workspace, "bd-rate gives a closed form, or null with the reason") {
+    const std::string anchor = folder.write("a.csv", "rate,psnr\n100,30\n200,33\n400,36\n800,39\n");
+    const std::string more = folder.write("b.csv", "rate,psnr\n110,30\n220,33\n440,36\n880,39\n");
+    const std::string apart = folder.write("c.csv", "rate,psnr\n100,50\n200,53\n400,56\n800,59\n");
+    const Json result = invoke({"bd-rate", anchor, more, "--json"}).json();
+    CHECK_THAT(result["bd_rate_percent"].number(), WithinAbs(10, 1e-9));
+    CHECK_THAT(result["bd_psnr_db"].number(), WithinAbs(-3 * std::log2(1.1), 1e-9));
+    CHECK_THAT(invoke({"bd-rate", anchor, more}).out, Says("+10.0000 %") && Says("PCHIP"));
+    const Json undefined = invoke({"bd-rate", anchor, apart, "--json"}).json();
+    CHECK(undefined["bd_rate_percent"].is_null());
+    CHECK_FALSE(undefined["bd_rate_reason"].text().empty());
+}
+
+TEST_CASE_METHOD(Workspace, "init writes a valid study, and never over a file") {
+    REQUIRE(invoke({"init", "--out", at("new.toml")}).status == 0);
+    CHECK_FALSE(read_study(Settings::from_file(at("new.toml"))).empty());
+    const std::string before = read_text_file(study);
+    CHECK_THAT(refusal({"init", "--out", study}), Says("exists already"));
+    CHECK(read_text_file(study) == before);
+    CHECK_THAT(refusal({"init", "zzz"}), Says("quick-start"));
+}
