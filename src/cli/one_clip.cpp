@@ -7,7 +7,9 @@ namespace anamo {
 PointOnClip open_point_on_clip(const Arguments& arguments, Settings settings,
                                const std::vector<std::string>& unused, Progress& progress) {
     settings.set_texts("video.clips", {arguments.text("CLIP")}, "CLIP");
+    if (arguments.has("--qp")) settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
     Point point = read_single_point(settings, unused);
+    if (arguments.has("--qp") && point.encoder.qp.size() != 1) throw InputError("--qp takes one quantizer");
     const ClipSource& source = point.clips.front();
     const Clip clip{source};
     if (!clip.synthetic() && clip.frame_count() == source.frames && !settings.has("video.frames")) {

@@ -12,7 +12,8 @@ struct PointOnClip {
     Clip clip;
 };
 
-/// For a command that takes one CLIP and one point of `settings`; `unused` is as for read_single_point().
+/// For a command that takes one CLIP, perhaps one --qp, and one point of `settings`; `unused` is as for
+/// read_single_point().
 PointOnClip open_point_on_clip(const Arguments& arguments, Settings settings,
                                const std::vector<std::string>& unused, Progress& progress);
 

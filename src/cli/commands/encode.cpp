@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <limits>
 
 #include "cli/one_clip.hpp"
 #include "core/files.hpp"
@@ -48,14 +47,12 @@ Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& fi
 
 Outcome encode(const Arguments& arguments, Progress& progress) {
     arguments.refuse_overwriting({"--out", "--recon"}, {"CLIP", "--vectors", "--study"});
-    const auto qp = static_cast<int>(arguments.integer("--qp", 0, 0, std::numeric_limits<int>::max()));
-    Settings settings = arguments.settings();
-    settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
-    const PointOnClip input = open_point_on_clip(arguments, settings,
+    const PointOnClip input = open_point_on_clip(arguments, arguments.settings(),
                                                  {"seed", "dies", "engine", "process.", "conditions.",
                                                   "cells.", "array.", "digital.", "baseline.", "spec."},
                                                  progress);
     const Clip& clip = input.clip;
+    const int qp = input.point.encoder.qp.front();
     const std::string vector_file = arguments.text("--vectors");
     const std::vector<MotionField> fields = read_vector_file(vector_file, clip.size(), clip.frame_count());
     // Never less than the study's range, so that a die's vectors give the study's stream.

@@ -40,10 +40,6 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     arguments.refuse_overwriting({"--out"}, {"CLIP", "--study"});
     Settings settings = arguments.settings();
     if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
-    if (arguments.has("--qp")) {
-        arguments.integer("--qp", 0, 0, std::numeric_limits<int>::max());
-        settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
-    }
     std::vector<std::string> unused{"dies", "baseline.", "spec."};
     if (arguments.text("--engine", "analog") != "analog") {
         unused.insert(unused.end(), {"seed", "process.", "conditions.", "cells.", "array."});

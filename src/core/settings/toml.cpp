@@ -62,6 +62,9 @@ std::string cure_for(const std::string& line) {
     const auto holds = [&](const char* text) { return line.find(text) != std::string::npos; };
     if (holds("\u201c") || holds("\u201d") || holds("\u2018"))
         return "use straight quotes (\"), not curly ones";
+    if (holds("\u00a0") || holds("\u200b"))
+        return "this line has a no-break or zero-width space; type it again";
+    if (holds("```")) return "delete the Markdown fence";
     if (holds("\\")) return "a backslash needs single quotes around the text, or write /";
     if (holds("=") && !holds("[") && holds(",") && !holds("\"")) {
         return "write decimals with a point, and a list in brackets: [3, 7]";
