@@ -1,6 +1,3 @@
-if(NOT TARGET anamo_array)
-  return()
-endif()
 find_package(CLI11 REQUIRED)
 anamo_layer(cli LAYERS report LIBRARIES CLI11::CLI11)
 # CLI11 runs once, and takes three times as long to compile with optimization.

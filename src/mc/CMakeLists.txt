@@ -1,6 +1,3 @@
-if(NOT TARGET anamo_array)
-  return()
-endif()
 find_package(TBB REQUIRED)
 find_package(HDF5 REQUIRED COMPONENTS CXX)
 pkg_check_modules(AVUTIL REQUIRED IMPORTED_TARGET libavutil)

@@ -1,6 +1,3 @@
-if(NOT TARGET anamo_array)
-  return()
-endif()
 find_path(MUSTACHE_INCLUDE_DIR mustache.hpp PATH_SUFFIXES kainjow REQUIRED)
 anamo_layer(report LAYERS mc)
 
