@@ -77,7 +77,8 @@ public:
         page.set("results", table_data(verdict_table(summary)));
         page.set("plots", plots_data(sweep_plots(summary)));
         page.set("overviews",
-                 tables_data({ladder_table(summary), power_table(summary), vector_table(summary)}));
+                 tables_data({published_table(summary), ladder_table(summary), power_table(summary),
+                              activity_table(summary), vector_table(summary)}));
 
         const std::vector<Json>& points = summary["points"].items();
         Data details{Data::type::list};

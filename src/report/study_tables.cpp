@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "core/quantity.hpp"
@@ -42,6 +43,22 @@ std::string bd_cell(const Json& metric, int decimals, const char* unit, Table& t
 }
 
 const Row kFigureHeadings{"BD-rate", "95 % of mean", "Sigma", "BD-PSNR", "Yield (95 %)", "Power"};
+
+/// Four significant digits, but every digit before the point.
+std::string count(const Json& value) {
+    if (value.is_null()) return kNone;
+    return std::abs(value.number()) >= 1000 ? fmt::format("{:.0f}", value.number())
+                                            : fmt::format("{:.4g}", value.number());
+}
+
+std::string in_words(std::string name) {
+    std::replace(name.begin(), name.end(), '_', ' ');
+    return name;
+}
+
+std::string technology(const Json& json) {
+    return si(json["feature_size_m"], "m") + ", " + si(json["supply_v"], "V");
+}
 
 /// For a point, a rung or a clip, which have the same fields.
 Row figure_cells(const Json& figures, Table& table) {
@@ -213,6 +230,56 @@ Table vector_table(const Json& summary) {
                     });
 }
 
+Table activity_table(const Json& summary) {
+    const Row headings{"Operations", "Memory bytes", "Cycles", "As published", "For", "Normalized"};
+    Table table = by_point(
+        summary, "Digital engines: work a macroblock, and power", headings,
+        [](const Json& point, Table& notes) {
+            const Json& power = point["power"];
+            const Json& activity = point["activity"];
+            if (power["as_published_w"].is_null()) return Row{};
+            notes.note(
+                "Both powers are estimates. As published is for the source's own process and supply, without "
+                "frame memory. Normalized is for " +
+                technology(power["normalized_to"]) + ", with it.");
+            return Row{
+                count(activity["operations_per_macroblock"]), count(activity["memory_bytes_per_macroblock"]),
+                count(activity["cycles_per_macroblock"]),     si(power["as_published_w"], "W"),
+                technology(power["published_for"]),           si(point["power_w"], "W")};
+        });
+    std::erase_if(table.rows, [&](const Row& row) { return row.size() < table.headings.size(); });
+    return table;
+}
+
+Table published_table(const Json& summary) {
+    Table table{
+        "Beside the paper", {"Source", "What", "Our clips", "Quoted", "Simulated", "Notes"}, 3, {}, {}};
+    for (const Json& entry : summary["published"].items()) {
+        const std::string unit = entry["unit"].text().empty() ? "" : " " + entry["unit"].text();
+        Row clips;
+        for (const Json& clip : entry["clips"].items()) clips.push_back(clip.text());
+        Row notes;
+        if (!entry["note"].text().empty()) notes.push_back(entry["note"].text());
+        if (entry["estimate"].flag()) notes.emplace_back("Ours is an estimate from counted operations.");
+        if (entry["simulated"].is_null())
+            notes.push_back("We have no figure: " + entry["reason"].text() + ".");
+        Row marks;
+        for (const std::string& note : notes) {
+            table.note(note);
+            marks.push_back(std::to_string(
+                1 + (std::find(table.notes.begin(), table.notes.end(), note) - table.notes.begin())));
+        }
+        table.rows.push_back({entry["source"].text(), entry["what"].text(),
+                              clips.size() > 2 ? fmt::format("mean of {}", clips.size()) : join(clips),
+                              fmt::format("{:.10g}{}", entry["quoted"].number(), unit),
+                              entry["simulated"].is_null() ? kNone : count(entry["simulated"]) + unit,
+                              join(marks)});
+    }
+    for (std::size_t i = 0; i < table.notes.size(); ++i)
+        table.notes[i] = fmt::format("{}. {}", i + 1, table.notes[i]);
+    return table;
+}
+
 std::vector<Table> point_tables(const Json& point) {
     Table ladder{"Loss ladder", Row{"Rung", "What it is"} + kFigureHeadings, 2, {}, {}};
     for (const Json& rung : point["ladder"].items()) {
@@ -228,12 +295,13 @@ std::vector<Table> point_tables(const Json& point) {
     Table stages{"Power by stage", {"Stage", "Power", "Share"}, 1, {}, {}};
     const Json& by_stage = point["power"]["stages_w"];
     for (const std::string& name : by_stage.names()) {
-        std::string words = name;
-        std::replace(words.begin(), words.end(), '_', ' ');
-        stages.rows.push_back({words, si(by_stage[name], "W"),
+        stages.rows.push_back({in_words(name), si(by_stage[name], "W"),
                                fixed(100 * by_stage[name].number() / point["power_w"].number(), 1, "%")});
     }
-    return {ladder, clips, stages};
+    Table activity{"Activity", {"Figure", "Value"}, 1, {}, {}};
+    for (const std::string& name : point["activity"].names())
+        activity.rows.push_back({in_words(name), count(point["activity"][name])});
+    return {ladder, clips, stages, activity};
 }
 
 std::vector<Table> reference_tables(const Json& point) {
@@ -250,9 +318,9 @@ std::vector<Table> reference_tables(const Json& point) {
 
 std::string terminal_summary(const Json& summary) {
     std::string text;
-    for (const Table& table :
-         {ladder_table(summary), vector_table(summary), power_table(summary), verdict_table(summary)}) {
-        text += table.text() + '\n';
+    for (const Table& table : {ladder_table(summary), vector_table(summary), activity_table(summary),
+                               power_table(summary), verdict_table(summary), published_table(summary)}) {
+        if (!table.rows.empty()) text += table.text() + '\n';
     }
     for (const std::string& sentence : verdict_sentences(summary)) text += wrapped(sentence);
     return text;

@@ -16,6 +16,10 @@ Table verdict_table(const Json& summary);
 Table ladder_table(const Json& summary);
 Table power_table(const Json& summary);
 Table vector_table(const Json& summary);
+/// The same for the points with a digital engine: no rows if there is none.
+Table activity_table(const Json& summary);
+/// With a row for each [[published]] entry.
+Table published_table(const Json& summary);
 
 /// One point in detail; a table with no rows is left out.
 std::vector<Table> point_tables(const Json& point);

@@ -43,6 +43,7 @@ Outcome run(const Arguments& arguments, Progress& progress) {
     for (const std::string& clip : arguments.texts("--clip")) source.overrides.push_back("--clip " + clip);
 
     const std::vector<Point> points = read_study(settings);
+    source.published = read_published(settings, points);
     const fs::path folder = arguments.text("--out", source.name + "-results");
     const ResultDirectory directory{folder, points};
     Observer observer{progress, directory};

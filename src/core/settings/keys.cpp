@@ -34,6 +34,13 @@ std::string advice_on(const std::string& key, const std::vector<std::string>& kn
 }  // namespace
 
 std::vector<std::string> Settings::State::assign(const std::string& key, const SettingValue& value) {
+    if (key == "published" && value.kind == SettingValue::Kind::list) {
+        // Each [[published]] entry becomes a table under its number, counted from 1.
+        SettingValue numbered = value;
+        numbered.kind = SettingValue::Kind::table;
+        for (std::size_t i = 0; i < value.items.size(); ++i) numbered.items[i].name = std::to_string(i + 1);
+        return assign(key, numbered);
+    }
     if (value.kind != SettingValue::Kind::table) {
         entries[key] = {value, next_order++};
         return {key};

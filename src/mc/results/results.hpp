@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "mc/plan/published.hpp"
 #include "mc/plan/study.hpp"
 #include "mc/run/pass.hpp"
 
@@ -92,6 +93,7 @@ struct StudySource {
     std::string name;
     std::string text;
     std::vector<std::string> overrides;
+    std::vector<PublishedFigure> published{};
 };
 
 struct StudyResult {

@@ -87,6 +87,21 @@ void write_stages(const H5::Group& group, const std::vector<Sample>& samples) {
     for (const auto& stage : stages) write_array(by_stage, stage.first, stage.second, {samples.size()});
 }
 
+void write_activity(const H5::Group& group, const std::vector<Sample>& samples) {
+    std::map<std::string, std::vector<double>> figures;
+    std::vector<double> as_published;
+    for (std::size_t die = 0; die < samples.size(); ++die) {
+        const PassResult& pass = samples[die].pass;
+        for (const EngineFigure& figure : pass.activity)
+            figures.try_emplace(figure.name, samples.size(), std::nan("")).first->second[die] = figure.value;
+        if (pass.power && pass.power->normalization)
+            as_published.push_back(pass.power->normalization->as_published.si);
+    }
+    const H5::Group activity = group.createGroup("activity");
+    for (const auto& figure : figures) write_array(activity, figure.first, figure.second, {samples.size()});
+    if (!as_published.empty()) write_array(group, "as_published_w", as_published, {as_published.size()});
+}
+
 void write_rung(const H5::Group& group, const std::vector<Sample>& samples, Frequency frame_rate) {
     write_curves(group, samples, frame_rate);
     for (const Metric& metric : kMetrics) {
@@ -96,6 +111,7 @@ void write_rung(const H5::Group& group, const std::vector<Sample>& samples, Freq
         write_array(group, metric.name, values, {values.size()});
     }
     write_stages(group, samples);
+    write_activity(group, samples);
 }
 
 void write_point(const H5::Group& group, const PointResult& result, const Json& summary) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include "mc/results/beside_paper.hpp"
 #include "mc/results/statistics.hpp"
 #include "mc/results/versions.hpp"
 
@@ -14,6 +15,11 @@ using Clips = std::span<const std::vector<Sample>>;
 template <class Q>
 Json si_json(const std::optional<Q>& value) {
     return value ? Json(value->si) : Json();
+}
+
+Json technology_json(Technology technology) {
+    Json json;
+    return json.set("feature_size_m", technology.feature_size.si).set("supply_v", technology.supply.si);
 }
 
 Json interval_json(const std::optional<Interval>& interval) {
@@ -69,9 +75,11 @@ void add_figures(Json& json, Clips clips, const Rung& rung, const Spec& spec) {
     json.set("yield", yield_json(clips, spec, rung.drawn));
 
     std::vector<PowerBudget> budgets;
+    std::vector<ActivityFigures> activities;
     for (const std::vector<Sample>& samples : clips) {
         for (const Sample& sample : samples) {
             if (const auto& budget = sample.pass.power) budgets.push_back(*budget);
+            activities.push_back(sample.pass.activity);
         }
     }
     // Power is a plain number; its spread goes with the budget.
@@ -83,6 +91,10 @@ void add_figures(Json& json, Clips clips, const Rung& rung, const Spec& spec) {
         power.set("sigma_w", spread["sigma"]);
     }
     json.set("power_w", spread["mean"]).set("power", power);
+
+    Json activity = Json::object();
+    for (const EngineFigure& figure : mean_figures(activities)) activity.set(figure.name, figure.value);
+    json.set("activity", activity);
 }
 
 /// At each QP, the mean over dies.
@@ -115,13 +127,13 @@ void add_area(Json& json, const PointResult& result, std::int64_t pixels) {
              result.analog ? "ideal cells have no area" : "digital engines have no area model");
 }
 
-Json clip_json(const PointResult& result, std::size_t c) {
+Json clip_json(const PointResult& result, const Rung& shown, std::size_t c) {
     const ClipFacts& clip = result.clips[c];
     Json json;
     json.set("name", clip.name).set("sha256", clip.sha256).set("synthetic", clip.synthetic);
     json.set("width", clip.size.width).set("height", clip.size.height).set("frames", clip.frames);
     json.set("frame_rate_hz", clip.frame_rate.si);
-    add_figures(json, Clips{result.verdict().samples}.subspan(c, 1), result.verdict(), result.point.spec);
+    add_figures(json, Clips{shown.samples}.subspan(c, 1), shown, result.point.spec);
     add_area(json, result, clip.size.pixels());
     Json curves;
     for (const Rung& rung : result.ladder)
@@ -172,7 +184,7 @@ Json point_json(const PointResult& result, std::size_t index) {
     Json clips = Json::array();
     std::int64_t most_pixels = 0;
     for (std::size_t c = 0; c < result.clips.size(); ++c) {
-        clips.push(clip_json(result, c));
+        clips.push(clip_json(result, result.verdict(), c));
         most_pixels = std::max(most_pixels, result.clips[c].size.pixels());
     }
     add_area(json, result, most_pixels);
@@ -187,9 +199,18 @@ Json power_json(const std::optional<PowerBudget>& budget) {
     for (const StagePower& line : budget->stages) stages.set(line.stage, line.power.si);
     Json json;
     json.set("stages_w", stages).set("simulated", budget->simulated).set("leaves_out", budget->leaves_out);
+    if (const std::optional<Normalization>& scaled = budget->normalization) {
+        json.set("as_published_w", scaled->as_published.si).set("calibrated_to", scaled->source);
+        json.set("published_for", technology_json(scaled->from))
+            .set("normalized_to", technology_json(scaled->to));
+    }
     json.set("peak_current_a", si_json(budget->peak_current));
     json.set("max_frame_rate_hz", si_json(budget->max_frame_rate));
     return json.set("thesis_method_w", si_json(budget->thesis_method));
+}
+
+Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip) {
+    return clip_json(result, rung, clip);
 }
 
 Json summarize(const StudyResult& study, const StudySource& source) {
@@ -207,6 +228,7 @@ Json summarize(const StudyResult& study, const StudySource& source) {
     json.set("format", kResultsFormat).set("study", identity).set("versions", used);
     json.set("bd_method", std::string{kBdMethod})
         .set("warnings", study.warnings)
+        .set("published", beside_paper(source.published, study, points))
         .set("points", std::move(points));
     return json;
 }

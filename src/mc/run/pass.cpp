@@ -29,6 +29,7 @@ public:
             const auto estimator = source_.open_loop(clip_.size());
             source_.needs_encoder() ? search_reconstructions(*estimator) : search_originals(*estimator);
             result_.power = estimator->power(clip_.frame_rate());
+            result_.activity = activity_figures(estimator->activity(), clip_.size());
         }
         return std::move(result_);
     }
@@ -92,10 +93,13 @@ private:
             frame_done();
         }
         std::vector<PowerBudget> budgets;
+        std::vector<ActivityFigures> activities;
         for (const auto& estimator : estimators) {
+            activities.push_back(activity_figures(estimator->activity(), clip_.size()));
             if (auto budget = estimator->power(clip_.frame_rate())) budgets.push_back(std::move(*budget));
         }
         result_.power = mean_power(budgets);
+        result_.activity = mean_figures(activities);
     }
 
     void encode(std::size_t q, const Frame& frame, const MotionField& field) {
@@ -160,6 +164,7 @@ std::optional<PowerBudget> mean_power(std::span<const PowerBudget> budgets) {
     PowerBudget mean = budgets.front();
     mean.stages.clear();
     mean.thesis_method.reset();
+    if (mean.normalization) mean.normalization->as_published = {};
     for (const PowerBudget& budget : budgets) {
         for (const StagePower& line : budget.stages) {
             auto stage = std::find_if(mean.stages.begin(), mean.stages.end(),
@@ -169,6 +174,8 @@ std::optional<PowerBudget> mean_power(std::span<const PowerBudget> budgets) {
         }
         mean.peak_current = std::max(mean.peak_current, budget.peak_current);
         mean.max_frame_rate = std::min(mean.max_frame_rate, budget.max_frame_rate);
+        if (mean.normalization && budget.normalization)
+            mean.normalization->as_published += budget.normalization->as_published / count;
         if (budget.thesis_method) {
             mean.thesis_method = mean.thesis_method.value_or(Power{}) + *budget.thesis_method / count;
         }

@@ -8,6 +8,7 @@
 #include "array/analog.hpp"
 #include "codec/encoder.hpp"
 #include "digital/engines.hpp"
+#include "motion/activity_figures.hpp"
 #include "video/clip.hpp"
 #include "video/rate_distortion.hpp"
 
@@ -54,6 +55,7 @@ struct CodedClip {
 struct PassResult {
     std::vector<CodedClip> coded;  ///< One for each QP.
     std::optional<PowerBudget> power;
+    ActivityFigures activity{};  ///< The mean over QPs, where they matter.
 
     RdCurve curve(Frequency frame_rate) const;
 };

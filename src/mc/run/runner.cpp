@@ -93,10 +93,14 @@ private:
 
     void plan_digital_rungs(std::size_t p) {
         const Point& point = points_[p];
-        const std::string settings =
-            fingerprint(point, {"seed", "dies", "engine", "video.", "search.", "baseline.", "spec.",
-                                "process.", "conditions.", "cells.", "array."});
         const auto plan = [&](const char* name, const char* title, const DigitalEngine& engine) {
+            std::vector<std::string> unused{"seed",        "dies",      "engine", "video.",
+                                            "search.",     "baseline.", "spec.",  "process.",
+                                            "conditions.", "cells.",    "array."};
+            for (const std::string& other : digital_engine_names()) {
+                if (other != engine.name) unused.push_back("digital." + other + ".");
+            }
+            const std::string settings = fingerprint(point, unused);
             PlannedRung& planned = add_rung(p, name, title, engine.design->description());
             for (std::size_t c = 0; c < clip_count(p); ++c) {
                 planned.passes[c] = {

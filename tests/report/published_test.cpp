@@ -1,0 +1,85 @@
+#include "mc/plan/published.hpp"
+
+#include "mc/results/summary.hpp"
+#include "mc/run/runner.hpp"
+#include "report/study_tables.hpp"
+#include "support/catch.hpp"
+
+using namespace anamo;
+using Catch::Matchers::WithinRel;
+
+namespace {
+constexpr const char* kStudy = R"(
+engine = "full"
+video = {frames = 3, scale = "64x48"}
+encoder.qp = [3, 8, 16, 26]
+search.block = 16
+sweep = {"search.range" = [1, 2], "digital.supply" = ["1.25V", "2.5V"]}
+)";
+
+std::string entry(const std::string& keys) {
+    return "[[published]]\nsource = 'Table 1'\nwhat = 'Work'\nvalue = 7.5\n" + keys + "\n";
+}
+
+std::vector<PublishedFigure> read(const std::string& entries) {
+    const Settings settings = Settings::from_text(kStudy + entries, "paper.toml");
+    return read_published(settings, read_study(settings));
+}
+}  // namespace
+
+TEST_CASE("A paper's figures are printed beside ours", "[published]") {
+    const std::string costs = "figure = 'activity.block_costs_per_macroblock'\n";
+    const std::string near_against_far = costs + "at.search.range = 1\nagainst = {'search.range' = 2}\n";
+    const std::string entries =
+        entry(costs + "at.search.range = 1\nunit = 'k'\nscale = 0.001\nclip = 'news'\nnote = 'Not News.'") +
+        entry(costs) + entry(near_against_far + "compare = 'difference'") +
+        entry(near_against_far + "compare = 'saving_percent'") +
+        entry(near_against_far + "compare = 'change_percent'") +
+        entry(
+            "figure = 'power_w'\nat.digital.supply = '2500mV'\ncompare = 'ratio'\nagainst.digital.supply = "
+            "1.25") +
+        entry("figure = 'curves.baseline.1.qp'") + entry("figure = 'bd_rate_percent'\nrung = 'baseline'") +
+        entry(costs + "at.search.range = 3") + entry("figure = 'activity.nothing'") +
+        entry(costs + "rung = 'nominal'");
+    RunObserver silent;
+    const Json summary = summarize(run_study(read_study(Settings::from_text(kStudy + entries)), silent),
+                                   {"paper", "", {}, read(entries)});
+    const Json& published = summary["published"];
+    const auto ours = [&](std::size_t index) { return published[index]["simulated"].number(); };
+
+    // 4 x 3 macroblocks, less the displacements that leave the frame.
+    const double near = (4 * 3 - 2) * (3 * 3 - 2) / 12.0;
+    const double far = (4 * 5 - 4) * (3 * 5 - 4) / 12.0;
+    CHECK_THAT(ours(0), WithinRel(near / 1000, 1e-12));
+    CHECK_THAT(ours(1), WithinRel((near + far) / 2, 1e-12));
+    CHECK_THAT(ours(2), WithinRel(near - far, 1e-12));
+    CHECK_THAT(ours(3), WithinRel(100 * (far - near) / far, 1e-12));
+    CHECK(ours(4) == -ours(3));
+    CHECK_THAT(ours(5), WithinRel(4, 1e-12));
+    CHECK(published[5]["estimate"].flag());
+    CHECK(ours(6) == 8);
+    CHECK(std::abs(ours(7)) < 1e-9);
+    CHECK(published[8]["reason"].text() == "no point of this run has the entry's settings");
+    CHECK(published[9]["reason"].text() == "this run gives no number for activity.nothing");
+    CHECK(published[10]["reason"].text() == "the point has no rung nominal");
+
+    const Table table = published_table(summary);
+    CHECK(table.rows.at(0) ==
+          std::vector<std::string>{"Table 1", "Work", "synthetic", "7.5 k", "0.005833 k", "1"});
+    CHECK(table.notes.at(0) == "1. Not News.");
+    CHECK(activity_table(summary).rows.at(0).at(3) == "1493");
+}
+
+TEST_CASE("A bad published entry is refused before any work", "[published]") {
+    const auto refuses = [](const std::string& entries, const std::string& words) {
+        CHECK_THROWS_WITH(read(entries), Says(words));
+    };
+    refuses(entry(""), "lacks the key figure");
+    refuses(entry("figure = 'power'\nnotes = ''"), "published.1.notes is unknown");
+    refuses(entry("figure = 'bd_rate'"), "bd_rate_percent");
+    refuses(entry("figure = 'power_w'\nat.search.rang = 1"), "did you mean \"search.range\"");
+    refuses(entry("figure = 'power_w'\nat = 0"), "table of settings");
+    refuses(entry("figure = 'power_w'\ncompare = 'ratio'"), "both compare and against");
+    refuses("[[published]]\nsource = ''\nwhat = ''\nfigure = 'power_w'\nvalue = '98%'", "plain number");
+    refuses("[published]\nsource = 'Table 1'", "double brackets");
+}
