@@ -27,7 +27,8 @@ void CostTable::copy_window(const Plane& reference, int left, int top) {
     }
 }
 
-void CostTable::fill(const Plane& current, const Plane& reference, int column, int row) {
+void CostTable::fill(const Plane& current, const Plane& reference, int column, int row,
+                     const SampleMask* mask) {
     const int x = 16 * column;
     const int y = 16 * row;
     frame_ = reference.size();
@@ -47,7 +48,7 @@ void CostTable::fill(const Plane& current, const Plane& reference, int column, i
     for (int i = 0; i < across_.count(); ++i) {
         for (int line = 0; line < height; ++line)
             std::memcpy(strip + 16 * line, window + line * width + i, 16);
-        column_costs(criterion_, macroblock.data(), strip, down_.count(), &costs_[i * down_.count()]);
+        column_costs(criterion_, macroblock.data(), strip, down_.count(), &costs_[i * down_.count()], mask);
     }
 }
 

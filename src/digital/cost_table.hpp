@@ -12,7 +12,8 @@ class CostTable {
 public:
     CostTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
 
-    void fill(const Plane& current, const Plane& reference, int column, int row);
+    void fill(const Plane& current, const Plane& reference, int column, int row,
+              const SampleMask* mask = nullptr);
 
     /// For the macroblock or one of its 8x8 blocks, among the displacements that keep it in the frame.
     Candidate best(Square block, const VectorPrice& price);

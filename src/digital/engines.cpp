@@ -5,6 +5,7 @@
 #include <array>
 
 #include "digital/full_search.hpp"
+#include "digital/reduced/engines.hpp"
 
 namespace anamo {
 namespace {
@@ -25,6 +26,12 @@ void checks(Settings& settings) {
 // One line an engine, such as Engine{"name", read_name, checks<read_name_keys>}.
 constexpr std::array kEngines{
     Engine{"full", read_full_search},
+    Engine{"subsample", reduced::read_subsample, reduced::check_subsample},
+    Engine{"csa", reduced::read_csa, reduced::check_csa},
+    Engine{"abme", reduced::read_abme, reduced::check_abme},
+    Engine{"bbme", reduced::read_bbme, reduced::check_bbme},
+    Engine{"ibs", reduced::read_ibs, reduced::check_ibs},
+    Engine{"truncate", reduced::read_truncate, reduced::check_truncate},
 };
 }  // namespace
 
