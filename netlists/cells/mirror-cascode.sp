@@ -29,10 +29,12 @@ x2 b in vdd output_p w={w} l={l} gain={gain}
 m4 d vb b vdd pch w={max(gain*cascode_width, unit_devices*min_width)} l={cascode_length}
 ms out vss d vdd pch w={switch_width} l={switch_length}
 * anamo: switch ms
+* The gate of m1 swings so far that m3 must go linear at the least currents, where that costs little.
+* anamo: any m3
 .ends
 
 .subckt mirror_p_bias vb vdd vss w=1u l=1u cascode_width=1u cascode_length=1u i_max=1u
-iref vb vss {i_max}
+iref vb vss {0.85*i_max}
 m3 vb vb a vdd pch w={cascode_width} l={cascode_length}
 m2 a vb b vdd pch w={w} l={l} nf={fingers_of(w)}
 m1 b vb vdd vdd pch w={w} l={l} nf={fingers_of(w)}

@@ -35,7 +35,8 @@ Names outermost(const Library& netlist) {
         std::erase(names, name + "_bias");
         for (const Statement& statement : block->statements) {
             const Names words = split_fields(statement.text).words;
-            if (statement.text[0] == 'x' && !words.empty() && words.back() != name) std::erase(names, words.back());
+            if (statement.text[0] == 'x' && !words.empty() && words.back() != name)
+                std::erase(names, words.back());
         }
     }
     return names;
@@ -43,7 +44,8 @@ Names outermost(const Library& netlist) {
 
 /// The unit that a default such as "2.5uA" is written in, or empty.
 std::string declared_unit(const std::string& name, const Definition& definition) {
-    static const std::map<std::string_view, std::string> units{{"m", "m"}, {"v", "V"}, {"a", "A"}, {"f", "F"}};
+    static const std::map<std::string_view, std::string> units{
+        {"m", "m"}, {"v", "V"}, {"a", "A"}, {"f", "F"}};
     const auto unit = units.find(leading_number(definition.expression).unit);
     return is_size(name) ? "m" : unit != units.end() ? unit->second : "";
 }
@@ -101,12 +103,14 @@ private:
 
         Names shipped = shipped_circuits(spec_.role);
         spec_.shipped = holds(shipped, spec_.circuit);
-        const fs::path file = spec_.shipped ? shipped_file(spec_.role, spec_.circuit) : settings_.resolve(key, spec_.circuit);
+        const fs::path file =
+            spec_.shipped ? shipped_file(spec_.role, spec_.circuit) : settings_.resolve(key, spec_.circuit);
         std::error_code error;
         if (!fs::is_regular_file(file, error)) {
             shipped.emplace_back("ideal");
-            settings_.refuse(key, fmt::format("is \"{}\", which is none of {}, and there is no netlist {}{}", spec_.circuit,
-                                              join(shipped), file.string(), did_you_mean(spec_.circuit, shipped)));
+            settings_.refuse(key, fmt::format("is \"{}\", which is none of {}, and there is no netlist {}{}",
+                                              spec_.circuit, join(shipped), file.string(),
+                                              did_you_mean(spec_.circuit, shipped)));
         }
         spec_.netlist = std::make_shared<Library>(Library::from_netlist(file));
     }
@@ -123,7 +127,8 @@ private:
         }
         for (const std::string& table : tables_) {
             for (const std::string& name : settings_.names_in(table)) {
-                if (holds(known, name)) parameter(fmt::format("{}.{}", table, name), is_size(name) ? "m" : "");
+                if (holds(known, name))
+                    parameter(fmt::format("{}.{}", table, name), is_size(name) ? "m" : "");
             }
         }
     }
@@ -135,17 +140,20 @@ private:
         if (const auto key = find("subckt")) {
             spec_.subckt = lower_case(settings_.text(*key, ""));
             if (top.subcircuits.contains(spec_.subckt)) return;
-            settings_.refuse(*key, fmt::format("is \"{}\", but {} defines only: {}", spec_.subckt, top.place.file,
-                                               join(names_of(top.subcircuits))));
+            settings_.refuse(*key, fmt::format("is \"{}\", but {} defines only: {}", spec_.subckt,
+                                               top.place.file, join(names_of(top.subcircuits))));
         }
         const Names all = outermost(*spec_.netlist);
-        if (all.empty()) throw InputError(top.place, "there is no subcircuit here; put the cell between .subckt and .ends");
+        if (all.empty())
+            throw InputError(top.place,
+                             "there is no subcircuit here; put the cell between .subckt and .ends");
         Names fitting = all;
         std::erase_if(fitting, [&](const std::string& name) {
             return all.size() > 1 && !name.ends_with(spec_.polarity == Polarity::n ? "_n" : "_p");
         });
         if (fitting.size() != 1) {
-            throw InputError(top.place, fmt::format("the cell could be any of {}; choose with {}.subckt", join(all), tables_.at(0)));
+            throw InputError(top.place, fmt::format("the cell could be any of {}; choose with {}.subckt",
+                                                    join(all), tables_.at(0)));
         }
         spec_.subckt = fitting[0];
     }
@@ -183,7 +191,8 @@ private:
                      [](const std::string& port) { return port.starts_with("ck"); });
         for (const auto& [pin, key] : entries("bias")) {
             check_pin(key, pin);
-            const std::string forms = "must be a voltage (\"1.2V\"), a current pushed in (\"2uA\") or one of " + join(ties);
+            const std::string forms =
+                "must be a voltage (\"1.2V\"), a current pushed in (\"2uA\") or one of " + join(ties);
             Settings::Measure value{};
             try {
                 value = settings_.measure(key);
@@ -192,8 +201,9 @@ private:
                 if (holds(ties, spec_.bias[pin].port)) continue;
                 settings_.refuse(key, forms);
             }
-            if (value.unit != "V" && value.unit != "A" ) settings_.refuse(key, forms);
-            spec_.bias[pin] = {value.unit == "V" ? PinBias::Kind::voltage : PinBias::Kind::current, value.si, {}};
+            if (value.unit != "V" && value.unit != "A") settings_.refuse(key, forms);
+            spec_.bias[pin] = {
+                value.unit == "V" ? PinBias::Kind::voltage : PinBias::Kind::current, value.si, {}};
         }
     }
 
@@ -204,12 +214,14 @@ private:
         Names taken = names_of(spec_.bias);
         for (const auto& [port, key] : entries("ports")) {
             if (!holds(all, port)) {
-                settings_.refuse(key, fmt::format("is no port of a {}, which has {}; other pins go under bias{}", role.name,
-                                                  join(all), did_you_mean(port, all)));
+                settings_.refuse(key,
+                                 fmt::format("is no port of a {}, which has {}; other pins go under bias{}",
+                                             role.name, join(all), did_you_mean(port, all)));
             }
             const std::string pin = lower_case(settings_.text(key, ""));
             check_pin(key, pin);
-            if (holds(taken, pin)) settings_.refuse(key, "names pin " + pin + ", which already has a port or a bias");
+            if (holds(taken, pin))
+                settings_.refuse(key, "names pin " + pin + ", which already has a port or a bias");
             taken.push_back(spec_.ports[port] = pin);
         }
         for (const std::string& port : all) {
@@ -217,19 +229,23 @@ private:
             if (!holds(taken, port) && (holds(pins(), port) || port == "vdd" || port == "vss")) {
                 spec_.ports[port] = port;
             } else if (holds(role.required, port) && !is_tied_to(port)) {
-                throw InputError(block().place,
-                                 fmt::format("a {} needs the port {}, but the pins of {} are {}; set {}.ports.{} to one",
-                                             role.name, port, spec_.subckt, join(pins()), own_tables_.back(), port));
+                throw InputError(
+                    block().place,
+                    fmt::format("a {} needs the port {}, but the pins of {} are {}; set {}.ports.{} to one",
+                                role.name, port, spec_.subckt, join(pins()), own_tables_.back(), port));
             }
         }
     }
 
     bool is_tied_to(const std::string& port) const {
-        return std::any_of(spec_.bias.begin(), spec_.bias.end(), [&](const auto& pin) { return pin.second.port == port; });
+        return std::any_of(spec_.bias.begin(), spec_.bias.end(),
+                           [&](const auto& pin) { return pin.second.port == port; });
     }
 
     CellParameter parameter(const std::string& key, const std::string& unit) {
-        if (unit == "m") return {settings_.quantity(key, Length{1e-6}, Length{10e-9}, Length{1e-3}).si, settings_.place(key), true};
+        if (unit == "m")
+            return {settings_.quantity(key, Length{1e-6}, Length{10e-9}, Length{1e-3}).si,
+                    settings_.place(key), true};
         if (!unit.empty()) return {settings_.si_number(key, unit, 0, -1e3, 1e3), settings_.place(key)};
         const Settings::Measure value = settings_.measure(key);
         return {value.si, settings_.place(key), value.unit == "m"};
@@ -261,18 +277,22 @@ private:
             if (spec_.shipped && spec_.declares(name)) spec_.parameters[name] = {value, {}};
         }
         Names settable = spec_.declared;
-        if (spec_.declares("w") && spec_.declares("l") && !spec_.declares("size")) settable.emplace_back("size");
+        if (spec_.declares("w") && spec_.declares("l") && !spec_.declares("size"))
+            settable.emplace_back("size");
         if (spec_.role == CellRole::mirror) std::erase(settable, "gain");
 
         for (std::size_t i = tables_.size(); i-- > 0;) {
             Names names = settings_.names_in(tables_[i]);
-            std::stable_partition(names.begin(), names.end(), [](const std::string& name) { return name == "size"; });
+            std::stable_partition(names.begin(), names.end(),
+                                  [](const std::string& name) { return name == "size"; });
             for (const std::string& written : names) {
                 const std::string name = lower_case(written);
                 const std::string key = fmt::format("{}.{}", tables_[i], written);
                 if (holds(settable, name)) {
                     const Block& owner = block().parameters.contains(name) ? block() : spec_.netlist->top;
-                    assign(name, parameter(key, is_size(name) ? "m" : declared_unit(name, owner.parameters.at(name))));
+                    assign(
+                        name,
+                        parameter(key, is_size(name) ? "m" : declared_unit(name, owner.parameters.at(name))));
                 } else if (i < strict_tables_) {
                     refuse_unknown(key, written, settable);
                 }
@@ -285,10 +305,12 @@ private:
         known.insert(known.end(), {"circuit", "subckt", "gain_sigma"});
         known.insert(known.end(), defaults_.other_keys.begin(), defaults_.other_keys.end());
         if (holds(known, name) || !settings_.names_in(key).empty()) return;
-        if (name == "gain" && spec_.declares(name)) settings_.refuse(key, "is set by the array for each output; remove it");
-        if (name == "ports" || name == "bias") settings_.refuse(key, "must be a table, such as { in = \"iin\" }");
-        settings_.refuse(key, fmt::format("is no parameter of {} ({}), which has {}{}", spec_.subckt, block().place.text(),
-                                          parameters, did_you_mean(name, known)));
+        if (name == "gain" && spec_.declares(name))
+            settings_.refuse(key, "is set by the array for each output; remove it");
+        if (name == "ports" || name == "bias")
+            settings_.refuse(key, "must be a table, such as { in = \"iin\" }");
+        settings_.refuse(key, fmt::format("is no parameter of {} ({}), which has {}{}", spec_.subckt,
+                                          block().place.text(), parameters, did_you_mean(name, known)));
     }
 
     Settings& settings_;
@@ -345,7 +367,8 @@ Names shipped_circuits(CellRole role) {
     Names names;
     for (const fs::directory_entry& entry : fs::directory_iterator{data_directory() / "netlists/cells"}) {
         const std::string stem = entry.path().stem().string();
-        if (entry.path().extension() == ".sp" && stem.starts_with(prefix)) names.push_back(stem.substr(prefix.size()));
+        if (entry.path().extension() == ".sp" && stem.starts_with(prefix))
+            names.push_back(stem.substr(prefix.size()));
     }
     std::sort(names.begin(), names.end());
     return names;

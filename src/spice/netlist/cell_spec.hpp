@@ -46,7 +46,7 @@ struct CellSpec {
     std::shared_ptr<const Library> netlist;  ///< Null for an ideal cell.
     bool shipped = false;
     std::string subckt;
-    std::vector<std::string> declared;  ///< The parameters that can be set.
+    std::vector<std::string> declared;         ///< The parameters that can be set.
     std::map<std::string, std::string> ports;  ///< Role port -> pin.
     std::map<std::string, PinBias> bias;       ///< By pin.
     CellParameters parameters;

@@ -12,8 +12,8 @@ namespace {
 
 using NodeMap = std::map<std::string, std::string>;
 
-/// ngspice's defaults err by a tenth of a pixel code.
-constexpr const char* tolerances = "reltol=1e-6 abstol=1e-13 vntol=1e-8 chgtol=1e-18 method=gear";
+/// ngspice's defaults err by a tenth of a pixel code, and give up on a block of rectifiers too soon.
+constexpr const char* tolerances = "reltol=1e-6 abstol=1e-13 vntol=1e-8 chgtol=1e-18 method=gear itl1=300";
 
 /// A clock whose name ends in b is the inverse of another.
 std::string default_node(const std::string& port) {
@@ -58,10 +58,12 @@ Circuit::Circuit(Process process, Condition condition)
 const FlatCell& Circuit::at_corner(const FlatCell& cell) {
     if (cell.corner == condition_.corner) return cell;
     const std::string design = cell.spec.design_hash();
-    if (!recornered_.contains(design)) recornered_.emplace(design, flatten(cell.spec, process_, {}, condition_.corner));
+    if (!recornered_.contains(design))
+        recornered_.emplace(design, flatten(cell.spec, process_, {}, condition_.corner));
     const FlatCell& ours = recornered_.at(design);
     if (ours.transistors.size() != cell.transistors.size()) {
-        throw InputError(cell.transistors.front().place, "a cell must have the same transistors at every corner");
+        throw InputError(cell.transistors.front().place,
+                         "a cell must have the same transistors at every corner");
     }
     return ours;
 }
@@ -121,7 +123,9 @@ void Circuit::place(const std::string& instance, const FlatCell& cell, const Nod
         transistors_.push_back({instance, i, in_bias, element_name('m', instance, t.name), t});
     }
     for (const Element& element : cell.elements) {
-        const auto named = [&](const std::string& name) { return element_name(element_letter(name), instance, name); };
+        const auto named = [&](const std::string& name) {
+            return element_name(element_letter(name), instance, name);
+        };
         lines_ += element.name[0] == '.' ? element.name : named(element.name);
         for (const Element::Word& word : element.words) {
             lines_ += word.kind == Element::Word::Kind::node      ? outer(word.text)
@@ -160,21 +164,29 @@ std::size_t Circuit::transistor_index(const std::string& instance, std::size_t i
     return found.first + index;
 }
 
-std::string Circuit::bias_supply(const std::string& instance) const { return instance_named(instance).bias_supply; }
+std::string Circuit::bias_supply(const std::string& instance) const {
+    return instance_named(instance).bias_supply;
+}
 
-std::string Circuit::netlist(std::span<const Deviation> deviations) const {
-    if (!deviations.empty() && deviations.size() != transistors_.size()) {
-        throw Failure(fmt::format("{} deviations do not fit {} transistors", deviations.size(), transistors_.size()));
+std::string Circuit::netlist(std::span<const Deviation> deviations,
+                             std::span<const FirstGuess> guesses) const {
+    for (const std::size_t count : {deviations.size(), guesses.size()}) {
+        if (count == 0 || count == transistors_.size()) continue;
+        throw Failure(fmt::format("a list of {} does not fit {} transistors", count, transistors_.size()));
     }
-    std::string text = fmt::format("* anamo circuit at corner {}\n.options {}\n.temp {:.10g}\n",
-                                   spice_name(condition_.corner), tolerances, condition_.temperature.si - 273.15);
+    std::string text =
+        fmt::format("* anamo circuit at corner {}\n.options {}\n.temp {:.10g}\n",
+                    spice_name(condition_.corner), tolerances, condition_.temperature.si - 273.15);
     for (const auto& [name, card] : models_) text += fmt::format(".model {} {}\n", name, card);
     for (std::size_t i = 0; i < transistors_.size(); ++i) {
         const Transistor& t = transistors_[i].transistor;
         const Deviation deviation = deviations.empty() ? Deviation{} : deviations[i];
-        text += fmt::format("{} {} {} {} {} {}{} delvto={} mulu0={}\n", transistors_[i].spice_name, t.drain, t.gate,
-                            t.source, t.bulk, t.model, t.parameters, threshold_shift(t, deviation).si,
+        text += fmt::format("{} {} {} {} {} {}{} delvto={} mulu0={}", transistors_[i].spice_name, t.drain,
+                            t.gate, t.source, t.bulk, t.model, t.parameters, threshold_shift(t, deviation).si,
                             mobility_factor(t, deviation));
+        text += guesses.empty() ? "\n"
+                                : fmt::format(" ic={:.4f},{:.4f},{:.4f}\n", guesses[i].vds.si,
+                                              guesses[i].vgs.si, guesses[i].vbs.si);
     }
     return text + lines_;
 }
@@ -183,7 +195,8 @@ std::string Circuit::content_hash() const {
     std::string text = netlist();
     for (const PlacedTransistor& placed : transistors_) {
         const Transistor& t = placed.transistor;
-        text += fmt::format("{} {} {}\n", t.threshold_sigma.si, t.current_factor_sigma, static_cast<int>(t.region));
+        text += fmt::format("{:.12g} {:.12g} {}\n", t.threshold_sigma.si, t.current_factor_sigma,
+                            static_cast<int>(t.region));
     }
     for (const std::string& node : unbounded_) text += node + "\n";
     return sha256(text);

@@ -19,6 +19,12 @@ struct Deviation {
     bool operator==(const Deviation&) const = default;
 };
 
+/// The voltages of a transistor at which ngspice starts its search for a solution. All 0 leaves it the
+/// choice.
+struct FirstGuess {
+    Voltage vds, vgs, vbs;
+};
+
 /// The delvto and the mulu0 that give a transistor a deviation.
 Voltage threshold_shift(const Transistor& transistor, Deviation deviation);
 double mobility_factor(const Transistor& transistor, Deviation deviation);
@@ -65,8 +71,9 @@ public:
     std::string bias_supply(const std::string& instance) const;
 
     /// The whole netlist with its models, without an analysis or .end. It needs no other file.
-    /// `deviations` is empty, or has one for each transistor.
-    std::string netlist(std::span<const Deviation> deviations = {}) const;
+    /// Each list is empty, or has an entry for each transistor.
+    std::string netlist(std::span<const Deviation> deviations = {},
+                        std::span<const FirstGuess> guesses = {}) const;
 
     /// SHA-256 of netlist() and of the transistors' sigmas and regions.
     std::string content_hash() const;

@@ -49,8 +49,10 @@ public:
             }
         }
         if (next_ < fields_.words.size()) refuse("has \"" + fields_.words[next_] + "\" left over; remove it");
-        if (next_ == 3 && fields_.assignments.empty() && letter != 'v' && letter != 'i') refuse("needs a value");
-        for (const Assignment& assignment : fields_.assignments) assign(assignment.name, assignment.expression);
+        if (next_ == 3 && fields_.assignments.empty() && letter != 'v' && letter != 'i')
+            refuse("needs a value");
+        for (const Assignment& assignment : fields_.assignments)
+            assign(assignment.name, assignment.expression);
         return std::move(element_);
     }
 
@@ -100,7 +102,8 @@ private:
         const std::string head = word.substr(0, open);
         if (keywords.contains(head)) say(" " + head);
         if (keywords.contains(word)) return;
-        if (!word.ends_with(')') || !(head.empty() || keywords.contains(head))) return say(" " + number(word));
+        if (!word.ends_with(')') || !(head.empty() || keywords.contains(head)))
+            return say(" " + number(word));
         say(" (");
         for (const std::string& item : split_words(word.substr(open + 1, word.size() - open - 2))) {
             say(" " + number(item));
@@ -110,10 +113,12 @@ private:
 
     void assign(const std::string& name, const std::string& expression) {
         static const std::set<std::string> varying{"v", "i", "r", "c", "l", "q", "value", "vol", "cur"};
-        if (name.empty() || spice_name(name) != name) refuse("has \"" + name + "\" where a parameter's name belongs");
+        if (name.empty() || spice_name(name) != name)
+            refuse("has \"" + name + "\" where a parameter's name belongs");
         const char letter = element_.name[0];
         if (name == "w" || (name == "l" && letter != 'l')) {
-            return say(fmt::format(" {}={}", name, spice_number(scope_.number(expression, element_.place) * scale_.si)));
+            return say(fmt::format(" {}={}", name,
+                                   spice_number(scope_.number(expression, element_.place) * scale_.si)));
         }
         const bool source = letter == 'b' || letter == 'e' || letter == 'g';
         if (!varying.contains(name) || (!source && scope_.constant(expression, element_.place))) {
@@ -128,7 +133,8 @@ private:
 
     Element starting_voltages() {
         for (const Assignment& assignment : fields_.assignments) {
-            if (!assignment.name.starts_with("v(") || !assignment.name.ends_with(')')) refuse("needs v(NODE)=VALUE");
+            if (!assignment.name.starts_with("v(") || !assignment.name.ends_with(')'))
+                refuse("needs v(NODE)=VALUE");
             say(" v(");
             element_.words.push_back({Kind::node, assignment.name.substr(2, assignment.name.size() - 3)});
             say(")=" + number(assignment.expression));
@@ -150,10 +156,11 @@ std::string add_model(Models& models, const std::string& name, const ModelCard& 
     std::string text = spice_name(card.type);
     std::size_t count = 0;
     for (const Assignment& parameter : card.parameters) {
-        const bool version = parameter.name == "version" && spice_name(parameter.expression) == parameter.expression;
-        text += fmt::format("{}{}={}", ++count % 6 == 0 ? "\n+ " : " ", spice_name(parameter.name),
-                            version ? parameter.expression
-                                    : spice_number(scope.number(parameter.expression, card.place)));
+        const bool version =
+            parameter.name == "version" && spice_name(parameter.expression) == parameter.expression;
+        text += fmt::format(
+            "{}{}={}", ++count % 6 == 0 ? "\n+ " : " ", spice_name(parameter.name),
+            version ? parameter.expression : spice_number(scope.number(parameter.expression, card.place)));
     }
     std::string unique = fmt::format("{}_{:012x}", spice_name(name), name_hash(text) >> 16);
     models.emplace(unique, std::move(text));

@@ -20,6 +20,9 @@ Element read_element(const Statement& statement, Scope& scope, Length scale, Mod
 /// Multiplies the lengths and areas among a transistor's parameters.
 void rescale(Values& values, double factor);
 
+/// Fills in the junction areas and perimeters that are not given. Fingers share their diffusions.
+void add_junctions(Values& values, Length diffusion);
+
 /// Gives a transistor its size, its model and its sigmas. `values` are its M line's, in SI units, and
 /// `scope` is where that line stands. A size that the device or the model's bins do not cover is an error.
 void resolve_transistor(Transistor& transistor, const Device& device, const std::string& model, Values values,

@@ -20,10 +20,10 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 double built_in(const std::string& name, std::span<const double> x) {
     using Unary = double (*)(double);
     static const std::map<std::string, Unary> unary{
-        {"sqrt", std::sqrt},   {"exp", std::exp},   {"ln", std::log},       {"log", std::log},
-        {"log10", std::log10}, {"abs", std::fabs},  {"sin", std::sin},      {"cos", std::cos},
-        {"tan", std::tan},     {"asin", std::asin}, {"acos", std::acos},    {"atan", std::atan},
-        {"sinh", std::sinh},   {"cosh", std::cosh}, {"tanh", std::tanh},    {"int", std::trunc},
+        {"sqrt", std::sqrt},   {"exp", std::exp},   {"ln", std::log},        {"log", std::log},
+        {"log10", std::log10}, {"abs", std::fabs},  {"sin", std::sin},       {"cos", std::cos},
+        {"tan", std::tan},     {"asin", std::asin}, {"acos", std::acos},     {"atan", std::atan},
+        {"sinh", std::sinh},   {"cosh", std::cosh}, {"tanh", std::tanh},     {"int", std::trunc},
         {"floor", std::floor}, {"ceil", std::ceil}, {"nint", std::nearbyint}};
     if (x.size() == 1) {
         if (const auto found = unary.find(name); found != unary.end()) return found->second(x[0]);
@@ -83,8 +83,9 @@ public:
 
 private:
     [[noreturn]] void fail(std::string_view expected) const {
-        throw ExpressionError(fmt::format("cannot read \"{:.80}\": expected {} {}", whole_, expected,
-                                          rest_.empty() ? "at its end" : fmt::format("at \"{:.20}\"", rest_)));
+        throw ExpressionError(
+            fmt::format("cannot read \"{:.80}\": expected {} {}", whole_, expected,
+                        rest_.empty() ? "at its end" : fmt::format("at \"{:.20}\"", rest_)));
     }
 
     bool take(std::string_view text) {
@@ -121,8 +122,9 @@ private:
     double binary(int least_rank) {
         double value = operand();
         for (take("");; take("")) {
-            const auto* next = std::find_if(operators.begin(), operators.end(),
-                                            [&](const Operator& known) { return rest_.starts_with(known.text); });
+            const auto* next = std::find_if(operators.begin(), operators.end(), [&](const Operator& known) {
+                return rest_.starts_with(known.text);
+            });
             if (next == operators.end() || next->rank < least_rank) return value;
             take(next->text);
             value = next->apply(value, binary(next->rank + 1));
@@ -178,11 +180,22 @@ SpiceNumber leading_number(std::string_view text) {
     if (parsed.ec != std::errc{}) return {};
     auto end = static_cast<std::size_t>(parsed.ptr - text.data());
 
-    static constexpr std::array<std::pair<std::string_view, double>, 13> suffixes{
-        {{"meg", 1e6}, {"mil", 25.4e-6}, {"t", 1e12}, {"g", 1e9}, {"k", 1e3}, {"m", 1e-3}, {"u", 1e-6},
-         {"\u00b5", 1e-6}, {"\u03bc", 1e-6}, {"n", 1e-9}, {"p", 1e-12}, {"f", 1e-15}, {"", 1}}};
-    const auto* suffix = std::find_if(suffixes.begin(), suffixes.end(),
-                                      [&](const auto& known) { return text.substr(end).starts_with(known.first); });
+    static constexpr std::array<std::pair<std::string_view, double>, 13> suffixes{{{"meg", 1e6},
+                                                                                   {"mil", 25.4e-6},
+                                                                                   {"t", 1e12},
+                                                                                   {"g", 1e9},
+                                                                                   {"k", 1e3},
+                                                                                   {"m", 1e-3},
+                                                                                   {"u", 1e-6},
+                                                                                   {"\u00b5", 1e-6},
+                                                                                   {"\u03bc", 1e-6},
+                                                                                   {"n", 1e-9},
+                                                                                   {"p", 1e-12},
+                                                                                   {"f", 1e-15},
+                                                                                   {"", 1}}};
+    const auto* suffix = std::find_if(suffixes.begin(), suffixes.end(), [&](const auto& known) {
+        return text.substr(end).starts_with(known.first);
+    });
     end += suffix->first.size();
     const std::size_t unit = end;
     while (end < text.size() && is_letter(text[end])) ++end;
@@ -191,7 +204,8 @@ SpiceNumber leading_number(std::string_view text) {
 
 std::size_t leading_name(std::string_view text) {
     std::size_t end = 0;
-    while (end < text.size() && (is_letter(text[end]) || text[end] == '_' || (end > 0 && is_digit(text[end])))) {
+    while (end < text.size() &&
+           (is_letter(text[end]) || text[end] == '_' || (end > 0 && is_digit(text[end])))) {
         ++end;
     }
     return end;

@@ -39,7 +39,10 @@ Element bias_source(const std::string& node, const PinBias& bias, const Place& p
     // A current comes from a rail, so that the supply's current counts it.
     const std::string from = voltage ? node : bias.si >= 0 ? "vdd" : "vss";
     return {(voltage ? "vbias_" : "ibias_") + node,
-            {{Kind::text, " "}, {Kind::node, from}, {Kind::text, " "}, {Kind::node, voltage ? "vss" : node},
+            {{Kind::text, " "},
+             {Kind::node, from},
+             {Kind::text, " "},
+             {Kind::node, voltage ? "vss" : node},
              {Kind::text, " " + spice_number(bias.si)}},
             place};
 }
@@ -73,14 +76,16 @@ void add_companion(FlatCell& cell, const Process& process, const std::map<std::s
 
 void check_wiring(const FlatCell& cell, const Block& block) {
     if (cell.transistors.empty()) {
-        throw InputError(block.place, fmt::format("subcircuit {} holds no transistor, so nothing would be given "
-                                                  "mismatch; name the right one with subckt",
-                                                  block.name));
+        throw InputError(block.place,
+                         fmt::format("subcircuit {} holds no transistor, so nothing would be given "
+                                     "mismatch; name the right one with subckt",
+                                     block.name));
     }
     for (const std::string& port : ports_of(cell.spec.role).required) {
         if (cell.has_port(port)) continue;
-        throw InputError(block.place, fmt::format("nothing in {} is connected to pin {}, its port {}; connect it",
-                                                  block.name, cell.spec.ports.at(port), port));
+        throw InputError(block.place,
+                         fmt::format("nothing in {} is connected to pin {}, its port {}; connect it",
+                                     block.name, cell.spec.ports.at(port), port));
     }
     std::set<std::string> driven{cell.ports.begin(), cell.ports.end()};
     driven.insert(cell.bias_pins.begin(), cell.bias_pins.end());
@@ -89,15 +94,17 @@ void check_wiring(const FlatCell& cell, const Block& block) {
         const std::vector<std::string> nodes = terminals(element);
         driven.insert(nodes.begin(), nodes.end());
         if (element_letter(element.name) == 'v' && std::all_of(nodes.begin(), nodes.end(), is_rail)) {
-            throw InputError(element.place, element.name + " stands across the rails, which the bench drives; remove it");
+            throw InputError(element.place,
+                             element.name + " stands across the rails, which the bench drives; remove it");
         }
     }
     for (const Transistor& t : cell.transistors) {
         for (const std::string& node : {t.gate, t.bulk}) {
             if (driven.contains(node)) continue;
-            throw InputError(t.place, fmt::format("nothing drives node {}, the {} of {}; correct its name, or make it "
-                                                  "a pin and give it a bias",
-                                                  node, node == t.gate ? "gate" : "bulk", t.name));
+            throw InputError(t.place,
+                             fmt::format("nothing drives node {}, the {} of {}; correct its name, or make it "
+                                         "a pin and give it a bias",
+                                         node, node == t.gate ? "gate" : "bulk", t.name));
         }
     }
 }
@@ -116,14 +123,16 @@ FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& 
     const std::set<std::string> connected = nodes_in_use(cell);
     std::erase_if(loose, [&](const auto& pin) { return !connected.contains(pin.second); });
     for (const auto& [pin, bias] : cell.spec.bias) {
-        if (const auto entry = loose.extract(pin)) cell.elements.push_back(bias_source(entry.mapped(), bias, block.place));
+        if (const auto entry = loose.extract(pin))
+            cell.elements.push_back(bias_source(entry.mapped(), bias, block.place));
     }
     add_companion(cell, process, nodes, loose);
     if (!loose.empty()) {
-        throw InputError(block.place,
-                         fmt::format("pin {0} of {1} is tied to nothing; in the cell's table, set bias.{0} to a "
-                                     "voltage, a current, a rail or a clock, or name it under ports",
-                                     loose.begin()->first, block.name));
+        throw InputError(
+            block.place,
+            fmt::format("pin {0} of {1} is tied to nothing; in the cell's table, set bias.{0} to a "
+                        "voltage, a current, a rail or a clock, or name it under ports",
+                        loose.begin()->first, block.name));
     }
 
     const std::set<std::string> used = nodes_in_use(cell);
@@ -183,18 +192,21 @@ FlatCell flatten(const CellSpec& spec, const Process& process, const std::map<st
 std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port) {
     std::vector<std::vector<std::string>> paths;
     paths.reserve(cell.transistors.size() + cell.elements.size());
-    for (const Transistor& transistor : cell.transistors) paths.push_back({transistor.drain, transistor.source});
+    for (const Transistor& transistor : cell.transistors)
+        paths.push_back({transistor.drain, transistor.source});
     for (const Element& element : cell.elements) {
         if (element_letter(element.name) != 'c') paths.push_back(terminals(element));
     }
     std::set<std::string> reached{port};
     const auto is_reached = [&](const std::vector<std::string>& path) {
-        return std::any_of(path.begin(), path.end(), [&](const std::string& node) { return reached.contains(node); });
+        return std::any_of(path.begin(), path.end(),
+                           [&](const std::string& node) { return reached.contains(node); });
     };
     for (std::size_t before = 0; before != reached.size();) {
         before = reached.size();
         for (const auto& path : paths) {
-            if (is_reached(path)) std::remove_copy_if(path.begin(), path.end(), std::inserter(reached, reached.end()), is_rail);
+            if (is_reached(path))
+                std::remove_copy_if(path.begin(), path.end(), std::inserter(reached, reached.end()), is_rail);
         }
     }
     std::vector<std::size_t> indices;

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "core/spelling.hpp"
 #include "spice/netlist/elements.hpp"
 #include "spice/netlist/expression.hpp"
+#include "spice/netlist/statements.hpp"
 
 namespace anamo {
 namespace {
@@ -40,80 +40,14 @@ struct Call {
     Region region = Region::saturated;
 };
 
-/// The statements that a block's .if lines let through.
-std::vector<const Statement*> active_statements(Scope& scope) {
-    struct Branch {
-        bool active;
-        bool settled;
-        Place place;
-    };
-    std::vector<Branch> open;
-    std::vector<const Statement*> active;
-    for (const Statement& statement : scope.block().statements) {
-        const std::string word = statement.text.substr(0, statement.text.find_first_of(" \t("));
-        if (word == ".if") open.push_back({false, !open.empty() && !open.back().active, statement.place});
-        if (word != ".if" && word != ".elseif" && word != ".else" && word != ".endif") {
-            if (open.empty() || open.back().active) active.push_back(&statement);
-        } else if (open.empty()) {
-            throw InputError(statement.place, word + " follows no .if; remove it");
-        } else if (word == ".endif") {
-            open.pop_back();
-        } else {
-            Branch& branch = open.back();
-            branch.active = !branch.settled && (word == ".else" ||
-                                                scope.number(statement.text.substr(word.size()), statement.place) != 0);
-            branch.settled = branch.settled || branch.active;
-        }
-    }
-    if (!open.empty()) throw InputError(open.back().place, "this .if never ends; add .endif");
-    return active;
-}
-
-/// By the name of the element. "m1" may stand for xschem's "xm1".
-std::map<std::string, Region> annotated_regions(const Block& block) {
-    static const std::map<std::string, Region> regions{{"saturated", Region::saturated}, {"linear", Region::linear},
-                                                       {"switch", Region::switched}, {"capacitor", Region::capacitor},
-                                                       {"any", Region::any}};
-    std::map<std::string, Region> marked;
-    if (block.annotations.empty()) return marked;
-    std::set<std::string> names;
-    for (const Statement& statement : block.statements) {
-        names.insert(statement.text.substr(0, statement.text.find_first_of(" \t")));
-    }
-    for (const auto& [name, annotation] : block.annotations) {
-        if (!regions.contains(annotation.region)) {
-            throw InputError(annotation.place, fmt::format("\"{}\" is no region; write one of {}", annotation.region,
-                                                           join(names_of(regions))));
-        }
-        const std::string element = names.contains(name) ? name : "x" + name;
-        if (!names.contains(element)) {
-            throw InputError(annotation.place, fmt::format("subcircuit {} has no transistor {}{}", block.name, name,
-                                                           did_you_mean(name, {names.begin(), names.end()})));
-        }
-        marked[element] = regions.at(annotation.region);
-    }
-    return marked;
-}
-
-/// Shared diffusions between the fingers, as a layout has them.
-void add_junctions(Values& values, Length diffusion) {
-    if (!values.contains("w")) return;
-    const double fingers = values.contains("nf") ? std::max(values["nf"], 1.0) : 1;
-    const double width = values["w"] / fingers;
-    for (const char* side : {"d", "s"}) {
-        const double strips = std::floor((fingers + (side[0] == 'd' ? 1 : 2)) / 2);
-        values.try_emplace(std::string{"a"} + side, strips * width * diffusion.si);
-        values.try_emplace(std::string{"p"} + side, strips * 2 * (width + diffusion.si));
-    }
-}
-
 class Flattener {
 public:
     Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
         : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {
-        const Values facts{{"min_width", process.min_width.si},         {"min_length", process.min_length.si},
-                           {"switch_width", process.switch_width.si},   {"switch_length", process.switch_length.si},
-                           {"dummy_width", process.dummy_width.si},     {"unit_devices", process.unit_devices ? 1 : 0}};
+        const Values facts{
+            {"min_width", process.min_width.si},       {"min_length", process.min_length.si},
+            {"switch_width", process.switch_width.si}, {"switch_length", process.switch_length.si},
+            {"dummy_width", process.dummy_width.si},   {"unit_devices", process.unit_devices ? 1 : 0}};
         for (const auto& [name, value] : facts) facts_.set(name, value);
         if (!netlist_.scale.expression.empty()) {
             own_scale_ = Length{file_.number(netlist_.scale.expression, netlist_.scale.place)};
@@ -124,7 +58,8 @@ public:
         Scope scope{block, &file_, false};
         for (const auto& [name, parameter] : cell_.spec.parameters) {
             Scope& owner = block.parameters.contains(name) ? scope : file_;
-            if (owner.block().parameters.contains(name)) owner.set(name, in_own_scale(owner, name, parameter));
+            if (owner.block().parameters.contains(name))
+                owner.set(name, in_own_scale(owner, name, parameter));
         }
         for (const std::string& name : cell_.spec.declared) {
             if (scope.knows(name)) cell_.parameters[name] = scope.number(name, block.place);
@@ -139,7 +74,8 @@ private:
     /// A netlist for a PDK that counts in micrometres has defaults such as w=2.
     double in_own_scale(Scope& scope, const std::string& name, const CellParameter& parameter) const {
         const SpiceNumber written = leading_number(scope.block().parameters.at(name).expression);
-        const bool scaled = parameter.is_length && (written.length == 0 ? !cell_.spec.shipped : written.value > 1e-3);
+        const bool scaled =
+            parameter.is_length && (written.length == 0 ? !cell_.spec.shipped : written.value > 1e-3);
         return scaled ? parameter.si / own_scale_.value_or(process_.scale).si : parameter.si;
     }
 
@@ -170,15 +106,16 @@ private:
         std::map<std::string, Place> seen;
         for (const Statement* statement : active_statements(*frame.scope)) {
             if (++statements_ > max_statements || cell_.transistors.size() > max_transistors) {
-                throw InputError(statement->place,
-                                 fmt::format("a cell may have {} transistors and {} elements in all; give one "
-                                             "cell, not the array",
-                                             max_transistors, max_statements));
+                throw InputError(
+                    statement->place,
+                    fmt::format("a cell may have {} transistors and {} elements in all; give one "
+                                "cell, not the array",
+                                max_transistors, max_statements));
             }
             const std::string name = statement->text.substr(0, statement->text.find_first_of(" \t"));
             if (name[0] != '.' && !seen.emplace(name, statement->place).second) {
-                throw InputError(statement->place,
-                                 fmt::format("{} is already on line {}; rename one", name, seen.at(name).line));
+                throw InputError(statement->place, fmt::format("{} is already on line {}; rename one", name,
+                                                               seen.at(name).line));
             }
             if (name[0] == 'm' || name[0] == 'x') {
                 Call call = read_call(frame, *statement);
@@ -205,20 +142,34 @@ private:
         if (fields.words.size() < 2) {
             throw InputError(statement.place, "write a name, the nodes, and then the model or subcircuit");
         }
-        Call call{fields.words[0], {}, fields.words.back(), {}, frame.scope->of_process() ? frame.caller : statement.place};
-        for (std::size_t i = 1; i + 1 < fields.words.size(); ++i) call.nodes.push_back(node(frame, fields.words[i]));
+        Call call{fields.words[0],
+                  {},
+                  fields.words.back(),
+                  {},
+                  frame.scope->of_process() ? frame.caller : statement.place};
+        for (std::size_t i = 1; i + 1 < fields.words.size(); ++i)
+            call.nodes.push_back(node(frame, fields.words[i]));
+
+        const bool is_device = device_named(call.target) != nullptr;
+        const bool is_known = call.name[0] == 'x'
+                                  ? frame.scope->find(&Block::subcircuits, call.target) != nullptr
+                                  : frame.device != nullptr && frame.scope->of_process();
+        if (!is_device && !is_known) refuse_target(frame, call);
 
         // xschem's junction areas refer to the W and nf of their own line.
         Block own;
         for (const Assignment& given : fields.assignments) {
             const bool geometry = given.name == "w" || given.name == "l" || given.name == "nf";
-            if (geometry || !frame.scope->knows(given.name)) own.parameters[given.name] = {given.expression, statement.place};
+            if (geometry || !frame.scope->knows(given.name))
+                own.parameters[given.name] = {given.expression, statement.place};
         }
         Scope line{own, frame.scope, frame.scope->of_process()};
         for (const Assignment& given : fields.assignments) {
-            const bool junction = device_named(call.target) != nullptr && !frame.scope->of_process() &&
-                                  std::string_view{" ad as pd ps nrd nrs "}.find(" " + given.name + " ") != std::string_view::npos;
-            call.values[given.name] = (junction ? line : *frame.scope).number(given.expression, statement.place);
+            const bool junction = is_device && !frame.scope->of_process() &&
+                                  std::string_view{" ad as pd ps nrd nrs "}.find(" " + given.name + " ") !=
+                                      std::string_view::npos;
+            call.values[given.name] =
+                (junction ? line : *frame.scope).number(given.expression, statement.place);
         }
         return call;
     }
@@ -242,26 +193,28 @@ private:
         Scope* owner = frame.scope->find(&Block::subcircuits, call.target);
         const Block* block = owner != nullptr ? owner->block().subcircuits.at(call.target).get() : nullptr;
         double count = 1;
-        if (call.values.contains("m") && (device != nullptr || block == nullptr || !block->parameters.contains("m"))) {
+        if (call.values.contains("m") &&
+            (device != nullptr || block == nullptr || !block->parameters.contains("m"))) {
             count = call.values.extract("m").mapped();
         }
         if (count < 0 || count > max_transistors || std::abs(count - std::round(count)) > 1e-9) {
-            throw InputError(call.place, fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}",
-                                                     call.name, count, max_transistors));
+            throw InputError(
+                call.place,
+                fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}", call.name,
+                            count, max_transistors));
         }
         for (long i = 1; i <= std::lround(count); ++i) {
             ++statements_;
             Call copy = call;
             if (i > 1) copy.name += fmt::format("#{}", i);
-            if (frame.scope->of_process() && call.name[0] == 'm' && (frame.device != nullptr || device != nullptr)) {
+            if (frame.scope->of_process() && call.name[0] == 'm' &&
+                (frame.device != nullptr || device != nullptr)) {
                 rescale(copy.values, process_.scale.si);
                 add_transistor(frame, copy, frame.device != nullptr ? *frame.device : *device, *frame.scope);
             } else if (device != nullptr) {
                 add_device(frame, copy, *device);
-            } else if (call.name[0] == 'x' && block != nullptr) {
+            } else if (block != nullptr) {
                 enter(frame, copy, *block, owner->of_process(), nullptr);
-            } else {
-                refuse_target(frame, call);
             }
         }
     }
@@ -269,17 +222,21 @@ private:
     [[noreturn]] void refuse_target(const Frame& frame, const Call& call) const {
         std::vector<std::string> devices{"nch", "pch"};
         for (const Device& device : process_.devices) {
-            if (!std::count(devices.begin(), devices.end(), device.names[0])) devices.push_back(device.names[0]);
+            if (!std::count(devices.begin(), devices.end(), device.names[0]))
+                devices.push_back(device.names[0]);
         }
-        const std::string offer = fmt::format("the transistors of process {} are {}", process_.name, join(devices));
+        const std::string offer =
+            fmt::format("the transistors of process {} are {}", process_.name, join(devices));
         if (call.name[0] == 'm') {
-            throw InputError(call.place, fmt::format("{} is no transistor whose mismatch is known: {}; use one, or "
-                                                     "add it to a process file under [devices]",
-                                                     call.target, offer));
+            throw InputError(call.place,
+                             fmt::format("{} is no transistor whose mismatch is known: {}; use one, or "
+                                         "add it to a process file under [devices]",
+                                         call.target, offer));
         }
-        throw InputError(call.place,
-                         fmt::format("there is no subcircuit {}, and {}; define it, or set process.name{}", call.target,
-                                     offer, did_you_mean(call.target, frame.scope->visible(&Block::subcircuits))));
+        throw InputError(
+            call.place,
+            fmt::format("there is no subcircuit {}, and {}; define it, or set process.name{}", call.target,
+                        offer, did_you_mean(call.target, frame.scope->visible(&Block::subcircuits))));
     }
 
     /// A second definition would be passed over in silence, unless it is the process's own file again.
@@ -289,10 +246,12 @@ private:
         if (subcircuit == nullptr && model == nullptr) return;
         const Place& place = subcircuit != nullptr ? subcircuit->block().subcircuits.at(call.target)->place
                                                    : model->block().models.at(call.target)[0].place;
-        if (models_library_.file_names.contains(std::filesystem::path{place.file}.filename().string())) return;
-        throw InputError(place, fmt::format("{} is defined here, but process {} supplies it; remove this definition, "
-                                            "or write a process file for your own models",
-                                            call.target, process_.name));
+        if (models_library_.file_names.contains(std::filesystem::path{place.file}.filename().string()))
+            return;
+        throw InputError(
+            place, fmt::format("{} is defined here, but process {} supplies it; remove this definition, "
+                               "or write a process file for your own models",
+                               call.target, process_.name));
     }
 
     void add_device(const Frame& frame, Call& call, const Device& device) {
@@ -300,7 +259,8 @@ private:
         const bool portable = call.target == "nch" || call.target == "pch";
         rescale(call.values, scale_of(frame, portable).si);
         if (portable) add_junctions(call.values, process_.diffusion_length);
-        for (const char* name : {"mult", "par"}) call.values.erase(name);  // They only scale the PDK's own mismatch.
+        for (const char* name : {"mult", "par"})
+            call.values.erase(name);  // They only scale the PDK's own mismatch.
         const Block& top = models_library_.top;
         for (const std::string& name : device.names) {
             if (top.subcircuits.contains(name)) {
@@ -312,43 +272,57 @@ private:
                 return add_transistor(frame, call, device, models_);
             }
         }
-        throw InputError(call.place, fmt::format("the files of process {} do not define {}; check its [layouts]",
-                                                 process_.name, join(device.names, " or ")));
+        throw InputError(call.place,
+                         fmt::format("the files of process {} do not define {}; check its [layouts]",
+                                     process_.name, join(device.names, " or ")));
     }
 
-    void enter(const Frame& frame, const Call& call, const Block& block, bool of_process, const Device* device) {
+    void enter(const Frame& frame, const Call& call, const Block& block, bool of_process,
+               const Device* device) {
         if (frame.depth >= max_depth) {
-            throw InputError(call.place, fmt::format("subcircuits go more than {} deep; does {} call itself without end?",
-                                                     max_depth, block.name));
+            throw InputError(call.place,
+                             fmt::format("subcircuits go more than {} deep; does {} call itself without end?",
+                                         max_depth, block.name));
         }
         if (call.nodes.size() != block.pins.size()) {
             throw InputError(call.place, fmt::format("{} has {} nodes, but {} has the {} pins {}", call.name,
-                                                     call.nodes.size(), block.name, block.pins.size(), join(block.pins, " ")));
+                                                     call.nodes.size(), block.name, block.pins.size(),
+                                                     join(block.pins, " ")));
         }
         Scope scope{block, of_process && !frame.scope->of_process() ? &models_ : frame.scope, of_process};
         for (const auto& [name, value] : call.values) {
             if (!block.parameters.contains(name) && !frame.scope->of_process()) {
-                throw InputError(call.place, fmt::format("{} has no parameter {}; remove it{}", block.name, name,
-                                                         did_you_mean(name, names_of(block.parameters))));
+                throw InputError(call.place,
+                                 fmt::format("{} has no parameter {}; remove it{}", block.name, name,
+                                             did_you_mean(name, names_of(block.parameters))));
             }
             scope.set(name, value);
         }
-        Frame inner{&scope, frame.prefix + call.name + ".", {}, call.region, frame.depth + 1,
-                    device != nullptr ? device : frame.device, call.place};
+        Frame inner{&scope,
+                    frame.prefix + call.name + ".",
+                    {},
+                    call.region,
+                    frame.depth + 1,
+                    device != nullptr ? device : frame.device,
+                    call.place};
         for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins[block.pins[i]] = call.nodes[i];
         const std::size_t first = cell_.transistors.size();
         expand(inner);
-        if (device != nullptr && cell_.transistors.size() == first + 1) cell_.transistors.back().name = frame.prefix + call.name;
+        if (device != nullptr && cell_.transistors.size() == first + 1)
+            cell_.transistors.back().name = frame.prefix + call.name;
     }
 
     void add_transistor(const Frame& frame, const Call& call, const Device& device, Scope& scope) {
         Transistor transistor;
         // In messages, a PDK's transistor goes by the name of the line that calls it.
-        transistor.name = frame.device != nullptr ? frame.prefix.substr(0, frame.prefix.size() - 1) : frame.prefix + call.name;
+        transistor.name = frame.device != nullptr ? frame.prefix.substr(0, frame.prefix.size() - 1)
+                                                  : frame.prefix + call.name;
         transistor.place = call.place;
         transistor.region = call.region;
         if (call.nodes.size() != 4) {
-            throw InputError(call.place, transistor.name + " needs four nodes before its model: drain, gate, source and bulk");
+            throw InputError(
+                call.place,
+                transistor.name + " needs four nodes before its model: drain, gate, source and bulk");
         }
         transistor.drain = call.nodes[0];
         transistor.gate = call.nodes[1];

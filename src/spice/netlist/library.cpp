@@ -14,7 +14,7 @@ namespace fs = std::filesystem;
 
 constexpr int max_include_depth = 16;
 constexpr int max_includes = 5000;
-constexpr std::size_t max_definition_depth = 16;
+constexpr std::size_t max_definition_depth = 32;
 constexpr std::string_view annotation_mark = "anamo:";
 
 /// A line with its continuations, as it was written.
@@ -24,7 +24,9 @@ struct Line {
     std::string command;  ///< Its first word in lower case.
 };
 
-std::string first_word(std::string_view text) { return lower_case(text.substr(0, text.find_first_of(" \t("))); }
+std::string first_word(std::string_view text) {
+    return lower_case(text.substr(0, text.find_first_of(" \t(")));
+}
 
 std::size_t comment_start(std::string_view line) {
     if (line.starts_with('*')) return 0;
@@ -47,8 +49,10 @@ std::vector<Line> logical_lines(std::string_view text) {
         ++number;
         raw = trimmed(raw);
         const std::string command = first_word(raw);
-        if (raw.starts_with("*+") && !lines.empty() && lines.back().command == "**.subckt") raw.remove_prefix(1);
-        const std::size_t cut = command == "**.subckt" || command == "**.ends" ? raw.size() : comment_start(raw);
+        if (raw.starts_with("*+") && !lines.empty() && lines.back().command == "**.subckt")
+            raw.remove_prefix(1);
+        const std::size_t cut =
+            command == "**.subckt" || command == "**.ends" ? raw.size() : comment_start(raw);
         const std::string_view code = trimmed(raw.substr(0, cut));
         if (code.starts_with('+') && continued < lines.size()) {
             lines[continued].text.append(" ").append(code.substr(1));
@@ -56,10 +60,12 @@ std::vector<Line> logical_lines(std::string_view text) {
             continued = lines.size();
             lines.push_back({std::string{code}, number, first_word(code)});
         }
-        const std::string_view comment = raw.substr(std::min(raw.find_first_not_of("*;$/ \t", cut), raw.size()));
+        const std::string_view comment =
+            raw.substr(std::min(raw.find_first_not_of("*;$/ \t", cut), raw.size()));
         if (lower_case(comment.substr(0, annotation_mark.size())) != annotation_mark) continue;
         std::string annotation = ".anamo " + std::string{comment.substr(annotation_mark.size())};
-        if (!code.empty() && split_words(annotation).size() == 2) annotation += " " + lines[continued].command;
+        if (!code.empty() && split_words(annotation).size() == 2)
+            annotation += " " + lines[continued].command;
         lines.push_back({annotation, number, ".anamo"});
     }
     return lines;
@@ -84,9 +90,10 @@ public:
 
     void read_file(const fs::path& file, const std::string& section, const Place& from, int depth) {
         if (depth > max_include_depth || ++includes_ > max_includes) {
-            throw InputError(from, fmt::format("includes go more than {} deep or number more than {}; does {} "
-                                               "include itself?",
-                                               max_include_depth, max_includes, file.filename().string()));
+            throw InputError(from,
+                             fmt::format("includes go more than {} deep or number more than {}; does {} "
+                                         "include itself?",
+                                         max_include_depth, max_includes, file.filename().string()));
         }
         std::error_code error;
         if (!fs::is_regular_file(file, error)) {
@@ -104,8 +111,9 @@ public:
             cached->second = logical_lines(text);
         }
         if (!read_lines(cached->second, cached->first, file.parent_path(), section, depth)) {
-            throw InputError(from, fmt::format("{} has no section \"{}\"; name one that starts with a .lib line",
-                                               file.string(), section));
+            throw InputError(from,
+                             fmt::format("{} has no section \"{}\"; name one that starts with a .lib line",
+                                         file.string(), section));
         }
     }
 
@@ -142,7 +150,8 @@ public:
 
     void finish() const {
         if (open_.size() > 1 && !open_.back()->commented) {
-            throw InputError(open_.back()->place, "subcircuit " + open_.back()->name + " never ends; add .ends");
+            throw InputError(open_.back()->place,
+                             "subcircuit " + open_.back()->name + " never ends; add .ends");
         }
     }
 
@@ -154,8 +163,9 @@ private:
         if (command == ".if") ++conditions_;
         if (command == ".endif") --conditions_;
         if (conditions_ > 0 && (command == ".param" || command == ".model" || command == ".subckt")) {
-            throw InputError(place, "only elements may stand between .if and .endif; choose a value with "
-                                    "\"condition ? a : b\" instead");
+            throw InputError(place,
+                             "only elements may stand between .if and .endif; choose a value with "
+                             "\"condition ? a : b\" instead");
         }
 
         if (command == ".subckt" || command == "**.subckt") {
@@ -181,8 +191,8 @@ private:
             }
         } else if (command == ".anamo") {
             annotate(block, rest, place);
-        } else if (!command.starts_with('.') || command == ".if" || command == ".elseif" || command == ".else" ||
-                   command == ".endif" || command == ".nodeset" || command == ".ic") {
+        } else if (!command.starts_with('.') || command == ".if" || command == ".elseif" ||
+                   command == ".else" || command == ".endif" || command == ".nodeset" || command == ".ic") {
             block.statements.push_back(std::move(statement));
         } else if (strict_ && !is_bench_command(command)) {
             throw InputError(place, command + " is not a command that a cell can use; correct or remove it");
@@ -193,7 +203,8 @@ private:
         Fields fields = split_fields(text);
         if (fields.words.empty()) throw InputError(place, ".subckt needs a name and pins");
         if (open_.size() > max_definition_depth) {
-            throw InputError(place, "subcircuits are defined too deep within each other; is an .ends missing?");
+            throw InputError(place,
+                             "subcircuits are defined too deep within each other; is an .ends missing?");
         }
         auto block = std::make_unique<Block>();
         block->name = fields.words[0];
@@ -211,8 +222,8 @@ private:
         if (!slot) {
             slot = std::move(block);
         } else if (strict_ && slot->place.text() != place.text()) {
-            throw InputError(place, fmt::format("subcircuit {} is already defined at {}; rename one", slot->name,
-                                                slot->place.text()));
+            throw InputError(place, fmt::format("subcircuit {} is already defined at {}; rename one",
+                                                slot->name, slot->place.text()));
         } else {
             repeated_.push_back(std::move(block));  // ngspice keeps the first too.
         }
@@ -259,7 +270,8 @@ private:
     void annotate(Block& block, std::string_view text, const Place& place) const {
         const std::vector<std::string> words = split_words(text);
         if (words.size() < 2 || open_.size() == 1) {
-            throw InputError(place, "write \"* anamo: REGION TRANSISTOR...\" inside the transistors' subcircuit");
+            throw InputError(place,
+                             "write \"* anamo: REGION TRANSISTOR...\" inside the transistors' subcircuit");
         }
         for (std::size_t i = 1; i < words.size(); ++i) block.annotations[words[i]] = {words[0], place};
     }

@@ -58,13 +58,14 @@ public:
     /// A user's or a shipped netlist. A command that we do not know is an error.
     static Library from_netlist(const std::filesystem::path& file);
     /// A process's models: `lines` name files in `folder`. Commands that we do not know are passed over.
-    static Library from_models(const std::string& lines, const std::filesystem::path& folder, const Place& place);
+    static Library from_models(const std::string& lines, const std::filesystem::path& folder,
+                               const Place& place);
 
     Block top;
     std::set<std::string> globals;
     std::set<std::string> file_names;  ///< Without their folders.
-    Definition scale;  ///< Of ".option scale"; empty if there is none.
-    std::string hash;  ///< Of all the text that was read.
+    Definition scale;                  ///< Of ".option scale"; empty if there is none.
+    std::string hash;                  ///< Of all the text that was read.
 };
 
 }  // namespace anamo

@@ -75,7 +75,9 @@ public:
             steps_ += static_cast<int>(more.size());
             out.insert(out.end(), more.begin(), more.end());
         };
-        const auto say = [&](std::string word) { out.push_back({Element::Word::Kind::text, std::move(word)}); };
+        const auto say = [&](std::string word) {
+            out.push_back({Element::Word::Kind::text, std::move(word)});
+        };
         for (text = trimmed(text); !text.empty(); text = trimmed(text)) {
             const SpiceNumber literal = leading_number(text);
             const std::string name{text.substr(0, leading_name(text))};
@@ -158,8 +160,9 @@ private:
 
     static void check_random(const Scope& scope, const std::string& name) {
         if (scope.of_process_) return;
-        throw ExpressionError(name + "() would be drawn inside ngspice, apart from the die; write its mean "
-                                     "value, since every transistor is given its mismatch from the process");
+        throw ExpressionError(name +
+                              "() would be drawn inside ngspice, apart from the die; write its mean "
+                              "value, since every transistor is given its mismatch from the process");
     }
 
     std::optional<double> call(Scope& scope, const std::string& name, std::span<const double> given) {
@@ -229,13 +232,15 @@ bool Scope::knows(const std::string& name) const {
 
 std::optional<double> Scope::constant(std::string_view expression, const Place& place) {
     // Model cards are mostly plain numbers.
-    if (const SpiceNumber plain = leading_number(expression); plain.length > 0 && plain.length == expression.size()) {
+    if (const SpiceNumber plain = leading_number(expression);
+        plain.length > 0 && plain.length == expression.size()) {
         return plain.value;
     }
     try {
         const double value = Evaluation{}.number(*this, expression, place);
         if (std::isfinite(value)) return value;
-        throw InputError(place, fmt::format("{:.80} comes to {}; is something divided by 0?", expression, value));
+        throw InputError(place,
+                         fmt::format("{:.80} comes to {}; is something divided by 0?", expression, value));
     } catch (const NotConstant&) {
         return std::nullopt;
     }

@@ -40,9 +40,11 @@ void require(const Settings& file, const Place& place, const std::string& key) {
 Device read_device(Settings& file, const Process& process, const std::string& name) {
     const std::string table = "devices." + name + ".";
     const bool portable = name == "nch" || name == "pch";
-    for (const char* key : {"a_vt", "a_beta", portable ? "a_vt" : "polarity"}) require(file, process.place, table + key);
+    for (const char* key : {"a_vt", "a_beta", portable ? "a_vt" : "polarity"})
+        require(file, process.place, table + key);
     Device device;
-    for (const std::string& model : file.texts(table + "names", {name})) device.names.push_back(lower_case(model));
+    for (const std::string& model : file.texts(table + "names", {name}))
+        device.names.push_back(lower_case(model));
     if (device.names.empty()) file.refuse(table + "names", "must name a model or a subcircuit");
     const bool p = portable ? name == "pch" : file.choice(table + "polarity", "n", {"n", "p"}) == "p";
     device.polarity = p ? Polarity::p : Polarity::n;
@@ -52,8 +54,10 @@ Device read_device(Settings& file, const Process& process, const std::string& na
     device.min_length = file.quantity(table + "min_length", process.min_length, smallest, largest);
     device.max_width = file.quantity(table + "max_width", Length{100e-6}, device.min_width, largest);
     device.max_length = file.quantity(table + "max_length", Length{100e-6}, device.min_length, largest);
-    device.width_offset = file.quantity(table + "width_offset", Length{}, Length{-1e-6}, 0.99 * device.min_width);
-    device.length_offset = file.quantity(table + "length_offset", Length{}, Length{-1e-6}, 0.99 * device.min_length);
+    device.width_offset =
+        file.quantity(table + "width_offset", Length{}, Length{-1e-6}, 0.99 * device.min_width);
+    device.length_offset =
+        file.quantity(table + "length_offset", Length{}, Length{-1e-6}, 0.99 * device.min_length);
     return device;
 }
 
@@ -62,9 +66,11 @@ void read_figures(Settings& file, Process& process) {
     process.description = file.text("description", "");
     process.supply = file.quantity("supply", Voltage{1}, Voltage{0.1}, Voltage{50});
     process.scale = file.quantity("scale", Length{1}, smallest, Length{1});
-    process.wire_capacitance = file.quantity("wire_capacitance", CapacitancePerLength{0.2e-9}, CapacitancePerLength{},
-                                             CapacitancePerLength{1e-7});
-    const auto length = [&](const char* key, Length fallback) { return file.quantity(key, fallback, smallest, largest); };
+    process.wire_capacitance = file.quantity("wire_capacitance", CapacitancePerLength{0.2e-9},
+                                             CapacitancePerLength{}, CapacitancePerLength{1e-7});
+    const auto length = [&](const char* key, Length fallback) {
+        return file.quantity(key, fallback, smallest, largest);
+    };
     process.min_width = length("min_width", smallest);
     process.min_length = length("min_length", smallest);
     process.switch_width = length("switch_width", process.min_width);
@@ -93,7 +99,8 @@ std::vector<Layout> read_layouts(Settings& file, const Process& process) {
     std::vector<Layout> layouts;
     Names names = file.names_in("layouts");
     std::sort(names.begin(), names.end());
-    if (names.empty()) throw InputError(process.place, "a process file needs a table [layouts.NAME] with lines");
+    if (names.empty())
+        throw InputError(process.place, "a process file needs a table [layouts.NAME] with lines");
     for (const std::string& name : names) {
         const std::string key = "layouts." + name + ".lines";
         require(file, process.place, key);
@@ -119,7 +126,8 @@ std::vector<Layout> read_layouts(Settings& file, const Process& process) {
 std::string first_file(const Layout& layout, const Process& process) {
     for (const std::string_view line : lines_of(layout.lines.at(process.corners[0]))) {
         Names words = split_words(line);
-        if (words.size() < 2 || !(lower_case(words[0]).starts_with(".inc") || lower_case(words[0]) == ".lib")) continue;
+        if (words.size() < 2 || !(lower_case(words[0]).starts_with(".inc") || lower_case(words[0]) == ".lib"))
+            continue;
         std::erase_if(words[1], [](char c) { return c == '"' || c == '\''; });
         return words[1];
     }
@@ -142,7 +150,8 @@ std::shared_ptr<CornerLibraries> locate(const std::vector<Layout>& layouts, cons
         }
         for (const fs::path& folder : folders) {
             std::error_code error;
-            if (!layout.folders.empty() && !fs::is_regular_file(folder / first_file(layout, process), error)) continue;
+            if (!layout.folders.empty() && !fs::is_regular_file(folder / first_file(layout, process), error))
+                continue;
             auto libraries = std::make_shared<CornerLibraries>();
             libraries->folder = folder;
             libraries->place = layout.place;
@@ -152,9 +161,10 @@ std::shared_ptr<CornerLibraries> locate(const std::vector<Layout>& layouts, cons
     }
     const std::string cause = root.empty() ? "no PDK folder is given"
                                            : fmt::format("{} holds none of {}", root.string(), join(sought));
-    throw InputError(asked, fmt::format("process {} needs its PDK, but {}; set process.root or the environment "
-                                        "variable PDK_ROOT to where the PDK is installed",
-                                        process.name, cause));
+    throw InputError(asked,
+                     fmt::format("process {} needs its PDK, but {}; set process.root or the environment "
+                                 "variable PDK_ROOT to where the PDK is installed",
+                                 process.name, cause));
 }
 
 fs::path process_file(Settings& settings, const std::string& name) {
@@ -168,8 +178,9 @@ fs::path process_file(Settings& settings, const std::string& name) {
     fs::path own = settings.resolve("process.name", name);
     std::error_code error;
     if (fs::is_regular_file(own, error)) return own;
-    settings.refuse("process.name", fmt::format("is \"{}\", which is none of {}, and there is no process file {}{}", name,
-                                                join(shipped), own.string(), did_you_mean(name, shipped)));
+    settings.refuse("process.name",
+                    fmt::format("is \"{}\", which is none of {}, and there is no process file {}{}", name,
+                                join(shipped), own.string(), did_you_mean(name, shipped)));
 }
 
 }  // namespace
@@ -178,11 +189,13 @@ Condition Process::nominal() const { return {corners.front(), Temperature{300.15
 
 const Library& Process::library(const std::string& corner) const {
     if (!libraries->lines.contains(corner)) {
-        throw InputError(fmt::format("process {} has no corner \"{}\"; choose among {}", name, corner, join(corners)));
+        throw InputError(
+            fmt::format("process {} has no corner \"{}\"; choose among {}", name, corner, join(corners)));
     }
     const std::lock_guard lock{libraries->mutex};
     if (!libraries->read.contains(corner)) {
-        libraries->read.emplace(corner, Library::from_models(libraries->lines.at(corner), libraries->folder, libraries->place));
+        libraries->read.emplace(
+            corner, Library::from_models(libraries->lines.at(corner), libraries->folder, libraries->place));
     }
     return libraries->read.at(corner);
 }

@@ -28,7 +28,8 @@ std::vector<std::string> vectors_of(const Circuit& circuit, const std::vector<Pr
             vectors.push_back(fmt::format("@{}[{}]", circuit.transistors().at(probe.transistor).spice_name,
                                           quantities.at(static_cast<std::size_t>(probe.quantity))));
         } else {
-            vectors.push_back(checked_name(probe.name) + (probe.kind == Probe::Kind::current ? "#branch" : ""));
+            vectors.push_back(checked_name(probe.name) +
+                              (probe.kind == Probe::Kind::current ? "#branch" : ""));
         }
     }
     return vectors;
@@ -68,8 +69,8 @@ Analysis sweep_analysis(const Circuit& circuit, const DcSweep& sweep, const std:
     const double step = (sweep.to - sweep.from) / (sweep.points - 1);
     if (sweep.points < 2 || !std::isnormal(step)) throw Failure("a sweep needs two different points or more");
     // Half a step more keeps rounding from losing the last point.
-    return {fmt::format("dc {} {} {} {}", checked_name(sweep.source), sweep.from, sweep.to + step / 2, step), "",
-            vectors_of(circuit, probes), static_cast<std::size_t>(sweep.points)};
+    return {fmt::format("dc {} {} {} {}", checked_name(sweep.source), sweep.from, sweep.to + step / 2, step),
+            "", vectors_of(circuit, probes), static_cast<std::size_t>(sweep.points)};
 }
 
 Analysis transient_analysis(const Circuit& circuit, const Transient& transient,
@@ -94,13 +95,12 @@ Analysis noise_analysis(const NoiseSweep& sweep) {
     const std::string sensor = sweep.output.kind == Probe::Kind::current
                                    ? fmt::format("hnoise_out noise_out 0 {} 1\n", name)
                                    : fmt::format("enoise_out noise_out 0 {} 0 1\n", name);
-    return {
-        fmt::format("noise v(noise_out) vnoise_in dec {} {} {}", sweep.points_per_decade, sweep.from.si,
-                    sweep.to.si * (1 + 1e-9)),
-        sensor + "vnoise_in noise_in 0 dc 0 ac 1\n",
-        {"onoise_spectrum"},
-        0,
-        sweep.to.si * std::pow(10.0, -1.0 / sweep.points_per_decade)};
+    return {fmt::format("noise v(noise_out) vnoise_in dec {} {} {}", sweep.points_per_decade, sweep.from.si,
+                        sweep.to.si * (1 + 1e-9)),
+            sensor + "vnoise_in noise_in 0 dc 0 ac 1\n",
+            {"onoise_spectrum"},
+            0,
+            sweep.to.si * std::pow(10.0, -1.0 / sweep.points_per_decade)};
 }
 
 std::string save_command(const Analysis& analysis) {
@@ -126,8 +126,8 @@ Verdict judge(const Circuit& circuit, const Analysis& analysis, const protocol::
     const auto fault = [&](const std::string& what, bool hopeless) {
         return Verdict{what + quoted(reply), hopeless};
     };
-    if (reply.fatal || says(reply, {"error on line", "no such", "unknown subckt", "circuit not parsed", "fatal",
-                                    "no circuit", "circuits loaded", "is not in the circuit"})) {
+    if (reply.fatal || says(reply, {"error on line", "no such", "unknown subckt", "circuit not parsed",
+                                    "fatal", "no circuit", "circuits loaded", "is not in the circuit"})) {
         return fault("the circuit was refused", true);
     }
     if (reply.axis.empty()) return fault("no operating point was found", false);

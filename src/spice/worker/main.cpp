@@ -112,7 +112,8 @@ void load(Session& session) {
     }
     std::string& text = session.request.netlist;
     std::vector<char*> lines;
-    for (std::size_t start = 0, end = 0; (end = text.find('\n', start)) != std::string::npos; start = end + 1) {
+    for (std::size_t start = 0, end = 0; (end = text.find('\n', start)) != std::string::npos;
+         start = end + 1) {
         text[end] = '\0';
         lines.push_back(&text[start]);
     }
@@ -156,7 +157,8 @@ void start_ngspice(Session& session) {
     std::error_code error;
     std::string folder = (std::filesystem::temp_directory_path(error) / "anamo-spice-XXXXXX").string();
     if (error || mkdtemp(folder.data()) == nullptr || chdir(folder.c_str()) != 0) {
-        session.reply.messages = {"Error: cannot make a temporary folder; set TMPDIR to one that is writable"};
+        session.reply.messages = {
+            "Error: cannot make a temporary folder; set TMPDIR to one that is writable"};
         receive_message(socket_descriptor, session.request);
         finish(session);
     }

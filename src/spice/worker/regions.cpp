@@ -42,7 +42,8 @@ std::vector<std::string> region_warnings(Simulation& simulation, const DcSweep& 
     for (std::size_t k = 0; k < checked.size(); ++k) {
         const Transistor& transistor = checked[k]->transistor;
         const bool saturated = transistor.region == Region::saturated;
-        const auto &id = traces.values[3 * k], &vds = traces.values[3 * k + 1], &vdsat = traces.values[3 * k + 2];
+        const auto &id = traces.values[3 * k], &vds = traces.values[3 * k + 1],
+                   &vdsat = traces.values[3 * k + 2];
         const auto margin = [&](std::size_t i) {
             return (std::abs(vds[i]) - std::abs(vdsat[i])) * (saturated ? 1 : -1);
         };

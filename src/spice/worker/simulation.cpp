@@ -22,6 +22,11 @@ constexpr std::size_t max_notes = 20;
 constexpr std::array stepping_aids{".options noopiter\n", ".options noopiter gminsteps=0\n",
                                    ".options noopiter gminsteps=14 itl1=1000 itl2=500 itl4=200\n"};
 
+/// A clock's edge can ask for a step below ngspice's least, which grows with the largest step.
+constexpr std::array transient_aids{".options abstol=1e-11 chgtol=1e-17\n",
+                                    ".options abstol=1e-10 chgtol=1e-16 reltol=1e-5\n",
+                                    ".options abstol=1e-9 chgtol=1e-15 reltol=1e-4\n"};
+
 std::string node_sets(const std::set<std::string>& nodes, Voltage start) {
     std::string lines;
     for (const std::string& node : nodes) lines += fmt::format(".nodeset v({})={}\n", node, start.si);
@@ -31,7 +36,8 @@ std::string node_sets(const std::set<std::string>& nodes, Voltage start) {
 std::set<std::string> sources_in(const Circuit& circuit) {
     std::set<std::string> sources;
     for (const std::string_view line : lines_of(circuit.lines())) {
-        if (line.starts_with('v') || line.starts_with('i')) sources.emplace(line.substr(0, line.find_first_of(" \t")));
+        if (line.starts_with('v') || line.starts_with('i'))
+            sources.emplace(line.substr(0, line.find_first_of(" \t")));
     }
     return sources;
 }
@@ -44,6 +50,7 @@ struct Simulation::State {
     std::set<std::string> source_names = sources_in(circuit);
     std::vector<Deviation> deviations = std::vector<Deviation>(circuit.transistors().size());
     std::map<std::string, double> sources;
+    std::vector<FirstGuess> guesses;
     std::vector<std::string> notes;
     std::string aid;  ///< What the last result needed.
 
@@ -78,7 +85,8 @@ struct Simulation::State {
         }
         for (const auto& [name, si] : sources) {
             const auto before = held.sources.find(name);
-            if (before == held.sources.end() || before->second != si) commands.push_back(alter_source(name, si));
+            if (before == held.sources.end() || before->second != si)
+                commands.push_back(alter_source(name, si));
         }
         const std::string save = save_command(analysis);
         if (save != held.saved) {
@@ -98,7 +106,7 @@ struct Simulation::State {
         protocol::Request request;
         // Loading and then altering, always, gives the same bits whenever a worker happens to be replaced.
         if (!loaded || loaded->lines != lines) {
-            request.netlist = circuit.netlist() + lines + ".end\n";
+            request.netlist = circuit.netlist({}, guesses) + lines + ".end\n";
             loaded = Loaded{lines, std::vector<Deviation>(deviations.size())};
             for (Deviation& unknown : loaded->deviations) unknown = {Voltage{NAN}, NAN};
         }
@@ -124,12 +132,13 @@ struct Simulation::State {
     std::optional<Traces> solve(const Analysis& analysis, std::string& fault) {
         std::set<std::string> strays;
         std::string trial_aid;
-        for (std::size_t next = 0;;) {
-            protocol::Reply reply = attempt(analysis, analysis.lines + trial_aid);
+        std::string easier_steps;
+        for (std::size_t next = 0, next_transient = 0;;) {
+            protocol::Reply reply = attempt(analysis, analysis.lines + trial_aid + easier_steps);
             const Verdict verdict = judge(circuit, analysis, reply);
             if (verdict.fault.empty()) {
                 keep_notes(reply);
-                aid = trial_aid;
+                aid = trial_aid + easier_steps;
                 return Traces{std::move(reply.axis), std::move(reply.values)};
             }
             loaded.reset();
@@ -138,7 +147,10 @@ struct Simulation::State {
                 throw Failure("simulation failed: " + verdict.fault);
             }
             if (fault.empty()) fault = "simulation failed: " + verdict.fault;
-            if (strays.empty() && !verdict.stray_nodes.empty()) {
+            if (analysis.points == 0 && !reply.axis.empty() && reply.axis.back() < analysis.end) {
+                if (next_transient == transient_aids.size()) return std::nullopt;
+                easier_steps = transient_aids.at(next_transient++);
+            } else if (strays.empty() && !verdict.stray_nodes.empty()) {
                 strays.insert(verdict.stray_nodes.begin(), verdict.stray_nodes.end());
                 trial_aid = node_sets(strays, circuit.condition().supply / 2);
             } else if (next < stepping_aids.size()) {
@@ -166,7 +178,8 @@ struct Simulation::State {
         std::vector<std::string> commands;
         commands.reserve(sources.size());
         for (const auto& [name, si] : sources) commands.push_back(alter_source(name, si));
-        return circuit.netlist(deviations) + analysis.lines + aid + control_block(analysis, commands) + ".end\n";
+        return circuit.netlist(deviations, guesses) + analysis.lines + aid +
+               control_block(analysis, commands) + ".end\n";
     }
 };
 
@@ -189,11 +202,45 @@ void Simulation::set_deviation(std::size_t transistor, Deviation deviation) {
     state_->deviations.at(transistor) = deviation;
 }
 
-void Simulation::clear_deviations() { std::fill(state_->deviations.begin(), state_->deviations.end(), Deviation{}); }
+void Simulation::clear_deviations() {
+    std::fill(state_->deviations.begin(), state_->deviations.end(), Deviation{});
+}
 
 void Simulation::set_source(const std::string& source, double si) {
     if (!std::isfinite(si)) throw Failure(fmt::format("source {} cannot be set to {}", source, si));
     state_->sources[state_->source_named(source)] = si;
+}
+
+StartingPoint Simulation::starting_point() {
+    std::map<std::string, Voltage> nodes;
+    for (const PlacedTransistor& placed : circuit().transistors()) {
+        const Transistor& t = placed.transistor;
+        for (const std::string& node : {t.drain, t.gate, t.source, t.bulk}) nodes[node] = Voltage{};
+    }
+    nodes.erase("0");
+    std::vector<Probe> probes;
+    probes.reserve(nodes.size());
+    for (const auto& node : nodes) probes.push_back(Probe::voltage(node.first));
+    const std::vector<double> volts = operating_point(probes);
+    for (std::size_t i = 0; i < probes.size(); ++i) nodes[probes[i].name] = Voltage{volts[i]};
+
+    StartingPoint start;
+    for (const PlacedTransistor& placed : circuit().transistors()) {
+        const Transistor& t = placed.transistor;
+        const Voltage source = nodes[t.source];
+        const FirstGuess guess{nodes[t.drain] - source, nodes[t.gate] - source, nodes[t.bulk] - source};
+        start.emplace(placed.spice_name, guess);
+    }
+    return start;
+}
+
+void Simulation::start_from(const StartingPoint& start) {
+    state_->loaded.reset();
+    state_->guesses.clear();
+    for (const PlacedTransistor& placed : circuit().transistors()) {
+        const auto found = start.find(placed.spice_name);
+        state_->guesses.push_back(found != start.end() ? found->second : FirstGuess{});
+    }
 }
 
 std::vector<double> Simulation::operating_point(const std::vector<Probe>& probes) {
@@ -207,7 +254,8 @@ std::vector<double> Simulation::operating_point(const std::vector<Probe>& probes
 Traces Simulation::sweep(const DcSweep& sweep, const std::vector<Probe>& probes) {
     state_->source_named(sweep.source);
     std::string fault;
-    if (auto traces = state_->solve(sweep_analysis(circuit(), sweep, probes), fault)) return std::move(*traces);
+    if (auto traces = state_->solve(sweep_analysis(circuit(), sweep, probes), fault))
+        return std::move(*traces);
 
     // The aids reach only a sweep's first point, and the other end may be the easier one.
     const DcSweep back{sweep.source, sweep.to, sweep.from, sweep.points};
@@ -258,7 +306,8 @@ std::string ngspice_version() {
             const std::size_t start = line.find("ngspice-");
             if (start != std::string::npos) return line.substr(start, line.find(' ', start) - start);
         }
-        throw Failure("ngspice does not start" + (reply.messages.empty() ? "" : ": " + reply.messages.back()));
+        throw Failure("ngspice does not start" +
+                      (reply.messages.empty() ? "" : ": " + reply.messages.back()));
     }();
     return version;
 }

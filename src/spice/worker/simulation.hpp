@@ -1,7 +1,7 @@
 #pragma once
 #include <cstddef>
+#include <map>
 #include <memory>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -62,6 +62,9 @@ struct SimulationLimits {
     Voltage rail_margin{1.0};  ///< A node further outside the rails marks a false solution.
 };
 
+/// An operating point, by PlacedTransistor::spice_name. Those of several circuits can be merged.
+using StartingPoint = std::map<std::string, FirstGuess>;
+
 /// A circuit loaded in an ngspice worker, which it keeps while it lives. Use each object from one thread at
 /// a time. What cannot be solved is a Failure that quotes ngspice; the object can be used again after it.
 class Simulation {
@@ -78,6 +81,11 @@ public:
     void clear_deviations();
     /// The DC value of an independent voltage or current source.
     void set_source(const std::string& source, double si);
+
+    /// Solves the operating point. A large circuit needs hundreds of iterations, but only a few if it starts
+    /// from those of its parts, each solved alone with the same instance names, inputs and deviations.
+    StartingPoint starting_point();
+    void start_from(const StartingPoint& start);
 
     std::vector<double> operating_point(const std::vector<Probe>& probes);
     Traces sweep(const DcSweep& sweep, const std::vector<Probe>& probes);

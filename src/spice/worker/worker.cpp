@@ -86,7 +86,8 @@ Worker::Worker() {
     const std::string program = (program_directory() / "anamo-spice").string();
     std::array<int, 2> sockets{};
     std::array<int, 2> pipes{};
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets.data()) != 0) fail_to_start(program, errno);
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets.data()) != 0)
+        fail_to_start(program, errno);
     if (pipe2(pipes.data(), O_CLOEXEC) != 0) {
         const int error = errno;
         for (const int socket : sockets) close(socket);
@@ -127,9 +128,12 @@ protocol::Reply Worker::run(protocol::Request& request) {
     protocol::Reply reply;
     if (!protocol::send_message(socket_, request) || !protocol::receive_message(socket_, reply)) {
         const int status = stop();
-        if (!WIFSIGNALED(status)) throw Failure(fmt::format("ngspice quit with status {}", WEXITSTATUS(status)));
-        if (WTERMSIG(status) != SIGPROF) throw Failure(fmt::format("ngspice died of signal {}", WTERMSIG(status)));
-        throw Failure(fmt::format("ngspice did not finish within its time limit of {:g} s", request.cpu_seconds));
+        if (!WIFSIGNALED(status))
+            throw Failure(fmt::format("ngspice quit with status {}", WEXITSTATUS(status)));
+        if (WTERMSIG(status) != SIGPROF)
+            throw Failure(fmt::format("ngspice died of signal {}", WTERMSIG(status)));
+        throw Failure(
+            fmt::format("ngspice did not finish within its time limit of {:g} s", request.cpu_seconds));
     }
     if (requests_++ == 0) first_kilobytes_ = reply.peak_kilobytes;
     worn_out_ = reply.fatal || requests_ >= max_requests ||

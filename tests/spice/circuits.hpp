@@ -1,0 +1,27 @@
+#pragma once
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "spice/worker/simulation.hpp"
+
+namespace anamo::test {
+
+/// Nothing for a PDK that is not under $ANAMO_DATA.
+std::optional<Process> shipped_process(const std::string& name);
+Process generic_process();
+/// generic025, and the PDKs that are there.
+std::vector<Process> available_processes();
+
+/// `keys` are TOML lines of the cell's table.
+CellSpec spec_of(CellRole role, Polarity polarity, const std::string& circuit, const std::string& keys = "");
+
+/// Instance "cell" between the nodes in and out.
+Circuit circuit_around(const FlatCell& cell, const Process& process, const std::string& lines,
+                       const std::string& corner = "tt");
+
+/// Runs a deck in the ngspice program, and returns the last number of each line of values that it prints.
+std::vector<double> plain_ngspice(const std::string& deck);
+
+}  // namespace anamo::test
