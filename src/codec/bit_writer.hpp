@@ -25,7 +25,7 @@ public:
         if (buffer_.size() < needed) buffer_.resize(2 * needed);
     }
 
-    /// Up to 32 bits.
+    /// Up to 56 bits, of which all but the last 32 are zeros.
     void put(Code code) {
         const std::uint64_t count = count_;
         const std::uint64_t recent = recent_ << code.length | code.bits;
@@ -37,6 +37,17 @@ public:
         std::memcpy(buffer_.data() + count / 8, &word, sizeof word);
     }
     void put(std::int64_t value, int length) { put({static_cast<std::uint32_t>(value), length}); }
+
+    /// A place to go back to.
+    struct Mark {
+        std::uint64_t recent;
+        std::uint64_t count;
+    };
+    Mark mark() const { return {recent_, count_}; }
+    void rewind(Mark to) {
+        recent_ = to.recent;
+        count_ = to.count;
+    }
 
     std::int64_t bit_count() const { return static_cast<std::int64_t>(count_); }
     /// The whole bytes so far.

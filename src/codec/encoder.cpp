@@ -4,18 +4,41 @@
 
 #include <algorithm>
 
+#include "codec/h264/encoder.hpp"
 #include "codec/mpeg4/encoder.hpp"
 
 namespace anamo {
+namespace {
+void read_tools(Settings& settings, EncoderSettings& result) {
+    const bool h264 = result.tools().is_h264();
+    result.references = static_cast<int>(settings.integer("encoder.references", 1, 1, 2));
+    if (result.references > 1 && !h264) {
+        settings.refuse("encoder.references", "must be 1 with MPEG-4; encoder.codec = \"h264\" takes 1 or 2");
+    }
+    const bool deblocking = settings.flag("encoder.deblocking", h264);
+    if (deblocking && !h264) {
+        settings.refuse("encoder.deblocking",
+                        "needs encoder.codec = \"h264\": MPEG-4 has no filter in its loop");
+    }
+    if (h264) result.deblocking = deblocking;
+}
+}  // namespace
 
 EncoderSettings read_encoder_settings(Settings& settings) {
     EncoderSettings result;
-    result.codec = settings.choice("encoder.codec", result.codec, {"mpeg4"});
+    result.codec = settings.choice("encoder.codec", result.codec, {"mpeg4", "h264"});
     result.modes =
         settings.choice("encoder.modes", "rd", {"rd", "given"}) == "rd" ? ModeRule::rd : ModeRule::given;
-    const std::vector<std::int64_t> qps = settings.integers(
-        "encoder.qp", {result.qp.begin(), result.qp.end()}, mpeg4::kLeastQp, mpeg4::kMostQp);
-    if (qps.empty()) settings.refuse("encoder.qp", "is empty; list at least one QP, such as [3, 7, 11, 16]");
+    read_tools(settings, result);
+    const bool h264 = result.tools().is_h264();
+    if (h264) result.qp = {22, 27, 32, 37};
+    const std::vector<std::int64_t> qps =
+        settings.integers("encoder.qp", {result.qp.begin(), result.qp.end()},
+                          h264 ? h264::kLeastQp : mpeg4::kLeastQp, h264 ? h264::kMostQp : mpeg4::kMostQp);
+    if (qps.empty()) {
+        settings.refuse("encoder.qp", fmt::format("is empty; list at least one QP, such as {}",
+                                                  h264 ? "[22, 27, 32, 37]" : "[3, 7, 11, 16]"));
+    }
     result.qp.clear();
     for (const std::int64_t qp : qps) {
         if (std::count(qps.begin(), qps.end(), qp) > 1) {
@@ -28,7 +51,8 @@ EncoderSettings read_encoder_settings(Settings& settings) {
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {
     if (settings.codec == "mpeg4") return mpeg4::make_encoder(settings.modes, qp, format);
-    throw InputError(fmt::format("there is no codec \"{}\"; use \"mpeg4\"", settings.codec));
+    if (settings.codec == "h264") return h264::make_encoder(settings, qp, format);
+    throw InputError(fmt::format("there is no codec \"{}\"; use \"mpeg4\" or \"h264\"", settings.codec));
 }
 
 }  // namespace anamo

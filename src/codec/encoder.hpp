@@ -54,9 +54,16 @@ public:
     virtual ~Encoder() = default;
     virtual CodedFrame encode_intra(const Frame& frame) = 0;
     virtual CodedFrame encode(const Frame& frame, const MotionField& field) = 0;
-    /// `chosen`, if given, receives the estimator's first offer for each macroblock.
-    virtual CodedFrame encode(const Frame& frame, const Frame& previous_original,
+    /// `originals` are the frames that it may refer to, the latest first. `chosen`, if given, receives each
+    /// macroblock's vectors as given: the estimator's first offer, or with H.264 the best by Koskinen's
+    /// Eq. 5.1.
+    virtual CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
                               ClosedLoopEstimator& estimator, MotionField* chosen) = 0;
+    CodedFrame encode(const Frame& frame, const Frame& previous_original, ClosedLoopEstimator& estimator,
+                      MotionField* chosen) {
+        const Frame* const original = &previous_original;
+        return encode(frame, {&original, 1}, estimator, chosen);
+    }
     /// The last frame, as a decoder shows it.
     virtual const Frame& reconstruction() const = 0;
 };

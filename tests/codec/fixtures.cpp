@@ -33,14 +33,14 @@ FrameSize visible_part(const Frame& frame, int plane) {
 
 }  // namespace
 
-ReferenceDecoder::ReferenceDecoder()
-    : context_{avcodec_alloc_context3(avcodec_find_decoder(AV_CODEC_ID_MPEG4))} {
+ReferenceDecoder::ReferenceDecoder(const std::string& codec)
+    : context_{avcodec_alloc_context3(avcodec_find_decoder_by_name(codec.c_str()))} {
     context_->flags |= AV_CODEC_FLAG_BITEXACT;
     context_->idct_algo = FF_IDCT_SIMPLE;
     context_->thread_count = 1;
     context_->err_recognition =
         AV_EF_BITSTREAM | AV_EF_BUFFER | AV_EF_EXPLODE | AV_EF_CAREFUL | AV_EF_COMPLIANT;
-    require(avcodec_open2(context_, nullptr, nullptr) == 0, "no MPEG-4 decoder");
+    require(avcodec_open2(context_, nullptr, nullptr) == 0, "no decoder for " + codec);
 }
 
 ReferenceDecoder::~ReferenceDecoder() { avcodec_free_context(&context_); }
@@ -109,10 +109,21 @@ std::string first_difference(const Frame& a, const Frame& b) {
 }
 
 CheckedEncoder::CheckedEncoder(ModeRule modes, int qp, FrameSize size, int range)
-    : encoder_{make_encoder({.modes = modes}, qp, {size, Frequency{30}, range})} {}
+    : CheckedEncoder{EncoderSettings{.modes = modes}, qp, size, range} {}
+
+CheckedEncoder::CheckedEncoder(const EncoderSettings& settings, int qp, FrameSize size, int range)
+    : encoder_{make_encoder(settings, qp, {size, Frequency{30}, range})},
+      decoder_{settings.codec},
+      shows_even_sizes_{settings.tools().is_h264()} {}
 
 CodedFrame CheckedEncoder::check(const Frame& frame, const CodedFrame& coded) {
-    const Frame decoded = decoder_.decode(coded.bytes);
+    Frame decoded = decoder_.decode(coded.bytes);
+    if (shows_even_sizes_) {
+        require(
+            decoded.visible == FrameSize{2 * frame.visible.chroma().width, 2 * frame.visible.chroma().height},
+            "the stream's size is not the clip's, rounded up to even");
+        decoded.visible = frame.visible;
+    }
     const std::string difference = first_difference(decoded, reconstruction());
     require(difference.empty(), "FFmpeg's frame is not ours: " + difference);
     require(coded.bits == 8 * std::ssize(coded.bytes), "the bits are not those of the stream");

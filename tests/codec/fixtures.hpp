@@ -13,10 +13,10 @@ struct AVCodecContext;
 
 namespace anamo::test {
 
-/// FFmpeg's MPEG-4 decoder, bit-exact and at its strictest. Any warning of its fails the test.
+/// FFmpeg's decoder, bit-exact and at its strictest. Any warning of its fails the test.
 class ReferenceDecoder {
 public:
-    ReferenceDecoder();
+    explicit ReferenceDecoder(const std::string& codec = "mpeg4");
     ~ReferenceDecoder();
     ReferenceDecoder(const ReferenceDecoder&) = delete;
     ReferenceDecoder& operator=(const ReferenceDecoder&) = delete;
@@ -40,6 +40,7 @@ std::string first_difference(const Frame& a, const Frame& b);
 class CheckedEncoder {
 public:
     CheckedEncoder(ModeRule modes, int qp, FrameSize size, int range = 7);
+    CheckedEncoder(const EncoderSettings& settings, int qp, FrameSize size, int range = 7);
 
     CodedFrame intra(const Frame& frame) { return check(frame, encoder_->encode_intra(frame)); }
     CodedFrame predicted(const Frame& frame, const MotionField& field) {
@@ -49,13 +50,19 @@ public:
                         MotionField* chosen = nullptr) {
         return check(frame, encoder_->encode(frame, previous, estimator, chosen));
     }
+    CodedFrame searched(const Frame& frame, std::span<const Frame* const> originals,
+                        ClosedLoopEstimator& estimator, MotionField* chosen = nullptr) {
+        return check(frame, encoder_->encode(frame, originals, estimator, chosen));
+    }
     const Frame& reconstruction() const { return encoder_->reconstruction(); }
+    const ReferenceDecoder& decoder() const { return decoder_; }
 
 private:
     CodedFrame check(const Frame& frame, const CodedFrame& coded);
 
     std::unique_ptr<Encoder> encoder_;
     ReferenceDecoder decoder_;
+    bool shows_even_sizes_;
 };
 
 class Dice {

@@ -57,14 +57,6 @@ void read_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosit
                   {frame.cr.row(8 * position.row) + 8 * position.column, frame.cr.width()}, 0, out[2]);
 }
 
-void prefetch_next_row(const Frame& frame, MacroblockPosition position) {
-    if (16 * (position.row + 1) == frame.luma.height()) return;
-    const std::uint8_t* luma = frame.luma.row(16 * (position.row + 1)) + 256 * position.column;
-    for (int line = 0; line < 4; ++line) __builtin_prefetch(luma + 64 * line);
-    __builtin_prefetch(frame.cb.row(8 * (position.row + 1)) + 64 * position.column);
-    __builtin_prefetch(frame.cr.row(8 * (position.row + 1)) + 64 * position.column);
-}
-
 void write_strip(const PixelStrip& pixels, MacroblockPosition position, int strip, Frame& frame) {
     if (strip < 2) {
         const std::ptrdiff_t stride = frame.luma.width();

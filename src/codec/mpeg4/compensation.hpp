@@ -8,8 +8,6 @@ namespace anamo::mpeg4 {
 
 void read_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosition position,
                      MacroblockPixels& out);
-/// Called for each macroblock of a row, this brings the next row into the cache.
-void prefetch_next_row(const Frame& frame, MacroblockPosition position);
 void write_strip(const PixelStrip& pixels, MacroblockPosition position, int strip, Frame& frame);
 
 /// A frame to predict from. Beyond its last macroblocks, its edge repeats without end.

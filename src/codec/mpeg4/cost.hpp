@@ -2,6 +2,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "codec/macroblock.hpp"
 #include "codec/mpeg4/kernels.hpp"
 
 namespace anamo::mpeg4 {
@@ -13,11 +14,5 @@ inline constexpr Cost kNoLimit = std::numeric_limits<Cost>::max();
 /// Squared error per bit: Sullivan and Wiegand's rule for this quantizer.
 constexpr double lambda(int qp) { return 0.85 * qp * qp; }
 constexpr Cost bit_cost(int qp) { return (Cost{85} * kErrorScale * qp * qp + 50) / 100; }
-
-/// What a macroblock's bits went to, apart from its type and pattern.
-struct Payload {
-    std::int64_t vector_bits = 0;
-    std::int64_t coefficient_bits = 0;
-};
 
 }  // namespace anamo::mpeg4

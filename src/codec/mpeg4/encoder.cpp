@@ -58,18 +58,17 @@ public:
         });
     }
 
-    CodedFrame encode(const Frame& frame, const Frame& previous_original, ClosedLoopEstimator& estimator,
-                      MotionField* chosen) override {
+    CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
+                      ClosedLoopEstimator& estimator, MotionField* chosen) override {
         check_size(frame);
-        check_size(previous_original);
+        check_size(*originals.front());
         if (chosen != nullptr && (chosen->columns() != columns_ || chosen->rows() != rows_)) {
             *chosen = MotionField{frame.visible};
         }
-        const std::array originals{&previous_original};
         const std::array reconstructions{&reconstruction()};
         return code_vop(frame, false, range_f_code_, [&](MacroblockPosition position) {
             vector_coder_.begin(position);
-            estimator.search({position.column, position.row, frame, originals, reconstructions,
+            estimator.search({position.column, position.row, frame, originals.first(1), reconstructions,
                               lambda(vop_.qp), vector_coder_},
                              offers_);
             if (offers_.empty()) throw Failure("the estimator made no offer for a macroblock");

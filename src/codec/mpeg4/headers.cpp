@@ -5,15 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cmath>
-#include <utility>
 
 namespace anamo::mpeg4 {
 namespace {
 
 constexpr int kLongestSide = 8191;
-constexpr std::int64_t kMostTicksPerSecond = 65535;
-constexpr double kLeastFrameRate = 1e-4;
 constexpr Code kMarker{1, 1};
 
 struct Level {
@@ -35,38 +31,21 @@ void stuff(BitWriter& out) {
 
 }  // namespace
 
-HeaderWriter::HeaderWriter(const StreamFormat& format) : size_{format.size} {
+HeaderWriter::HeaderWriter(const StreamFormat& format)
+    : size_{format.size}, clock_{format.frame_rate, "MPEG-4"} {
     if (std::min(size_.width, size_.height) < 1 || std::max(size_.width, size_.height) > kLongestSide) {
         throw InputError(
             fmt::format("MPEG-4 cannot code frames of {}x{}: each side must be 1 to {} pixels; "
                         "scale the clip with video.scale",
                         size_.width, size_.height, kLongestSide));
     }
-    const double rate = format.frame_rate.si;
-    if (!(rate >= kLeastFrameRate && rate <= kMostTicksPerSecond)) {
-        throw InputError(
-            fmt::format("MPEG-4 cannot time {} frames/s; set video.frame_rate to between {} and {}", rate,
-                        kLeastFrameRate, kMostTicksPerSecond));
-    }
-    // The last convergent of the rate's continued fraction that fits: 30000/1001 comes out as such.
-    std::pair<std::int64_t, std::int64_t> before{0, 1};
-    std::pair<std::int64_t, std::int64_t> latest{1, 0};
-    for (double rest = rate; rest < 1e9;) {
-        const auto whole = static_cast<std::int64_t>(rest);
-        const std::pair next{whole * latest.first + before.first, whole * latest.second + before.second};
-        if (next.first > kMostTicksPerSecond) break;
-        before = std::exchange(latest, next);
-        rest = 1 / std::max(rest - std::floor(rest), 1e-10);
-    }
-    ticks_per_second_ = latest.first;
-    ticks_per_frame_ = latest.second;
 }
 
 int HeaderWriter::profile_and_level() const {
     const std::int64_t macroblocks = size_.padded().pixels() / 256;
     for (const Level& level : kLevels) {
         if (macroblocks <= level.macroblocks &&
-            macroblocks * ticks_per_second_ <= level.macroblocks_per_second * ticks_per_frame_) {
+            macroblocks * clock_.ticks_per_second <= level.macroblocks_per_second * clock_.ticks_per_frame) {
             return level.indication;
         }
     }
@@ -74,7 +53,8 @@ int HeaderWriter::profile_and_level() const {
 }
 
 int HeaderWriter::tick_bits() const {
-    return std::max(1, static_cast<int>(std::bit_width(static_cast<std::uint64_t>(ticks_per_second_ - 1))));
+    return std::max(
+        1, static_cast<int>(std::bit_width(static_cast<std::uint64_t>(clock_.ticks_per_second - 1))));
 }
 
 void HeaderWriter::write_layer(BitWriter& out) const {
@@ -97,12 +77,12 @@ void HeaderWriter::write_layer(BitWriter& out) const {
     out.put(0, 1);          // vbv_parameters
     out.put(0, 2);          // video_object_layer_shape: rectangular
     out.put(kMarker);
-    out.put(ticks_per_second_, 16);
+    out.put(clock_.ticks_per_second, 16);
     out.put(kMarker);
     // A fixed increment must be under a second; slower clips rely on each VOP's own time.
-    const bool fixed_rate = ticks_per_frame_ < ticks_per_second_;
+    const bool fixed_rate = clock_.ticks_per_frame < clock_.ticks_per_second;
     out.put(fixed_rate ? 1 : 0, 1);
-    if (fixed_rate) out.put(ticks_per_frame_, tick_bits());
+    if (fixed_rate) out.put(clock_.ticks_per_frame, tick_bits());
     out.put(kMarker);
     out.put(size_.width, 13);
     out.put(kMarker);
@@ -121,9 +101,9 @@ void HeaderWriter::write_layer(BitWriter& out) const {
 }
 
 void HeaderWriter::begin_vop(const VopHeader& vop, BitWriter& out) const {
-    const std::int64_t now = vop.index * ticks_per_frame_;
-    const std::int64_t before = std::max<std::int64_t>(now - ticks_per_frame_, 0);
-    const std::int64_t new_seconds = now / ticks_per_second_ - before / ticks_per_second_;
+    const std::int64_t now = vop.index * clock_.ticks_per_frame;
+    const std::int64_t before = std::max<std::int64_t>(now - clock_.ticks_per_frame, 0);
+    const std::int64_t new_seconds = now / clock_.ticks_per_second - before / clock_.ticks_per_second;
     out.make_room(64 + new_seconds / 8);
     if (vop.index == 0) write_layer(out);
 
@@ -132,7 +112,7 @@ void HeaderWriter::begin_vop(const VopHeader& vop, BitWriter& out) const {
     for (std::int64_t second = 0; second < new_seconds; ++second) out.put(1, 1);  // modulo_time_base
     out.put(0, 1);
     out.put(kMarker);
-    out.put(now % ticks_per_second_, tick_bits());
+    out.put(now % clock_.ticks_per_second, tick_bits());
     out.put(kMarker);
     out.put(1, 1);  // vop_coded
     if (!vop.intra) out.put(vop.rounding, 1);

@@ -3,6 +3,7 @@
 
 #include "codec/bit_writer.hpp"
 #include "codec/encoder.hpp"
+#include "codec/frame_clock.hpp"
 
 namespace anamo::mpeg4 {
 
@@ -30,8 +31,7 @@ private:
     int tick_bits() const;
 
     FrameSize size_;
-    std::int64_t ticks_per_second_ = 1;
-    std::int64_t ticks_per_frame_ = 1;
+    FrameClock clock_;
 };
 
 }  // namespace anamo::mpeg4

@@ -8,7 +8,6 @@
 #include <string>
 
 #include "codec/mpeg4/code_tables.hpp"
-#include "core/error.hpp"
 
 namespace anamo::mpeg4 {
 namespace {
@@ -54,8 +53,7 @@ bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t 
             f_code == kLargestFCode ? "MPEG-4" : "the stream's search range", reach(f_code) / 2,
             (reach(f_code) - 1) / 2.0);
     }
-    throw InputError(fmt::format("frame {}: the {}x{} block at ({}, {}) {}", frame, block.width, block.height,
-                                 16 * position.column + block.x, 16 * position.row + block.y, cause));
+    refuse_block(block, frame, position, cause);
 }
 
 Code difference_code(int difference, int f_code) {

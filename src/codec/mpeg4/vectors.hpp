@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "codec/bit_writer.hpp"
+#include "codec/macroblock.hpp"
 #include "motion/estimator.hpp"
 
 namespace anamo::mpeg4 {
@@ -20,11 +21,6 @@ using MacroblockVectors = std::array<HalfPixels, 4>;
 
 inline MacroblockVectors repeated(HalfPixels vector) { return {vector, vector, vector, vector}; }
 inline bool is_single(const MacroblockVectors& vectors) { return vectors == repeated(vectors[0]); }
-
-struct MacroblockPosition {
-    int column = 0;
-    int row = 0;
-};
 
 inline constexpr int kLargestFCode = 7;
 

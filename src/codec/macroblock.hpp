@@ -1,0 +1,28 @@
+#pragma once
+// What the codecs do alike with a macroblock.
+#include <cstdint>
+#include <string>
+
+#include "motion/field.hpp"
+
+namespace anamo {
+
+struct MacroblockPosition {
+    int column = 0;
+    int row = 0;
+};
+
+/// What a macroblock's bits went to, apart from its type and pattern.
+struct Payload {
+    std::int64_t vector_bits = 0;
+    std::int64_t coefficient_bits = 0;
+};
+
+/// Called for each macroblock of a row, this brings the next row into the cache.
+void prefetch_next_row(const Frame& frame, MacroblockPosition position);
+
+/// Throws an InputError: "frame 3: the 8x8 block at (16, 40) <complaint>".
+[[noreturn]] void refuse_block(const BlockMotion& block, std::int64_t frame, MacroblockPosition position,
+                               const std::string& complaint);
+
+}  // namespace anamo
