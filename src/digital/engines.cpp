@@ -6,6 +6,7 @@
 
 #include "digital/full_search.hpp"
 #include "digital/reduced/engines.hpp"
+#include "digital/searches/engines.hpp"
 
 namespace anamo {
 namespace {
@@ -26,6 +27,12 @@ void checks(Settings& settings) {
 // One line an engine, such as Engine{"name", read_name, checks<read_name_keys>}.
 constexpr std::array kEngines{
     Engine{"full", read_full_search},
+    Engine{"tss", searches::read_tss, searches::check_tss},
+    Engine{"diamond", searches::read_diamond},
+    Engine{"mvfast", searches::read_mvfast, searches::check_mvfast},
+    Engine{"hop", searches::read_hop, searches::check_hop},
+    Engine{"vbs", searches::read_vbs, searches::check_vbs},
+    Engine{"fss", searches::read_fss, searches::check_fss},
     Engine{"subsample", reduced::read_subsample, reduced::check_subsample},
     Engine{"csa", reduced::read_csa, reduced::check_csa},
     Engine{"abme", reduced::read_abme, reduced::check_abme},

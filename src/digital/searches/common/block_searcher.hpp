@@ -1,0 +1,57 @@
+#pragma once
+#include "digital/searches/common/searcher.hpp"
+#include "digital/searches/common/walk.hpp"
+
+namespace anamo::searches {
+
+struct Shape {
+    int width;
+    int height;
+};
+
+/// The blocks of one shape that tile a macroblock, in the order in which they are coded.
+Partitioning tiling(Shape shape);
+
+/// MVFAST's classes of motion (Koskinen, Eq. 2.13), with its two limits in pixels.
+struct MotionLimits {
+    enum class Motion { low, medium, high };
+    /// Reads `low_motion` and `medium_motion` under `table`.
+    MotionLimits(Settings& settings, const std::string& table);
+    Motion judge(std::span<const std::optional<MotionVector>> neighbours) const;
+
+    int low;
+    int medium;
+};
+
+/// An engine that searches for one block at a time, all of one shape, and then refines its vector if asked
+/// to.
+class BlockSearcher : public Searcher {
+public:
+    BlockSearcher(const SearchSettings& settings, Shape shape, FrameSize padded)
+        : settings_{settings}, blocks_{tiling(shape)}, found_{padded} {}
+
+    void start_frame(bool /*follows*/) override { found_.clear(); }
+    void search(const Task& task, std::vector<Partitioning>& offers, Activity& work) final;
+
+protected:
+    struct Block {
+        PixelBox box;
+        Reach reach;
+        Walk::Cost cost;  ///< Counts its operations.
+    };
+    /// The best whole-pixel candidate. It counts the cycles that it takes.
+    virtual Candidate find(const Block& block, Activity& work) = 0;
+
+    /// In this frame.
+    const VectorMap& found() const { return found_; }
+
+    /// For a datapath that takes a row of 16 pixels in each cycle.
+    static constexpr int kOperationsPerCycle = 16;
+
+private:
+    SearchSettings settings_;
+    Partitioning blocks_;
+    VectorMap found_;
+};
+
+}  // namespace anamo::searches

@@ -1,0 +1,159 @@
+// The gradient search of Koskinen's section 5.5, which is limited by hops and not by a window.
+#include <fmt/core.h>
+
+#include "digital/searches/common/block_searcher.hpp"
+#include "digital/searches/engines.hpp"
+
+namespace anamo::searches {
+namespace {
+struct HopKeys {
+    int hops;
+    MotionLimits limits;
+    std::optional<Shape> shape;
+};
+
+HopKeys read_keys(Settings& settings) {
+    HopKeys keys{
+        static_cast<int>(settings.integer("digital.hop.hops", 10, 0, 1000)), {settings, "digital.hop"}, {}};
+    const std::string shape = settings.choice("digital.hop.partition", "block",
+                                              {"block", "16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"});
+    if (shape != "block") keys.shape = Shape{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
+    return keys;
+}
+
+/// Of each component. Between two middle values it is their mean, rounded towards zero.
+MotionVector median(std::span<const MotionVector> vectors) {
+    const auto middle = [&](std::int16_t MotionVector::*component) {
+        std::vector<int> values;
+        for (const MotionVector& vector : vectors) values.push_back(vector.*component / 4);
+        std::sort(values.begin(), values.end());
+        return values.empty() ? 0 : (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+    };
+    return MotionVector::whole_pixels(middle(&MotionVector::dx), middle(&MotionVector::dy));
+}
+
+class HopSearcher final : public BlockSearcher {
+public:
+    HopSearcher(const SearchSettings& settings, const HopKeys& keys, Shape shape, FrameSize padded)
+        : BlockSearcher{settings, shape, padded},
+          keys_{keys},
+          // A 4x4 block takes four cycles, and each further one follows it down the pipeline.
+          pattern_cycles_{3 + shape.width * shape.height / 16},
+          last_found_{padded},
+          winning_starts_{padded} {}
+
+    void start_frame(bool follows) override {
+        last_found_ = found();
+        if (!follows) {
+            last_found_.clear();
+            winning_starts_.clear();
+        }
+        BlockSearcher::start_frame(follows);
+        hops_left_ = 0;
+    }
+
+    std::vector<EngineFigure> figures(const Activity& work, std::int64_t macroblocks) const override {
+        return {{"predictors_per_block", ratio(predictors_, blocks_)},
+                {"hops_per_block", ratio(hops_, blocks_)},
+                {"blocks_out_of_hops_percent", 100 * ratio(cut_short_, blocks_)},
+                {"hop_cycles_per_macroblock", ratio(hops_ * pattern_cycles_, macroblocks)},
+                {"hop_budget_cycles_per_frame", ratio(blocks_ * keys_.hops * pattern_cycles_, work.frames)}};
+    }
+
+private:
+    Candidate find(const Block& block, Activity& work) override {
+        ++blocks_;
+        hops_left_ += keys_.hops;
+        const std::vector<MotionVector> starts = predictors(block);
+        predictors_ += std::ssize(starts);
+        Candidate best = kNoCandidate;
+        for (const MotionVector start : starts) {
+            const Candidate near = square(block, start, 1, work);
+            if (!near.beats(best)) continue;
+            best = near;
+            winning_starts_.set(block.box, start);
+        }
+
+        // Says whether the pattern came to rest before the hops ran out.
+        const auto descend = [&](int pixels) {
+            for (;;) {
+                const MotionVector centre = best.vector;
+                if (pixels == 1 && std::find(starts.begin(), starts.end(), centre) != starts.end())
+                    return true;
+                if (hops_left_ == 0) return false;
+                --hops_left_;
+                ++hops_;
+                best = square(block, centre, pixels, work);
+                if (best.vector == centre) return true;
+            }
+        };
+        const bool medium = keys_.limits.judge(found().neighbours(block.box)) == MotionLimits::Motion::medium;
+        const bool rested = (!medium || descend(2)) && descend(1);
+        cut_short_ += rested ? 0 : 1;
+        return best;
+    }
+
+    /// The nine pipelines match a whole pattern at once, and keep nothing of the last one.
+    Candidate square(const Block& block, MotionVector centre, int pixels, Activity& work) const {
+        work.cycles += pattern_cycles_;
+        Walk walk{block.reach, block.cost};
+        walk.start_at(centre);
+        walk.step(kSquare, pixels);
+        return walk.best();
+    }
+
+    /// Section 5.5.1.2's five kinds, each vector once.
+    std::vector<MotionVector> predictors(const Block& block) const {
+        std::vector<MotionVector> starts;
+        const auto add = [&](std::optional<MotionVector> vector) {
+            if (!vector) return;
+            const MotionVector start = block.reach.nearest(*vector);
+            if (std::find(starts.begin(), starts.end(), start) == starts.end()) starts.push_back(start);
+        };
+        const PixelBox box = block.box;
+        std::vector<MotionVector> spatial;
+        for (const std::optional<MotionVector>& vector : found().neighbours(box)) {
+            if (vector) spatial.push_back(*vector);
+        }
+        add(median(spatial));
+        add(MotionVector{});
+        for (const MotionVector vector : spatial) add(vector);
+        for (const Step step : kSmallDiamond)
+            add(last_found_.at(box.x + step.x * box.width, box.y + step.y * box.height));
+        add(winning_starts_.at(box.x, box.y));  // Still the last frame's.
+        return starts;
+    }
+
+    HopKeys keys_;
+    int pattern_cycles_;
+    VectorMap last_found_;
+    VectorMap winning_starts_;
+    std::int64_t hops_left_ = 0;
+    std::int64_t blocks_ = 0;
+    std::int64_t predictors_ = 0;
+    std::int64_t hops_ = 0;
+    std::int64_t cut_short_ = 0;
+};
+}  // namespace
+
+void check_hop(Settings& settings) { read_keys(settings); }
+
+std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSettings& given,
+                                              const std::string& table) {
+    const HopKeys keys = read_keys(settings);
+    const SearchSettings search = with_sad(settings, given, table, "hop");
+    refuse_b_frames(settings, search, "hop");
+    const Shape shape = keys.shape.value_or(Shape{search.block, search.block});
+    if (!search.codec.allows_partition(shape.width, shape.height)) {
+        settings.refuse(keys.shape ? "digital.hop.partition" : table + ".block",
+                        "needs encoder.codec = \"h264\": MPEG-4 has 16x16 and 8x8 blocks");
+    }
+    // Each QP's reconstruction has its own history of vectors, and so needs its own estimator.
+    const bool closed_loop = search.vector_cost || search.reference == Reference::reconstructed;
+    return make_design(
+        {fmt::format("hop search, {} hops a block, {}x{}", keys.hops, shape.width, shape.height), search,
+         closed_loop, EnergyModel{settings},
+         [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); }});
+}
+
+}  // namespace anamo::searches
