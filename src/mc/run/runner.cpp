@@ -103,8 +103,8 @@ private:
             const std::string settings = fingerprint(point, unused);
             PlannedRung& planned = add_rung(p, name, title, engine.design->description());
             for (std::size_t c = 0; c < clip_count(p); ++c) {
-                planned.passes[c] = {
-                    shared_pass(p, c, motion_source(engine.design), engine.name + "\n" + settings)};
+                planned.passes[c] = {shared_pass(p, c, motion_source(engine.design),
+                                                 engine.name + engine.design->description() + settings)};
             }
         };
         plan("full_encoder", "Full digital encoder", point.full_encoder);
@@ -165,7 +165,7 @@ private:
         const std::string settings = fingerprint(
             point, {"seed", "dies", "video.", "baseline.", "spec.", "process.", "conditions.", "cells."});
         PlannedRung& planned =
-            add_rung(p, "ideal_array", "Ideal array", "textbook cells; only the window differs");
+            add_rung(p, "ideal_array", "Ideal array", "textbook cells in the array's window");
         for (std::size_t c = 0; c < clip_count(p); ++c) {
             const MotionSource source = motion_source(arrays_[p][c], point.search, Realism::ideal, {});
             planned.passes[c] = {shared_pass(p, c, source, "analog\n" + settings)};
