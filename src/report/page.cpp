@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "core/spelling.hpp"
+#include "report/comparison.hpp"
 #include "report/study_plots.hpp"
 #include "report/study_tables.hpp"
 
@@ -73,7 +74,11 @@ public:
         std::vector<std::string> sentences = verdict_sentences(summary);
         page.set("verdict", sentences.at(0));
         sentences.erase(sentences.begin());
+        if (const std::string note = unmatched_points_note(summary); !note.empty()) sentences.push_back(note);
         page.set("context", texts(sentences));
+        page.set("comparisons", list_of(comparison_views(summary), [this](const ComparisonView& view) {
+                     return comparison_data(view);
+                 }));
         page.set("results", table_data(verdict_table(summary)));
         page.set("plots", plots_data(sweep_plots(summary)));
         page.set("overviews",
@@ -95,9 +100,10 @@ public:
     }
 
 private:
-    Data plots_data(const std::vector<Plot>& plots) {
+    template <class AnyPlot>
+    Data plots_data(const std::vector<AnyPlot>& plots) {
         Data list{Data::type::list};
-        for (const Plot& plot : plots) {
+        for (const AnyPlot& plot : plots) {
             if (!warning_.empty()) break;
             try {
                 Data figure{"svg", draw_svg(plot, fmt::format("plot{}", drawn_++))};
@@ -108,6 +114,18 @@ private:
             }
         }
         return list;
+    }
+
+    Data comparison_data(const ComparisonView& view) {
+        Data data{"winner", view.verdict};
+        data.set("front", plots_data(std::vector(view.front.designs.empty() ? 0 : 1, view.front)));
+        data.set("tables", tables_data({view.powers, view.metrics}));
+        data.set("hexagons", list_of(view.hexagons, [](const auto& hexagon) {
+                     Data figure{"caption", hexagon.first};
+                     figure.set("svg", hexagon.second);
+                     return figure;
+                 }));
+        return data;
     }
 
     Data point_data(const Json& point) {

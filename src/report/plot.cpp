@@ -99,7 +99,7 @@ private:
     std::vector<std::pair<std::string, std::string>> texts_;
 };
 
-std::string x_axis(const Plot& plot, Labels& labels) {
+std::string x_axis(const Plot& plot, const TextQuoter& quoted) {
     std::vector<std::string> ticks;
     if (plot.log_x) {
         for (int decade = -3; decade < 8; ++decade) {
@@ -113,19 +113,19 @@ std::string x_axis(const Plot& plot, Labels& labels) {
     if (plot.categories.empty()) return "set offsets graph 0.04, graph 0.04, 0, 0\n";
     const std::size_t step = plot.categories.size() / 16 + 1;
     for (std::size_t i = 0; i < plot.categories.size(); i += step) {
-        ticks.push_back(fmt::format("{} {}", labels.quoted(plot.categories[i]), i));
+        ticks.push_back(fmt::format("{} {}", quoted(plot.categories[i]), i));
     }
     return fmt::format("set xtics ({})\nset xrange [-0.5:{}.5]\n", join(ticks), plot.categories.size() - 1);
 }
 
-std::string script_for(const Plot& plot, Labels& labels) {
+std::string script_for(const Plot& plot, const TextQuoter& quoted) {
     std::string script = fmt::format("set terminal svg size {} dynamic font 'sans-serif,13' noenhanced\n",
                                      plot.wide ? "860,420" : "520,360");
     script += "set border 3 lc '#555555'\nset tics nomirror out\nset grid lt 1 lc '#e4e4e4'\n";
     script += fmt::format("set key {} Left reverse samplen 2\n", plot.wide ? "outside right top" : "above");
-    script += "set xlabel " + labels.quoted(plot.x_label) + "\n";
-    script += "set ylabel " + labels.quoted(plot.y_label) + "\n";
-    script += x_axis(plot, labels);
+    script += "set xlabel " + quoted(plot.x_label) + "\n";
+    script += "set ylabel " + quoted(plot.y_label) + "\n";
+    script += x_axis(plot, quoted);
     if (plot.from_zero) script += "set yrange [0:*]\n";
     std::vector<std::string> curves;
     for (std::size_t i = 0; i < plot.series.size(); ++i) {
@@ -138,10 +138,10 @@ std::string script_for(const Plot& plot, Labels& labels) {
         const bool joined = plot.categories.empty();
         const char* style = series.bars ? (joined ? "1:2:3:4 with yerrorlines" : "1:2:3:4 with yerrorbars")
                                         : (joined ? "1:2 with linespoints" : "1:2 with points");
-        curves.push_back(
-            fmt::format("$s{} using {} lw 1.5 dt {} pt {} ps 0.6 lc '{}' {}", i, style, series.dashed ? 2 : 1,
-                        kMarkers[i % kMarkers.size()], kColours[i % kColours.size()],
-                        series.name.empty() ? "notitle" : "title " + labels.quoted(series.name)));
+        curves.push_back(fmt::format("$s{} using {} lw 1.5 dt {} pt {} ps 0.6 lc '{}' {}", i, style,
+                                     series.dashed ? 2 : 1, kMarkers[i % kMarkers.size()],
+                                     kColours[i % kColours.size()],
+                                     series.name.empty() ? "notitle" : "title " + quoted(series.name)));
     }
     return script + "plot " + join(curves) + "\n";
 }
@@ -155,8 +155,12 @@ void erase_titles(std::string& svg) {
 }  // namespace
 
 std::string draw_svg(const Plot& plot, const std::string& id) {
+    return draw_script([&](const TextQuoter& quoted) { return script_for(plot, quoted); }, id);
+}
+
+std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id) {
     Labels labels;
-    std::string svg = run_gnuplot(script_for(plot, labels));
+    std::string svg = run_gnuplot(script([&](const std::string& text) { return labels.quoted(text); }));
     svg.erase(0, svg.find("<svg"));
     erase_titles(svg);
     for (const char* name : {"gpPt", "gpDot", "gnuplot_", "textbox", "greybox"})

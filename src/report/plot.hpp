@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -33,5 +34,9 @@ struct Plot {
 /// An <svg> element drawn by gnuplot, whose ids start with `id`. No text of the plot is ever given to
 /// gnuplot, which would run parts of it. Throws a Failure where gnuplot is missing or fails.
 std::string draw_svg(const Plot& plot, const std::string& id);
+
+/// The same for a script of the caller's own, in which every text has gone through the quoter.
+using TextQuoter = std::function<std::string(const std::string&)>;
+std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id);
 
 }  // namespace anamo

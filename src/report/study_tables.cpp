@@ -8,6 +8,7 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "report/comparison.hpp"
 
 namespace anamo {
 namespace {
@@ -323,7 +324,7 @@ std::string terminal_summary(const Json& summary) {
         if (!table.rows.empty()) text += table.text() + '\n';
     }
     for (const std::string& sentence : verdict_sentences(summary)) text += wrapped(sentence);
-    return text;
+    return text + comparison_text(summary);
 }
 
 }  // namespace anamo

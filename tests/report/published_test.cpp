@@ -1,5 +1,7 @@
 #include "mc/plan/published.hpp"
 
+#include <cmath>
+
 #include "mc/results/summary.hpp"
 #include "mc/run/runner.hpp"
 #include "report/study_tables.hpp"
@@ -82,4 +84,24 @@ TEST_CASE("A bad published entry is refused before any work", "[published]") {
     refuses(entry("figure = 'power_w'\ncompare = 'ratio'"), "both compare and against");
     refuses("[[published]]\nsource = ''\nwhat = ''\nfigure = 'power_w'\nvalue = '98%'", "plain number");
     refuses("[published]\nsource = 'Table 1'", "double brackets");
+}
+
+TEST_CASE("A curve's PSNR is read off at a paper's bit rate", "[published]") {
+    RunObserver silent;
+    const StudyResult study = run_study(read_study(Settings::from_text(kStudy)), silent);
+    const Json curve =
+        summarize(study, {})["points"].items().at(0)["clips"].items().at(0)["curves"]["engine"];
+    const auto at = [&](std::size_t q, const char* field) { return curve[q][field].number(); };
+    const int kbps = static_cast<int>((at(1, "rate_bit_per_s") + at(2, "rate_bit_per_s")) / 2e3);
+    const auto figure = [](int rate) {
+        return entry("at = {search.range = 1, digital.supply = 1.25}\nfigure = 'curves.engine." +
+                     std::to_string(rate) + "kbps'");
+    };
+    const Json published = summarize(study, {"", "", {}, read(figure(kbps) + figure(99999))})["published"];
+    const double db_per_octave =
+        (at(1, "psnr_db") - at(2, "psnr_db")) / std::log2(at(1, "rate_bit_per_s") / at(2, "rate_bit_per_s"));
+    CHECK_THAT(
+        published.items().at(0)["simulated"].number(),
+        WithinRel(at(2, "psnr_db") + db_per_octave * std::log2(1e3 * kbps / at(2, "rate_bit_per_s")), 1e-9));
+    CHECK(published.items().at(1)["simulated"].is_null());
 }

@@ -10,6 +10,23 @@
 
 namespace anamo {
 namespace {
+/// A curve's PSNR at a rate, on the straight line in log rate between two neighbouring QPs.
+double psnr_at(const Json& curve, double bits_per_second) {
+    const Json* below = nullptr;
+    const Json* above = nullptr;
+    const auto rate = [](const Json* point) { return (*point)["rate_bit_per_s"].number(); };
+    for (const Json& point : curve.items()) {
+        if (rate(&point) <= bits_per_second && (below == nullptr || rate(&point) > rate(below)))
+            below = &point;
+        if (rate(&point) >= bits_per_second && (above == nullptr || rate(&point) < rate(above)))
+            above = &point;
+    }
+    if (below == nullptr || above == nullptr) return std::nan("");
+    const double span = std::log(rate(above) / rate(below));
+    return std::lerp((*below)["psnr_db"].number(), (*above)["psnr_db"].number(),
+                     span > 0 ? std::log(bits_per_second / rate(below)) / span : 0);
+}
+
 /// NaN where the path leads to no number. A figure with a spread stands for its mean, and a yield for its
 /// value.
 double number_at(const Json& json, std::string_view path) {
@@ -20,8 +37,9 @@ double number_at(const Json& json, std::string_view path) {
     path.remove_prefix(std::min(path.size(), name.size() + 1));
     if (json.kind() != Json::Kind::array) return number_at(json[name], path);
     std::size_t index = 0;
-    const bool whole = std::from_chars(name.begin(), name.end(), index).ptr == name.end();
-    return whole ? number_at(json[index], path) : std::nan("");
+    const std::string_view unit{std::from_chars(name.begin(), name.end(), index).ptr, name.end()};
+    if (unit == "kbps" && path.empty()) return psnr_at(json, 1e3 * static_cast<double>(index));
+    return unit.empty() ? number_at(json[index], path) : std::nan("");
 }
 
 bool name_holds(const std::string& name, const std::string& part) {

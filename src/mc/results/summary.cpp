@@ -4,6 +4,7 @@
 #include <span>
 
 #include "mc/results/beside_paper.hpp"
+#include "mc/results/comparison.hpp"
 #include "mc/results/statistics.hpp"
 #include "mc/results/versions.hpp"
 
@@ -230,6 +231,7 @@ Json summarize(const StudyResult& study, const StudySource& source) {
         .set("warnings", study.warnings)
         .set("published", beside_paper(source.published, study, points))
         .set("points", std::move(points));
+    add_comparisons(json);
     return json;
 }
 

@@ -142,17 +142,13 @@ public:
     }
 
     std::vector<EngineFigure> figures(const Activity& /*work*/) const override {
-        const double b_share = ratio(searches_[1], searches_[0]);
-        const auto mean = [b_share](BusTraffic p, BusTraffic b) {
-            return (1 - b_share) * p.total() + b_share * b.total();
-        };
-        const double bits = mean(chip_.traffic(1), chip_.traffic(2));
-        std::vector<EngineFigure> figures{
-            {"bus_p_macroblock_bits", static_cast<double>(chip_.traffic(1).total())},
-            {"bus_traffic_percent",
-             100 * bits / mean(chip_.conventional_traffic(1), chip_.conventional_traffic(2))}};
-        if (searches_[1] > 0) {
-            figures.push_back({"bus_b_macroblock_bits", static_cast<double>(chip_.traffic(2).total())});
+        std::vector<EngineFigure> figures;
+        for (int directions = 1; directions <= 2 && searches_[directions - 1] > 0; ++directions) {
+            const std::string name = directions == 1 ? "bus_p_macroblock" : "bus_b_macroblock";
+            const int bits = chip_.traffic(directions).total();
+            figures.push_back({name + "_bits", static_cast<double>(bits)});
+            figures.push_back(
+                {name + "_percent", 100 * ratio(bits, chip_.conventional_traffic(directions).total())});
         }
         return figures;
     }

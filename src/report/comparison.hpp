@@ -1,0 +1,29 @@
+#pragma once
+// Engine against engine, drawn from a study's summary (mc/results/comparison.hpp).
+#include <string>
+#include <vector>
+
+#include "core/json.hpp"
+#include "report/front_plot.hpp"
+#include "report/table.hpp"
+
+namespace anamo {
+
+/// One of the summary's `comparisons`, ready to show.
+struct ComparisonView {
+    std::string verdict;  ///< Which design wins.
+    Table powers;
+    Table metrics;
+    FrontPlot front;
+    std::vector<std::pair<std::string, std::string>> hexagons;  ///< A design's name, and an <svg> element.
+};
+
+std::vector<ComparisonView> comparison_views(const Json& summary);
+
+/// Says so where a study has several engines, but some points have no rival on an equal footing. Else empty.
+std::string unmatched_points_note(const Json& summary);
+
+/// All that for the terminal, less the pictures. Empty for a study of one engine.
+std::string comparison_text(const Json& summary);
+
+}  // namespace anamo

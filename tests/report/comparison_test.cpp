@@ -1,0 +1,126 @@
+#include "mc/results/comparison.hpp"
+
+#include "mc/results/summary.hpp"
+#include "mc/run/runner.hpp"
+#include "report/comparison.hpp"
+#include "report/page.hpp"
+#include "report/study_tables.hpp"
+#include "support/catch.hpp"
+
+using namespace anamo;
+
+namespace {
+/// The part of a point's summary that a comparison reads, with a limit of 5 %.
+struct Entrant {
+    std::string engine;
+    Json loss;
+    Json watts;
+    double memory_watts = 0;
+    int range = 7;
+    double fastest = 1000;
+
+    Json json(std::size_t number) const {
+        Json point =
+            Json::parse(R"({"settings": {"spec.bd_rate_percent": 5, "digital.feature_size": 1e-6}})");
+        Json settings = point["settings"];
+        point.set("point", number).set("settings", settings.set("engine", engine).set("search.range", range));
+        point.set("bd_rate_percent", Json().set("mean", loss).set("undefined_dies", loss.is_null() ? 1 : 0));
+        point.set("yield", Json().set("value", loss.number() <= 5 ? 1.0 : 0.0)).set("area_m2", 3e-6);
+        Json power;
+        power.set("stages_w", Json().set("frame_memory", memory_watts)).set("max_frame_rate_hz", fastest);
+        point.set("power_w", watts).set("power", power);
+        point.set("clips", std::vector{Json().set("frame_rate_hz", 30).set("power", power)});
+        return point.set("ladder", std::vector{Json(), Json(), Json().set("power_w", watts)});
+    }
+};
+
+Json summary_of(const std::vector<Entrant>& entrants) {
+    Json points = Json::array();
+    for (const Entrant& entrant : entrants) points.push(entrant.json(points.items().size()));
+    Json summary;
+    add_comparisons(summary.set("points", points));
+    return summary;
+}
+
+Json run(const std::string& sweep) {
+    const Settings settings = Settings::from_text(R"(
+        dies = 2
+        video = {frames = 3, scale = "64x48"}
+        encoder.qp = [3, 8, 16, 26]
+        cells.ideal = true
+        spec.bd_rate_percent = 1000
+    )" + sweep);
+    RunObserver silent;
+    return summarize(run_study(read_study(settings), silent), {"rivals", "", {}, {}});
+}
+}  // namespace
+
+TEST_CASE("The least power within the limit wins, and the front holds what nothing beats", "[comparison]") {
+    const Json summary = summary_of({{"full", 0.0, 9e-3},
+                                     {"bbme", 4.0, 2e-3, 0.1e-3},
+                                     {"tss", 4.5, 3e-3, 2e-3},
+                                     {"analog", 20.0, 1e-3},
+                                     {"ibs", Json(), 1e-6},
+                                     {"abme", 4.0, 2.5e-3}});
+    const Json& comparison = summary["comparisons"].items().at(0);
+    CHECK(comparison["ranking"].dump() == "[1,5,2,0]");
+    CHECK(comparison["ranking_without_frame_memory"].dump() == "[2,1,5,0]");
+    std::string front;
+    for (const Json& design : comparison["designs"].items()) front += design["on_front"].flag() ? 'y' : 'n';
+    CHECK(front == "yynynn");
+    // 3 mm2 at 300 um2 a gate.
+    CHECK_THAT(comparison["designs"][3]["metrics"]["gates"].number(), WithinRel(1e4, 1e-9));
+
+    const ComparisonView view = comparison_views(summary).at(0);
+    CHECK_THAT(view.verdict, Says("The winner is bbme (2 mW estimated") && Says("1.25 times") &&
+                                 Says("tss would win") && Says("analog (1 mW simulated") &&
+                                 Says("over the limit"));
+    CHECK(view.front.designs.size() == 5);
+    // On the power axis, the design with the least lies at the rim.
+    const std::string power_at_rim = R"(cx="-53.7" cy="-31.0")";
+    CHECK_THAT(view.hexagons.at(4).second, Says(power_at_rim));
+    CHECK_THAT(view.hexagons.at(1).second, !Says(power_at_rim) && Says("Cycles ?"));
+}
+
+TEST_CASE("A design that is too slow or has no power cannot win", "[comparison]") {
+    const Json summary =
+        summary_of({{"analog", 1.0, 1e-3, 0, 7, 10}, {"analog", 2.0, Json()}, {"full", 6.0, 1.0}});
+    const Json& designs = summary["comparisons"].items().at(0)["designs"];
+    CHECK(designs.items().at(0)["handicap"].text() == "too slow");
+    CHECK(designs.items().at(1)["handicap"].text() == "no power model");
+    CHECK_THAT(comparison_text(summary), Says("No design wins"));
+}
+
+TEST_CASE("Only points on an equal footing are compared", "[comparison]") {
+    const Json summary = summary_of({{"full", 0.0, 9.0}, {"bbme", 1.0, 1.0, 0, 3}, {"ibs", 1.0, 2.0}});
+    CHECK(summary["comparisons"].items().at(0)["ranking"].dump() == "[2,0]");
+    CHECK_THAT(unmatched_points_note(summary), Says("point 1."));
+    CHECK(comparison_text(summary_of({{"full", 0.0, 9.0}, {"full", 1.0, 1.0, 0, 3}})).empty());
+
+    for (const std::string setting : {"video.frame_rate = 15", "video.scale = '48x48'", "search.block = 16",
+                                      "encoder.modes = 'given'", "digital.supply = 1"}) {
+        CAPTURE(setting);
+        const Json apart = run("sweep.points = [{engine = 'full'}, {engine = 'bbme', " + setting + "}]");
+        CHECK(apart["unmatched_points"].dump() == "[0,1]");
+    }
+}
+
+TEST_CASE("A sweep of engines is compared in the terminal and in the report", "[comparison]") {
+    const Json summary =
+        run("sweep = {engine = ['analog', 'full', 'ibs'], 'digital.ibs.iterations' = [1, 2]}");
+    std::vector<std::string> names;
+    for (const Json& design : summary["comparisons"].items().at(0)["designs"].items())
+        names.push_back(design["name"].text());
+    CHECK(names == std::vector<std::string>{"analog", "full", "ibs, iterations 1", "ibs, iterations 2"});
+    CHECK_THAT(terminal_summary(summary), Says("The winner is ibs, iterations 1") &&
+                                              Says("Wang's six metrics") &&
+                                              Says("The power of ibs leaves out"));
+    const ReportPage page = render_report(summary);
+    CHECK(page.warning.empty());
+    CHECK_THAT(page.html, Says("The winner is") && Says(">Digital, estimated<") && Says(">Utilization<"));
+}
+
+TEST_CASE("A design's name stays text in the chart", "[comparison]") {
+    const FrontPlot plot{"", "", 5, {{"a' `b` <c>", 1, Power{1e-3}, true, true}}};
+    CHECK_THAT(draw_svg(plot, "x"), Says(">a' `b` &lt;c&gt;<"));
+}
