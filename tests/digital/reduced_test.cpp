@@ -453,7 +453,7 @@ TEST_CASE("A vector cost is weighed in each engine's own unit", "[reduced]") {
                                                    {"subsample", "keep = 2", 8 * 128 * 4},
                                                    {"ibs", "iterations = 1\nsad_per_bit = 5", 32 * 5},
                                                    {"abme", "sad_per_bit = 3", 32 * 3},
-                                                   {"bbme", "", 32 * 8}}) {
+                                                   {"bbme", "", 32 * 32}}) {
         CAPTURE(engine);
         CHECK_FALSE(moves(engine, keys, 0.98 * break_even));
         CHECK(moves(engine, keys, 1.02 * break_even));

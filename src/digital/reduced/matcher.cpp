@@ -228,7 +228,8 @@ void check_original_reference(Settings& settings, const SearchSettings& search, 
 }
 
 double read_sad_per_bit(Settings& settings, const std::string& engine) {
-    return settings.number("digital." + engine + ".sad_per_bit", 8, 0.01, 1000);
+    // Wang gives none. Of the powers of two, this serves the default encoder best (docs/engines-reduced.md).
+    return settings.number("digital." + engine + ".sad_per_bit", 32, 0.01, 1000);
 }
 
 }  // namespace anamo::reduced
