@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "array/budget/area.hpp"
-#include "array/kernel/kernels.hpp"
+#include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
 #include "array/model/topology.hpp"
 #include "array/state.hpp"
@@ -68,6 +68,12 @@ AnalogArray AnalogDesign::characterize(Frequency frame_rate) const {
     Datapath& circuit = array->circuit = state_->circuit;
     characterize_transfers(circuit);
     std::vector<std::string> warnings = check_models(circuit);
+    if (const double error = fusion_error(circuit); error > 0.05) {
+        warnings.push_back(
+            fmt::format("the match bends too sharply for the fast array's one curve, which is off by up to "
+                        "{:.0f} %; check the study with `anamo verify`",
+                        100 * error));
+    }
     characterize_dynamics(circuit, 1 / frame_rate);
     trim_routes(circuit);
 

@@ -76,7 +76,11 @@ PowerModel::PowerModel(const Datapath& path) : path_{path} {
         branches.insert(stage->output_instance);
     }
     for (const auto& [key, current] : biases) bias_ += current;
-    leakage_ = static_cast<double>(branches.size()) * switch_leakage(path.lab);
+    const auto references = std::count_if(branches.begin(), branches.end(), [](const std::string& name) {
+        return name.starts_with("reference");
+    });
+    leakage_ = static_cast<double>(branches.size()) * switch_leakage(path.lab) +
+               static_cast<double>(references) * path.settings.keeper;
 
     // Two clock lines and one select line cross the cell, each with a switch's gate on it.
     const Capacitance gate{1e-15};

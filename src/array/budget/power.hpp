@@ -18,7 +18,7 @@ public:
 private:
     const Datapath& path_;
     Current bias_;         ///< Of the whole array.
-    Current leakage_;      ///< Of one cell with all its stages switched off.
+    Current leakage_;      ///< Of one cell with all its stages switched off, keepers included.
     Capacitance clocked_;  ///< What one cell's clock and select lines charge in each phase.
 };
 

@@ -17,6 +17,25 @@ bool has_spread(const Datapath& path) {
                        [](const Stage* stage) { return !stage->curve.sensitivities.empty(); });
 }
 
+/// Pixels keep to their codes but for mismatch, so the margins only anchor the fit.
+Nodes pixel_nodes(const SignalRange& signal) {
+    Nodes nodes = Nodes::even(4, 255, 9);
+    nodes.x.insert(nodes.x.begin(), signal.least_code());
+    nodes.x.push_back(signal.most_code());
+    nodes.weight.insert(nodes.weight.begin(), 1e-4);
+    nodes.weight.push_back(1e-3);
+    return nodes;
+}
+
+/// Weighted more steeply than a stage's fit, since the degree is lower: (d + 4)^-3 changed 2 % of Foreman's
+/// SSD vectors, all in flat areas, and (d + 2)^-4 changed 0.1 %.
+PolynomialFit match_fit(const SignalRange& signal) {
+    Nodes nodes = Nodes::for_winners(0, signal.most_difference(), 17);
+    for (std::size_t i = 0; i < nodes.x.size(); ++i)
+        nodes.weight[i] *= std::pow(nodes.x[i] + 4, 3) / std::pow(nodes.x[i] + 2, 4);
+    return {nodes, kMatchDegree, 1};
+}
+
 /// Turns one power's coefficients into floats for inputs in units of 1 / `in` codes and outputs of 1 / `out`.
 class Narrowing {
 public:
@@ -35,6 +54,20 @@ private:
 
 }  // namespace
 
+double fusion_error(const Datapath& path) {
+    const PolynomialFit fit = match_fit(path.lab.signal);
+    double worst = 0;
+    for (const Chain& chain : path.match) {
+        const auto rise = [&](double x) { return nominal_output(chain, x) - nominal_output(chain, 0); };
+        std::vector<double> samples;
+        for (const double x : fit.nodes().x) samples.push_back(rise(x));
+        const Polynomial fused = fit(samples);
+        for (const double x : {8.0, 16.0, 32.0, 64.0, 128.0, 255.0})
+            worst = std::max(worst, std::abs(fused(x) / rise(x) - 1));
+    }
+    return worst;
+}
+
 KernelUnits::KernelUnits(const Datapath& path) {
     const bool ideal_square =
         path.settings.search.criterion == Criterion::ssd && path.settings.cells.squarer.ideal();
@@ -47,8 +80,8 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       size_{size},
       uniform_{!id || !has_spread(path)},
       units_{path},
-      pixel_fit_{Nodes::even(path.lab.signal.least_code(), path.lab.signal.most_code(), 9), kPixelDegree},
-      match_fit_{Nodes::for_winners(0, path.lab.signal.most_difference(), 17), kMatchDegree, 1},
+      pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
+      match_fit_{match_fit(path.lab.signal)},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size.width},

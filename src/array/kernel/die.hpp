@@ -14,6 +14,10 @@ struct KernelUnits {
     double per_cost_code;
 };
 
+/// The kernel makes one curve of the rectifier, the squarer and the first average. This is its worst relative
+/// error for the nominal circuit, at differences of 8 codes and more.
+double fusion_error(const Datapath& path);
+
 /// A die's coefficients for the kernel, made row by row as they are asked for.
 class Die {
 public:

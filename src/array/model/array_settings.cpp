@@ -105,6 +105,7 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     array.merge = static_cast<int>(settings.integer("array.merge", 0, 0, 2 * kMostRange));
     array.trim = settings.flag("array.trim", false);
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
+    array.keeper = settings.quantity("array.keeper", array.keeper, Current{}, Current{1e-6});
     array.layout_factor = settings.number("array.layout_factor", kLayoutFactor, 1, 100);
     settings.choice("array.readout", "ideal", {"ideal"});
     return array;

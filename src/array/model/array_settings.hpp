@@ -37,6 +37,9 @@ struct ArraySettings {
     int merge = 0;                   ///< Four vectors within this many pixels of each other become one.
     bool trim = false;
     Current length_bias;  ///< Added to a candidate's cost for each pixel of |dx| + |dy|.
+    /// Left in a reference memory's input between frames. Without it the input falls to the rail, and the
+    /// switch leaks.
+    Current keeper{100e-12};
     double layout_factor = 1;
 
     /// The same window and search with textbook cells and no tuning.

@@ -71,7 +71,7 @@ private:
         stage.settling = settling_time(lab_, hold, {}, {255, 0, 255});
         add_hold_error(stage, hold_error(lab_, hold), stage.input_instance);
         if (stage.input_instance != "current")
-            stage.curve.nominal.add(leakage_error(lab_, hold, frame_time_));
+            stage.curve.nominal.add(leakage_error(lab_, hold, frame_time_, settings_.keeper));
         if (settings_.noise) stage.hold_variance = hold_noise_variance(lab_, hold);
     }
 

@@ -26,12 +26,20 @@ void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> out
     }
 }
 
+/// For the stage after one with a gain of 1, which must not saturate before that one does.
+InputRange widened(const Lab& lab, const InputRange& range, Current origin) {
+    const double pedestal = origin / lab.signal.lsb();
+    return {origin, range.low - 0.2 * (pedestal + range.low), range.high + 0.1 * (pedestal + range.high)};
+}
+
 /// The rectifier holds its input near one voltage, so that is the load of the two cells that drive it.
 void characterize_slots(Datapath& path, Voltage rectifier) {
     const SignalRange& signal = path.lab.signal;
     tbb::parallel_for_each(path.slots, [&](Chain& chain) {
+        InputRange input{signal.offset, signal.least_code(), signal.most_code()};
         for (Stage& stage : chain) {
-            stage.bench.input = {signal.offset, signal.least_code(), signal.most_code()};
+            stage.bench.input = input;
+            input = widened(path.lab, input, signal.offset);
             stage.bench.load.voltage = rectifier;
             characterize_stage(path.lab, stage, signal.offset);
         }
@@ -85,7 +93,7 @@ void characterize_match(Datapath& path, Voltage rectifier) {
             stage.bench.input = sum;
             stage.bench.load.voltage = 0.5 * lab.condition.supply;
             characterize_stage(lab, stage, std::nullopt);
-            sum.origin = stage.model.output_origin;
+            sum = widened(lab, sum, stage.model.output_origin);
         }
     });
 }

@@ -18,7 +18,7 @@ constexpr Time kSecondStep{2e-6};
 /// One copy of the memory for each input level, so that one transient gives a whole curve.
 class HoldBench {
 public:
-    HoldBench(const Lab& lab, const Bench& memory, Time last, Time edge, std::optional<Time> input_off)
+    HoldBench(const Lab& lab, const Bench& memory, Time last, Time edge, std::optional<Current> idle_input)
         : fit_{Nodes::even(memory.input.low, memory.input.high, kLevels), kHoldDegree},
           circuit_{lab.circuit()} {
         circuit_.add_lines(hold_clocks("", lab.condition.supply, edge, last, edge) +
@@ -28,9 +28,10 @@ public:
             add_part(circuit_, lab, name, memory.part,
                      clocked("", {{"in", name + "_in"}, {"out", name + "_out"}}));
             const double current = memory.input_current(lab, fit_.nodes().x[level]).si;
-            const std::string value = input_off ? fmt::format("pwl(0 {0} {1} {0} {2} 0)", current,
-                                                              input_off->si, (*input_off + edge).si)
-                                                : fmt::format("{}", current);
+            const std::string value =
+                idle_input ? fmt::format("pwl(0 {0} {1} {0} {2} {3})", current, (last + 4 * edge).si,
+                                         (last + 5 * edge).si, idle_input->si)
+                           : fmt::format("{}", current);
             circuit_.add_lines(fmt::format("i{0} {1} {2}\nv{0}_load {0}_load 0 {3}\n", name,
                                            driving(name + "_in", memory.part.sinks()), value,
                                            memory.load.voltage.si));
@@ -115,12 +116,12 @@ Curve hold_error(const Lab& lab, const Bench& memory) {
     return fit_mismatch(cell, bench.fit(), readings, kNegligibleCodes).curve;
 }
 
-Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration) {
+Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration, Current keeper) {
     if (memory.part.ideal()) return {};
     // Slow edges keep the time steps few; what they inject is over before the measurement starts.
     const Time edge = duration / 1e4;
     const Time since = 20 * edge;
-    const HoldBench bench{lab, memory, 4 * edge, edge, 8 * edge};
+    const HoldBench bench{lab, memory, 4 * edge, edge, keeper};
     const Readings readings =
         cached_readings(bench.circuit(), fmt::format("leakage {}", lab.signal.lsb().si), [&] {
             Simulation simulation{bench.circuit()};

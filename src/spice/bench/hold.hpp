@@ -10,8 +10,8 @@ namespace anamo {
 /// clock feedthrough, with their mismatch. The bench's load is a fixed voltage.
 Curve hold_error(const Lab& lab, const Bench& memory);
 
-/// How much further it moves in `duration`, with the input switched off.
-Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration);
+/// How much further it moves in `duration`, with only `keeper` left in the input.
+Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration, Current keeper);
 
 /// What a memory has beyond a mirror: the transistors that are clocked or serve as capacitors.
 std::vector<std::size_t> hold_transistors(const FlatCell& memory);

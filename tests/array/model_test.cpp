@@ -1,0 +1,222 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numbers>
+
+#include "array/budget/area.hpp"
+#include "array/model/characterize.hpp"
+#include "designs.hpp"
+#include "spice/bench/cache.hpp"
+#include "spice/bench/hold.hpp"
+#include "spice/bench/settling.hpp"
+
+using namespace anamo;
+using namespace anamo::test;
+
+namespace {
+Datapath transfers_of(const Assignments& assignments) {
+    Datapath path = design_of(assignments).state().circuit;
+    characterize_transfers(path);
+    return path;
+}
+
+double device(const Lab& lab, const Bench& bench, double code, std::size_t transistor,
+              DeviceQuantity quantity) {
+    return bench_operating_point(lab, bench, code, {Probe::device(transistor, quantity)})[0];
+}
+
+Power line(const PowerBudget& budget, const std::string& stage) {
+    for (const StagePower& one : budget.stages) {
+        if (one.stage == stage) return one.power;
+    }
+    throw std::runtime_error("no stage " + stage);
+}
+
+constexpr const char* kOwnMirror =
+    ".subckt mine in out vdd vss\nm1 in in vss vss nch w=4u l=2u\nm2 out in vss vss nch w=4u l=2u\n.ends\n";
+}  // namespace
+
+TEST_CASE("Every model is within 5 % of the mismatch on draws that it was not fitted to") {
+    const Assignments design = GENERATE(
+        Assignments{}, Assignments{"search.criterion=sad"}, Assignments{"cells.mirror.size=11.52um"},
+        Assignments{"cells.mirror.circuit=cascode"}, Assignments{"array.version=1", "search.criterion=sad"});
+    const Datapath path = transfers_of(design);
+    for (const Stage* stage : path.stages()) {
+        CAPTURE(design, stage->label());
+        CHECK(stage->model.mismatch_sigma > 0);
+        // Current drawn from the rectifier passes no mirror, so its mismatch is all in the other sign.
+        const double sigma = (stage->bench.reversed ? path.match[0].front() : *stage).model.mismatch_sigma;
+        CHECK(stage->model.model_error < 0.05 * sigma);
+    }
+}
+
+TEST_CASE("A mirror's sigma is Pelgrom's, and its outputs share the input transistor") {
+    const Datapath path = transfers_of({});
+    const Stage& near = path[Slot::n_near].front();
+    const double gm = device(path.lab, near.bench, 128, 0, DeviceQuantity::gm);
+    const Current current = path.lab.signal.current(128);
+    // The generic process has 6 mV um and 1 % um for a pair, and the gates are 2.88 um square.
+    // ngspice's threshold shift also acts on the mobility, which gm alone leaves out.
+    const double pair_sigma = std::hypot(gm * 6e-3 / 2.88, current.si * 0.01 / 2.88);
+    CHECK_THAT((near.curve.sigma(128) * path.lab.signal.lsb()).si, WithinRel(pair_sigma, 0.06));
+
+    const Stage& far = path[Slot::n_far].front();
+    const Stage& average = path.match[0].back();
+    CHECK(near.device(0) == far.device(0));
+    CHECK(near.device(0) == average.device(0));
+    CHECK(near.device(1) != far.device(1));
+    CHECK(design_of({"cells.average.size=4um"}).state().circuit.match[0].back().device(0) != near.device(0));
+}
+
+TEST_CASE("Settling is that of the input's single pole") {
+    const Datapath path = transfers_of({});
+    const Bench& mirror = path[Slot::n_near].front().bench;
+    const Capacitance large{5e-12};
+    const Time pole{large.si / device(path.lab, mirror, 128, 0, DeviceQuantity::gm)};
+    CHECK_THAT(time_constant(settling_time(path.lab, mirror, large, {126, 130, 126})).si,
+               WithinRel(pole.si, 0.08));
+    const Time at_8{large.si / device(path.lab, mirror, 4, 0, DeviceQuantity::gm)};
+    CHECK_THAT(settling_error(path.lab, mirror, large, at_8)(8), WithinRel(-8 / std::numbers::e, 0.15));
+}
+
+TEST_CASE("A hold's noise is near kT/C, and a mirror's is its two transistors' channel noise") {
+    const AnalogArray array = array_of({});
+    const Datapath& path = array.state().circuit;
+    const Stage& memory = path[Slot::current].front();
+    const double lsb = path.lab.signal.lsb().si;
+    const double kt = 1.380649e-23 * path.lab.condition.temperature.si;
+    const double gm = device(path.lab, memory.bench, 128, 0, DeviceQuantity::gm);
+    const Capacitance hold = gate_capacitance(path.lab, memory.bench, {0, 1, 2, 3, 4});
+    // The switch gives kT/C, and the diode before it two thirds as much, through the same pole.
+    const double over_ktc = memory.hold_variance(128) * std::pow(lsb / gm, 2) / (kt / hold.si);
+    CHECK(over_ktc > 0.6);
+    CHECK(over_ktc < 1.5);
+
+    const Time filter{1e-6};
+    const double channels = 2 * 4 * kt * (2.0 / 3) * gm / (4 * filter.si);
+    CHECK_THAT(path[Slot::n_near].front().noise.variance(Frequency{10}, filter)(128) * lsb * lsb,
+               WithinRel(channels, 0.35));
+}
+
+TEST_CASE("The holds of a three-hop path add up as in a clocked transient") {
+    const std::string circuit = GENERATE("plain", "dummy");
+    const AnalogArray array = array_of({"cells.memory.circuit=" + circuit, "array.keeper=100nA"});
+    const Datapath& path = array.state().circuit;
+    const Route route = route_to({7, 0}, 3);
+    for (const double code : {20.0, 200.0}) {
+        // A hop is a mirror with a hold, which is what a memory is. Each holds once its input has settled.
+        Circuit chain = path.lab.circuit();
+        chain.add_lines(fmt::format("iin 0 n0 {}\nvload load 0 {}\n.options method=gear chgtol=1e-18\n",
+                                    path.lab.signal.current(code).si,
+                                    path[Slot::last_far].front().bench.load.voltage.si));
+        Part part;
+        for (int i = 0; i < 4; ++i) {
+            const std::string name = fmt::format("hop{}", i);
+            part = {path.settings.cells.memory[i % 2 == 0 ? Polarity::n : Polarity::p], path.lab.process};
+            add_part(chain, path.lab, name, part,
+                     clocked(name, {{"in", fmt::format("n{}", i)}, {"out", fmt::format("n{}", i + 1)}}));
+            const Time moment{(0.1 + i) * 1e-6};
+            chain.add_lines(hold_clocks(name, path.lab.condition.supply, moment, moment, Time{1e-9}));
+        }
+        add_meter(chain, "vout", part, "n4", "load");
+        const std::vector<double> output =
+            Simulation{chain}.transient({Time{4e-6}, Time{5e-9}}, {Probe::current("vout")}).values[0];
+
+        double held = code;
+        double tracking = code;
+        for (const Step& step : route.steps) {
+            held = nominal_output(path[step.slot], held);
+            tracking = path[step.slot].front().model.curve.nominal(tracking);
+        }
+        CAPTURE(circuit, code);
+        CHECK(std::abs(held - tracking) > 0.5);
+        CHECK_THAT(held - tracking,
+                   WithinRel(Current{output.back() - output.front()} / path.lab.signal.lsb(), 0.12));
+    }
+}
+
+TEST_CASE("A reference memory droops over a frame unless its input is kept up") {
+    const auto droop = [](const char* keeper) {
+        const AnalogArray array = array_of({keeper});
+        const Datapath& path = array.state().circuit;
+        return nominal_output(path[Slot::reference_to_p], 200) -
+               path[Slot::reference_to_p].front().model.curve.nominal(200);
+    };
+    CHECK(droop("array.keeper=0") < -10);
+    CHECK(std::abs(droop("array.keeper=100pA")) < 1.2);
+}
+
+TEST_CASE("Power is the supply times each branch's current and time") {
+    std::vector<Frame> frames(2, Frame{{32, 16}});
+    for (Frame& frame : frames) frame.luma = Plane{{32, 16}, 102};
+    const Footage grey{std::move(frames)};
+    const auto estimator = array_of({"array.clock=1MHz"}).estimator(Realism::nominal, {}, grey.size());
+    estimator->estimate(grey.pairs);
+    const PowerBudget budget = estimator->power(Frequency{30}).value_or(PowerBudget{});
+
+    // Every pixel is 5 uA. Of 560 hops, 224 are last ones, which stay on for the match's three periods.
+    const double watts_per_ampere_period = 512 * 2.5 * 1e-6 * 30;
+    CHECK_THAT(line(budget, "shifts").si, WithinRel(watts_per_ampere_period * 5e-6 * (336 + 224 * 3), 0.03));
+    CHECK_THAT(line(budget, "memories").si, WithinRel(watts_per_ampere_period * 5e-6 * (224 + 3), 0.03));
+    // With nothing to square, the squarer gives twice its 2.5 uA bias.
+    CHECK_THAT(line(budget, "squarer").si, WithinRel(watts_per_ampere_period * 5e-6 * 225 * 3, 0.03));
+    CHECK_THAT(budget.max_frame_rate.value_or(Frequency{}).si, WithinRel(1e6 / (560 + 225 * 3), 0.001));
+    CHECK_FALSE(array_of({"cells.ideal=true"}).facts().cell_area);
+}
+
+TEST_CASE("Area counts each transistor once") {
+    // Three memories of two mirror devices, and two mirrors of three; their five holds; the rectifier; the
+    // first average's output; 9/64 of a second one's; and the switches.
+    const double mirror = 2.88 * 2.88;
+    const double expected = 12 * mirror + 5 * 25 + (2 * mirror + 7.4) + mirror / 9 + mirror / 64 + 42 * 0.128;
+    CHECK_THAT(gate_area(design_of({"search.criterion=sad"}).state().circuit).si * 1e12,
+               WithinRel(expected, 0.02));
+}
+
+TEST_CASE("A user's own netlist serves, and one that cannot is refused by name") {
+    const ScratchDirectory folder;
+    const std::string own = "cells.mirror.n.circuit=" + folder.write("my mirror.sp", kOwnMirror).string();
+    const Datapath path = transfers_of({own});
+    CHECK_THAT(path[Slot::n_far].front().curve.nominal(128), WithinAbs(128, 8));
+    CHECK(path.match[0].back().bench.part.spec.circuit == "simple");
+
+    const std::string stuck =
+        ".subckt stuck in out vdd\nm1 in in vdd vdd pch w=6u l=3u\nm2 out vdd vdd vdd pch w=6u l=3u\n.ends\n";
+    CHECK_THROWS_WITH(array_of({"cells.squarer.circuit=" + folder.write("stuck.sp", stuck).string()}),
+                      Says("stuck.sp") && Says("does not rise"));
+    CHECK_THROWS_WITH(design_of({"search.range=17"}), Says("16 pixels at most"));
+    CHECK_THROWS_WITH(design_of({"search.vector_cost=true"}), Says("length_bias"));
+}
+
+TEST_CASE("A poor fit is never used silently") {
+    const std::vector<std::string> warnings =
+        check_models(transfers_of({"cells.mirror.size=0.7um", "array.offset=20nA", "array.average=uniform",
+                                   "cells.average.size=2.88um"}));
+    CHECK(std::any_of(warnings.begin(), warnings.end(),
+                      [](const std::string& text) { return text.find("off ngspice") != std::string::npos; }));
+}
+
+TEST_CASE("Readings are cached by circuit and procedure, and a damaged file is simulated again") {
+    const ScratchDirectory folder;
+    const char* before = std::getenv("ANAMO_CACHE");
+    const std::string kept = before == nullptr ? "" : before;
+    setenv("ANAMO_CACHE", folder.path().c_str(), 1);
+    Circuit circuit = design_of({}).state().circuit.lab.circuit();
+    int runs = 0;
+    const Readings readings{{0.1, -2.5e-17}, {}, {1.0 / 3}};
+    const auto read = [&](const char* procedure) {
+        return cached_readings(circuit, procedure, [&] {
+            ++runs;
+            return Readings{readings};
+        });
+    };
+    CHECK((read("a") == readings && read("a") == readings && runs == 1));
+    for (const auto& file : std::filesystem::directory_iterator{folder.path() / "cells"})
+        std::filesystem::resize_file(file, file.file_size() - 3);
+    CHECK((read("a") == readings && runs == 2));
+    read("b");
+    circuit.add_lines("r1 vdd 0 1k");
+    read("b");
+    CHECK(runs == 4);
+    setenv("ANAMO_CACHE", kept.c_str(), 1);
+}

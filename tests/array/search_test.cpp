@@ -1,0 +1,277 @@
+#include <fmt/core.h>
+#include <hwy/targets.h>
+
+#include <cmath>
+
+#include "array/kernel/scalar_twin.hpp"
+#include "array/search/chooser.hpp"
+#include "array/search/merge.hpp"
+#include "designs.hpp"
+
+using namespace anamo;
+using namespace anamo::test;
+
+namespace {
+/// The 9x9 search in whole numbers, written from its definition.
+MotionVector plain_search(const FramePair& pair, Offset corner, int block, int range, bool squared,
+                          bool weighted) {
+    const auto pixel = [](const Frame* frame, int x, int y) {
+        return int{frame->luma.row(std::max(y, 0))[std::max(x, 0)]};
+    };
+    std::tuple<std::int64_t, int, int, int> best{INT64_MAX, 0, 0, 0};
+    for (int dy = -range; dy <= range; ++dy) {
+        for (int dx = -range; dx <= range; ++dx) {
+            if (!stays_inside(pair.current->visible, corner, block, {dx, dy})) continue;
+            std::int64_t cost = 0;
+            for (const Offset window : block_corners({16, 16}, block == 8 ? 16 : 8)) {
+                for (int j = -1; j < 8; ++j) {
+                    for (int i = -1; i < 8; ++i) {
+                        const Offset at = corner + window + Offset{i, j};
+                        const std::int64_t d =
+                            pixel(pair.reference, at.x + dx, at.y + dy) - pixel(pair.current, at.x, at.y);
+                        cost += (weighted ? (i < 2 ? 2 : 3) * (j < 2 ? 2 : 3) : 1) *
+                                (squared ? d * d : std::abs(d));
+                    }
+                }
+            }
+            best = std::min(best, {cost, std::abs(dx) + std::abs(dy), dy, dx});
+        }
+    }
+    return MotionVector::whole_pixels(std::get<3>(best), std::get<2>(best));
+}
+
+/// A third of the costs of every block, against the twin: the worst error as a share of the cost.
+double worst_error_against_twin(const Datapath& path, const Footage& footage) {
+    const DieId die{3, 5};
+    ScalarTwin twin{path, die};
+    double worst = 0;
+    Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        const int lane = (block.corner.x + block.corner.y) / 8 % block.lanes;
+        for (std::size_t k = block.corner.x / 8 % 3; k < block.candidates.routes.size(); k += 3) {
+            const double wanted =
+                twin.cost(footage.pairs[block.first_pair + lane], block.corner, *block.candidates.routes[k]);
+            const double error = block.codes_per_unit * block.cost(k).frame[lane] - wanted;
+            worst = std::max(worst, std::abs(error) / (std::abs(wanted) + 2));
+        }
+    });
+    return worst;
+}
+
+double share_changed(const std::vector<MotionField>& a, const std::vector<MotionField>& b, FrameSize size) {
+    double changed = 0;
+    const std::vector<Offset> corners = block_corners(size, 8);
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        for (const Offset corner : corners)
+            changed += vector_at(a[i], corner) != vector_at(b[i], corner) ? 1 : 0;
+    }
+    return changed / static_cast<double>(a.size() * corners.size());
+}
+}  // namespace
+
+TEST_CASE("Range 7 has the routes of Eq. 7.11, and every route arrives") {
+    std::array<int, 4> by_hops{};
+    for (const Route& route : routes_within(7, 3)) ++by_hops.at(route.hops());
+    CHECK(by_hops == std::array{1, 16, 80, 128});
+
+    // Section 7.4.4's own example: P over one cell, then N and P over three.
+    const Route example = route_to({0, 7}, 3);
+    REQUIRE(example.hops() == 3);
+    CHECK((example.steps[1].slot == Slot::p_near && example.steps[1].at == Offset{0, 7}));
+    CHECK((example.steps[2].slot == Slot::n_far && example.steps[2].at == Offset{0, 6}));
+    CHECK((example.steps[3].slot == Slot::last_far && example.steps[3].at == Offset{0, 3}));
+    CHECK(route_to({-7, 2}, 1).hops() == 7);
+}
+
+TEST_CASE("The ideal array picks the vectors of a plain 9x9 search") {
+    const bool squared = GENERATE(false, true);
+    const bool weighted = GENERATE(false, true);
+    const auto shape = GENERATE(std::array{8, 7, 3, 2}, std::array{16, 16, 3, 1}, std::array{8, 4, 1, 2});
+    const int block = shape[0];
+    const int range = shape[1];
+    const AnalogArray array = array_of(
+        {"cells.ideal=true", squared ? "search.criterion=ssd" : "search.criterion=sad",
+         weighted ? "array.average=weighted" : "array.average=uniform", fmt::format("search.block={}", block),
+         fmt::format("search.range={}", range), fmt::format("array.neighbourhood={}", shape[2]),
+         fmt::format("array.version={}", shape[3])});
+    static const Footage real{real_frames({70, 45}, 3)};
+    static const Footage ties{random_frames({48, 32}, 3, 2)};
+    static const Footage black{random_frames({32, 32}, 2, 1)};
+    static const Footage noise{random_frames({48, 32}, 2, 256)};
+    for (const Footage* footage : {&real, &ties, &black, &noise}) {
+        const std::vector<MotionField> fields = footage->search(array, Realism::mismatch);
+        CHECK(fields == footage->search(array, Realism::ideal));
+        int wrong = 0;
+        for (std::size_t i = 0; i < fields.size(); ++i) {
+            for (const Offset corner : block_corners(footage->size(), block)) {
+                wrong += vector_at(fields[i], corner) !=
+                         plain_search(footage->pairs[i], corner, block, range, squared, weighted);
+            }
+        }
+        CHECK(wrong == 0);
+    }
+}
+
+TEST_CASE("The kernel gives its scalar twin's costs on every instruction set") {
+    const Footage footage{real_frames({48, 32}, 19)};
+    const AnalogArray array = array_of({});
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        CAPTURE(hwy::TargetName(target));
+        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.002);
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST_CASE("The kernel gives its scalar twin's costs in every architecture") {
+    const Footage footage{real_frames({48, 32}, 3)};
+    const Assignments gains{"cells.ideal=true", "cells.mirror.gain_sigma=0.02",
+                            "cells.memory.gain_sigma=0.01", "cells.absolute.gain_sigma=0.03",
+                            "cells.squarer.gain_sigma=0.04"};
+    for (const char* setting : {"array.version=1", "array.neighbourhood=1", "search.block=16",
+                                "search.range=16", "search.criterion=sad"}) {
+        Assignments assignments = gains;
+        assignments.emplace_back(setting);
+        CAPTURE(setting);
+        CHECK(worst_error_against_twin(array_of(assignments).state().circuit, footage) < 1e-3);
+    }
+    CHECK(worst_error_against_twin(array_of({"search.criterion=sad", "array.trim=true"}).state().circuit,
+                                   footage) < 0.005);
+}
+
+TEST_CASE("A die's vectors depend on the die alone, not on the batching") {
+    const Footage footage{real_frames({64, 48}, 20)};
+    const AnalogArray array = array_of({});
+    const std::vector<MotionField> together = footage.search(array, Realism::full, 4);
+    const auto estimator = array.estimator(Realism::full, {1, 4}, footage.size());
+    for (const std::size_t i : {18, 0, 7})
+        CHECK(estimator->estimate({&footage.pairs[i], 1})[0] == together[i]);
+    CHECK(together != footage.search(array, Realism::full, 5));
+    CHECK(together != footage.search(array, Realism::mismatch, 4));
+    CHECK(footage.search(array, Realism::nominal, 4) == footage.search(array, Realism::nominal, 5));
+}
+
+TEST_CASE("A gain error spreads the cost as the closed form says") {
+    // The reference is 100 codes brighter. Its P memory's 1 % of 225.5 codes is averaged over 81 cells.
+    std::vector<Frame> frames(2, Frame{{176, 144}});
+    frames[0].luma = Plane{{176, 144}, 200};
+    frames[1].luma = Plane{{176, 144}, 100};
+    const Footage footage{std::move(frames)};
+    const AnalogArray array = array_of(
+        {"cells.ideal=true", "search.criterion=sad", "search.range=1", "cells.memory.p.gain_sigma=0.01"});
+    double squares = 0;
+    double count = 0;
+    for (std::uint64_t die = 0; die < 8; ++die) {
+        Scanner{array.state().circuit, DieId{1, die}, footage.size()}.scan(
+            footage.pairs, [&](const ScannedBlock& block) {
+                squares += std::pow(block.codes_per_unit * block.cost(0).frame[0] - 100, 2);
+                ++count;
+            });
+    }
+    CHECK_THAT(std::sqrt(squares / count), WithinRel(2.255 / 9, 4 / std::sqrt(2 * count)));
+}
+
+TEST_CASE("The nominal fits pick the vectors of ngspice's dense tables") {
+    const auto foreman = optional_data("video/foreman_qcif.y4m");
+    const Footage footage{foreman ? real_frames({176, 144}, 2, *foreman) : real_frames({160, 96}, 2)};
+    Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
+    for (Stage* stage : path.stages()) stage->curve = stage->model.curve;
+    ScalarTwin tables = ScalarTwin::from_tables(path);
+    Chooser chooser{path, nullptr, {}};
+    double agreed = 0;
+    double blocks = 0;
+    Scanner{path, std::nullopt, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        const int winner = chooser.choose(block, footage.pairs)[0];
+        const auto cost = [&](std::size_t k) {
+            return tables.cost(footage.pairs[0], block.corner, *block.candidates.routes[k]);
+        };
+        const double least = cost(winner);
+        bool beaten = false;
+        for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
+            // Far-off candidates cannot win, and would only take time. In flat areas, equal sums differ by
+            // rounding.
+            const double behind =
+                block.codes_per_unit * (block.cost(k).frame[0] - block.cost(winner).frame[0]);
+            beaten = beaten || (behind < 0.05 + 0.2 * std::abs(least) && cost(k) < least - 1e-9);
+        }
+        agreed += beaten ? 0 : 1;
+        ++blocks;
+    });
+    CAPTURE(agreed, blocks);
+    CHECK(agreed / blocks >= 0.99);
+}
+
+TEST_CASE("A length bias acts as a cost on each pixel of a vector") {
+    // On a ramp that moved by 3 pixels, each pixel of the right vector gains 2 codes, or 78.4 nA.
+    std::vector<Frame> frames(2, Frame{{48, 48}});
+    for (int y = 0; y < 48; ++y) {
+        for (int x = 0; x < 48; ++x) {
+            frames[0].luma.row(y)[x] = static_cast<std::uint8_t>(2 * x);
+            frames[1].luma.row(y)[x] = static_cast<std::uint8_t>(2 * x + 6);
+        }
+    }
+    const Footage footage{std::move(frames)};
+    const auto found = [&](const char* bias) {
+        return vector_at(
+            footage.search(array_of({"cells.ideal=true", "search.criterion=sad", bias}), Realism::nominal)[0],
+            {16, 16});
+    };
+    CHECK(found("array.length_bias=77nA") == MotionVector::whole_pixels(3, 0));
+    CHECK(found("array.length_bias=80nA") == MotionVector{});
+}
+
+TEST_CASE("Trimming and a slow enough clock bring the circuit nearer the ideal array") {
+    const Footage footage{real_frames({176, 96}, 5)};
+    const auto changed = [&](const char* setting) {
+        const AnalogArray array = array_of({"search.criterion=sad", setting});
+        return share_changed(footage.search(array, Realism::nominal), footage.search(array, Realism::ideal),
+                             footage.size());
+    };
+    const double plain = changed("array.trim=false");
+    CHECK(changed("array.trim=true") < plain);
+    CHECK_THAT(changed("array.clock=1MHz"), WithinAbs(plain, 0.005));
+    CHECK(changed("array.clock=50MHz") > plain + 0.1);
+}
+
+TEST_CASE("Noise flips a choice as often as the normal distribution says") {
+    const AnalogArray array = array_of({"search.criterion=sad"});
+    const Datapath& path = array.state().circuit;
+    const CostNoise noise{path};
+    const CostNoise::Terms terms = noise.at_cost(5);
+    const auto variance = [&](int hops) {
+        return terms.fixed + terms.per_pixel_variance * noise.pixel_variance(hops, 0);
+    };
+    CHECK_THAT(terms.per_pixel_variance, WithinRel(1.0 / 81, 0.15));
+
+    // The second candidate is one sigma of the difference behind.
+    const Candidates two{{&path.routes[0], &path.routes[1]}, {0, 1}, {}, {}};
+    std::array<Lanes, 2> costs{};
+    costs[0].frame.fill(5);
+    costs[1].frame.fill(static_cast<float>(5 + std::sqrt(variance(0) + variance(1))));
+    const Footage black{random_frames({16, 16}, kLanes + 1, 1)};
+    double flips = 0;
+    constexpr int kDies = 500;
+    for (std::uint64_t die = 0; die < kDies; ++die) {
+        for (const int winner :
+             Chooser{path, &noise, {1, die}}.choose({{}, 0, kLanes, two, costs.data(), 1}, black.pairs))
+            flips += winner;
+    }
+    CHECK_THAT(flips / (kDies * kLanes), WithinAbs(0.1587, 0.017));
+}
+
+TEST_CASE("Close vectors merge into their mean, inside the frame") {
+    MotionField field{{48, 16}};
+    const auto set = [&](int column, std::array<int, 4> dx) {
+        for (std::uint8_t i = 0; i < 4; ++i) {
+            field.at(column, 0).push_back({static_cast<std::uint8_t>(i % 2 * 8),
+                                           static_cast<std::uint8_t>(i / 2 * 8), 8, 8,
+                                           MotionVector::whole_pixels(dx[i], 0)});
+        }
+    };
+    set(0, {0, -2, 0, -2});
+    set(1, {3, 5, 5, 4});
+    set(2, {-3, 0, 0, 0});
+    merge_vectors(field, 2);
+    CHECK(field.at(0, 0) == Partitioning{{0, 0, 16, 16, {}}});
+    CHECK(field.at(1, 0) == Partitioning{{0, 0, 16, 16, MotionVector::whole_pixels(4, 0)}});
+    CHECK(field.at(2, 0).size() == 4);
+}
