@@ -128,8 +128,8 @@ TEST_CASE("a multiplier gives separate transistors, and fingers give one", "[net
         INFO(process.name);
         const auto with = [&](const std::string& output) {
             return own_cell(
-                header + "m1 in in 0 0 nch w=2u l=2u\nm2 out in 0 0 nch l=2u " + output + "\n.ends", "",
-                process);
+                fmt::format("{}m1 in in 0 0 nch w=2u l=2u\nm2 out in 0 0 nch l=2u {}\n.ends", header, output),
+                "", process);
         };
         const FlatCell one = with("w=2u"), four = with("w=2u m=4"), fingers = with("w=8u nf=4");
         CHECK(names_in(four) == Names{"m1", "m2", "m2#2", "m2#3", "m2#4"});

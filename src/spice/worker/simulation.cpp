@@ -134,11 +134,12 @@ struct Simulation::State {
         std::string trial_aid;
         std::string easier_steps;
         for (std::size_t next = 0, next_transient = 0;;) {
-            protocol::Reply reply = attempt(analysis, analysis.lines + trial_aid + easier_steps);
+            const std::string aids = trial_aid + easier_steps;
+            protocol::Reply reply = attempt(analysis, analysis.lines + aids);
             const Verdict verdict = judge(circuit, analysis, reply);
             if (verdict.fault.empty()) {
                 keep_notes(reply);
-                aid = trial_aid + easier_steps;
+                aid = aids;
                 return Traces{std::move(reply.axis), std::move(reply.values)};
             }
             loaded.reset();
