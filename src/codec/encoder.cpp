@@ -21,6 +21,13 @@ void read_tools(Settings& settings, EncoderSettings& result) {
                         "needs encoder.codec = \"h264\": MPEG-4 has no filter in its loop");
     }
     if (h264) result.deblocking = deblocking;
+    for (const auto& [key, tool] : {std::pair{"encoder.intra_4x4", &result.intra_4x4},
+                                    std::pair{"encoder.intra_16x16", &result.intra_16x16}}) {
+        const bool on = settings.flag(key, h264);
+        if (on && !h264)
+            settings.refuse(key, "needs encoder.codec = \"h264\": MPEG-4 has no such prediction");
+        if (h264) *tool = on;
+    }
 }
 }  // namespace
 

@@ -23,6 +23,8 @@ struct EncoderSettings {
     int references = 1;      ///< H.264 only: 1 or 2.
     bool deblocking = true;  ///< H.264 only.
     int b_frames = 0;        ///< MPEG-4 only: 0 or 1.
+    bool intra_4x4 = true;   ///< H.264 only: whether predicted frames may use it.
+    bool intra_16x16 = true;
     bool operator==(const EncoderSettings&) const = default;
 
     CodecTools tools() const { return {codec, references, b_frames}; }

@@ -322,3 +322,25 @@ TEST_CASE("The encoder's keys are read and checked", "[codec]") {
     CHECK_THROWS_WITH(read("modes = 'givn'"), Says("given"));
     CHECK_THROWS_WITH(read("codec = 'mpeg2'"), Says("mpeg4"));
 }
+
+TEST_CASE("Each kind of H.264 intra prediction can be switched off in predicted frames", "[h264]") {
+    const FrameSize size{64, 48};
+    const auto bits = [&](const std::string& keys) {
+        Settings settings = Settings::from_text("[encoder]\ncodec = 'h264'\nmodes = 'given'\n" + keys);
+        Dice dice{3};
+        const Frame frame = patchwork(size, dice);
+        CheckedEncoder encoder{read_encoder_settings(settings), 30, size};
+        const std::int64_t first = encoder.intra(frame).bits;
+        return std::pair{first, encoder.predicted(frame, MotionField{size}).bits};
+    };
+    const auto both = bits("");
+    const auto neither = bits("intra_4x4 = false\nintra_16x16 = false");
+    CHECK(neither.first == both.first);
+    CHECK(neither.second > 12 * 384 * 8);  // Raw samples are all that is left.
+    for (const char* key : {"intra_4x4 = false", "intra_16x16 = false"}) {
+        CHECK(bits(key).second != both.second);
+        CHECK(bits(key).second < neither.second);
+    }
+    Settings mpeg4 = Settings::from_text("encoder.intra_4x4 = true");
+    CHECK_THROWS_WITH(read_encoder_settings(mpeg4), Says("needs encoder.codec"));
+}

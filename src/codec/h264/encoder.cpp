@@ -16,6 +16,7 @@ public:
     BaselineEncoder(const EncoderSettings& settings, int qp, const StreamFormat& format)
         : stream_{kernels_, settings, qp, format},
           modes_{settings.modes},
+          intra_kinds_{settings.intra_4x4, settings.intra_16x16},
           columns_{format.size.padded().width / 16},
           rows_{format.size.padded().height / 16},
           lagrangian_{qp},
@@ -108,12 +109,12 @@ private:
             Rival rival;
             const Macroblock& inter = inter_.cheapest(task_, stream_.references(), offers, rival);
             if (!given) rival.rough_cost = kNoLimit;
-            choice = intra_.best(task_, stream_.current(), rival);
+            choice = intra_.best(task_, stream_.current(), rival, intra_kinds_);
             if (choice == nullptr) choice = &inter;
         } else if (given) {
             choice = inter_.as_given(task_, stream_.references(), offers.front());
         } else {
-            choice = intra_.best(task_, stream_.current(), {});
+            choice = intra_.best(task_, stream_.current(), {}, intra_kinds_);
         }
         const Motion& coded = add(choice).motion;
         if (!given) return;
@@ -134,6 +135,7 @@ private:
     const Kernels& kernels_ = vector_kernels();
     Stream stream_;
     ModeRule modes_;
+    IntraKinds intra_kinds_;  ///< In predicted frames.
     int columns_;
     int rows_;
     int vectors_given_ = 0;

@@ -135,7 +135,8 @@ Cost IntraCoder::cost_of(const Task& task, const Macroblock& macroblock) const {
                                   layer_bits(macroblock, task.surroundings));
 }
 
-const Macroblock* IntraCoder::best(const Task& task, const Frame& frame, Rival rival) {
+const Macroblock* IntraCoder::best(const Task& task, const Frame& frame, Rival rival, IntraKinds kinds) {
+    if (!kinds.blocks && !kinds.whole) return nullptr;
     if (rival.cost <= lagrangian_.of_squares(0, kLeastIntraBits)) return nullptr;
     if (choose_luma_direction(task, frame.luma) / kHopelessRatio >= rival.rough_cost) return nullptr;
     whole_.kind = Kind::intra_16x16;
@@ -152,10 +153,10 @@ const Macroblock* IntraCoder::best(const Task& task, const Frame& frame, Rival r
         least = cost;
         best = &macroblock;
     };
-    if (residual_.code_luma(task.source, whole_)) consider(whole_);
+    if (kinds.whole && residual_.code_luma(task.source, whole_)) consider(whole_);
     const Cost chroma =
         lagrangian_.of_squares(squared_error(task.source, whole_.pixels, kLumaStrips, kStrips), 0);
-    if (code_blocks(task, frame.luma, least - chroma)) {
+    if (kinds.blocks && code_blocks(task, frame.luma, least - chroma)) {
         copy_chroma(whole_, blocks_);
         consider(blocks_);
     }

@@ -16,6 +16,11 @@ struct Rival {
     Cost rough_cost = kNoLimit;  ///< Luma SATD of its prediction, with the bits of its motion.
 };
 
+struct IntraKinds {
+    bool blocks = true;  ///< Intra 4x4.
+    bool whole = true;   ///< Intra 16x16.
+};
+
 /// Picks prediction modes by SATD, and between Intra 16x16 and Intra 4x4 by squared error and exact bits.
 class IntraCoder {
 public:
@@ -24,7 +29,7 @@ public:
 
     /// `frame` holds the macroblocks so far, not yet deblocked. Null if no kind is found that beats `rival`
     /// and can be coded. The result lasts until the next call.
-    const Macroblock* best(const Task& task, const Frame& frame, Rival rival);
+    const Macroblock* best(const Task& task, const Frame& frame, Rival rival, IntraKinds kinds = {});
 
 private:
     /// Leaves the prediction in `whole_`, and returns its rough cost.
