@@ -11,5 +11,6 @@ m3 y in vss vss nch w=0.5u l=2u
 m4 y in vdd vdd pch w=2u l=2u
 m5 out y in vss nch w=2u l={follower_length}
 m6 g y in in pch w=4u l={follower_length}
-* anamo: any m3 m4
+* m5 only passes a current on, so it may go linear.
+* anamo: any m3 m4 m5
 .ends

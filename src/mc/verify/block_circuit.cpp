@@ -14,15 +14,17 @@ public:
     Joiner(const Datapath& path, DieId die, const FramePair& pair, const Route& route)
         : path_{path}, lab_{path.lab}, die_{die}, pair_{pair}, route_{route}, circuit_{lab_.circuit()} {}
 
-    Simulation join(Offset corner) {
-        const Stage& last = path_.groups[0].back();
-        add_meter(circuit_, "vcost", last.bench.part, "cost", "readout");
-        circuit_.add_lines(fmt::format("vreadout readout 0 {}\n", last.bench.load.voltage.si));
-        for (int y = 0; y < path_.settings.search.block; y += 8) {
-            for (int x = 0; x < path_.settings.search.block; x += 8) {
-                for (int group = 0; group < kGroups; ++group)
-                    add_group(corner + Offset{x, y} + group_centre(group), group);
-            }
+    /// The groups from `first` to `last` of the block's windows, counted through them all.
+    Simulation join(Offset corner, int first, int last) {
+        const Stage& output = path_.groups[0].back();
+        add_meter(circuit_, "vcost", output.bench.part, "cost", "readout");
+        circuit_.add_lines(fmt::format("vreadout readout 0 {}\n", output.bench.load.voltage.si));
+        for (int index = first; index <= last; ++index) {
+            const int window = index / kGroups;
+            // A group has the same names alone as among the others.
+            nodes_ = instances_ = 1000 * index;
+            add_group(corner + Offset{window % 2 * 8, window / 2 * 8} + group_centre(index % kGroups),
+                      index % kGroups);
         }
         Simulation simulation{std::move(circuit_)};
         for (const auto& [transistor, deviation] : deviations_)
@@ -114,12 +116,26 @@ private:
     int instances_ = 0;
 };
 
+int windows_of(const Datapath& path) { return path.settings.search.block * path.settings.search.block / 64; }
+
+/// ngspice finds a whole block's operating point many times sooner from those of its groups.
+Simulation warmed_block(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
+                        const Route& route) {
+    const int groups = kGroups * windows_of(path);
+    StartingPoint start;
+    for (int group = 0; group < groups; ++group)
+        start.merge(Joiner{path, die, pair, route}.join(corner, group, group).starting_point());
+    Simulation block = Joiner{path, die, pair, route}.join(corner, 0, groups - 1);
+    block.start_from(start);
+    return block;
+}
+
 }  // namespace
 
 BlockCircuit::BlockCircuit(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
                            const Route& route)
-    : simulation_{Joiner{path, die, pair, route}.join(corner)},
-      pedestal_{path.settings.search.block * path.settings.search.block / 64.0 * path.pedestal()},
+    : simulation_{warmed_block(path, die, pair, corner, route)},
+      pedestal_{windows_of(path) * path.pedestal()},
       lsb_{path.lab.signal.lsb()} {}
 
 double BlockCircuit::simulate_cost() {

@@ -176,15 +176,16 @@ Verification verify(const Datapath& path, const std::vector<Clip>& clips, std::u
         const Case& one = *runs[i].first;
         CheckedCandidate& candidate = *runs[i].second;
         const Route route = route_to(candidate.displacement, path.settings.neighbourhood);
+        const Clock::time_point start = Clock::now();
         BlockCircuit circuit{path, {seed, one.block.die}, one.pair(), one.block.corner, route};
+        candidate.ngspice_cost = circuit.simulate_cost();
+        const Time taken = since(start);
         if (!options.keep_decks.empty()) {
             write_whole_file(fmt::format("{}die{}_dx{}_dy{}.cir", options.keep_decks.string(), one.block.die,
                                          route.displacement.x, route.displacement.y),
                              circuit.deck());
         }
-        const Clock::time_point start = Clock::now();
-        candidate.ngspice_cost = circuit.simulate_cost();
-        const Time taken = since(start);
+
         const std::scoped_lock lock{results};
         result.ngspice_time += taken / static_cast<double>(runs.size());
         result.transistors = std::max(result.transistors, circuit.transistors());
