@@ -7,8 +7,9 @@ fail() {
     exit 1
 }
 
+# listed_packages LIST
 listed_packages() {
-    sed 's/#.*//' "$root/scripts/packages.txt" | tr -d '\r'
+    sed 's/#.*//' "$root/scripts/$1" | tr -d '\r'
 }
 
 as_root() {
@@ -18,7 +19,7 @@ as_root() {
 # install_missing PACKAGE...
 install_missing() {
     if ! command -v dpkg-query >/dev/null; then
-        echo "This system has no dpkg; it needs its own versions of the packages in scripts/packages.txt."
+        echo "This system has no dpkg; it needs its own versions of these packages: $*"
         return
     fi
     missing=
@@ -40,9 +41,10 @@ install_missing() {
         fail "apt-get could not install:$missing"
 }
 
+# install_packages TARGET: only "all", which has the tests, needs the tests' packages.
 install_packages() {
     # shellcheck disable=SC2046 # Each package is a word.
-    install_missing $(listed_packages)
+    install_missing $(listed_packages packages.txt) $([ "$1" != all ] || listed_packages test-packages.txt)
 }
 
 # One job a core, as far as memory allows: a compiler takes up to 1.5 GB.
@@ -82,5 +84,5 @@ build() (
 
 # set_up TARGET. Standard input and output are left to the program that follows.
 set_up() {
-    { install_packages && build "$1"; } </dev/null >&2 || exit 1
+    { install_packages "$1" && build "$1"; } </dev/null >&2 || exit 1
 }
