@@ -19,7 +19,8 @@ m2 out ve vss vss nch w={w} l={l}
 .ends
 
 * i_resistor sets the converter's slope, and i_edge is IB2. IB1 is what a copy of the converter takes
-* at the edge voltage ve; the ideal amplifier bp finds the gate voltage at which m5 gives that.
+* at the edge voltage ve; the ideal amplifier bp finds the gate voltage at which m5 gives that, and rp
+* and cp keep its loop stable.
 .subckt squarer_bias ve vc vp vdd vss w=1u l=1u i_resistor=1u i_edge=1u
 ie vdd ve {i_edge}
 m1 ve ve vss vss nch w={w} l={l}
@@ -29,6 +30,8 @@ mc vc vc e e nch w={max(w/3, min_width)} l={l}
 m5 x vp vdd vdd pch w={4*w} l={l}
 m6 x vc vss vss nch w={max(w/3, min_width)} l={l}
 m7 x x vss vss nch w={max(w/3, min_width)} l={l}
-bp vp vss v=v(vdd) * (1 + tanh(200*v(x, ve))) / 2
+bp drive vss v=v(vdd) * (1 + tanh(200*v(x, ve))) / 2
+rp drive vp 1k
+cp vp vdd 1u
 * anamo: linear m6
 .ends

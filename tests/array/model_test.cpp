@@ -173,6 +173,35 @@ TEST_CASE("Area counts each transistor once") {
                WithinRel(expected, 0.02));
 }
 
+TEST_CASE("The layout factor gives the test chip's cells their measured area") {
+    const auto laid_out = [](const Assignments& design) {
+        const Datapath path = design_of(design).state().circuit;
+        Area gates = gate_area(path);
+        // That chip had no memories and no holds.
+        for (const TransistorSize& one : list_transistors(path)) {
+            if (one.name.starts_with("hold") || one.name.starts_with("reference") ||
+                one.name.starts_with("current")) {
+                gates = gates - one.width * one.length;
+            }
+        }
+        return path.settings.layout_factor * gates.si * 1e12;
+    };
+    CHECK_THAT(laid_out({"array.version=1", "search.criterion=sad"}), WithinRel(25.3 * 34.0, 0.1));
+    CHECK_THAT(laid_out({"array.version=1", "cells.squarer.circuit=quadratic-3"}),
+               WithinRel(45.2 * 33.6, 0.1));
+}
+
+TEST_CASE("Every shipped cell serves in the array") {
+    const char* setting = GENERATE("cells.squarer.circuit=quadratic-1", "cells.squarer.circuit=quadratic-2",
+                                   "cells.squarer.circuit=quadratic-3", "cells.memory.circuit=s2i");
+    CAPTURE(setting);
+    const AnalogArray array = array_of({setting, "search.range=1"});
+    const Chain& match = array.state().circuit.match[0];
+    // Twice the difference costs clearly more than twice as much.
+    CHECK(nominal_output(match, 128) > 2.5 * nominal_output(match, 64));
+    CHECK(array.facts().has_full_rung);
+}
+
 TEST_CASE("A user's own netlist serves, and one that cannot is refused by name") {
     const ScratchDirectory folder;
     const std::string own = "cells.mirror.n.circuit=" + folder.write("my mirror.sp", kOwnMirror).string();

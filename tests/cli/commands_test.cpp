@@ -152,3 +152,12 @@ TEST_CASE_METHOD(Workspace, "bd-rate gives a closed form, or null with the reaso
     CHECK(undefined["bd_rate_percent"].is_null());
     CHECK_FALSE(undefined["bd_rate_reason"].text().empty());
 }
+
+TEST_CASE_METHOD(Workspace, "init writes a valid study, and never over a file") {
+    REQUIRE(invoke({"init", "--out", at("new.toml")}).status == 0);
+    CHECK_FALSE(read_study(Settings::from_file(at("new.toml"))).empty());
+    const std::string before = read_text_file(study);
+    CHECK_THAT(refusal({"init", "--out", study}), Says("exists already"));
+    CHECK(read_text_file(study) == before);
+    CHECK_THAT(refusal({"init", "zzz"}), Says("quick-start"));
+}

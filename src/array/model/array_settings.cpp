@@ -6,7 +6,7 @@ namespace anamo {
 namespace {
 
 /// The mean of the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/array.md.
-constexpr double kLayoutFactor = 8;
+constexpr double kLayoutFactor = 7.3;
 constexpr int kMostRange = 16;
 
 CellPair read_pair(Settings& settings, const std::vector<std::string>& tables, CellRole role,

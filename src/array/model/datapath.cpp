@@ -43,6 +43,16 @@ std::string Stage::label() const {
     return text + (next.polarity == Polarity::n ? " into an N mirror" : " into a P mirror");
 }
 
+void naming_faults(const Stage& stage, const std::function<void()>& work) {
+    try {
+        work();
+    } catch (const Failure& failure) {
+        const Part& part = stage.bench.part;
+        const std::string file = part.ideal() ? "" : part.cell->transistors.front().place.file + ": ";
+        throw Failure(file + stage.label() + ": " + failure.what());
+    }
+}
+
 std::vector<Stage*> Datapath::stages() { return stages_of<Stage*>(*this); }
 
 std::vector<const Stage*> Datapath::stages() const { return stages_of<const Stage*>(*this); }

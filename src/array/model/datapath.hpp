@@ -1,5 +1,6 @@
 #pragma once
 #include <array>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,9 @@ struct Stage {
     /// "mirror.n into absolute"
     std::string label() const;
 };
+
+/// Runs `work` on a stage. A simulation that fails there is reported with the cell's name and netlist.
+void naming_faults(const Stage& stage, const std::function<void()>& work);
 
 /// Stages in series.
 using Chain = std::vector<Stage>;

@@ -101,7 +101,8 @@ private:
 
 void characterize_dynamics(Datapath& path, Time frame_time) {
     const Dynamics dynamics{path, frame_time};
-    tbb::parallel_for_each(path.stages(), [&](Stage* stage) { dynamics.add_to(*stage); });
+    tbb::parallel_for_each(path.stages(),
+                           [&](Stage* stage) { naming_faults(*stage, [&] { dynamics.add_to(*stage); }); });
 }
 
 }  // namespace anamo

@@ -11,7 +11,7 @@ namespace anamo {
 namespace {
 
 void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin) {
-    stage.model = characterize_transfer(lab, stage.bench, output_origin);
+    naming_faults(stage, [&] { stage.model = characterize_transfer(lab, stage.bench, output_origin); });
     stage.curve = stage.model.curve;
     for (Sensitivity& sensitivity : stage.curve.sensitivities) {
         if (stage.bench.part.ideal()) {
