@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "array/budget/area.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
@@ -34,7 +36,7 @@ std::string model_hash(const Datapath& path) {
             add(sensitivity.response);
         }
     }
-    return sha256(text);
+    return sha256(text + converter_fingerprint(path.converters));
 }
 
 AnalogFacts facts_of(const AnalogArray::State& array) {
@@ -45,12 +47,17 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
         facts.cell_area = path.settings.layout_factor * gate_area(path);
     }
     facts.transistors = list_transistors(path);
-    facts.has_full_rung = array.noise.has_value();
-    facts.leaves_out = std::string{array.noise ? "" : "temporal noise, "} +
-                       "readout error, supply and substrate coupling, and the bias circuits' mismatch";
+    facts.has_full_rung = array.noise || path.converters.readout;
+    facts.leaves_out =
+        std::string{array.noise || (path.converters.readout && path.converters.readout->noise > Current{})
+                        ? ""
+                        : "temporal noise, "} +
+        converter_omissions(path) + "supply and substrate coupling, and the bias circuits' mismatch";
     if (path.any_ideal()) facts.leaves_out += "; some cells are ideal";
     facts.model_hash = model_hash(path);
-    if (!path.all_ideal()) facts.simulator = ngspice_version();
+    const bool real_converter = std::any_of(path.converters.parts.begin(), path.converters.parts.end(),
+                                            [](const ConverterPart& one) { return !one.part.ideal(); });
+    if (!path.all_ideal() || real_converter) facts.simulator = ngspice_version();
     return facts;
 }
 
@@ -75,6 +82,7 @@ AnalogArray AnalogDesign::characterize(Frequency frame_rate) const {
                         100 * error));
     }
     characterize_dynamics(circuit, 1 / frame_rate);
+    for (const std::string& warning : characterize_converters(circuit)) warnings.push_back(warning);
     trim_routes(circuit);
 
     array->ideal = connect_cells(circuit.settings.idealized(), circuit.lab.process, circuit.lab.condition);

@@ -50,6 +50,13 @@ std::vector<TransistorSize> list_transistors(const Datapath& path) {
     Devices devices = pixel_devices(path);
     // The last group has the largest weight, and so the largest output.
     collect(path, {&path.groups.back(), 1}, devices);
+    for (const ConverterPart& one : path.converters.parts) {
+        if (one.part.ideal()) continue;
+        for (const Transistor& transistor : one.part.cell->transistors) {
+            const std::string name = one.instance + "/" + transistor.name;
+            devices[name] = {name, transistor.width, transistor.length};
+        }
+    }
     std::vector<TransistorSize> list;
     list.reserve(devices.size());
     for (const auto& [name, size] : devices) list.push_back(size);
@@ -63,6 +70,9 @@ Area gate_area(const Datapath& path) {
         Devices with_group = pixel;
         collect(path, {&group, 1}, with_group);
         area += (area_of(with_group) - area_of(pixel)) / 64;
+    }
+    for (const ConverterPart& one : path.converters.parts) {
+        if (!one.part.ideal()) area += one.part.cell->gate_area() / one.pixels;
     }
     const int directions = path.settings.neighbourhood == 3 ? 16 : 8;
     return area + 2 * directions * path.lab.process.switch_width * path.lab.process.switch_length;

@@ -7,6 +7,7 @@
 
 #include "array/budget/area.hpp"
 #include "array/budget/timing.hpp"
+#include "array/converters/budget.hpp"
 #include "spice/bench/hold.hpp"
 
 namespace anamo {
@@ -142,14 +143,14 @@ PowerBudget PowerModel::budget(const SignalStatistics& signals, FrameSize size, 
                      {"clocks", per_frame(phases * clocked_ * supply)},
                      {"bias", supply * bias_ * (timing.search() * frame_rate)},
                      {"leakage", cells * supply * leakage_}};
-    budget.leaves_out =
-        "the sensor, the sequencer, the reference currents' generator, and the readout, which is ideal";
+    budget.leaves_out = "the sensor, the sequencer, the reference currents' generator";
     const Current brightest =
         chain_supply(path_, path_[path_.routes.back().steps.back().slot], signals.brightest_mean);
     budget.peak_current =
         cells * (brightest + current_memory + match.rectifier + match.squarer + match.averages) + bias_;
     budget.max_frame_rate = 1 / (timing.search() + writing);
     budget.thesis_method = cells * thesis_energy(path_) * frame_rate;
+    add_converter_power(path_, size, frame_rate, budget);
     return budget;
 }
 

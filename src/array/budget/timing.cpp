@@ -21,8 +21,12 @@ Time Timing::matching_settled() const {
     return settling_time(path_.match[0]) + slowest_group;
 }
 
-Time Timing::matching() const {
+Time Timing::before_readout() const {
     return path_.settings.clock ? kMatchingPeriods / *path_.settings.clock : matching_settled();
+}
+
+Time Timing::matching() const {
+    return before_readout() + (path_.converters.readout ? path_.converters.readout->time : Time{});
 }
 
 Time Timing::search() const {
@@ -35,7 +39,7 @@ Time Timing::search() const {
 
 double Timing::lag() const {
     if (!path_.settings.clock || matching_settled() == Time{}) return 0;
-    return std::exp(-(matching() / time_constant(matching_settled())));
+    return std::exp(-(before_readout() / time_constant(matching_settled())));
 }
 
 Time Timing::slowest_pole() const {

@@ -10,7 +10,7 @@ public:
 
     /// For a slot's input to take its value, while the slot before it drives it.
     Time sampling(Slot slot) const;
-    /// From the last hop's start until the cost has settled, or until the clock says so.
+    /// From the last hop's start until the cost has settled, or the clock says so, and has been read out.
     Time matching() const;
     /// All candidates of one frame.
     Time search() const;
@@ -24,6 +24,7 @@ public:
 
 private:
     Time matching_settled() const;
+    Time before_readout() const;
 
     const Datapath& path_;
 };

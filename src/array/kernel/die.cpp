@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "array/converters/instances.hpp"
 #include "cells/draws.hpp"
 
 namespace anamo {
@@ -77,6 +78,7 @@ KernelUnits::KernelUnits(const Datapath& path) {
 
 Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
     : path_{path},
+      id_{id},
       size_{size},
       uniform_{!id || !has_spread(path)},
       units_{path},
@@ -87,7 +89,8 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       sampler_{id, size.width},
       cells_(size.height + 2 * kBorderCells),
       rows_(cells_.size()),
-      blocks_(size.height / 8) {}
+      blocks_(size.height / 8),
+      dacs_(cells_.size()) {}
 
 void Die::prepare_rows(int top, int bottom) {
     const std::size_t first = std::max(top + kBorderCells, 0);
@@ -101,10 +104,18 @@ void Die::prepare_rows(int top, int bottom) {
         std::vector<CellCoefficients>& cells = cells_[uniform_ ? 0 : row];
         if (cells.empty()) make_cells(static_cast<int>(row) - kBorderCells, cells);
         rows_[row] = cells.data() + kBorderCells;
+        if (path_.converters.input && dacs_[row].empty()) {
+            dacs_[row] = input_dacs(*path_.converters.input, id_, static_cast<int>(row) - kBorderCells,
+                                    size_.width + 2 * kBorderCells);
+        }
     }
 }
 
 const CellCoefficients* const* Die::rows() const { return rows_.data() + kBorderCells; }
+
+const DacWeights* Die::dacs(int y) const {
+    return path_.converters.input ? dacs_[y + kBorderCells].data() + kBorderCells : nullptr;
+}
 
 const BlockCoefficients& Die::block(int x, int y) {
     std::vector<BlockCoefficients>& blocks = blocks_[uniform_ ? 0 : y / 8];

@@ -31,6 +31,9 @@ public:
     /// rows()[y][x] is the cell at (x, y), for prepared rows and from x = -kBorderCells.
     const CellCoefficients* const* rows() const;
 
+    /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
+    const DacWeights* dacs(int y) const;
+
     /// For the block whose top left pixel is (x, y).
     const BlockCoefficients& block(int x, int y);
 
@@ -40,6 +43,7 @@ private:
     void make_blocks(int y, std::vector<BlockCoefficients>& blocks);
 
     const Datapath& path_;
+    std::optional<DieId> id_;
     FrameSize size_;
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
@@ -53,6 +57,7 @@ private:
     std::vector<std::vector<CellCoefficients>> cells_;
     std::vector<const CellCoefficients*> rows_;
     std::vector<std::vector<BlockCoefficients>> blocks_;
+    std::vector<std::vector<DacWeights>> dacs_;
 };
 
 }  // namespace anamo

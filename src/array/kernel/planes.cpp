@@ -14,12 +14,25 @@ void include(Box& box, Offset at) {
     box.last = {std::max(box.last.x, at.x), std::max(box.last.y, at.y)};
 }
 
+/// Without a branch, so that the compiler vectorizes it.
+void convert(const DacWeights& dac, Lanes& pixels) {
+    Lanes sums{};
+    sums.frame.fill(static_cast<float>(dac.zero));
+    for (int bit = 0; bit < kConverterBits; ++bit) {
+        const auto weight = static_cast<float>(dac.bits[bit]);
+        for (int lane = 0; lane < kLanes; ++lane)
+            sums.frame[lane] += weight * static_cast<float>(static_cast<int>(pixels.frame[lane]) >> bit & 1);
+    }
+    pixels = sums;
+}
+
 }  // namespace
 
 ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
     : size_{size},
       limits_{static_cast<float>(path.lab.signal.least_code()),
               static_cast<float>(path.lab.signal.most_code())},
+      current_dac_{path.settings.converters.current_dac},
       // The window starts a pixel early, and the short hop may first go a pixel the wrong way.
       reach_{path.settings.search.range + 2},
       // Odd sizes spread rows and planes over the cache's sets.
@@ -71,7 +84,7 @@ Box ShiftedPlanes::region(const Node& node) const {
              std::min(last.y, size_.height - 1 + kBorderCells)}};
 }
 
-void ShiftedPlanes::load_pixels(std::size_t plane, std::span<const FramePair> pairs) {
+void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs) {
     const Box box = region(nodes_[plane]);
     std::array<const std::uint8_t*, kLanes> rows{};
     for (int y = box.first.y; y <= box.last.y; ++y) {
@@ -80,18 +93,20 @@ void ShiftedPlanes::load_pixels(std::size_t plane, std::span<const FramePair> pa
             rows[lane] = (plane == kCurrentPixels ? pair.current : pair.reference)
                              ->luma.row(std::clamp(y, 0, size_.height - 1));
         }
+        const DacWeights* dacs = plane == kReferencePixels || current_dac_ ? die.dacs(y) : nullptr;
         Lanes* out = cell(plane, {box.first.x, y});
         for (int x = box.first.x; x <= box.last.x; ++x, ++out) {
             const int column = std::clamp(x, 0, size_.width - 1);
             for (std::size_t lane = 0; lane < kLanes; ++lane) out->frame[lane] = rows[lane][column];
+            if (dacs != nullptr) convert(dacs[x], *out);
         }
     }
 }
 
 void ShiftedPlanes::compute(const Die& die, std::span<const FramePair> pairs, Offset corner) {
     corner_ = corner;
-    load_pixels(kReferencePixels, pairs);
-    load_pixels(kCurrentPixels, pairs);
+    load_pixels(die, kReferencePixels, pairs);
+    load_pixels(die, kCurrentPixels, pairs);
     for (std::size_t plane = kCurrent; plane < nodes_.size(); ++plane) {
         const Node& node = nodes_[plane];
         const Box box = region(node);

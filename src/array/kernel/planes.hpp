@@ -50,11 +50,12 @@ private:
     std::size_t node_for(std::size_t parent, Offset from, Slot slot, Offset at);
     Lanes* cell(std::size_t plane, Offset at) const;
     Box region(const Node& node) const;
-    void load_pixels(std::size_t plane, std::span<const FramePair> pairs);
+    void load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs);
 
     ArrayKernels kernels_ = array_kernels();
     FrameSize size_;
     Limits limits_;
+    bool current_dac_;
     int reach_;
     std::ptrdiff_t stride_;
     std::ptrdiff_t plane_size_;

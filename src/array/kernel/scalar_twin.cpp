@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "array/converters/instances.hpp"
 #include "cells/draws.hpp"
 
 namespace anamo {
 namespace {
 
-double pixel(const Frame& frame, Offset at) {
+int pixel(const Frame& frame, Offset at) {
     return frame.luma.row(
         std::clamp(at.y, 0, frame.luma.height() - 1))[std::clamp(at.x, 0, frame.luma.width() - 1)];
 }
@@ -34,6 +35,19 @@ const Polynomial& ScalarTwin::curve_in(const Stage& stage, Offset cell) {
     return found->second;
 }
 
+void ScalarTwin::use_dacs_of(std::optional<DieId> id) {
+    dac_id_ = id;
+    dacs_.clear();
+}
+
+double ScalarTwin::input(const Frame& frame, Offset cell, bool converted) {
+    if (!converted || !path_.converters.input) return pixel(frame, cell);
+    std::vector<DacWeights>& row = dacs_[cell.y];
+    const int place = cell.x + kBorderCells;
+    if (place >= std::ssize(row)) row = input_dacs(*path_.converters.input, dac_id_, cell.y, place + 16);
+    return row[place](pixel(frame, cell));
+}
+
 double ScalarTwin::through(const Chain& chain, Offset cell, double x) {
     for (const Stage& stage : chain) {
         x = std::clamp(x, stage.curve.low, stage.curve.high);
@@ -51,9 +65,10 @@ double ScalarTwin::window_cost(const FramePair& pair, Offset corner, const Route
         double sum = 0;
         for (int member = 0; member < 9; ++member) {
             const Offset cell = centre + Offset{member % 3 - 1, member / 3 - 1};
-            double shifted = pixel(*pair.reference, cell + route.displacement);
+            double shifted = input(*pair.reference, cell + route.displacement, true);
             for (const Step& step : route.steps) shifted = through(path_[step.slot], cell + step.at, shifted);
-            const double current = through(path_[Slot::current], cell, pixel(*pair.current, cell));
+            const double current = through(path_[Slot::current], cell,
+                                           input(*pair.current, cell, path_.settings.converters.current_dac));
             const double difference = shifted + offset - path_.trim[route.hops()] * (current + offset);
             sum += through(path_.match[difference < 0 ? 1 : 0], cell, std::abs(difference));
         }

@@ -13,21 +13,27 @@ namespace anamo {
 class ScalarTwin {
 public:
     /// Without an id, the nominal circuit.
-    ScalarTwin(const Datapath& path, std::optional<DieId> id) : path_{path}, id_{id} {}
+    ScalarTwin(const Datapath& path, std::optional<DieId> id) : path_{path}, id_{id}, dac_id_{id} {}
 
     /// The nominal circuit from ngspice's dense tables instead of the fits. It has no holds.
     static ScalarTwin from_tables(const Datapath& path);
+
+    /// Takes the D/As from another die, or the nominal ones, to tell their error from the array's.
+    void use_dacs_of(std::optional<DieId> id);
 
     /// In codes above the pedestal, for the block whose top left pixel is `corner`.
     double cost(const FramePair& pair, Offset corner, const Route& route);
 
 private:
     double window_cost(const FramePair& pair, Offset corner, const Route& route);
+    double input(const Frame& frame, Offset cell, bool converted);
     double through(const Chain& chain, Offset cell, double x);
     const Polynomial& curve_in(const Stage& stage, Offset cell);
 
     const Datapath& path_;
     std::optional<DieId> id_;
+    std::optional<DieId> dac_id_;
+    std::map<int, std::vector<DacWeights>> dacs_;  ///< By row.
     bool tables_ = false;
     std::map<std::pair<const Stage*, Offset>, Polynomial> curves_;
 };

@@ -107,7 +107,8 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
     array.keeper = settings.quantity("array.keeper", array.keeper, Current{}, Current{1e-6});
     array.layout_factor = settings.number("array.layout_factor", kLayoutFactor, 1, 100);
-    settings.choice("array.readout", "ideal", {"ideal"});
+    array.converters =
+        read_converter_settings(settings, search, {array.cells.memory.n, array.cells.memory.p});
     return array;
 }
 

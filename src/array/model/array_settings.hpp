@@ -2,6 +2,7 @@
 #include <array>
 #include <optional>
 
+#include "array/converters/settings.hpp"
 #include "cells/model.hpp"
 #include "core/settings.hpp"
 #include "motion/search.hpp"
@@ -28,6 +29,7 @@ struct CellSet {
 struct ArraySettings {
     SearchSettings search;
     CellSet cells;
+    ConverterSettings converters;
     SignalRange signal;
     bool weighted = true;   ///< The second averaging template is Eq. 7.10, not Eq. 7.2.
     int version = 2;        ///< Of the cell: Koskinen's section 7.3.3.1 or 7.3.3.2.

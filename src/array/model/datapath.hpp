@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "array/converters/converters.hpp"
 #include "array/model/array_settings.hpp"
 #include "array/model/routes.hpp"
 #include "spice/bench/bench.hpp"
@@ -57,6 +58,7 @@ struct Datapath {
     std::array<Chain, 2> match;
     std::array<Chain, kGroups> groups;  ///< From a group's sum to its share of the cost.
     std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
+    Converters converters;
 
     const Chain& operator[](Slot slot) const { return slots[static_cast<std::size_t>(slot)]; }
     Chain& operator[](Slot slot) { return slots[static_cast<std::size_t>(slot)]; }

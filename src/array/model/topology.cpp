@@ -170,6 +170,7 @@ Datapath connect_cells(const ArraySettings& settings, const Process& process, co
     path.settings = settings;
     path.routes = routes_within(settings.search.range, settings.neighbourhood);
     Wiring{path}.connect();
+    connect_converters(path);
     return path;
 }
 

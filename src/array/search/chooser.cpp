@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "array/budget/timing.hpp"
+#include "array/search/readout.hpp"
 #include "core/hash.hpp"
 
 namespace anamo {
@@ -54,8 +55,9 @@ int mean_level(const Plane& luma, Offset corner, int block) {
 
 }  // namespace
 
-Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die)
+Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts)
     : noise_{noise},
+      readouts_{readouts},
       die_{die},
       block_{path.settings.search.block},
       lag_{Timing{path}.lag()},
@@ -90,7 +92,8 @@ void Chooser::set_sigmas(double least, const FramePair& pair, Offset corner) {
 }
 
 std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
-    if (noise_ == nullptr && lag_ == 0 && bias_per_pixel_ == 0) return least_costs(block);
+    if (noise_ == nullptr && readouts_ == nullptr && lag_ == 0 && bias_per_pixel_ == 0)
+        return least_costs(block);
     gather(block);
     const std::size_t count = block.candidates.routes.size();
     std::array<int, kLanes> winners{};
@@ -102,7 +105,9 @@ std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<con
         const std::uint64_t place =
             static_cast<std::uint64_t>(block.corner.y) << 32 | static_cast<std::uint64_t>(block.corner.x);
         RandomStream stream{die_, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
-        winners[lane] = least_noisy_cost({clean, block.candidates.routes, sigmas_, least, stream});
+        const BlockCosts costs{clean, block.candidates.routes, sigmas_, least, stream};
+        winners[lane] =
+            readouts_ != nullptr ? readouts_->choose(costs, block.corner) : least_noisy_cost(costs);
     }
     return winners;
 }

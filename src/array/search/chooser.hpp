@@ -23,11 +23,13 @@ struct BlockCosts {
     }
 };
 
+class Readouts;
+
 /// Picks each block's winner from its costs.
 class Chooser {
 public:
-    /// With no `noise`, and unless the design has a clock or a bias, the least cost wins.
-    Chooser(const Datapath& path, const CostNoise* noise, DieId die);
+    /// With no `noise` and no `readouts`, and unless the design has a clock or a bias, the least cost wins.
+    Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts = nullptr);
 
     /// For each lane, the winner's index among the block's candidates.
     std::array<int, kLanes> choose(const ScannedBlock& block, std::span<const FramePair> pairs);
@@ -37,6 +39,7 @@ private:
     void set_sigmas(double least, const FramePair& pair, Offset corner);
 
     const CostNoise* noise_;
+    Readouts* readouts_;
     DieId die_;
     int block_;
     double lag_;

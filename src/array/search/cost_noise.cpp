@@ -47,6 +47,9 @@ CostNoise::CostNoise(const Datapath& path) {
                                        band.variance(path[route.steps.back().slot].back()),
                                        path[Slot::current].front().hold_variance};
         for (const Step& step : route.steps) sources.push_back(path[step.slot].front().hold_variance);
+        if (path.converters.input && path.settings.noise)
+            sources.insert(sources.end(), path.settings.converters.current_dac ? 2 : 1,
+                           path.converters.input->noise_variance);
         std::erase_if(sources, [](const Tabulated& table) { return table.empty(); });
         pixel_variances_.resize(route.hops() + 1);
         for (int level = 0; level < 256; level += kLevelStep) {

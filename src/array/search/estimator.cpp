@@ -1,6 +1,7 @@
 #include "array/kernel/scanner.hpp"
 #include "array/search/chooser.hpp"
 #include "array/search/merge.hpp"
+#include "array/search/readout.hpp"
 #include "array/state.hpp"
 
 namespace anamo {
@@ -15,7 +16,11 @@ public:
           size_{size},
           has_power_{realism != Realism::ideal},
           scanner_{path_, realism >= Realism::mismatch ? std::optional{die} : std::nullopt, size},
-          chooser_{path_, realism == Realism::full && array_->noise ? &*array_->noise : nullptr, die} {}
+          readouts_{realism == Realism::full && path_.converters.readout
+                        ? std::make_unique<Readouts>(path_, *path_.converters.readout, die, size)
+                        : nullptr},
+          chooser_{path_, realism == Realism::full && array_->noise ? &*array_->noise : nullptr, die,
+                   readouts_.get()} {}
 
     std::vector<MotionField> estimate(std::span<const FramePair> pairs) override {
         std::vector<MotionField> fields(pairs.size(), MotionField{size_});
@@ -59,6 +64,7 @@ private:
     FrameSize size_;
     bool has_power_;
     Scanner scanner_;
+    std::unique_ptr<Readouts> readouts_;
     Chooser chooser_;
     SignalStatistics signals_;
     Activity activity_;

@@ -35,22 +35,6 @@ Readings spectra(const Lab& lab, const Bench& bench, const Probe& output) {
     });
 }
 
-/// The trapezoid rule in log f, which is all but exact for smooth spectra.
-double integrate(const std::vector<double>& frequencies, const std::vector<double>& density, Frequency lowest,
-                 Time filter) {
-    const auto integrand = [&](std::size_t i) {
-        return density[i] * frequencies[i] /
-               (1 + std::pow(2 * std::numbers::pi * frequencies[i] * filter.si, 2));
-    };
-    double sum = 0;
-    for (std::size_t i = 1; i < frequencies.size(); ++i) {
-        const double from = std::max(frequencies[i - 1], lowest.si);
-        if (frequencies[i] > from)
-            sum += (integrand(i - 1) + integrand(i)) / 2 * std::log(frequencies[i] / from);
-    }
-    return sum;
-}
-
 /// The output's transistors by the inner node that their gates hang on.
 std::map<std::string, std::vector<Probe>> held_gates(const FlatCell& cell, const Circuit& circuit) {
     std::map<std::string, std::vector<Probe>> gates;
@@ -69,6 +53,22 @@ std::map<std::string, std::vector<Probe>> held_gates(const FlatCell& cell, const
 
 }  // namespace
 
+/// The trapezoid rule in log f, which is all but exact for smooth spectra.
+double integrate_noise(const std::vector<double>& frequencies, const std::vector<double>& density,
+                       Frequency lowest, Time filter) {
+    const auto integrand = [&](std::size_t i) {
+        return density[i] * frequencies[i] /
+               (1 + std::pow(2 * std::numbers::pi * frequencies[i] * filter.si, 2));
+    };
+    double sum = 0;
+    for (std::size_t i = 1; i < frequencies.size(); ++i) {
+        const double from = std::max(frequencies[i - 1], lowest.si);
+        if (frequencies[i] > from)
+            sum += (integrand(i - 1) + integrand(i)) / 2 * std::log(frequencies[i] / from);
+    }
+    return sum;
+}
+
 OutputNoise::OutputNoise(const Lab& lab, const Bench& bench) {
     if (bench.part.ideal()) return;
     codes_ = noise_codes(bench);
@@ -83,7 +83,7 @@ OutputNoise::OutputNoise(const Lab& lab, const Bench& bench) {
 Tabulated OutputNoise::variance(Frequency lowest, Time filter) const {
     Tabulated table{codes_, std::vector<double>(codes_.size())};
     for (std::size_t i = 0; i < densities_.size(); ++i)
-        table.y[i] = integrate(frequencies_, densities_[i], lowest, filter);
+        table.y[i] = integrate_noise(frequencies_, densities_[i], lowest, filter);
     return table;
 }
 
@@ -100,8 +100,8 @@ Tabulated hold_noise_variance(const Lab& lab, const Bench& memory) {
                 gain += gm;
             // Slower noise is the same for all of a block's candidates.
             const Frequency lowest{1e3};
-            table.y[i] +=
-                std::pow(gain / lab.signal.lsb().si, 2) * integrate(readings[0], readings[i + 1], lowest, {});
+            table.y[i] += std::pow(gain / lab.signal.lsb().si, 2) *
+                          integrate_noise(readings[0], readings[i + 1], lowest, {});
         }
     }
     return table;

@@ -5,6 +5,10 @@
 
 namespace anamo {
 
+/// A spectrum's variance above `lowest`, as seen through one pole with the time constant `filter`.
+double integrate_noise(const std::vector<double>& frequencies, const std::vector<double>& density,
+                       Frequency lowest, Time filter);
+
 /// The temporal noise at a cell's output, from ngspice's noise analysis at a few inputs.
 class OutputNoise {
 public:

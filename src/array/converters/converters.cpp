@@ -1,0 +1,230 @@
+#include "array/converters/converters.hpp"
+
+#include <fmt/core.h>
+#include <tbb/parallel_invoke.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "array/budget/area.hpp"
+#include "array/model/datapath.hpp"
+#include "spice/bench/converters.hpp"
+#include "spice/bench/hold.hpp"
+#include "spice/bench/settling.hpp"
+#include "spice/bench/transfer.hpp"
+
+namespace anamo {
+namespace {
+
+/// One block in 30,000 has a pedestal further below the nominal one.
+constexpr double kMarginSigmas = 4;
+/// A winner seldom differs from its block by more, in codes for each pixel.
+constexpr double kLargestWinner = 24;
+/// Estimates: the drains on a summing wire, and what one bit of the register and its timing chain charges.
+constexpr Capacitance kDrains{30e-15};
+constexpr Capacitance kRegisterBit{20e-15};
+
+double windows(const Datapath& path) { return std::pow(path.settings.search.block / 8, 2); }
+
+bool cost_is_sunk(const Datapath& path) { return path.groups[0].back().bench.part.sinks(); }
+
+Current uniform_cost(const Datapath& path, double difference) {
+    const double sum = 9 * nominal_output(path.match[0], difference);
+    double cost = 0;
+    for (const Chain& group : path.groups) cost += nominal_output(group, sum);
+    return windows(path) * cost * path.lab.signal.lsb();
+}
+
+/// The variance at a chain's output for no signal, with the stages taken as independent.
+double variance_at_rest(const Chain& chain, double variance) {
+    for (const Stage& stage : chain)
+        variance = std::pow(stage.curve.nominal.slope(0), 2) * variance + std::pow(stage.curve.sigma(0), 2);
+    return variance;
+}
+
+template <class Sensitivities>
+void name_devices(Sensitivities& sensitivities, const std::string& instance) {
+    for (auto& sensitivity : sensitivities) sensitivity.device = instance + "/" + sensitivity.device;
+}
+
+class ReadoutBuilder {
+public:
+    explicit ReadoutBuilder(const Datapath& path) : path_{path}, lab_{path.lab} {
+        const Current spread = kMarginSigmas * pedestal_sigma(path);
+        const Current needed = 2 * spread + uniform_cost(path, kLargestWinner);
+        model_.range = path.settings.converters.readout_range.value_or(needed);
+        model_.margin = std::min(spread, model_.range / 2);
+        model_.sign = cost_is_sunk(path) ? -1 : 1;
+        // The wire passes the nine groups of each window.
+        wiring_ = windows(path) * (24 * cell_pitch(path) * lab_.process.wire_capacitance + kDrains);
+    }
+
+    ReadoutModel build() {
+        model_.comparator = characterize_comparator(
+            lab_, {path_.converters.part("comparator"), wiring_, model_.range / 2, model_.step() / 2});
+        name_devices(model_.comparator.sensitivities, "comparator");
+        model_.noise = model_.comparator.noise;
+        model_.supply = model_.comparator.supply;
+        if (path_.settings.converters.readout == ReadoutKind::adc) {
+            add_dac();
+        } else {
+            add_memory();
+        }
+        if (!path_.settings.noise) model_.noise = {};
+        if (const std::optional<Frequency> clock = path_.settings.clock)
+            model_.time = std::ceil(model_.time * *clock) / *clock;
+        return model_;
+    }
+
+private:
+    void add_dac() {
+        const Part& part = path_.converters.part("adc");
+        model_.dac = characterize_dac(lab_, {part, model_.step(), lab_.condition.supply / 2},
+                                      time_constant(model_.comparator.decision));
+        name_devices(model_.dac.sensitivities, "adc");
+        const double code = std::max(model_.margin / model_.step(), 32.0);
+        model_.noise.si =
+            std::hypot(model_.noise.si, std::sqrt(model_.dac.noise_variance(code)) * model_.step().si);
+        model_.time = kConverterBits * (model_.dac.settling + model_.comparator.decision);
+        model_.supply += model_.dac.supply;
+        if (!part.ideal()) model_.switched = kConverterBits * kRegisterBit;
+    }
+
+    /// The nominal pedestal is replaced by the pixels' offset, so the memory works where theirs do.
+    void add_memory() {
+        const Part& part = path_.converters.part("minimum");
+        const SignalRange& signal = lab_.signal;
+        const InputRange input{signal.offset, signal.least_code(), signal.most_code()};
+        const CellModel transfer = characterize_transfer(
+            lab_, {part, {std::nullopt, lab_.condition.supply / 2, 1, {}}, input}, signal.offset);
+        const Bench hold{part, {std::nullopt, ideal_load_voltage(part, lab_.condition.supply), 1, {}}, input};
+        model_.memory = transfer.curve;
+        model_.memory.add(hold_error(lab_, hold));
+        name_devices(model_.memory.sensitivities, "minimum");
+        if (path_.settings.trim) model_.memory.nominal.coefficients[0] = 0;
+        if (path_.settings.noise) model_.memory_variance = hold_noise_variance(lab_, hold);
+        // Any block may have a new minimum, so every candidate has time for a write.
+        model_.time = model_.comparator.decision + settling_time(lab_, hold, wiring_, {255, 0, 255});
+        if (part.ideal()) return;
+        model_.supply += transfer.supply(0) * signal.lsb();
+        model_.switched = kRegisterBit;
+    }
+
+    const Datapath& path_;
+    const Lab& lab_;
+    Capacitance wiring_;
+    ReadoutModel model_;
+};
+
+DacModel input_dac(const Datapath& path) {
+    const Part& part = path.converters.part("dac");
+    DacModel model = characterize_dac(
+        path.lab, {part, path.lab.signal.lsb(), ideal_load_voltage(part, path.lab.condition.supply)},
+        time_constant(path[Slot::current].front().settling));
+    name_devices(model.sensitivities, "dac");
+    return model;
+}
+
+void check_fit(const Converters& converters, const std::string& instance, double error, double sigma,
+               std::vector<std::string>& warnings) {
+    if (error <= 0.05 * sigma) return;
+    const std::string finding = fmt::format("{}: the fast model is off ngspice by {:.0f} % of the mismatch",
+                                            instance, 100 * error / sigma);
+    if (error > 0.5 * sigma) {
+        throw InputError(converters.part(instance).cell->transistors.front().place,
+                         finding + ", so it cannot stand for this cell; try larger devices");
+    }
+    warnings.push_back(finding + ", where 5 % is the aim");
+}
+
+}  // namespace
+
+const Part& Converters::part(const std::string& instance) const {
+    for (const ConverterPart& one : parts) {
+        if (one.instance == instance) return one.part;
+    }
+    throw Failure("the array has no " + instance);
+}
+
+void connect_converters(Datapath& path) {
+    const ConverterSettings& settings = path.settings.converters;
+    const int block = path.settings.search.block * path.settings.search.block;
+    const auto add = [&](const char* instance, const CellSpec& spec, int pixels) {
+        path.converters.parts.push_back({instance, Part{spec, path.lab.process}, pixels});
+    };
+    if (settings.reference_dac) add("dac", settings.dac, 1);
+    if (settings.readout == ReadoutKind::ideal) return;
+    const auto opposing = static_cast<std::size_t>(cost_is_sunk(path) ? Polarity::p : Polarity::n);
+    if (settings.readout == ReadoutKind::adc) add("adc", settings.adc[opposing], block);
+    if (settings.readout == ReadoutKind::minimum) add("minimum", settings.minimum[opposing], block);
+    add("comparator", settings.comparator, block);
+}
+
+std::vector<std::string> characterize_converters(Datapath& path) {
+    Converters& converters = path.converters;
+    const ConverterSettings& settings = path.settings.converters;
+    tbb::parallel_invoke(
+        [&] {
+            if (settings.reference_dac) converters.input = input_dac(path);
+        },
+        [&] {
+            if (settings.readout != ReadoutKind::ideal) converters.readout = ReadoutBuilder{path}.build();
+        });
+
+    std::vector<std::string> warnings;
+    if (converters.input)
+        check_fit(converters, "dac", converters.input->model_error, converters.input->mismatch_sigma,
+                  warnings);
+    if (!converters.readout) return warnings;
+    const ReadoutModel& readout = *converters.readout;
+    check_fit(converters, "adc", readout.dac.model_error, readout.dac.mismatch_sigma, warnings);
+    check_fit(converters, "comparator", readout.comparator.model_error.si,
+              readout.comparator.mismatch_sigma.si, warnings);
+    const Current spread = pedestal_sigma(path);
+    if (settings.readout == ReadoutKind::adc && readout.margin < 3 * spread) {
+        warnings.push_back(fmt::format(
+            "array.readout_range is only {:.1f} sigmas of a block's pedestal, so some blocks' costs will lie "
+            "outside it and give the zero vector",
+            readout.range / spread));
+    }
+    return warnings;
+}
+
+Current pedestal_sigma(const Datapath& path) {
+    const double group_sum = 9 * variance_at_rest(path.match[0], 0);
+    double variance = 0;
+    for (const Chain& group : path.groups) variance += variance_at_rest(group, group_sum);
+    return std::sqrt(windows(path) * variance) * path.lab.signal.lsb();
+}
+
+std::string converter_fingerprint(const Converters& converters) {
+    std::string text;
+    const auto add = [&](std::span<const double> values) {
+        for (const double value : values) text += fmt::format(" {}", value);
+    };
+    const auto add_dac = [&](const DacModel& dac) {
+        add(dac.nominal.bits);
+        add(dac.noise_variance.y);
+        for (const BitSensitivity& sensitivity : dac.sensitivities) add(sensitivity.response);
+    };
+    if (converters.input) add_dac(*converters.input);
+    if (!converters.readout) return text;
+    const ReadoutModel& readout = *converters.readout;
+    add_dac(readout.dac);
+    add(std::array{readout.range.si, readout.margin.si, readout.noise.si, readout.time.si,
+                   readout.comparator.offset.si});
+    for (const OffsetSensitivity& sensitivity : readout.comparator.sensitivities)
+        add(std::array{sensitivity.response.si});
+    add(readout.memory.nominal.coefficients);
+    for (const Sensitivity& sensitivity : readout.memory.sensitivities)
+        add(sensitivity.response.coefficients);
+    return text;
+}
+
+std::string converter_omissions(const Datapath& path) {
+    std::string text = path.converters.input ? "the mismatch of the D/As' offset current, " : "";
+    if (!path.converters.readout) return text + "readout error, ";
+    return text + "the mismatch of the current that takes the pedestal off, ";
+}
+
+}  // namespace anamo

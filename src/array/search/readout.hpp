@@ -1,0 +1,34 @@
+#pragma once
+#include <vector>
+
+#include "array/converters/instances.hpp"
+#include "array/search/chooser.hpp"
+
+namespace anamo {
+
+/// One die's A/D converters or running minima. The datapath has a readout, and must outlive this.
+class Readouts {
+public:
+    Readouts(const Datapath& path, const ReadoutModel& model, DieId die, FrameSize size);
+
+    /// The winner's index, for the block whose top left pixel is `corner`.
+    int choose(const BlockCosts& costs, Offset corner);
+
+private:
+    int least_code(const BlockCosts& costs, const SarConverter& adc);
+    int running_minimum(const BlockCosts& costs, const BlockReadout& readout) const;
+    double sample(const BlockCosts& costs, std::size_t candidate) const;
+
+    const ReadoutModel& model_;
+    ReadoutKind kind_;
+    DieId die_;
+    int block_;
+    int columns_;
+    Current lsb_;
+    double noise_;  ///< The readout's own, in codes.
+    std::vector<std::vector<BlockReadout>> rows_;
+    std::vector<double> sigmas_;  ///< With the array's, by a route's number of hops.
+    std::vector<std::pair<std::size_t, double>> drawn_;
+};
+
+}  // namespace anamo

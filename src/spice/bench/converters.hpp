@@ -1,0 +1,35 @@
+#pragma once
+#include <string>
+
+#include "cells/converters.hpp"
+#include "spice/bench/part.hpp"
+
+namespace anamo {
+
+/// A D/A converter into a fixed voltage.
+struct DacBench {
+    Part part;
+    Current step;  ///< Nominal; `ref` carries 128 of them.
+    Voltage load;
+
+    /// The instance is "cell", and the source "vout" reads its output. `bits` are lines that drive d0 to d7.
+    Circuit circuit(const Lab& lab, const std::string& bits) const;
+};
+
+/// The noise is what passes one pole with the time constant `filter`.
+DacModel characterize_dac(const Lab& lab, const DacBench& bench, Time filter);
+
+/// A current comparator on a summing wire.
+struct ComparatorBench {
+    Part part;
+    Capacitance wiring;
+    Current overdrive;   ///< What it recovers from,
+    Current resolution;  ///< to decide on this little of the other sign.
+
+    /// The instance is "cell", and the source "iin", whose value is `source`, pushes current into it.
+    Circuit circuit(const Lab& lab, const std::string& source) const;
+};
+
+ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench);
+
+}  // namespace anamo
