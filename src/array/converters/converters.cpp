@@ -99,6 +99,7 @@ private:
             lab_, {part, {std::nullopt, lab_.condition.supply / 2, 1, {}}, input}, signal.offset);
         const Bench hold{part, {std::nullopt, ideal_load_voltage(part, lab_.condition.supply), 1, {}}, input};
         model_.memory = transfer.curve;
+        model_.memory_error = transfer.relative_error();
         model_.memory.add(hold_error(lab_, hold));
         name_devices(model_.memory.sensitivities, "minimum");
         if (path_.settings.trim) model_.memory.nominal.coefficients[0] = 0;
@@ -180,6 +181,7 @@ std::vector<std::string> characterize_converters(Datapath& path) {
     check_fit(converters, "adc", readout.dac.model_error, readout.dac.mismatch_sigma, warnings);
     check_fit(converters, "comparator", readout.comparator.model_error.si,
               readout.comparator.mismatch_sigma.si, warnings);
+    check_fit(converters, "minimum", readout.memory_error, 1, warnings);
     const Current spread = pedestal_sigma(path);
     if (settings.readout == ReadoutKind::adc && readout.margin < 3 * spread) {
         warnings.push_back(fmt::format(

@@ -27,6 +27,7 @@ struct ReadoutModel {
     ComparatorModel comparator;
     Curve memory;               ///< From a cost to what the running minimum holds, both in codes.
     Tabulated memory_variance;  ///< Frozen at each write.
+    double memory_error = 0;    ///< Of its DC model, as a share of the mismatch.
     Current noise;              ///< RMS, of one decision.
     Time time;                  ///< For each candidate.
     Current supply;

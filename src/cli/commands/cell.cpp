@@ -5,6 +5,7 @@
 #include "array/model/describe.hpp"
 #include "array/state.hpp"
 #include "cli/command.hpp"
+#include "cli/converter_cell.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "mc/plan/study.hpp"
@@ -13,7 +14,9 @@
 namespace anamo {
 namespace {
 
-std::vector<std::string> roles() { return {"mirror", "average", "memory", "absolute", "squarer"}; }
+std::vector<std::string> roles() {
+    return {"mirror", "average", "memory", "absolute", "squarer", "dac", "adc", "minimum"};
+}
 
 std::string shown(const Json& value, std::string_view unit, int digits = 3) {
     return value.is_number() ? format_si(value.number(), unit, digits) : "-";
@@ -64,6 +67,8 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
     Settings settings = arguments.settings();
     settings.set("engine=analog");
     if (role == "squarer") settings.set("search.criterion=ssd");
+    const std::string converter = converter_setting(role);
+    if (!converter.empty()) settings.set(converter);
     const Point point =
         read_single_point(settings, {"seed", "dies", "video.", "encoder.", "baseline.", "spec."});
     if (!point.analog) throw Failure("the study has no analog engine");
@@ -84,6 +89,7 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
                                printable(lab.process.name), format_quantity(lab.condition.supply),
                                printable(lab.condition.corner), format_quantity(lab.signal.lsb()));
     for (const Json& use : uses.items()) outcome.text += use_text(use);
+    if (!converter.empty()) add_converter(array.state().circuit, role, point.seed, point.dies, outcome);
     return outcome;
 }
 }  // namespace

@@ -1,0 +1,16 @@
+#pragma once
+#include <string>
+
+#include "array/model/datapath.hpp"
+#include "cli/command.hpp"
+
+namespace anamo {
+
+/// The setting that puts a converter into the array, for the roles dac, adc and minimum; else empty.
+std::string converter_setting(const std::string& role);
+
+/// Adds a converter's figures over dies to what `anamo cell` prints.
+void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies,
+                   Outcome& outcome);
+
+}  // namespace anamo
