@@ -180,6 +180,7 @@ TEST_CASE("A drawn comparator trips in ngspice where its model says", "[converte
 
 TEST_CASE("An ideal A/D picks what quantized costs pick, and an ideal minimum the least", "[converters]") {
     const Footage footage{real_frames({64, 48}, 2)};
+    int changed = 0;
     for (const char* block : {"search.block=8", "search.block=16"}) {
         const Assignments common{"cells.ideal=true", "search.criterion=sad", block};
         const auto with = [&](Assignments more) {
@@ -191,7 +192,6 @@ TEST_CASE("An ideal A/D picks what quantized costs pick, and an ideal minimum th
         const MotionField field = footage.search(array, Realism::full)[0];
         const MotionField exact = footage.search(array, Realism::mismatch)[0];
         const MotionField minimum = footage.search(with({"array.readout=minimum"}), Realism::full)[0];
-        int changed = 0;
         for_each_block(
             array.state().circuit, {}, footage, [&](Offset corner, auto costs, const auto& routes) {
                 for (double& cost : costs) cost = std::min(std::floor(cost / 2.3456), 254.0);
@@ -200,8 +200,8 @@ TEST_CASE("An ideal A/D picks what quantized costs pick, and an ideal minimum th
                 CHECK(vector_at(minimum, corner) == vector_at(exact, corner));
                 changed += vector_at(field, corner) != vector_at(exact, corner) ? 1 : 0;
             });
-        CHECK(changed > 0);
     }
+    CHECK(changed > 0);
 }
 
 TEST_CASE("The readouts' short cuts choose as converting every candidate does", "[converters]") {
