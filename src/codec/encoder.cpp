@@ -28,6 +28,11 @@ void read_tools(Settings& settings, EncoderSettings& result) {
             settings.refuse(key, "needs encoder.codec = \"h264\": MPEG-4 has no such prediction");
         if (h264) *tool = on;
     }
+    result.b_frames = static_cast<int>(settings.integer("encoder.b_frames", 0, 0, 1));
+    if (result.b_frames > 0 && h264) {
+        settings.refuse("encoder.b_frames",
+                        "must be 0 with H.264 Baseline; encoder.codec = \"mpeg4\" takes 0 or 1");
+    }
 }
 }  // namespace
 
@@ -57,7 +62,7 @@ EncoderSettings read_encoder_settings(Settings& settings) {
 }
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {
-    if (settings.codec == "mpeg4") return mpeg4::make_encoder(settings.modes, qp, format);
+    if (settings.codec == "mpeg4") return mpeg4::make_encoder(settings, qp, format);
     if (settings.codec == "h264") return h264::make_encoder(settings, qp, format);
     throw InputError(fmt::format("there is no codec \"{}\"; use \"mpeg4\" or \"h264\"", settings.codec));
 }

@@ -50,13 +50,15 @@ struct CodedFrame {
     std::span<const std::uint8_t> bytes;  ///< Valid until the next frame is coded.
 };
 
-/// IPPP at one QP. It never searches: vectors come from outside.
+/// Codes frames at one QP, in coding order. It never searches: vectors come from outside.
 class Encoder {
 public:
     virtual ~Encoder() = default;
+    /// Makes the clip's next frame a B frame: the frame after it is coded first, and refers to offset -2.
+    virtual void defer_frame() = 0;
     virtual CodedFrame encode_intra(const Frame& frame) = 0;
     virtual CodedFrame encode(const Frame& frame, const MotionField& field) = 0;
-    /// `originals` are the frames that it may refer to, the latest first. `chosen`, if given, receives each
+    /// `originals` are those of references(). `chosen`, if given, receives each
     /// macroblock's vectors as given: the estimator's first offer, or with H.264 the best by Koskinen's
     /// Eq. 5.1.
     virtual CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
@@ -68,6 +70,9 @@ public:
     }
     /// The last frame, as a decoder shows it.
     virtual const Frame& reconstruction() const = 0;
+    /// What the next frame may be predicted from: earlier frames, the latest first, or for a B frame the one
+    /// before and the one after.
+    virtual std::span<const Frame* const> references() const = 0;
 };
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format);

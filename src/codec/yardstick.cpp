@@ -5,6 +5,7 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <string>
@@ -26,12 +27,10 @@ void check(int status) {
     if (status >= 0) return;
     std::array<char, AV_ERROR_MAX_STRING_SIZE> reason{};
     av_strerror(status, reason.data(), reason.size());
-    throw Failure(std::string{"libavcodec's mpeg4 encoder failed: "} + reason.data());
+    throw Failure(std::string{"libavcodec's encoder failed: "} + reason.data());
 }
 
-Owned<AVCodecContext> open_encoder(FrameSize size, int qp) {
-    const AVCodec* codec = avcodec_find_encoder_by_name("mpeg4");
-    if (codec == nullptr) throw Failure("this build of libavcodec has no mpeg4 encoder");
+Owned<AVCodecContext> make_context(const AVCodec* codec, FrameSize size) {
     Owned<AVCodecContext> context{avcodec_alloc_context3(codec)};
     if (!context) throw std::bad_alloc{};
     context->width = size.width;
@@ -39,8 +38,24 @@ Owned<AVCodecContext> open_encoder(FrameSize size, int qp) {
     context->pix_fmt = AV_PIX_FMT_YUV420P;
     context->time_base = {1, 30};
     context->thread_count = 1;
-    context->gop_size = 600;  // The most that it allows.
     context->max_b_frames = 0;
+    return context;
+}
+
+Owned<AVCodecContext> open_x264(FrameSize size, int qp) {
+    Owned<AVCodecContext> context = make_context(avcodec_find_encoder_by_name("libx264"), size.padded());
+    check(av_opt_set(context->priv_data, "preset", "ultrafast", 0));
+    check(av_opt_set_int(context->priv_data, "qp", std::max(qp, 1), 0));  // 0 would mean lossless.
+    check(av_opt_set(context->priv_data, "x264-params", "keyint=infinite:ipratio=1:log=-1", 0));
+    check(avcodec_open2(context.get(), nullptr, nullptr));
+    return context;
+}
+
+Owned<AVCodecContext> open_mpeg4(FrameSize size, int qp) {
+    const AVCodec* codec = avcodec_find_encoder_by_name("mpeg4");
+    if (codec == nullptr) throw Failure("this build of libavcodec has no mpeg4 encoder");
+    Owned<AVCodecContext> context = make_context(codec, size);
+    context->gop_size = 600;  // The most that it allows.
     context->flags |= AV_CODEC_FLAG_QSCALE;
     context->global_quality = qp * FF_QP2LAMBDA;
     context->qmin = 1;
@@ -51,10 +66,10 @@ Owned<AVCodecContext> open_encoder(FrameSize size, int qp) {
 }
 
 /// Lends `frame`'s samples to `picture`, so that no copy of ours counts against libavcodec's time.
-void lend(const Frame& frame, AVFrame& picture) {
+void lend(const Frame& frame, FrameSize size, AVFrame& picture) {
     picture.format = AV_PIX_FMT_YUV420P;
-    picture.width = frame.visible.width;
-    picture.height = frame.visible.height;
+    picture.width = size.width;
+    picture.height = size.height;
     int index = 0;
     for (const Plane* plane : {&frame.luma, &frame.cb, &frame.cr}) {
         picture.data[index] = const_cast<std::uint8_t*>(plane->row(0));
@@ -74,11 +89,7 @@ std::int64_t drain_bits(AVCodecContext& context, AVPacket& packet) {
     return bits;
 }
 
-}  // namespace
-
-std::int64_t encode_with_libavcodec(std::span<const Frame* const> frames, int qp) {
-    if (frames.empty()) return 0;
-    const Owned<AVCodecContext> context = open_encoder(frames.front()->visible, qp);
+std::int64_t encode_all(const Owned<AVCodecContext>& context, std::span<const Frame* const> frames) {
     const Owned<AVFrame> picture{av_frame_alloc()};
     const Owned<AVPacket> packet{av_packet_alloc()};
     if (!picture || !packet) throw std::bad_alloc{};
@@ -87,7 +98,7 @@ std::int64_t encode_with_libavcodec(std::span<const Frame* const> frames, int qp
     std::int64_t time = 0;
     for (const Frame* frame : frames) {
         if (frame->visible != frames.front()->visible) throw Failure("the frames to encode differ in size");
-        lend(*frame, *picture);
+        lend(*frame, {context->width, context->height}, *picture);
         picture->pts = time++;
         picture->quality = context->global_quality;
         check(avcodec_send_frame(context.get(), picture.get()));
@@ -96,6 +107,19 @@ std::int64_t encode_with_libavcodec(std::span<const Frame* const> frames, int qp
     }
     check(avcodec_send_frame(context.get(), nullptr));
     return bits + drain_bits(*context, *packet);
+}
+
+}  // namespace
+
+std::int64_t encode_with_libavcodec(std::span<const Frame* const> frames, int qp) {
+    return frames.empty() ? 0 : encode_all(open_mpeg4(frames.front()->visible, qp), frames);
+}
+
+bool has_x264() { return avcodec_find_encoder_by_name("libx264") != nullptr; }
+
+std::int64_t encode_with_x264(std::span<const Frame* const> frames, int qp) {
+    if (!has_x264()) throw Failure("this build of libavcodec has no libx264");
+    return frames.empty() ? 0 : encode_all(open_x264(frames.front()->visible, qp), frames);
 }
 
 }  // namespace anamo

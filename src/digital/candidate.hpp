@@ -34,6 +34,7 @@ public:
                                 (criterion == Criterion::sad ? std::sqrt(query.lambda) : query.lambda))},
           predictor_{predictor} {}
 
+    std::int64_t per_bit() const { return per_bit_; }
     /// Components are in quarter pixels.
     std::int64_t of_dx(int dx) const { return of_difference(dx - predictor_.dx); }
     std::int64_t of_dy(int dy) const { return of_difference(dy - predictor_.dy); }

@@ -55,6 +55,10 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
     for (const Engine& any : kEngines) {
         if (any.check_keys != nullptr) any.check_keys(settings);
     }
+    if (search.all_partitions && engine != "full") {
+        settings.refuse(table + ".all_partitions",
+                        fmt::format("is for engine \"full\"; \"{}\" has block sizes of its own", engine));
+    }
     std::string known;
     for (const Engine& candidate : kEngines) {
         if (candidate.name == engine) return candidate.read(settings, search, table);

@@ -35,8 +35,9 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
                                                          const SearchSettings& search,
                                                          const std::string& table = "search");
 
-/// The top rung of the loss ladder, closed-loop: full search of the reconstructed frame with SAD, half pixels
-/// and a vector cost, which offers the encoder both one 16x16 and four 8x8 vectors.
-std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings, int range);
+/// The top rung of the loss ladder, closed-loop: full search of the reconstructed frames with SAD and a
+/// vector cost, with every partition and the finest vectors that the codec has.
+std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings, int range,
+                                                              const CodecTools& codec = {});
 
 }  // namespace anamo

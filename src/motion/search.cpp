@@ -28,6 +28,16 @@ SearchSettings read_search_settings(Settings& settings, const std::string& table
         }
         search.half_pixel = true;
     }
+    constexpr int kMaxH264Range = 511;
+    if (search.codec.is_h264() && search.range > kMaxH264Range) {
+        settings.refuse(table + ".range",
+                        "must be at most 511 with H.264, whose vectors reach no further up or down");
+    }
+    search.all_partitions = settings.flag(table + ".all_partitions", fallback.all_partitions);
+    if (search.all_partitions && !search.vector_cost) {
+        settings.refuse(table + ".all_partitions",
+                        "needs vector_cost = true: without it, the smallest blocks always win");
+    }
     const std::string reference = settings.choice(
         table + ".reference", fallback.reference == Reference::original ? "original" : "reconstructed",
         {"original", "reconstructed"});

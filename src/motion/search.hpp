@@ -18,7 +18,8 @@ struct SearchSettings {
     bool vector_cost = false;
     bool half_pixel = false;
     Reference reference = Reference::original;
-    bool quarter_pixel = false;  ///< Refines to half pixels first: the reader then sets `half_pixel` too.
+    bool quarter_pixel = false;   ///< Refines to half pixels first: the reader then sets `half_pixel` too.
+    bool all_partitions = false;  ///< Every block size that the codec has, whatever `block` says.
     CodecTools codec{};
     bool operator==(const SearchSettings&) const = default;
 };

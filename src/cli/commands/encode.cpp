@@ -6,6 +6,7 @@
 #include "cli/one_clip.hpp"
 #include "core/files.hpp"
 #include "core/quantity.hpp"
+#include "mc/run/coding_order.hpp"
 #include "mc/run/pass.hpp"
 #include "motion/vector_file.hpp"
 #include "video/y4m_writer.hpp"
@@ -26,6 +27,25 @@ int longest_component(const std::vector<MotionField>& fields) {
         }
     }
     return longest;
+}
+
+bool has_vectors(const MotionField& field) {
+    for (int row = 0; row < field.rows(); ++row) {
+        for (int column = 0; column < field.columns(); ++column) {
+            if (!field.at(column, row).empty()) return true;
+        }
+    }
+    return false;
+}
+
+void warn_if_short(const std::vector<MotionField>& fields, const std::string& file, Progress& progress) {
+    const auto covered = std::max<std::ptrdiff_t>(
+        fields.rend() - std::find_if(fields.rbegin(), fields.rend(), has_vectors), 1);
+    if (covered >= std::ssize(fields)) return;
+    progress.say(
+        fmt::format("warning: {} has no vectors after frame {}, but the clip goes on to frame {}, so the "
+                    "rest is coded without any; --set video.frames={} stops there",
+                    file, covered - 1, fields.size() - 1, covered));
 }
 
 Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& file) {
@@ -55,6 +75,7 @@ Outcome encode(const Arguments& arguments, Progress& progress) {
     const int qp = input.point.encoder.qp.front();
     const std::string vector_file = arguments.text("--vectors");
     const std::vector<MotionField> fields = read_vector_file(vector_file, clip.size(), clip.frame_count());
+    warn_if_short(fields, vector_file, progress);
     // Never less than the study's range, so that a die's vectors give the study's stream.
     const int range = std::max(input.point.search.range, longest_component(fields));
 
@@ -64,17 +85,21 @@ Outcome encode(const Arguments& arguments, Progress& progress) {
     const auto encoder = make_encoder(input.point.encoder, qp, {clip.size(), clip.frame_rate(), range});
     CodedClip total{.qp = qp};
     progress.stage("Frames", clip.frame_count());
-    for (const auto reader = clip.read(); const auto frame = reader->next(); progress.advance(1)) {
+    for (CodingOrder order{clip, input.point.encoder.tools()}; const auto next = order.next();
+         progress.advance(1)) {
+        if (next->defers_a_frame()) encoder->defer_frame();
         CodedFrame coded;
         try {
-            coded = total.frames == 0 ? encoder->encode_intra(*frame)
-                                      : encoder->encode(*frame, fields[total.frames]);
+            coded = next->index == 0 ? encoder->encode_intra(*next->frame)
+                                     : encoder->encode(*next->frame, fields[next->index]);
         } catch (const InputError& error) {
-            throw InputError({vector_file}, fmt::format("frame {}: {}", total.frames, error.what()));
+            throw InputError({vector_file}, error.what());
         }
         total.add(coded, clip.size());
         stream.write({reinterpret_cast<const char*>(coded.bytes.data()), coded.bytes.size()});
-        if (pictures) pictures->write(encoder->reconstruction());
+        if (!pictures || next->defers_a_frame()) continue;
+        pictures->write(encoder->reconstruction());
+        if (next->is_b()) pictures->write(*encoder->references().front());
     }
     if (pictures) pictures->commit();
     stream.commit();

@@ -47,7 +47,8 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     const PointOnClip input = open_point_on_clip(arguments, settings, unused, progress);
     const Clip& clip = input.clip;
     require_motion(clip);
-    VectorFileWriter file{arguments.text("--out")};
+    VectorFileWriter file{arguments.text("--out"),
+                          input.point.encoder.references > 1 || input.point.encoder.b_frames > 0};
     const Engine engine = choose_engine(arguments, input.point, clip, progress);
 
     EncoderSettings encoder = input.point.encoder;

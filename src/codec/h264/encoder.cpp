@@ -26,6 +26,8 @@ public:
         raw_.counts.fill(16);
     }
 
+    void defer_frame() override { throw Failure("H.264 Baseline has no B frames"); }
+
     CodedFrame encode_intra(const Frame& frame) override {
         return code_frame(frame, true,
                           [this](MacroblockPosition) { add(intra_.best(task_, stream_.current(), {})); });
@@ -71,6 +73,7 @@ public:
     }
 
     const Frame& reconstruction() const override { return stream_.latest(); }
+    References references() const override { return stream_.references(); }
 
 private:
     void check_size(const Frame& frame) const {

@@ -78,7 +78,7 @@ void predict_strip(const Kernels& kernels, const ReferenceVop& reference, Macrob
     const Frame& frame = *reference.frame;
     // With four vectors, FFmpeg starts no block past the first invisible column or row. That changes
     // nothing where a side is a multiple of 16.
-    const bool limited = !is_single(vectors);
+    const bool limited = reference.four_vectors || !is_single(vectors);
     const auto limit = [limited](Corner corner, int width, int height) {
         return limited ? Corner{std::min(corner.x, 2 * width), std::min(corner.y, 2 * height)} : corner;
     };

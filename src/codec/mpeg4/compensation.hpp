@@ -14,6 +14,7 @@ void write_strip(const PixelStrip& pixels, MacroblockPosition position, int stri
 struct ReferenceVop {
     const Frame* frame;
     int rounding;
+    bool four_vectors = false;  ///< Even if they are equal.
 };
 
 void predict_strip(const Kernels& kernels, const ReferenceVop& reference, MacroblockPosition position,

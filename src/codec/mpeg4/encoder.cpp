@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "codec/directions.hpp"
+#include "codec/mpeg4/bidirectional.hpp"
 #include "codec/mpeg4/headers.hpp"
-#include "codec/mpeg4/inter.hpp"
 #include "codec/mpeg4/intra.hpp"
 #include "video/rate_distortion.hpp"
 
@@ -16,27 +17,39 @@ namespace {
 /// Six blocks of 64 escapes of 30 bits, with a header and vectors.
 constexpr std::size_t kMostMacroblockBytes = 1500;
 
-class SimpleProfileEncoder final : public Encoder {
+class VopEncoder final : public Encoder {
 public:
-    SimpleProfileEncoder(ModeRule modes, int qp, const StreamFormat& format)
-        : headers_{format},
-          modes_{modes},
+    VopEncoder(const EncoderSettings& settings, int qp, const StreamFormat& format)
+        : headers_{format, settings.b_frames > 0},
+          modes_{settings.modes},
           columns_{format.size.padded().width / 16},
           rows_{format.size.padded().height / 16},
           range_f_code_{f_code_for_range(format.vector_range)},
           inter_{kernels_, qp},
           vector_coder_{columns_},
-          shown_{format.size},
-          next_{format.size},
-          intra_{kernels_, qp, columns_} {
+          later_{format.size},
+          earlier_{format.size},
+          between_{settings.b_frames > 0 ? format.size : FrameSize{}},
+          anchor_macroblocks_(settings.b_frames > 0 ? columns_ * rows_ : 0),
+          intra_{kernels_, qp, columns_},
+          bidirectional_{kernels_, inter_, vector_coder_, qp} {
         vop_.qp = qp;
+    }
+
+    void defer_frame() override {
+        if (anchor_macroblocks_.empty() || frames_ == 0 || phase_ != Phase::in_order) {
+            throw Failure("a B frame must lie between two anchors, in a stream made for B frames");
+        }
+        phase_ = Phase::anchor_ahead;
     }
 
     CodedFrame encode_intra(const Frame& frame) override {
         check_size(frame);
-        return code_vop(frame, true, range_f_code_, [this](MacroblockPosition position) {
+        if (phase_ == Phase::b_frame) throw Failure("a B frame cannot be intra");
+        return code_vop(frame, VopType::intra, range_f_code_, [this](MacroblockPosition position) {
             intra_.try_macroblock(source_, position, kNoLimit);
-            count(intra_.commit(position, out_, next_));
+            count(intra_.commit(position, out_, earlier_));
+            note_for_b_frame(position, {});
         });
     }
 
@@ -45,14 +58,14 @@ public:
         if (field.columns() != columns_ || field.rows() != rows_) {
             throw Failure("the motion field and the stream differ in size");
         }
+        const VectorLimits limits{next_index(), kLargestFCode, earlier_offset(), phase_ == Phase::b_frame};
         int f_code = range_f_code_;
         for (int row = 0; row < rows_; ++row) {
-            for (int column = 0; column < columns_; ++column) {
-                f_code = std::max(
-                    f_code, check_codable(field.at(column, row), kLargestFCode, vop_.index, {column, row}));
-            }
+            for (int column = 0; column < columns_; ++column)
+                f_code = std::max(f_code, check_codable(field.at(column, row), limits, {column, row}));
         }
-        return code_vop(frame, false, f_code, [&](MacroblockPosition position) {
+        if (phase_ == Phase::b_frame) return code_b_vop(frame, field, f_code);
+        return code_vop(frame, VopType::predicted, f_code, [&](MacroblockPosition position) {
             vector_coder_.begin(position);
             code_predicted(position, {&field.at(position.column, position.row), 1});
         });
@@ -61,42 +74,102 @@ public:
     CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
                       ClosedLoopEstimator& estimator, MotionField* chosen) override {
         check_size(frame);
-        check_size(*originals.front());
+        for (const Frame* original : originals) check_size(*original);
+        if (originals.size() < references().size()) throw Failure("the search lacks a reference's original");
+        if (phase_ == Phase::b_frame) {
+            const MotionField field = search_both_ways(frame, originals, estimator);
+            if (chosen != nullptr) *chosen = field;
+            return encode(frame, field);
+        }
         if (chosen != nullptr && (chosen->columns() != columns_ || chosen->rows() != rows_)) {
             *chosen = MotionField{frame.visible};
         }
-        const std::array reconstructions{&reconstruction()};
-        return code_vop(frame, false, range_f_code_, [&](MacroblockPosition position) {
+        return code_vop(frame, VopType::predicted, range_f_code_, [&](MacroblockPosition position) {
             vector_coder_.begin(position);
-            estimator.search({position.column, position.row, frame, originals.first(1), reconstructions,
-                              lambda(vop_.qp), vector_coder_},
-                             offers_);
-            if (offers_.empty()) throw Failure("the estimator made no offer for a macroblock");
+            ask(estimator, {position.column, position.row, frame, originals.first(1), references(),
+                            lambda(vop_.qp), vector_coder_});
             const std::span offers{offers_.data(), modes_ == ModeRule::rd ? offers_.size() : 1};
             for (const Partitioning& offer : offers)
-                check_codable(offer, range_f_code_, vop_.index, position);
-            if (chosen != nullptr) chosen->at(position.column, position.row) = offers.front();
+                check_codable(offer, {vop_.index, range_f_code_}, position);
+            if (chosen != nullptr)
+                set_reference(chosen->at(position.column, position.row) = offers.front(), earlier_offset());
             code_predicted(position, offers);
         });
     }
 
-    const Frame& reconstruction() const override { return shown_; }
+    const Frame& reconstruction() const override {
+        return vop_.type == VopType::bidirectional ? between_ : later_;
+    }
+    std::span<const Frame* const> references() const override {
+        return std::span{anchors_}.last(phase_ == Phase::b_frame ? 2 : 1);
+    }
 
 private:
+    /// What the next frame is.
+    enum class Phase : std::uint8_t { in_order, anchor_ahead, b_frame };
+
+    std::int64_t next_index() const {
+        return frames_ + (phase_ == Phase::anchor_ahead ? 1 : phase_ == Phase::b_frame ? -1 : 0);
+    }
+    int earlier_offset() const { return phase_ == Phase::anchor_ahead ? -2 : -1; }
+
     void check_size(const Frame& frame) const {
-        if (frame.visible != shown_.visible) throw Failure("a frame and its stream differ in size");
+        if (frame.visible != later_.visible) throw Failure("a frame and its stream differ in size");
+    }
+
+    void ask(ClosedLoopEstimator& estimator, const MacroblockQuery& query) {
+        estimator.search(query, offers_);
+        if (offers_.empty()) throw Failure("the estimator made no offer for a macroblock");
+    }
+
+    /// The estimator sees a whole frame against one anchor, then against the other.
+    MotionField search_both_ways(const Frame& frame, std::span<const Frame* const> originals,
+                                 ClosedLoopEstimator& estimator) {
+        MotionField field{frame.visible};
+        vector_coder_.set_f_code(range_f_code_);
+        RowPredictor coding{vector_coder_};
+        for (int side = 0; side < 2; ++side) {
+            for (int i = 0; i < columns_ * rows_; ++i) {
+                const int column = i % columns_;
+                if (column == 0) coding.last = {};
+                ask(estimator, {column, i / columns_, frame, originals.subspan(side, 1),
+                                references().subspan(side, 1), lambda(vop_.qp), coding});
+                // A B-VOP has one vector a direction, so such an offer comes first.
+                const auto whole = std::ranges::find(offers_, 1U, &Partitioning::size);
+                Partitioning& offer = whole != offers_.end() ? *whole : offers_.front();
+                if (!offer.empty()) coding.last = offer.front().vector;
+                set_reference(offer, 2 * side - 1);
+                add_direction(field.at(column, i / columns_), offer);
+            }
+        }
+        return field;
+    }
+
+    CodedFrame code_b_vop(const Frame& frame, const MotionField& field, int f_code) {
+        return code_vop(frame, VopType::bidirectional, f_code, [&](MacroblockPosition position) {
+            const Partitioning& given = field.at(position.column, position.row);
+            const BidirectionalCoder::Result result =
+                bidirectional_.code({source_, position, anchors_,
+                                     anchor_macroblocks_[position.row * columns_ + position.column], given},
+                                    modes_ == ModeRule::rd, out_, between_);
+            count(result.payload);
+            coded_.vectors_given += given.empty() ? 0 : 4;
+            coded_.vectors_overridden += result.vectors_overridden;
+        });
     }
 
     template <class CodeMacroblock>
-    CodedFrame code_vop(const Frame& frame, bool intra, int f_code, CodeMacroblock code_macroblock) {
-        if (!intra && vop_.index == 0) throw Failure("a stream must begin with an intra frame");
-        vop_.intra = intra;
+    CodedFrame code_vop(const Frame& frame, VopType type, int f_code, CodeMacroblock code_macroblock) {
+        if (type != VopType::intra && frames_ == 0) throw Failure("a stream must begin with an intra frame");
+        vop_.index = next_index();
+        vop_.earlier_anchor = std::max<std::int64_t>(vop_.index + earlier_offset(), 0);
+        vop_.type = type;
         vop_.f_code = f_code;
         coded_ = {};
         out_.clear();
         headers_.begin_vop(vop_, out_);
         vector_coder_.set_f_code(f_code);
-        intra_.begin_vop(intra);
+        intra_.begin_vop(type == VopType::intra);
         for (int row = 0; row < rows_; ++row) {
             for (int column = 0; column < columns_; ++column) {
                 out_.make_room(kMostMacroblockBytes);
@@ -107,28 +180,39 @@ private:
         }
         HeaderWriter::end_vop(out_);
 
-        std::swap(shown_, next_);
-        ++vop_.index;
-        // Rounding alternates, so that half-pixel prediction does not drift towards white.
-        vop_.rounding = intra ? 1 : 1 - vop_.rounding;
+        ++frames_;
+        phase_ = phase_ == Phase::anchor_ahead ? Phase::b_frame : Phase::in_order;
+        if (type != VopType::bidirectional) {
+            std::swap(earlier_, later_);
+            // Rounding alternates, so that half-pixel prediction does not drift towards white.
+            vop_.rounding = type == VopType::intra ? 1 : 1 - vop_.rounding;
+        }
         coded_.bits = out_.bit_count();
         coded_.bytes = out_.bytes();
-        coded_.luma_squared_error = luma_squared_error(frame, shown_);
+        coded_.luma_squared_error = luma_squared_error(frame, reconstruction());
         return coded_;
     }
 
+    /// Null stands for an intra macroblock.
+    void note_for_b_frame(MacroblockPosition position, const InterMacroblock* inter) {
+        if (phase_ != Phase::anchor_ahead) return;
+        anchor_macroblocks_[position.row * columns_ + position.column] =
+            inter == nullptr ? AnchorMacroblock{} : AnchorMacroblock{inter->vectors, inter->is_skipped()};
+    }
+
     void code_predicted(MacroblockPosition position, std::span<const Partitioning> offers) {
-        const InterContext context{source_, position, {&shown_, vop_.rounding}, vector_coder_};
+        const InterContext context{source_, position, {&later_, vop_.rounding}, vector_coder_};
         const Partitioning& given = offers.front();
         const InterMacroblock* inter =
             modes_ == ModeRule::rd ? choose_cheapest(context, offers) : take_as_given(context, given);
         if (inter != nullptr) {
             count(inter_.write(*inter, vector_coder_, out_));
-            inter_.reconstruct(*inter, position, next_);
+            inter_.reconstruct(*inter, position, earlier_);
         } else {
-            count(intra_.commit(position, out_, next_));
+            count(intra_.commit(position, out_, earlier_));
         }
         vector_coder_.commit(inter != nullptr ? inter->vectors : MacroblockVectors{});
+        note_for_b_frame(position, inter);
 
         if (given.empty()) return;
         const MacroblockVectors vectors = half_pixel_vectors(given);
@@ -186,25 +270,34 @@ private:
     int range_f_code_;
     InterCoder inter_;
     VectorCoder vector_coder_;
-    Frame shown_;
-    Frame next_;
+    Frame later_;    ///< The last anchor.
+    Frame earlier_;  ///< The one before, until the next anchor is coded into it.
+    Frame between_;
+    BidirectionalCoder::Anchors anchors_{&earlier_, &later_};
+    std::vector<AnchorMacroblock> anchor_macroblocks_;
+    std::int64_t frames_ = 0;
+    Phase phase_ = Phase::in_order;
     VopHeader vop_;
     BitWriter out_;
     CodedFrame coded_;
     std::vector<Partitioning> offers_;
     std::vector<MacroblockVectors> tried_;
     IntraCoder intra_;
+    BidirectionalCoder bidirectional_;
     MacroblockPixels source_{};
     std::array<InterMacroblock, 2> trials_{};
 };
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_encoder(ModeRule modes, int qp, const StreamFormat& format) {
+std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {
     if (qp < kLeastQp || qp > kMostQp) {
         throw InputError(fmt::format("MPEG-4 has no QP {}; use {} to {}", qp, kLeastQp, kMostQp));
     }
-    return std::make_unique<SimpleProfileEncoder>(modes, qp, format);
+    if (settings.references != 1 || settings.b_frames < 0 || settings.b_frames > 1) {
+        throw InputError("the MPEG-4 encoder takes 1 reference, and 0 or 1 B frames");
+    }
+    return std::make_unique<VopEncoder>(settings, qp, format);
 }
 
 }  // namespace anamo::mpeg4

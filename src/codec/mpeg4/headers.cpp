@@ -18,8 +18,11 @@ struct Level {
     int macroblocks_per_second;
 };
 /// Simple Profile levels 1, 2, 3, 4a, 5 and 6.
-constexpr std::array<Level, 6> kLevels{
+constexpr std::array<Level, 6> kSimpleLevels{
     {{1, 99, 1485}, {2, 396, 5940}, {3, 396, 11880}, {4, 1200, 36000}, {5, 1620, 40500}, {6, 3600, 108000}}};
+/// Advanced Simple Profile levels 1 to 5.
+constexpr std::array<Level, 5> kAdvancedLevels{
+    {{0xf1, 99, 2970}, {0xf2, 396, 5940}, {0xf3, 396, 11880}, {0xf4, 792, 23760}, {0xf5, 1620, 48600}}};
 
 void start_code(int value, BitWriter& out) { out.put(0x100 + value, 32); }
 
@@ -31,8 +34,8 @@ void stuff(BitWriter& out) {
 
 }  // namespace
 
-HeaderWriter::HeaderWriter(const StreamFormat& format)
-    : size_{format.size}, clock_{format.frame_rate, "MPEG-4"} {
+HeaderWriter::HeaderWriter(const StreamFormat& format, bool b_frames)
+    : size_{format.size}, clock_{format.frame_rate, "MPEG-4"}, b_frames_{b_frames} {
     if (std::min(size_.width, size_.height) < 1 || std::max(size_.width, size_.height) > kLongestSide) {
         throw InputError(
             fmt::format("MPEG-4 cannot code frames of {}x{}: each side must be 1 to {} pixels; "
@@ -43,13 +46,14 @@ HeaderWriter::HeaderWriter(const StreamFormat& format)
 
 int HeaderWriter::profile_and_level() const {
     const std::int64_t macroblocks = size_.padded().pixels() / 256;
-    for (const Level& level : kLevels) {
+    const auto levels = b_frames_ ? std::span<const Level>{kAdvancedLevels} : kSimpleLevels;
+    for (const Level& level : levels) {
         if (macroblocks <= level.macroblocks &&
             macroblocks * clock_.ticks_per_second <= level.macroblocks_per_second * clock_.ticks_per_frame) {
             return level.indication;
         }
     }
-    return kLevels.back().indication;
+    return levels.back().indication;
 }
 
 int HeaderWriter::tick_bits() const {
@@ -65,17 +69,17 @@ void HeaderWriter::write_layer(BitWriter& out) const {
     out.put(1, 4);          // visual_object_type: video
     out.put(0, 1);          // video_signal_type
     stuff(out);
-    start_code(0x00, out);  // video_object
-    start_code(0x20, out);  // video_object_layer
-    out.put(0, 1);          // random_accessible_vol
-    out.put(1, 8);          // video_object_type_indication: simple
-    out.put(0, 1);          // is_object_layer_identifier
-    out.put(1, 4);          // aspect_ratio_info: square pixels
-    out.put(1, 1);          // vol_control_parameters
-    out.put(1, 2);          // chroma_format: 4:2:0
-    out.put(1, 1);          // low_delay
-    out.put(0, 1);          // vbv_parameters
-    out.put(0, 2);          // video_object_layer_shape: rectangular
+    start_code(0x00, out);           // video_object
+    start_code(0x20, out);           // video_object_layer
+    out.put(0, 1);                   // random_accessible_vol
+    out.put(b_frames_ ? 17 : 1, 8);  // video_object_type_indication: advanced simple, or simple
+    out.put(0, 1);                   // is_object_layer_identifier
+    out.put(1, 4);                   // aspect_ratio_info: square pixels
+    out.put(1, 1);                   // vol_control_parameters
+    out.put(1, 2);                   // chroma_format: 4:2:0
+    out.put(b_frames_ ? 0 : 1, 1);   // low_delay
+    out.put(0, 1);                   // vbv_parameters
+    out.put(0, 2);                   // video_object_layer_shape: rectangular
     out.put(kMarker);
     out.put(clock_.ticks_per_second, 16);
     out.put(kMarker);
@@ -102,23 +106,24 @@ void HeaderWriter::write_layer(BitWriter& out) const {
 
 void HeaderWriter::begin_vop(const VopHeader& vop, BitWriter& out) const {
     const std::int64_t now = vop.index * clock_.ticks_per_frame;
-    const std::int64_t before = std::max<std::int64_t>(now - clock_.ticks_per_frame, 0);
+    const std::int64_t before = vop.earlier_anchor * clock_.ticks_per_frame;
     const std::int64_t new_seconds = now / clock_.ticks_per_second - before / clock_.ticks_per_second;
     out.make_room(64 + new_seconds / 8);
     if (vop.index == 0) write_layer(out);
 
     start_code(0xb6, out);
-    out.put(vop.intra ? 0 : 1, 2);
+    out.put(static_cast<int>(vop.type), 2);
     for (std::int64_t second = 0; second < new_seconds; ++second) out.put(1, 1);  // modulo_time_base
     out.put(0, 1);
     out.put(kMarker);
     out.put(now % clock_.ticks_per_second, tick_bits());
     out.put(kMarker);
     out.put(1, 1);  // vop_coded
-    if (!vop.intra) out.put(vop.rounding, 1);
+    if (vop.type == VopType::predicted) out.put(vop.rounding, 1);
     out.put(0, 3);  // intra_dc_vlc_thr: DC always has its own codes
     out.put(vop.qp, 5);
-    if (!vop.intra) out.put(vop.f_code, 3);
+    if (vop.type != VopType::intra) out.put(vop.f_code, 3);
+    if (vop.type == VopType::bidirectional) out.put(vop.f_code, 3);
 }
 
 void HeaderWriter::end_vop(BitWriter& out) {

@@ -7,9 +7,13 @@
 
 namespace anamo::mpeg4 {
 
+/// Numbered as the syntax has them.
+enum class VopType : std::uint8_t { intra, predicted, bidirectional };
+
 struct VopHeader {
-    std::int64_t index = 0;  ///< Frames before this one.
-    bool intra = true;
+    std::int64_t index = 0;           ///< In its clip.
+    std::int64_t earlier_anchor = 0;  ///< The last I or P frame before it in the clip, if there is one.
+    VopType type = VopType::intra;
     int qp = 1;
     int rounding = 0;
     int f_code = 1;
@@ -19,7 +23,7 @@ struct VopHeader {
 class HeaderWriter {
 public:
     /// Refuses a size or frame rate that the syntax cannot hold.
-    explicit HeaderWriter(const StreamFormat& format);
+    HeaderWriter(const StreamFormat& format, bool b_frames);
 
     /// Before the first VOP, also writes the stream's own headers.
     void begin_vop(const VopHeader& vop, BitWriter& out) const;
@@ -32,6 +36,7 @@ private:
 
     FrameSize size_;
     FrameClock clock_;
+    bool b_frames_;
 };
 
 }  // namespace anamo::mpeg4

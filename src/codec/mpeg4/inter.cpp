@@ -10,10 +10,8 @@ constexpr Code kCoded{0, 1};
 
 /// All that comes before the vectors.
 Code header(const InterMacroblock& macroblock) {
-    unsigned pattern = 0;
-    for (const std::uint64_t positions : macroblock.positions)
-        pattern = pattern << 1 | (positions != 0 ? 1 : 0);
-    if (pattern == 0 && macroblock.vectors == MacroblockVectors{}) return kNotCoded;
+    if (macroblock.is_skipped()) return kNotCoded;
+    const unsigned pattern = macroblock.pattern();
     const auto& types = is_single(macroblock.vectors) ? kOneVector : kFourVectors;
     return kCoded.then(types[pattern & 3]).then(kLumaPattern[15 - (pattern >> 2)]);
 }
@@ -30,13 +28,47 @@ inline ScannedBlock InterCoder::scanned(const InterMacroblock& macroblock, int b
             macroblock.positions[block]};
 }
 
-inline void InterCoder::prepare_strip(const InterContext& context, int strip, InterMacroblock& out) const {
+inline void InterCoder::quantize_strip(const MacroblockPixels& source, int strip,
+                                       InterMacroblock& out) const {
     QuantizedStrip& residual = out.residual[strip];
-    predict_strip(kernels_, context.reference, context.position, out.vectors, strip, out.prediction[strip]);
-    kernels_.quantize(context.source[strip], out.prediction[strip], quantizer_, residual);
+    kernels_.quantize(source[strip], out.prediction[strip], quantizer_, residual);
     for (int side = 0; side < 2; ++side) {
         out.positions[2 * strip + side] = residual.empty ? 0 : zigzag_.positions(residual, side);
     }
+}
+
+inline void InterCoder::prepare_strip(const InterContext& context, int strip, InterMacroblock& out) const {
+    predict_strip(kernels_, context.reference, context.position, out.vectors, strip, out.prediction[strip]);
+    quantize_strip(context.source, strip, out);
+}
+
+void InterCoder::quantize(const MacroblockPixels& source, InterMacroblock& out) const {
+    for (int strip = 0; strip < kStrips; ++strip) quantize_strip(source, strip, out);
+}
+
+Cost InterCoder::error_of(const MacroblockPixels& source, const MacroblockPixels& prediction) const {
+    Cost cost = 0;
+    for (int strip = 0; strip < kStrips; ++strip)
+        cost += Cost{kErrorScale} * kernels_.squared_error(source[strip], prediction[strip]);
+    return cost;
+}
+
+Cost InterCoder::residual_cost(const InterMacroblock& macroblock) const {
+    Cost cost = 0;
+    for (const QuantizedStrip& strip : macroblock.residual) cost += strip.error;
+    for (int block = 0; block < 6; ++block) {
+        if (macroblock.positions[block] != 0)
+            cost += bit_cost_ * coefficients_.bits(scanned(macroblock, block));
+    }
+    return cost;
+}
+
+std::int64_t InterCoder::write_levels(const InterMacroblock& macroblock, BitWriter& out) const {
+    const std::int64_t before = out.bit_count();
+    for (int block = 0; block < 6; ++block) {
+        if (macroblock.positions[block] != 0) coefficients_.write(scanned(macroblock, block), out);
+    }
+    return out.bit_count() - before;
 }
 
 void InterCoder::prepare(const InterContext& context, const MacroblockVectors& vectors,
@@ -67,14 +99,9 @@ std::optional<Cost> InterCoder::try_vectors(const InterContext& context, const M
 
 Cost InterCoder::try_skip(const InterContext& context, InterMacroblock& out) const {
     out.vectors = {};
-    out.positions = {};
+    out.drop_levels();
     read_macroblock(kernels_, *context.reference.frame, context.position, out.prediction);
-    Cost cost = bit_cost_ * kNotCoded.length;
-    for (int strip = 0; strip < kStrips; ++strip) {
-        out.residual[strip].empty = true;
-        cost += Cost{kErrorScale} * kernels_.squared_error(context.source[strip], out.prediction[strip]);
-    }
-    return cost;
+    return bit_cost_ * kNotCoded.length + error_of(context.source, out.prediction);
 }
 
 Payload InterCoder::write(const InterMacroblock& macroblock, const VectorCoder& vector_coder,
@@ -84,11 +111,7 @@ Payload InterCoder::write(const InterMacroblock& macroblock, const VectorCoder& 
     if (is_skip(start)) return {};
     const std::int64_t before_vectors = out.bit_count();
     vector_coder.write(macroblock.vectors, out);
-    const std::int64_t before_levels = out.bit_count();
-    for (int block = 0; block < 6; ++block) {
-        if (macroblock.positions[block] != 0) coefficients_.write(scanned(macroblock, block), out);
-    }
-    return {before_levels - before_vectors, out.bit_count() - before_levels};
+    return {out.bit_count() - before_vectors, write_levels(macroblock, out)};
 }
 
 void InterCoder::reconstruct(const InterMacroblock& macroblock, MacroblockPosition position,

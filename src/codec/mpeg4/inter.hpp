@@ -7,12 +7,24 @@
 
 namespace anamo::mpeg4 {
 
-/// One way to code a macroblock from the previous frame.
+/// One way to code a macroblock from other frames.
 struct InterMacroblock {
     MacroblockPixels prediction;
     std::array<QuantizedStrip, kStrips> residual;
     std::array<std::uint64_t, 6> positions;  ///< Of each block's levels, in zigzag order.
     MacroblockVectors vectors;
+
+    /// A bit for each block with levels, the first block's highest.
+    unsigned pattern() const {
+        unsigned bits = 0;
+        for (const std::uint64_t block : positions) bits = bits << 1 | (block != 0 ? 1 : 0);
+        return bits;
+    }
+    void drop_levels() {
+        positions = {};
+        for (QuantizedStrip& strip : residual) strip.empty = true;
+    }
+    bool is_skipped() const { return pattern() == 0 && vectors == MacroblockVectors{}; }
 };
 
 /// The macroblock to code, and all that its coding depends on.
@@ -39,7 +51,16 @@ public:
     Payload write(const InterMacroblock& macroblock, const VectorCoder& vector_coder, BitWriter& out) const;
     void reconstruct(const InterMacroblock& macroblock, MacroblockPosition position, Frame& frame) const;
 
+    // The steps that B-VOPs share, for a prediction that is already there.
+    Cost error_of(const MacroblockPixels& source, const MacroblockPixels& prediction) const;
+    void quantize(const MacroblockPixels& source, InterMacroblock& out) const;
+    /// The error after coding, and the levels' bits.
+    Cost residual_cost(const InterMacroblock& macroblock) const;
+    /// Returns their bits.
+    std::int64_t write_levels(const InterMacroblock& macroblock, BitWriter& out) const;
+
 private:
+    void quantize_strip(const MacroblockPixels& source, int strip, InterMacroblock& out) const;
     void prepare_strip(const InterContext& context, int strip, InterMacroblock& out) const;
     ScannedBlock scanned(const InterMacroblock& macroblock, int block) const;
 

@@ -33,19 +33,14 @@ bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t 
     const double dx = block.vector.dx / 4.0;
     const double dy = block.vector.dy / 4.0;
     std::string cause;
-    if (block.reference != -1) {
-        cause = fmt::format(
-            "has the reference {}, but MPEG-4 Simple Profile predicts only from the previous "
-            "frame; use -1",
-            int{block.reference});
-    } else if (!shape_is_good) {
+    if (!shape_is_good) {
         cause =
             "is part of a partitioning that MPEG-4 Simple Profile lacks; give each macroblock one 16x16 "
-            "block or four 8x8 blocks";
+            "block or four 8x8 blocks, or set encoder.codec = \"h264\"";
     } else if (((block.vector.dx | block.vector.dy) & 1) != 0) {
         cause = fmt::format(
             "has the vector ({}, {}), but MPEG-4 Simple Profile has no quarter pixels; use "
-            "multiples of 0.5",
+            "multiples of 0.5, or set encoder.codec = \"h264\"",
             dx, dy);
     } else {
         cause = fmt::format(
@@ -54,6 +49,15 @@ bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t 
             (reach(f_code) - 1) / 2.0);
     }
     refuse_block(block, frame, position, cause);
+}
+
+std::string reference_complaint(int offset, const VectorLimits& limits) {
+    const char* cause =
+        "MPEG-4 predicts this frame only from the previous frame; use -1. B frames need "
+        "encoder.b_frames = 1, and two earlier frames encoder.codec = \"h264\"";
+    if (limits.has_later) cause = "with encoder.b_frames = 1 this is a B frame; use -1 or 1";
+    if (limits.earlier == -2) cause = "with encoder.b_frames = 1 this frame follows a B frame; use -2";
+    return fmt::format("has the reference {}, but {}", offset, cause);
 }
 
 Code difference_code(int difference, int f_code) {
@@ -81,18 +85,23 @@ int f_code_for_range(int range) {
     return f_code;
 }
 
-int check_codable(const Partitioning& blocks, int most, std::int64_t frame, MacroblockPosition position) {
-    // A second reference also spoils the shape, so it is named first.
+int check_codable(const Partitioning& blocks, const VectorLimits& limits, MacroblockPosition position) {
+    const int most = limits.most_f_code;
+    // The blocks of each direction tile the macroblock by themselves.
+    std::array<std::size_t, 2> counts{};
     for (const BlockMotion& block : blocks) {
-        if (block.reference != -1) refuse(block, true, most, frame, position);
+        if (block.reference != limits.earlier && !(limits.has_later && block.reference == 1))
+            refuse_block(block, limits.frame, position, reference_complaint(block.reference, limits));
+        ++counts[block.reference > 0 ? 1 : 0];
     }
     int f_code = 1;
-    for (std::size_t i = 0; i < blocks.size(); ++i) {
-        const BlockMotion& block = blocks[i];
-        const bool shape_is_good = has_codable_shape(block, i, blocks.size());
+    std::array<std::size_t, 2> seen{};
+    for (const BlockMotion& block : blocks) {
+        const int side = block.reference > 0 ? 1 : 0;
+        const bool shape_is_good = has_codable_shape(block, seen[side]++, counts[side]);
         f_code = std::max(f_code, f_code_for(block.vector));
         if (!shape_is_good || ((block.vector.dx | block.vector.dy) & 1) != 0 || f_code > most) {
-            refuse(block, shape_is_good, most, frame, position);
+            refuse(block, shape_is_good, most, limits.frame, position);
         }
     }
     return f_code;

@@ -27,17 +27,26 @@ inline constexpr int kLargestFCode = 7;
 /// The least f_code for vectors of `range` whole pixels and a half, or else the largest.
 int f_code_for_range(int range);
 
+/// What a VOP's vectors may be.
+struct VectorLimits {
+    std::int64_t frame;
+    int most_f_code;
+    int earlier = -1;        ///< The offset of the frame to predict from.
+    bool has_later = false;  ///< Whether the next frame may serve too.
+};
+
 /// The least f_code that holds `blocks`' vectors. Throws an InputError, naming the frame and block, if they
-/// need more than `most` or cannot be coded at all.
-int check_codable(const Partitioning& blocks, int most, std::int64_t frame, MacroblockPosition position);
+/// cannot be coded.
+int check_codable(const Partitioning& blocks, const VectorLimits& limits, MacroblockPosition position);
+
+inline HalfPixels in_half_pixels(MotionVector vector) {
+    return {static_cast<std::int16_t>(vector.dx >> 1), static_cast<std::int16_t>(vector.dy >> 1)};
+}
 
 /// `blocks` has passed check_codable() and is not empty.
 inline MacroblockVectors half_pixel_vectors(const Partitioning& blocks) {
     MacroblockVectors vectors;
-    for (std::size_t i = 0; i < 4; ++i) {
-        const MotionVector vector = blocks[i & (blocks.size() - 1)].vector;
-        vectors[i] = {static_cast<std::int16_t>(vector.dx >> 1), static_cast<std::int16_t>(vector.dy >> 1)};
-    }
+    for (std::size_t i = 0; i < 4; ++i) vectors[i] = in_half_pixels(blocks[i & (blocks.size() - 1)].vector);
     return vectors;
 }
 
@@ -52,6 +61,8 @@ public:
     /// Zeros for an intra or skipped macroblock.
     void commit(const MacroblockVectors& vectors) { latest_[column_] = vectors; }
 
+    /// For one component, in half pixels. Differences wrap around the range.
+    Code code(int difference) const { return codes_[difference & wrap_mask_]; }
     /// Four equal vectors are sent as one.
     int bits(const MacroblockVectors& vectors) const;
     void write(const MacroblockVectors& vectors, BitWriter& out) const;
@@ -61,8 +72,6 @@ public:
 
 private:
     HalfPixels predict(int block, const MacroblockVectors& own) const;
-    /// Differences wrap around the range.
-    Code code(int difference) const { return codes_[difference & wrap_mask_]; }
 
     std::vector<MacroblockVectors> latest_;  ///< By column: this row's so far, then the row above.
     int column_ = 0;

@@ -58,16 +58,33 @@ public:
     }
 
     double libavcodec_speed() const {
-        return coded_frames() / best_time([&] {
-                   for (const int qp : point_.encoder.qp) encode_with_libavcodec(frames_, qp);
-               });
+        return yardstick_speed(encode_with_libavcodec, mpeg4(ModeRule::given));
+    }
+    std::optional<double> x264_speed() const {
+        if (!has_x264()) return std::nullopt;
+        return yardstick_speed(encode_with_x264, h264());
     }
 
-    double encoder_speed(ModeRule modes) const {
-        return coded_frames() / best_time([&] {
-                   for (const int qp : point_.encoder.qp) {
+    /// Both are IPPP, with the study's settings where it has that codec.
+    EncoderSettings mpeg4(ModeRule modes) const {
+        EncoderSettings settings = point_.encoder.tools().is_h264() ? EncoderSettings{} : point_.encoder;
+        settings.modes = modes;
+        settings.b_frames = 0;
+        return settings;
+    }
+    EncoderSettings h264() const {
+        Settings defaults = Settings::from_text("encoder.codec = 'h264'");
+        EncoderSettings settings =
+            point_.encoder.tools().is_h264() ? point_.encoder : read_encoder_settings(defaults);
+        settings.modes = ModeRule::given;
+        return settings;
+    }
+
+    double encoder_speed(const EncoderSettings& settings) const {
+        return coded_frames(settings) / best_time([&] {
+                   for (const int qp : settings.qp) {
                        const auto encoder = make_encoder(
-                           with(modes), qp, {clip_.size(), clip_.frame_rate(), point_.search.range});
+                           settings, qp, {clip_.size(), clip_.frame_rate(), point_.search.range});
                        encoder->encode_intra(*frames_.front());
                        for (std::size_t i = 0; i < pairs_.size(); ++i)
                            encoder->encode(*pairs_[i].current, fields_[i]);
@@ -81,7 +98,7 @@ public:
         const auto run_dies = [&] {
             for_each_in_parallel(kDies, [&](std::size_t die) {
                 run_pass(clip_, motion_source(array_, point_.search, realism(), {point_.seed, die}),
-                         with(ModeRule::given));
+                         mpeg4(ModeRule::given));
             });
         };
         return qcif_frames(kDies * frames_.size()) / best_time([&] { with_jobs(jobs, run_dies); }, clock);
@@ -95,12 +112,15 @@ private:
     double qcif_frames(std::size_t frames) const {
         return static_cast<double>(frames * clip_.size().pixels()) / kQcifPixels;
     }
-    double coded_frames() const { return qcif_frames(frames_.size() * point_.encoder.qp.size()); }
+    double coded_frames(const EncoderSettings& settings) const {
+        return qcif_frames(frames_.size() * settings.qp.size());
+    }
 
-    EncoderSettings with(ModeRule modes) const {
-        EncoderSettings settings = point_.encoder;
-        settings.modes = modes;
-        return settings;
+    double yardstick_speed(std::int64_t (*encode)(std::span<const Frame* const>, int),
+                           const EncoderSettings& settings) const {
+        return coded_frames(settings) / best_time([&] {
+                   for (const int qp : settings.qp) encode(frames_, qp);
+               });
     }
 
     const Point& point_;
@@ -117,7 +137,7 @@ private:
 std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer) {
     if (!point.analog)
         throw InputError("the benchmark times the analog array, but the study's engine is digital");
-    observer.stage("Benchmark", 5);
+    observer.stage("Benchmark", 6);
     const Benchmark benchmark{point, *point.analog};
     std::vector<SpeedRatio> ratios;
     const auto add = [&](SpeedRatio ratio) {
@@ -128,14 +148,18 @@ std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer)
     add({"array", "Mismatched array, with its draws", "a crude AVX2 loop", benchmark.array_speed(), limit,
          0.4});
     const double libavcodec = benchmark.libavcodec_speed();
-    const double given = benchmark.encoder_speed(ModeRule::given);
+    const double given = benchmark.encoder_speed(benchmark.mpeg4(ModeRule::given));
     add({"encoder_given", "Encoder, modes = \"given\"", "libavcodec, motion_est=zero", given, libavcodec,
          0.7});
-    add({"encoder_rd", "Encoder, modes = \"rd\"", "modes = \"given\"", benchmark.encoder_speed(ModeRule::rd),
-         given, 0.25});
+    add({"encoder_rd", "Encoder, modes = \"rd\"", "modes = \"given\"",
+         benchmark.encoder_speed(benchmark.mpeg4(ModeRule::rd)), given, 0.25});
+    add({"h264_given", "H.264 encoder, modes = \"given\"", "x264, preset ultrafast",
+         benchmark.encoder_speed(benchmark.h264()), benchmark.x264_speed(), 0.5});
 
     std::optional<double> both;
-    if (limit) both = 1 / (1 / *limit + static_cast<double>(point.encoder.qp.size()) / libavcodec);
+    if (limit)
+        both =
+            1 / (1 / *limit + static_cast<double>(benchmark.mpeg4(ModeRule::given).qp.size()) / libavcodec);
     add({"dies", "Whole dies, modes = \"given\"", "both yardsticks in turn",
          benchmark.study_speed(1, cpu_seconds), both, 1});
     if (std::thread::hardware_concurrency() >= 2) {

@@ -51,7 +51,7 @@ void read_digital_rungs(Settings& settings, Point& point) {
     const std::string engine = settings.choice("baseline.engine", "full", digital_engine_names());
     const SearchSettings search = read_search_settings(settings, "baseline", with_cost);
     point.baseline = read_digital(settings, engine, search, "baseline");
-    point.full_encoder = {"full encoder", read_full_encoder_design(settings, search.range)};
+    point.full_encoder = {"full encoder", read_full_encoder_design(settings, search.range, search.codec)};
 }
 
 Point read_point(Settings& settings, const std::vector<std::string>& swept_keys) {

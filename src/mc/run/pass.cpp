@@ -2,22 +2,47 @@
 
 #include <algorithm>
 
+#include "codec/directions.hpp"
+#include "mc/run/coding_order.hpp"
+
 namespace anamo {
 namespace {
 constexpr std::int64_t kBatchBytes = std::int64_t{64} << 20;
 
-using FramePointer = std::shared_ptr<const Frame>;
+/// An open-loop estimator searches both anchors of a B frame, and otherwise the latest.
+std::size_t directions(const FrameToCode& frame) { return frame.is_b() ? 2 : 1; }
+
+/// Joins the fields of a frame's directions into the first, with their true references.
+const MotionField& join_directions(const FrameToCode& frame, std::span<MotionField> fields) {
+    MotionField& field = fields.front();
+    if (!frame.is_b() && !frame.defers_a_frame()) return field;
+    for (int row = 0; row < field.rows(); ++row) {
+        for (int column = 0; column < field.columns(); ++column) {
+            set_reference(field.at(column, row), frame.references.front().index - frame.index);
+            if (!frame.is_b()) continue;
+            set_reference(fields[1].at(column, row), 1);
+            add_direction(field.at(column, row), fields[1].at(column, row));
+        }
+    }
+    return field;
+}
 
 class Pass {
 public:
     Pass(const Clip& clip, const MotionSource& source, const EncoderSettings& settings,
          const PassHooks& hooks)
-        : clip_{clip}, source_{source}, hooks_{hooks}, reader_{clip.read()}, previous_{reader_->next()} {
+        : clip_{clip},
+          source_{source},
+          hooks_{hooks},
+          b_frames_{settings.b_frames > 0},
+          order_{clip, settings.tools()} {
+        const std::optional<FrameToCode> first = order_.next();
+        if (!first) throw Failure("the clip has no frames");
         for (const int qp : settings.qp) {
             encoders_.push_back(
                 make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
             result_.coded.push_back({.qp = qp});
-            result_.coded.back().add(encoders_.back()->encode_intra(*previous_), clip.size());
+            result_.coded.back().add(encoders_.back()->encode_intra(*first->frame), clip.size());
         }
         frame_done();
     }
@@ -28,8 +53,9 @@ public:
         } else {
             const auto estimator = source_.open_loop(clip_.size());
             source_.needs_encoder() ? search_reconstructions(*estimator) : search_originals(*estimator);
-            result_.power = estimator->power(clip_.frame_rate());
-            result_.activity = activity_figures(estimator->activity(), clip_.size());
+            const std::int64_t rounds = source_.needs_encoder() ? std::ssize(encoders_) : 1;
+            result_.power = power_of(*estimator, rounds);
+            result_.activity = activity_of(*estimator, rounds);
         }
         return std::move(result_);
     }
@@ -39,40 +65,49 @@ private:
     void search_originals(OpenLoopEstimator& estimator) {
         const std::int64_t frame_bytes = clip_.size().padded().pixels() * 3 / 2;
         const auto batch = std::clamp<std::int64_t>(kBatchBytes / frame_bytes, 1, OpenLoopEstimator::kBatch);
-        for (int index = 1;;) {
-            std::vector<FramePointer> frames{previous_};
+        for (;;) {
+            std::vector<FrameToCode> frames;
             std::vector<FramePair> pairs;
-            while (std::ssize(pairs) < batch) {
-                FramePointer frame = reader_->next();
-                if (!frame) break;
-                pairs.push_back({frame.get(), frames.back().get(), index++});
-                frames.push_back(std::move(frame));
+            // A B frame's second pair must not make a batch too long.
+            while (pairs.empty() || std::ssize(pairs) + (frames.back().defers_a_frame() ? 2 : 1) <= batch) {
+                std::optional<FrameToCode> next = order_.next();
+                if (!next) break;
+                for (std::size_t i = 0; i < directions(*next); ++i)
+                    pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index});
+                frames.push_back(std::move(*next));
             }
             if (pairs.empty()) return;
-            const std::vector<MotionField> fields = estimator.estimate(pairs);
-            for (std::size_t q = 0; q < encoders_.size(); ++q) {
-                for (std::size_t i = 0; i < pairs.size(); ++i) encode(q, *pairs[i].current, fields[i]);
+            std::vector<MotionField> fields = estimator.estimate(pairs);
+            std::vector<const MotionField*> joined;
+            std::size_t used = 0;
+            for (const FrameToCode& frame : frames) {
+                joined.push_back(&join_directions(frame, std::span{fields}.subspan(used)));
+                used += directions(frame);
             }
-            for (std::size_t i = 0; i < pairs.size(); ++i) {
-                report(pairs[i].index, fields[i]);
+            for (std::size_t q = 0; q < encoders_.size(); ++q) {
+                for (std::size_t i = 0; i < frames.size(); ++i) encode(q, frames[i], *joined[i]);
+            }
+            for (std::size_t i = 0; i < frames.size(); ++i) {
+                report(frames[i].index, *joined[i]);
                 frame_done();
             }
-            previous_ = frames.back();
-            if (std::ssize(pairs) < batch) return;
         }
     }
 
-    /// The encoders step together, so that each frame gives the estimator a batch of one pair per QP.
+    /// The encoders step together, so that each frame gives the estimator a batch with pairs for every QP.
     void search_reconstructions(OpenLoopEstimator& estimator) {
-        for (int index = 1; const FramePointer frame = reader_->next(); ++index) {
+        while (const std::optional<FrameToCode> next = order_.next()) {
             std::vector<FramePair> pairs;
-            pairs.reserve(encoders_.size());
-            for (const auto& encoder : encoders_)
-                pairs.push_back({frame.get(), &encoder->reconstruction(), index});
-            const std::vector<MotionField> fields = estimator.estimate(pairs);
+            for (const auto& encoder : encoders_) {
+                for (const Frame* reference : encoder->references().first(directions(*next)))
+                    pairs.push_back({next->frame.get(), reference, next->index});
+            }
+            std::vector<MotionField> fields = estimator.estimate(pairs);
             for (std::size_t q = 0; q < encoders_.size(); ++q) {
-                encode(q, *frame, fields[q]);
-                report(index, fields[q]);
+                const MotionField& field =
+                    join_directions(*next, std::span{fields}.subspan(q * directions(*next)));
+                encode(q, *next, field);
+                report(next->index, field);
             }
             frame_done();
         }
@@ -82,28 +117,50 @@ private:
         std::vector<std::unique_ptr<ClosedLoopEstimator>> estimators(encoders_.size());
         for (auto& estimator : estimators) estimator = source_.closed_loop(clip_.size());
         MotionField chosen{clip_.size()};
-        for (int index = 1; const FramePointer frame = reader_->next(); ++index) {
+        std::vector<const Frame*> originals;
+        while (const std::optional<FrameToCode> next = order_.next()) {
+            originals.clear();
+            for (const IndexedFrame& reference : next->references) originals.push_back(reference.frame.get());
             for (std::size_t q = 0; q < encoders_.size(); ++q) {
-                const CodedFrame coded = encoders_[q]->encode(*frame, *previous_, *estimators[q],
+                if (next->defers_a_frame()) encoders_[q]->defer_frame();
+                const CodedFrame coded = encoders_[q]->encode(*next->frame, originals, *estimators[q],
                                                               hooks_.field ? &chosen : nullptr);
                 result_.coded[q].add(coded, clip_.size());
-                report(index, chosen);
+                report(next->index, chosen);
             }
-            previous_ = frame;
             frame_done();
         }
         std::vector<PowerBudget> budgets;
         std::vector<ActivityFigures> activities;
         for (const auto& estimator : estimators) {
-            activities.push_back(activity_figures(estimator->activity(), clip_.size()));
-            if (auto budget = estimator->power(clip_.frame_rate())) budgets.push_back(std::move(*budget));
+            activities.push_back(activity_of(*estimator, 1));
+            if (auto budget = power_of(*estimator, 1)) budgets.push_back(std::move(*budget));
         }
         result_.power = mean_power(budgets);
         result_.activity = mean_figures(activities);
     }
 
-    void encode(std::size_t q, const Frame& frame, const MotionField& field) {
-        result_.coded[q].add(encoders_[q]->encode(frame, field), clip_.size());
+    /// Most estimators count a B frame as two frames, and so must run faster than the clip. It has been
+    /// through the clip `rounds` times.
+    std::optional<PowerBudget> power_of(const Estimator& estimator, std::int64_t rounds) const {
+        const std::int64_t counted = estimator.activity().frames;
+        if (!b_frames_ || counted == 0) return estimator.power(clip_.frame_rate());
+        const double speed =
+            static_cast<double>(counted) / static_cast<double>(rounds * (clip_.frame_count() - 1));
+        std::optional<PowerBudget> budget = estimator.power(speed * clip_.frame_rate());
+        if (budget && budget->max_frame_rate) budget->max_frame_rate = *budget->max_frame_rate / speed;
+        return budget;
+    }
+
+    ActivityFigures activity_of(const Estimator& estimator, std::int64_t rounds) const {
+        Activity activity = estimator.activity();
+        if (b_frames_) activity.frames = rounds * (clip_.frame_count() - 1);
+        return activity_figures(activity, clip_.size());
+    }
+
+    void encode(std::size_t q, const FrameToCode& frame, const MotionField& field) {
+        if (frame.defers_a_frame()) encoders_[q]->defer_frame();
+        result_.coded[q].add(encoders_[q]->encode(*frame.frame, field), clip_.size());
     }
     void report(int index, const MotionField& field) const {
         if (hooks_.field) hooks_.field(index, field);
@@ -115,8 +172,8 @@ private:
     const Clip& clip_;
     const MotionSource& source_;
     const PassHooks& hooks_;
-    std::unique_ptr<FrameReader> reader_;
-    FramePointer previous_;
+    bool b_frames_;
+    CodingOrder order_;
     std::vector<std::unique_ptr<Encoder>> encoders_;
     PassResult result_;
 };

@@ -61,7 +61,7 @@ struct PassResult {
 };
 
 struct PassHooks {
-    /// Each field in turn: one a frame, or one a frame and QP where the source needs the encoder.
+    /// Each field in coding order: one a frame, or one a frame and QP where the source needs the encoder.
     std::function<void(int frame, const MotionField& field)> field;
     /// Once for each frame, when it is coded at every QP.
     std::function<void()> frame_done;

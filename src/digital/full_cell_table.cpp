@@ -1,0 +1,94 @@
+#include "digital/full_cell_table.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace anamo {
+namespace {
+constexpr int kRun = 16;
+
+/// A cell's costs at kRun displacements in a row. `Sum` is as narrow as the criterion allows.
+template <class Sum>
+void costs_of_run(const std::uint8_t* cell, std::ptrdiff_t cell_stride, const std::uint8_t* __restrict window,
+                  std::ptrdiff_t window_stride, std::uint32_t* __restrict out) {
+    std::array<std::uint8_t, 16> wanted{};
+    for (int i = 0; i < 16; ++i) wanted[i] = cell[i / 4 * cell_stride + i % 4];
+#pragma GCC unroll 1
+    for (int dx = 0; dx < kRun; ++dx) {
+        Sum sum = 0;
+#pragma GCC unroll 16
+        for (int i = 0; i < 16; ++i) {
+            const std::uint8_t found = window[i / 4 * window_stride + i % 4 + dx];
+            const std::uint8_t high = found > wanted[i] ? found : wanted[i];
+            const std::uint8_t low = found > wanted[i] ? wanted[i] : found;
+            const auto distance = static_cast<std::uint8_t>(high - low);
+            sum += static_cast<std::uint16_t>(sizeof(Sum) == 2 ? distance : distance * distance);
+        }
+        out[dx] = sum;
+    }
+}
+}  // namespace
+
+PixelBox FullCellTable::reach(PixelBox block) const {
+    const int left = std::min(range_, block.x);
+    const int up = std::min(range_, block.y);
+    return {-left, -up, left + 1 + std::min(range_, frame_.width - block.width - block.x),
+            up + 1 + std::min(range_, frame_.height - block.height - block.y)};
+}
+
+void FullCellTable::fill(const Plane& current, const Plane& reference, int column, int row) {
+    const int x = 16 * column;
+    const int y = 16 * row;
+    frame_ = reference.size();
+    // Its last cell goes furthest back, and its first furthest on.
+    reach_ = reach({x + 12, y + 12, -8, -8});
+    reach_.width = (reach_.width + kRun - 1) / kRun * kRun;
+    const std::ptrdiff_t stride = reach_.width + 15;
+    window_.resize(stride * (reach_.height + 15));
+    copy_with_edges(reference, {x + reach_.x, y + reach_.y, reach_.width + 15, reach_.height + 15},
+                    window_.data(), stride);
+
+    costs_.resize(std::size_t{16} * reach_.width * reach_.height);
+    const auto by_criterion =
+        criterion_ == Criterion::sad ? costs_of_run<std::uint16_t> : costs_of_run<std::uint32_t>;
+    for (int cell = 0; cell < 16; ++cell) {
+        const std::uint8_t* wanted = current.row(y + cell / 4 * 4) + x + cell % 4 * 4;
+        for (int line = 0; line < reach_.height; ++line) {
+            const std::uint8_t* window = &window_[(line + cell / 4 * 4) * stride + cell % 4 * 4];
+            for (int i = 0; i < reach_.width; i += kRun)
+                by_criterion(wanted, frame_.width, window + i, stride, costs_of(cell, line) + i);
+        }
+    }
+}
+
+Candidate FullCellTable::best(PixelBox block, const VectorPrice& price) {
+    const PixelBox own = reach(block);
+    sums_.assign(static_cast<std::size_t>(reach_.width) * reach_.height, 0);
+    for (int y = block.y % 16; y < block.y % 16 + block.height; y += 4) {
+        for (int x = block.x % 16; x < block.x % 16 + block.width; x += 4) {
+            const std::uint32_t* costs = costs_of(y + x / 4, 0);
+            std::transform(sums_.begin(), sums_.end(), costs, sums_.begin(), std::plus{});
+        }
+    }
+    const auto sums_at = [this](int dx, int dy) {
+        return &sums_[(dy - reach_.y) * reach_.width + dx - reach_.x];
+    };
+    dx_prices_.resize(own.width);
+    for (int i = 0; i < own.width; ++i) dx_prices_[i] = price.of_dx(4 * (own.x + i));
+
+    Candidate best{{}, kCostScale * *sums_at(0, 0) + price.of_dx(0) + price.of_dy(0)};
+    for (int dy = own.y; dy < own.y + own.height; ++dy) {
+        const std::int64_t dy_price = price.of_dy(4 * dy);
+        const std::uint32_t* sums = sums_at(own.x, dy);
+        for (int i = 0; i < own.width; ++i) {
+            const std::int64_t cost = kCostScale * sums[i] + dx_prices_[i] + dy_price;
+            if (cost > best.cost) [[likely]]
+                continue;
+            const Candidate candidate{MotionVector::whole_pixels(own.x + i, dy), cost};
+            if (candidate.beats(best)) best = candidate;
+        }
+    }
+    return best;
+}
+
+}  // namespace anamo

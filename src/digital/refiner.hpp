@@ -1,0 +1,33 @@
+#pragma once
+#include <array>
+
+#include "digital/candidate.hpp"
+#include "motion/interpolation.hpp"
+
+namespace anamo {
+
+/// Refines whole-pixel vectors as far as the search asks, with the codec's own interpolation. Each step takes
+/// the best of a candidate and those of its eight neighbours that lie in the frame.
+class Refiner {
+public:
+    explicit Refiner(const SearchSettings& search) : search_{search} {}
+
+    /// Call it for each new reference, which must outlast the calls below.
+    void start(const Plane& reference);
+    /// The work is added to `activity`.
+    Candidate refine(const Plane& current, PixelBox block, Candidate whole, const VectorPrice& price,
+                     Activity& activity) const;
+
+private:
+    /// The samples from (x, y) half pixels on.
+    const std::uint8_t* at_half_pixels(int x, int y) const;
+    template <int kWidth>
+    Candidate refine_h264(const Plane& current, PixelBox block, Candidate best, const VectorPrice& price,
+                          Activity& activity) const;
+
+    SearchSettings search_;
+    const Plane* reference_ = nullptr;
+    std::array<Plane, 3> halfway_;  ///< Across, down, and both.
+};
+
+}  // namespace anamo
