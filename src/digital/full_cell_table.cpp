@@ -27,6 +27,12 @@ void costs_of_run(const std::uint8_t* cell, std::ptrdiff_t cell_stride, const st
         out[dx] = sum;
     }
 }
+
+bool any_within(const std::uint32_t* sums, int count, int most) {
+    int signs = 0;
+    for (int i = 0; i < count; ++i) signs |= static_cast<int>(sums[i]) - most - 1;
+    return signs < 0;
+}
 }  // namespace
 
 PixelBox FullCellTable::reach(PixelBox block) const {
@@ -61,25 +67,36 @@ void FullCellTable::fill(const Plane& current, const Plane& reference, int colum
     }
 }
 
+const std::uint32_t* FullCellTable::sum_cells(PixelBox block) {
+    const int first = block.y % 16 + block.x % 16 / 4;
+    const int across = block.width / 4;
+    const std::ptrdiff_t count = std::ptrdiff_t{reach_.width} * reach_.height;
+    sums_.resize(count);
+    const std::uint32_t* sums = costs_of(first, 0);
+    for (int i = 1; i < across * block.height / 4; ++i) {
+        std::transform(sums, sums + count, costs_of(first + i / across * 4 + i % across, 0), sums_.data(),
+                       std::plus{});
+        sums = sums_.data();
+    }
+    return sums;
+}
+
 Candidate FullCellTable::best(PixelBox block, const VectorPrice& price) {
     const PixelBox own = reach(block);
-    sums_.assign(static_cast<std::size_t>(reach_.width) * reach_.height, 0);
-    for (int y = block.y % 16; y < block.y % 16 + block.height; y += 4) {
-        for (int x = block.x % 16; x < block.x % 16 + block.width; x += 4) {
-            const std::uint32_t* costs = costs_of(y + x / 4, 0);
-            std::transform(sums_.begin(), sums_.end(), costs, sums_.begin(), std::plus{});
-        }
-    }
-    const auto sums_at = [this](int dx, int dy) {
-        return &sums_[(dy - reach_.y) * reach_.width + dx - reach_.x];
-    };
+    const std::uint32_t* all = sum_cells(block);
+    const auto sums_at = [&](int dx, int dy) { return all + (dy - reach_.y) * reach_.width + dx - reach_.x; };
     dx_prices_.resize(own.width);
     for (int i = 0; i < own.width; ++i) dx_prices_[i] = price.of_dx(4 * (own.x + i));
 
     Candidate best{{}, kCostScale * *sums_at(0, 0) + price.of_dx(0) + price.of_dy(0)};
-    for (int dy = own.y; dy < own.y + own.height; ++dy) {
+    const std::int64_t least_dx_price = *std::min_element(dx_prices_.begin(), dx_prices_.end());
+    // From the middle down, then from the top: after a good start, most rows fail as a whole.
+    for (int line = 0; line < own.height; ++line) {
+        const int dy = line < own.y + own.height ? line : line - own.height;
         const std::int64_t dy_price = price.of_dy(4 * dy);
         const std::uint32_t* sums = sums_at(own.x, dy);
+        const std::int64_t room = best.cost - dy_price - least_dx_price;
+        if (room < 0 || !any_within(sums, own.width, static_cast<int>(room / kCostScale))) continue;
         for (int i = 0; i < own.width; ++i) {
             const std::int64_t cost = kCostScale * sums[i] + dx_prices_[i] + dy_price;
             if (cost > best.cost) [[likely]]

@@ -22,6 +22,8 @@ public:
 private:
     /// The displacements, as a box.
     PixelBox reach(PixelBox block) const;
+    /// Laid out as one cell's costs, and valid until the next call.
+    const std::uint32_t* sum_cells(PixelBox block);
     std::uint32_t* costs_of(int cell, int line) {
         return &costs_[(std::ptrdiff_t{cell} * reach_.height + line) * reach_.width];
     }

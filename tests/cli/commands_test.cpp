@@ -8,6 +8,7 @@
 #include "core/hash.hpp"
 #include "invoke.hpp"
 #include "mc/plan/study.hpp"
+#include "mc/run/pass.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -113,6 +114,42 @@ TEST_CASE_METHOD(Workspace, "estimate and encode replay a study's die, and FFmpe
     CHECK(coded["bits"].integer() == 8 * static_cast<std::int64_t>(fs::file_size(at("s.m4v"))));
     CHECK(shell("ffmpeg -nostdin -v error -flags +bitexact -idct simple -i s.m4v -i r.y4m "
                 "-map 0 -fps_mode passthrough a.yuv -map 1 b.yuv && test -s a.yuv && cmp a.yuv b.yuv") == 0);
+}
+
+TEST_CASE_METHOD(Workspace,
+                 "H.264 and B-frame studies are repeated by estimate and encode, and FFmpeg agrees") {
+    const std::string tools = GENERATE("codec = 'h264'\nreferences = 2", "b_frames = 1");
+    const std::string search =
+        GENERATE("", "reference = 'reconstructed'", "vector_cost = true\nall_partitions = true");
+    const std::string file = folder.write(
+        "tools.toml", "engine = 'full'\n[video]\nframes = 6\nscale = '64x48'\n[search]\nhalf_pixel = true\n" +
+                          search + "\n[encoder]\nmodes = 'given'\nqp = [12, 18, 24, 30]\n" + tools);
+    const Point point = read_single_point(Settings::from_file(file));
+    const Clip clip{point.clips.front()};
+    const DigitalEngine engine = point.digital.value_or(point.baseline);
+    const CodedClip expected = run_pass(clip, motion_source(engine.design), point.encoder).coded.at(1);
+
+    REQUIRE(invoke({"estimate", "synthetic", "--study", file, "--qp", "18", "-o", at("v.csv")}).status == 0);
+    const std::string stream = point.encoder.b_frames > 0 ? "s.m4v" : "s.264";
+    const Invocation encode = invoke({"encode", "synthetic", "--study", file, "--vectors", at("v.csv"),
+                                      "--qp", "18", "-o", at(stream), "--recon", at("r.y4m"), "--json"});
+    REQUIRE(encode.status == 0);
+    CHECK(encode.json()["bits"].integer() == expected.bits);
+    CHECK(encode.json()["psnr_db"].number() == expected.psnr_db());
+    CHECK(shell("ffmpeg -nostdin -v error -flags +bitexact -idct simple -i " + stream +
+                " -i r.y4m -map 0 -fps_mode passthrough a.yuv -map 1 b.yuv && test -s a.yuv && cmp a.yuv "
+                "b.yuv") == 0);
+}
+
+TEST_CASE_METHOD(Workspace, "encode warns of a vector file that ends before the clip") {
+    const auto said = [&](const std::string& frames) {
+        const std::string file = folder.write("short.csv", "frame,x,y,width,height,dx,dy\n2,0,0,16,16,1,0\n");
+        return invoke({"encode", "synthetic", "--study", study, "--set", "video.frames=" + frames,
+                       "--vectors", file, "--qp", "5", "-o", at("s.m4v")})
+            .errors;
+    };
+    CHECK_THAT(said("5"), Says("no vectors after frame 2") && Says("video.frames=3"));
+    CHECK_THAT(said("3"), !Says("warning"));
 }
 
 TEST_CASE_METHOD(Workspace, "estimate and encode refuse what they cannot honour") {

@@ -5,6 +5,7 @@ extern "C" {
 }
 
 #include <fmt/core.h>
+#include <hwy/targets.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -45,29 +46,36 @@ ReferenceDecoder::ReferenceDecoder(const std::string& codec)
 
 ReferenceDecoder::~ReferenceDecoder() { avcodec_free_context(&context_); }
 
-Frame ReferenceDecoder::decode(std::span<const std::uint8_t> bytes) {
+std::vector<Frame> ReferenceDecoder::feed(std::span<const std::uint8_t> bytes) {
     AVPacket* packet = av_packet_alloc();
     AVFrame* picture = av_frame_alloc();
     av_new_packet(packet, static_cast<int>(bytes.size()));
     std::copy(bytes.begin(), bytes.end(), packet->data);
     av_log_set_callback(record_warning);
-    const bool decoded =
-        avcodec_send_packet(context_, packet) == 0 && avcodec_receive_frame(context_, picture) == 0;
-    av_log_set_callback(av_log_default_callback);
-
-    Frame frame{FrameSize{picture->width, picture->height}};
-    for (int plane = 0; plane < 3; ++plane) {
-        const FrameSize size = visible_part(frame, plane);
-        for (int y = 0; y < size.height; ++y) {
-            std::copy_n(picture->data[plane] + y * picture->linesize[plane], size.width,
-                        (frame.*kPlanes[plane]).row(y));
+    const bool taken = avcodec_send_packet(context_, bytes.empty() ? nullptr : packet) == 0;
+    std::vector<Frame> frames;
+    while (avcodec_receive_frame(context_, picture) == 0) {
+        Frame& frame = frames.emplace_back(FrameSize{picture->width, picture->height});
+        for (int plane = 0; plane < 3; ++plane) {
+            const FrameSize size = visible_part(frame, plane);
+            for (int y = 0; y < size.height; ++y) {
+                std::copy_n(picture->data[plane] + y * picture->linesize[plane], size.width,
+                            (frame.*kPlanes[plane]).row(y));
+            }
         }
     }
+    av_log_set_callback(av_log_default_callback);
     av_frame_free(&picture);
     av_packet_free(&packet);
     const std::string said = std::exchange(warnings, {});
-    require(decoded && said.empty(), "FFmpeg objects to the frame: " + said);
-    return frame;
+    require(taken && said.empty(), "FFmpeg objects to the frame: " + said);
+    return frames;
+}
+
+Frame ReferenceDecoder::decode(std::span<const std::uint8_t> bytes) {
+    std::vector<Frame> frames = feed(bytes);
+    require(frames.size() == 1, "FFmpeg does not show the frame at once");
+    return std::move(frames.front());
 }
 
 double ReferenceDecoder::frame_rate() const { return av_q2d(context_->framerate); }
@@ -139,6 +147,14 @@ CodedFrame CheckedEncoder::check(const Frame& frame, const CodedFrame& coded) {
     return coded;
 }
 
+void on_every_target(const std::function<void()>& body) {
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        body();
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
 Frame flat_frame(FrameSize size, int value) {
     Frame frame{size};
     for (const auto plane : kPlanes)
@@ -160,6 +176,26 @@ Frame patchwork(FrameSize size, Dice& dice) {
                     base + slope * (patch % 2 == 0 ? i % 8 : i / 8) + dice.between(-noise, noise);
                 plane.row(patch / (plane.width() / 8) * 8 + i / 8)[patch % (plane.width() / 8) * 8 + i % 8] =
                     static_cast<std::uint8_t>(std::clamp(value, 0, 255));
+            }
+        }
+    }
+    frame.pad();
+    return frame;
+}
+
+Frame terraces(FrameSize size, int qp, Dice& dice) {
+    Frame frame{size};
+    const int step = 2 << qp / 7;
+    for (Plane* plane : {&frame.luma, &frame.cb, &frame.cr}) {
+        for (int block = 0; block < plane->size().pixels() / 16; ++block) {
+            const int base = 128 + dice.between(-step, step) / dice.between(1, 4);
+            const int slope = dice.between(-qp / 3, qp / 3) * dice.between(0, 1);
+            const int across = dice.between(0, 1);
+            for (int i = 0; i < 16; ++i) {
+                plane->row(block / (plane->width() / 4) * 4 +
+                           i / 4)[block % (plane->width() / 4) * 4 + i % 4] =
+                    static_cast<std::uint8_t>(
+                        std::clamp(base + slope * (across != 0 ? i % 4 : i / 4), 0, 255));
             }
         }
     }

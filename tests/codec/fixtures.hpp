@@ -1,6 +1,7 @@
 #pragma once
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <random>
 #include <span>
@@ -22,6 +23,8 @@ public:
     ReferenceDecoder& operator=(const ReferenceDecoder&) = delete;
 
     Frame decode(std::span<const std::uint8_t> bytes);
+    /// For a stream with B frames: the frames that these bytes release, in display order. No bytes end it.
+    std::vector<Frame> feed(std::span<const std::uint8_t> bytes);
     double frame_rate() const;
     int profile() const;
     int level() const;
@@ -65,6 +68,9 @@ private:
     bool shows_even_sizes_;
 };
 
+/// Runs `body` with the vector kernels of each instruction set that this CPU has.
+void on_every_target(const std::function<void()>& body);
+
 class Dice {
 public:
     explicit Dice(unsigned seed) : engine_{seed} {}
@@ -77,12 +83,38 @@ private:
 Frame flat_frame(FrameSize size, int value);
 /// Patches that are flat, sloped, noisy, or only black and white.
 Frame patchwork(FrameSize size, Dice& dice);
+/// Gentle slopes with small steps between blocks, which the deblocking filter acts on at this QP.
+Frame terraces(FrameSize size, int qp, Dice& dice);
 
 Partitioning one_vector(MotionVector vector);
 Partitioning four_vectors(const std::array<MotionVector, 4>& vectors);
 MotionField uniform_field(FrameSize size, const Partitioning& blocks);
 /// Intra, still, one-vector and four-vector macroblocks, in half pixels within [-range, range).
 MotionField random_field(FrameSize size, int range, Dice& dice);
+
+/// Makes the same offers for every macroblock, and keeps what it was told about the last.
+class FixedOffers final : public ClosedLoopEstimator {
+public:
+    explicit FixedOffers(std::vector<Partitioning> offers) : offers_{std::move(offers)} {}
+    void search(const MacroblockQuery& query, std::vector<Partitioning>& offers) override {
+        offers = offers_;
+        lambda = query.lambda;
+        predictor = query.coding.predictor({}, {});
+        originals.assign(query.originals.begin(), query.originals.end());
+        reconstructions.clear();
+        for (const Frame* frame : query.reconstructions) reconstructions.push_back(*frame);
+    }
+    Activity activity() const override { return {}; }
+    std::optional<PowerBudget> power(Frequency /*frame_rate*/) const override { return std::nullopt; }
+
+    double lambda = 0;
+    MotionVector predictor;
+    std::vector<const Frame*> originals;
+    std::vector<Frame> reconstructions;
+
+private:
+    std::vector<Partitioning> offers_;
+};
 
 inline std::vector<std::uint8_t> bytes_of(const CodedFrame& coded) {
     return {coded.bytes.begin(), coded.bytes.end()};

@@ -50,27 +50,6 @@ MotionField random_partitions(FrameSize size, int reach, int references, Dice& d
     return field;
 }
 
-/// Gentle slopes with small steps between blocks, which the deblocking filter acts on at this QP.
-Frame terraces(FrameSize size, int qp, Dice& dice) {
-    Frame frame{size};
-    const int step = 2 << qp / 7;
-    for (Plane* plane : {&frame.luma, &frame.cb, &frame.cr}) {
-        for (int block = 0; block < plane->size().pixels() / 16; ++block) {
-            const int base = 128 + dice.between(-step, step) / dice.between(1, 4);
-            const int slope = dice.between(-qp / 3, qp / 3) * dice.between(0, 1);
-            const int across = dice.between(0, 1);
-            for (int i = 0; i < 16; ++i) {
-                plane->row(block / (plane->width() / 4) * 4 +
-                           i / 4)[block % (plane->width() / 4) * 4 + i % 4] =
-                    static_cast<std::uint8_t>(
-                        std::clamp(base + slope * (across != 0 ? i % 4 : i / 4), 0, 255));
-            }
-        }
-    }
-    frame.pad();
-    return frame;
-}
-
 /// Makes up levels, and notes which entries of the code tables they need.
 class LevelMaker {
 public:

@@ -7,8 +7,6 @@ extern "C" {
 #include <libavutil/mem.h>
 }
 
-#include <hwy/targets.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -21,16 +19,6 @@ using namespace anamo::mpeg4;
 using namespace anamo::test;
 
 namespace {
-
-template <class Body>
-void on_every_target(Body body) {
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        INFO(hwy::TargetName(target));
-        body();
-    }
-    hwy::SetSupportedTargetsForTest(0);
-}
 
 /// The orthonormal basis.
 double basis(int frequency, int position) {

@@ -151,7 +151,8 @@ TEST_CASE("FFmpeg reads every coefficient code and escape as we mean it", "[code
     if (!intra) decoder.decode(make_encoder({}, 4, format)->encode_intra(flat_frame(size, 128)).bytes);
 
     BitWriter out;
-    HeaderWriter{format}.begin_vop({.index = intra ? 0 : 1, .intra = intra, .qp = 4}, out);
+    HeaderWriter{format, false}.begin_vop(
+        {.index = intra ? 0 : 1, .type = intra ? VopType::intra : VopType::predicted, .qp = 4}, out);
     const Frame meant = write_events(intra, size, out);
     HeaderWriter::end_vop(out);
     CHECK(first_difference(decoder.decode(out.bytes()), meant) == "");

@@ -70,6 +70,28 @@ TEST_CASE("batches and lockstep give the bits of a plain loop over frames") {
     }
 }
 
+TEST_CASE("B frames are searched both ways, in coding order, and both searches cost power") {
+    const std::string search =
+        GENERATE("search.reference=original", "search.reference=reconstructed", "search.vector_cost=true");
+    std::vector<std::pair<int, std::vector<int>>> order;
+    const auto watts = [&](const std::string& b_frames) {
+        const Point point = read_single_point(small_settings(
+            {"engine=full", "video.frames=6", "encoder.qp=[9]", search, "encoder.b_frames=" + b_frames}));
+        order.clear();
+        const auto note = [&](int frame, const MotionField& field) {
+            order.push_back({frame, {field.at(0, 0).front().reference, field.at(0, 0).back().reference}});
+        };
+        const auto design = point.digital.value_or(point.baseline).design;
+        const PassResult result =
+            run_pass(Clip{point.clips.front()}, motion_source(design), point.encoder, {note, {}});
+        return result.power.value_or(PowerBudget{}).total().si;
+    };
+    const double plain = watts("0");
+    // Five frames take seven searches.
+    CHECK(watts("1") / plain == Approx(7.0 / 5));
+    CHECK(order == decltype(order){{2, {-2, -2}}, {1, {-1, 1}}, {4, {-2, -2}}, {3, {-1, 1}}, {5, {-1, -1}}});
+}
+
 TEST_CASE("results depend neither on the threads nor on the other dies and points") {
     const std::vector<std::string> sweep{"sweep.cells.mirror.gain_sigma=[0.01, 0.05]"};
     const StudyResult one = run_small_study(sweep, 1);

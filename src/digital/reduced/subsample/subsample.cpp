@@ -80,9 +80,9 @@ public:
             {"mask_pixels", ratio(all_.kept, all_.masks)},
             {"relative_power_percent", 100 * (spent / (static_cast<double>(slots()) * per_operation_))}};
         if (keys_.edges && settled_.masks > 0) {
-            figures.push_back({"settled_mask_pixels", ratio(settled_.kept, settled_.masks)});
-            figures.push_back(
-                {"settled_mask_error_percent", 100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1)});
+            figures.insert(figures.end(), {{"settled_mask_pixels", ratio(settled_.kept, settled_.masks)},
+                                           {"settled_mask_error_percent",
+                                            100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1)}});
         }
         return figures;
     }
