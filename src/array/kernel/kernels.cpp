@@ -41,39 +41,67 @@ void pass_row(const CellCoefficients* cells, std::size_t slot, const Lanes* in, 
     }
 }
 
-/// The last hop, the subtraction and the match of one cell, for all candidates.
+using MatchCurves = decltype(CellCoefficients::match);
+
+/// The last hop, the subtraction and the match, for `Count` candidates side by side: one alone would leave
+/// the processor waiting for each step of its polynomials.
+template <int Count>
+HWY_INLINE void add_candidates(const PixelCurve& hop, Vector constant, const MatchCurves& match,
+                               const float* pixel, const int* inputs, float* sums) {
+    static_assert(Count <= 4);
+    const Floats tag;
+    // Vectors of unknown width cannot be array elements.
+    Vector x0, x1, x2, x3, y0, y1, y2, y3;
+    const auto each = [&](const auto& step) HWY_ATTR {
+        step(0, x0, y0);
+        if constexpr (Count > 1) step(1, x1, y1);
+        if constexpr (Count > 2) step(2, x2, y2);
+        if constexpr (Count > 3) step(3, x3, y3);
+    };
+    each([&](int k, Vector& held, Vector& d) HWY_ATTR {
+        held = hn::Load(tag, pixel + std::ptrdiff_t{inputs[k]} * kLanes);
+        d = hn::Set(tag, hop.back());
+    });
+#pragma GCC unroll 8
+    for (int power = kPixelDegree - 1; power >= 0; --power) {
+        const Vector coefficient = power == 0 ? constant : hn::Set(tag, hop[power]);
+        each([&](int, Vector& held, Vector& d) HWY_ATTR { d = hn::MulAdd(d, held, coefficient); });
+    }
+#pragma GCC unroll 8
+    for (int power = kMatchDegree - 1; power >= 0; --power) {
+        each([&](int, Vector& slope, Vector& d) HWY_ATTR {
+            const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), hn::Set(tag, match[1][power]),
+                                                      hn::Set(tag, match[0][power]));
+            slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);
+        });
+    }
+    each([&](int k, Vector& slope, Vector& d) HWY_ATTR {
+        hn::Store(hn::MulAdd(slope, d, hn::Load(tag, sums + k * kLanes)), tag, sums + k * kLanes);
+    });
+}
+
+/// One cell's share of its group's sum, for all candidates.
 HWY_INLINE void add_cell(const WindowJob& job, int x, int y, std::size_t lane) {
     const Floats tag;
     // Copies, so that the stores below cannot alias them and they stay in registers.
-    const auto match = job.rows[y][job.x + x].match;
-    const Lanes* const pixel = job.current + y * job.stride + x;
-    const Vector current = hn::Load(tag, &pixel->frame[lane]);
-    const int* input = job.inputs.data();
-    Lanes* sum = job.sums;
+    const MatchCurves match = job.rows[y][job.x + x].match;
+    const float* const pixel = &job.current[y * job.stride + x].frame[lane];
+    const Vector current = hn::Load(tag, pixel);
+    const int* inputs = job.inputs.data();
+    float* sums = &job.sums->frame[lane];
     for (const Arrival& arrival : job.arrivals) {
         const PixelCurve hop =
             job.rows[y + arrival.sender.y][job.x + x + arrival.sender.x].slots[arrival.slot];
         const Vector constant = hn::NegMulAdd(current, hn::Set(tag, arrival.current_gain),
                                               hn::Set(tag, hop[0] - arrival.current_shift));
-        for (const int* const end = input + arrival.count; input != end; ++input, ++sum) {
-            const Vector held = hn::Load(tag, &pixel[*input].frame[lane]);
-            Vector d = hn::Set(tag, hop[kPixelDegree]);
-#pragma GCC unroll 8
-            for (int power = kPixelDegree - 1; power > 0; --power)
-                d = hn::MulAdd(d, held, hn::Set(tag, hop[power]));
-            d = hn::MulAdd(d, held, constant);
-
-            const auto darker = hn::Lt(d, hn::Zero(tag));
-            Vector slope =
-                hn::IfThenElse(darker, hn::Set(tag, match[1].back()), hn::Set(tag, match[0].back()));
-#pragma GCC unroll 8
-            for (int power = kMatchDegree - 2; power >= 0; --power) {
-                slope = hn::MulAdd(
-                    slope, d,
-                    hn::IfThenElse(darker, hn::Set(tag, match[1][power]), hn::Set(tag, match[0][power])));
-            }
-            hn::Store(hn::MulAdd(slope, d, hn::Load(tag, &sum->frame[lane])), tag, &sum->frame[lane]);
-        }
+        int left = arrival.count;
+        for (; left >= 4; left -= 4, inputs += 4, sums += 4 * kLanes)
+            add_candidates<4>(hop, constant, match, pixel, inputs, sums);
+        if (left == 3) add_candidates<3>(hop, constant, match, pixel, inputs, sums);
+        if (left == 2) add_candidates<2>(hop, constant, match, pixel, inputs, sums);
+        if (left == 1) add_candidates<1>(hop, constant, match, pixel, inputs, sums);
+        inputs += left;
+        sums += left * kLanes;
     }
 }
 
