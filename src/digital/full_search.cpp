@@ -120,6 +120,17 @@ protected:
         return std::min(least, other);
     }
 
+    /// A price pulls all vectors to the predictor, which leaves a rate-distortion choice less to try than
+    /// plain SAD does: alone, it lost up to 4 % to that. Whole-pixel costs are known already, so this offer
+    /// is free.
+    void offer_least_distortions(int side, std::vector<Partitioning>& offers) {
+        if (settings_.search.half_pixel || settings_.search.quarter_pixel) return;
+        const Activity counted = activity_;
+        partition({side, side}, nullptr, offers.emplace_back());
+        activity_ = counted;
+        if (offers.back() == offers.front()) offers.pop_back();
+    }
+
     int loaded_references() const { return loaded_; }
 
 private:
@@ -190,6 +201,7 @@ public:
         const std::int64_t cost = partition({side, side}, &query, offers[0]);
         if (offers.size() == 2 && partition({16, 16}, &query, offers[1]) <= cost)
             std::swap(offers[0], offers[1]);
+        if (offers.size() == 1) offer_least_distortions(side, offers);
     }
 
 private:

@@ -183,7 +183,14 @@ TEST_CASE("Full search equals a direct search, in vectors and in activity", "[di
             if (!closed) continue;
             closed->search({column, row, current, originals, reconstructions, kLambda, GolombCoding{}},
                            offers);
-            REQUIRE(offers.size() == 1);
+            SearchSettings unpriced = search;
+            unpriced.vector_cost = false;
+            REQUIRE_FALSE(offers.empty());
+            CHECK(offers.size() <= (search.half_pixel ? 1 : 2));
+            if (!search.half_pixel)
+                CHECK(
+                    offers.back() ==
+                    DirectSearch{current, reference, unpriced}.macroblock(column, row, search.block).second);
             found.at(column, row) = offers[0];
         }
     }
