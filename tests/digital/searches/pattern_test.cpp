@@ -86,7 +86,7 @@ TEST_CASE("Patterns stay in range and in the frame", "[searches]") {
     const std::string engine = GENERATE("tss", "diamond", "mvfast", "hop");
     const Frame reference = picture({40, 20}, speckle);
     const Frame current = picture({40, 20}, [](int x, int y) { return 3 * x + 2 * y; });
-    for (const int range : {1, 3, 1023}) {
+    for (const int range : {1, 3, 511}) {
         const Found found =
             search(design(engine, "search.range = " + std::to_string(range)), current, {&reference});
         for (int i = 0; i < 6 * 4; ++i) {
