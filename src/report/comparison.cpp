@@ -81,6 +81,8 @@ private:
                 const Json& second = design_at(ranking[1]);
                 text += fmt::format(" Next is {}, at {:.3g} times its power.", standing(second),
                                     watts(second) / watts(winner));
+                if (watts(second) < 2 * watts(winner) && !(analog(winner) && analog(second)))
+                    text += " The estimates are too rough to tell these two apart.";
             }
             const Json& on_chip = design_at(comparison_["ranking_without_frame_memory"][std::size_t{0}]);
             if (&on_chip != &winner) {

@@ -14,9 +14,9 @@ namespace {
 constexpr double kWidth = 860;
 constexpr double kHeight = 560;
 constexpr double kLeft = 80;
-constexpr double kBottom = 60;
+constexpr double kBottom = 76;
 constexpr double kInnerWidth = 760;
-constexpr double kInnerHeight = 450;
+constexpr double kInnerHeight = 434;
 constexpr double kLetterWidth = 6.3;
 constexpr double kLineHeight = 13;
 
@@ -56,7 +56,7 @@ Box free_place(const Box& mark, double width, const std::vector<Box>& taken) {
     Box best{};
     double least = HUGE_VAL;
     for (const double lines : {0.0, 0.8, -0.8, 1.6, -1.6, 2.6, -2.6, 3.6, -3.6}) {
-        for (const double x : {mark.x + mark.width + 3, mark.x - 3 - width}) {
+        for (const double x : {mark.x + mark.width + 5, mark.x - 5 - width}) {
             const Box box{x, mark.y + (mark.height - kLineHeight) / 2 + lines * kLineHeight, width,
                           kLineHeight};
             double covered = width * kLineHeight - box.overlap({0, 0, kInnerWidth, kInnerHeight});

@@ -441,6 +441,33 @@ TEST_CASE("The pyramid chips move the bits and take the cycles and power of Wang
     }
 }
 
+TEST_CASE("BBME loads a B frame once for both directions, in either kind of loop", "[reduced]") {
+    const FrameSize size{352, 288};
+    const std::array frames{SyntheticScene{size}.frame(0), SyntheticScene{size}.frame(1),
+                            SyntheticScene{size}.frame(2)};
+    const std::array pairs{FramePair{&frames[2], &frames[0], 2}, FramePair{&frames[1], &frames[0], 1},
+                           FramePair{&frames[1], &frames[2], 1}};
+    SearchSettings search{.range = 16, .codec = {.b_frames = 1}};
+    const auto open = design("bbme", "", search)->make_open_loop(size);
+    open->estimate(pairs);
+    search.vector_cost = true;
+    const auto closed = design("bbme", "", search)->make_closed_loop(size);
+    std::vector<Partitioning> offers;
+    for (const FramePair& pair : pairs) {
+        for (int at = 0; at < 396; ++at)
+            closed->search({at % 22, at / 22, *pair.current, {&pair.reference, 1}, {}, 1, FlatCoding{}}, offers);
+    }
+    for (const Estimator* estimator : std::array<const Estimator*, 2>{open.get(), closed.get()}) {
+        // Tables 3.8 and 3.13, and the 896 uW of section 3.5.2.
+        const Activity work = estimator->activity();
+        CHECK(work.frames == 2);
+        CHECK(work.cycles == 396 * (148 + 177));
+        CHECK(work.memory_bits == 396 * (2 * 2592 + 1008 + 2016));
+        const PowerBudget budget = estimator->power(Frequency{30}).value_or(PowerBudget{});
+        CHECK_THAT(budget.normalization.value_or(Normalization{}).as_published.si, WithinRel(896e-6, 0.05));
+    }
+}
+
 TEST_CASE("A vector cost is weighed in each engine's own unit", "[reduced]") {
     // Standing still matches exactly. The predictor is one bit cheaper and misses in one column of 16 pixels.
     const Frame frame = drawn(kSmall, [](int x, int) { return x < 9 ? 0 : 128; });

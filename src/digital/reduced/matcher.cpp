@@ -170,9 +170,18 @@ public:
         const auto references =
             settings().reference == Reference::original ? query.originals : query.reconstructions;
         if (references.empty()) throw Failure("the search was given no reference frame");
-        if (query.column == 0 && query.row == 0) start({&query.current.luma, &references.front()->luma});
+        if (query.column == 0 && query.row == 0) {
+            // A B frame comes twice in a row. The frame after it may have the same address, but no other.
+            second_ = settings().codec.b_frames > 0 && !second_ && &query.current == current_;
+            current_ = &query.current;
+            start({&query.current.luma, &references.front()->luma, !second_, second_});
+        }
         offer(query.column, query.row, &query, offers);
     }
+
+private:
+    const Frame* current_ = nullptr;
+    bool second_ = false;
 };
 
 class Design final : public DigitalDesign {
