@@ -12,6 +12,7 @@
 #include "digital/reduced/pyramid/binary_pyramid.hpp"
 #include "digital/reduced/pyramid/chip.hpp"
 #include "digital/reduced/subsample/masks.hpp"
+#include "motion/interpolation.hpp"
 #include "support/catch.hpp"
 #include "video/synthetic.hpp"
 
@@ -455,7 +456,8 @@ TEST_CASE("BBME loads a B frame once for both directions, in either kind of loop
     std::vector<Partitioning> offers;
     for (const FramePair& pair : pairs) {
         for (int at = 0; at < 396; ++at)
-            closed->search({at % 22, at / 22, *pair.current, {&pair.reference, 1}, {}, 1, FlatCoding{}}, offers);
+            closed->search({at % 22, at / 22, *pair.current, {&pair.reference, 1}, {}, 1, FlatCoding{}},
+                           offers);
     }
     for (const Estimator* estimator : std::array<const Estimator*, 2>{open.get(), closed.get()}) {
         // Tables 3.8 and 3.13, and the 896 uW of section 3.5.2.
@@ -519,7 +521,7 @@ TEST_CASE("Every engine stays in range and in the frame, however it is batched",
     CHECK(std::min({work.pixel_operations, work.memory_bits, work.cycles}) > 0);
 }
 
-TEST_CASE("Every engine refines to the half pixel that a frame has moved", "[reduced]") {
+TEST_CASE("Every engine refines to the fraction of a pixel that a frame has moved", "[reduced]") {
     const std::string engine = GENERATE(from_range(kEngines));
     const Frame reference = texture(kSmall);
     const Frame current = drawn(kSmall, [&](int x, int y) {
@@ -530,6 +532,12 @@ TEST_CASE("Every engine refines to the half pixel that a frame has moved", "[red
     whole.next(current, reference);
     CHECK(half.next(current, reference).at(1, 1).at(0).vector == MotionVector{6, 0});
     CHECK(half.published_watts() > whole.published_watts());
+
+    Frame predicted = reference;
+    interpolate_h264(reference.luma, {16, 16, 16, 16}, {9, -3}, predicted.luma.row(16) + 16, kSmall.width);
+    Run quarter{
+        engine, "", {.block = 16, .half_pixel = true, .quarter_pixel = true, .codec = {"h264"}}, kSmall};
+    CHECK(quarter.next(predicted, reference).at(1, 1).at(0).vector == MotionVector{9, -3});
 }
 
 TEST_CASE("What an engine cannot serve is refused, with what it can", "[reduced]") {

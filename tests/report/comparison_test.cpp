@@ -72,9 +72,9 @@ TEST_CASE("The least power within the limit wins, and the front holds what nothi
     CHECK_THAT(comparison["designs"][3]["metrics"]["gates"].number(), WithinRel(1e4, 1e-9));
 
     const ComparisonView view = comparison_views(summary).at(0);
-    CHECK_THAT(view.verdict, Says("The winner is bbme (2 mW estimated") && Says("1.25 times") && Says("too rough") &&
-                                 Says("tss would win") && Says("analog (1 mW simulated") &&
-                                 Says("over the limit"));
+    CHECK_THAT(view.verdict, Says("The winner is bbme (2 mW estimated") && Says("1.25 times") &&
+                                 Says("too rough") && Says("tss would win") &&
+                                 Says("analog (1 mW simulated") && Says("over the limit"));
     CHECK(view.front.designs.size() == 5);
     // On the power axis, the design with the least lies at the rim.
     const std::string power_at_rim = R"(cx="-53.7" cy="-31.0")";

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "digital/half_pixel.hpp"
+#include "digital/refiner.hpp"
 
 namespace anamo::reduced {
 namespace {
@@ -33,7 +33,10 @@ template <class Interface>
 class Driver : public Interface {
 public:
     Driver(const Recipe& recipe, FrameSize size)
-        : recipe_{recipe}, padded_{size.padded()}, matcher_{recipe.make_matcher(padded_)} {}
+        : recipe_{recipe},
+          padded_{size.padded()},
+          matcher_{recipe.make_matcher(padded_)},
+          refiner_{recipe.search} {}
 
     Activity activity() const override {
         Activity all = work_;
@@ -64,6 +67,7 @@ protected:
         if (!search.second_direction) ++work_.frames;
         search_ = search;
         matcher_->start(search);
+        refiner_.start(*search.reference);
     }
 
     /// Without a query, vectors are free and there is one offer.
@@ -121,9 +125,11 @@ private:
                                               cost.of_dx(whole.dx) + cost.of_dy(whole.dy)};
             ++refinement_.block_costs;
             refinement_.pixel_operations += block.side * block.side;
-            refinement_.memory_bits += 8 * (block.side + 2) * (block.side + 2);
-            blocks[i].vector = refine_to_half_pixel(*search_.current, *search_.reference, block, centre,
-                                                    criterion, cost, refinement_)
+            const int fetched = block.side + (settings().codec.is_h264() ? 6 : 2);
+            refinement_.memory_bits += 8 * fetched * fetched;
+            blocks[i].vector = refiner_
+                                   .refine(*search_.current, {block.x, block.y, block.side, block.side},
+                                           centre, cost, refinement_)
                                    .vector;
         }
     }
@@ -131,6 +137,7 @@ private:
     Recipe recipe_;
     FrameSize padded_;
     std::unique_ptr<Matcher> matcher_;
+    Refiner refiner_;
     Search search_;
     Activity work_;
     Activity refinement_;
@@ -191,7 +198,10 @@ public:
     std::string description() const override {
         return fmt::format("{0}, {1}{2}x{2}, range {3}{4}{5}{6}", recipe_.title,
                            recipe_.both_sizes && search().block == 8 ? "16x16 and " : "", search().block,
-                           search().range, search().half_pixel ? ", half pixels" : "",
+                           search().range,
+                           search().quarter_pixel ? ", quarter pixels"
+                           : search().half_pixel  ? ", half pixels"
+                                                  : "",
                            search().vector_cost ? ", vector cost" : "",
                            search().reference == Reference::reconstructed ? ", reconstructed reference" : "");
     }
@@ -220,10 +230,6 @@ void check_block(Settings& settings, const SearchSettings& search, const std::st
                  const std::string& engine) {
     if (search.block != 8 && search.block != 16) {
         settings.refuse(table + ".block", fmt::format("must be 8 or 16 for engine \"{}\"", engine));
-    }
-    if (search.quarter_pixel) {
-        settings.refuse(table + ".quarter_pixel",
-                        fmt::format("is beyond engine \"{}\", which gives whole or half pixels", engine));
     }
 }
 
