@@ -5,22 +5,16 @@
 #include <algorithm>
 
 #include "array/budget/area.hpp"
+#include "array/budget/timing.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
+#include "array/model/conditions.hpp"
 #include "array/model/topology.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
 
 namespace anamo {
 namespace {
-
-Condition read_condition(Settings& settings, const Process& process) {
-    Condition condition = process.nominal();
-    const std::vector<std::string> corners = settings.texts("conditions.corners", {condition.corner});
-    if (corners.size() != 1) settings.refuse("conditions.corners", "must name one corner");
-    condition.corner = corners.front();
-    return condition;
-}
 
 std::string model_hash(const Datapath& path) {
     std::string text = array_kernels().fused_multiply_add ? "fma" : "no fma";
@@ -61,18 +55,8 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
     return facts;
 }
 
-}  // namespace
-
-AnalogDesign::AnalogDesign(Settings& settings, const SearchSettings& search) {
-    const Process process = read_process(settings);
-    const Condition condition = read_condition(settings, process);
-    state_ = std::make_shared<State>(
-        State{connect_cells(read_array_settings(settings, search), process, condition)});
-}
-
-AnalogArray AnalogDesign::characterize(Frequency frame_rate) const {
-    auto array = std::make_shared<AnalogArray::State>();
-    Datapath& circuit = array->circuit = state_->circuit;
+/// Simulates the cells of a connected circuit, and returns warnings.
+std::vector<std::string> simulate(Datapath& circuit, Frequency frame_rate) {
     characterize_transfers(circuit);
     std::vector<std::string> warnings = check_models(circuit);
     if (const double error = fusion_error(circuit); error > 0.05) {
@@ -84,16 +68,80 @@ AnalogArray AnalogDesign::characterize(Frequency frame_rate) const {
     characterize_dynamics(circuit, 1 / frame_rate);
     for (const std::string& warning : characterize_converters(circuit)) warnings.push_back(warning);
     trim_routes(circuit);
+    return warnings;
+}
 
-    array->ideal = connect_cells(circuit.settings.idealized(), circuit.lab.process, circuit.lab.condition);
-    characterize_transfers(array->ideal);
-    trim_routes(array->ideal);
+/// The same, with each warning and fault under the name of its condition.
+std::vector<std::string> simulate_among_others(Datapath& circuit, Frequency frame_rate) {
+    const std::string where = "at " + condition_label(circuit.lab.condition) + ": ";
+    try {
+        std::vector<std::string> warnings = simulate(circuit, frame_rate);
+        for (std::string& warning : warnings) warning.insert(0, where);
+        return warnings;
+    } catch (const InputError& error) {
+        throw InputError(where + error.what());
+    } catch (const Failure& error) {
+        throw Failure(where + error.what());
+    }
+}
 
-    if (CostNoise noise{circuit}; !noise.silent()) array->noise = std::move(noise);
-    if (!circuit.any_ideal()) array->power.emplace(circuit);
-    array->facts = facts_of(*array);
-    array->facts.warnings = std::move(warnings);
-    return AnalogArray{array};
+/// Adds what follows from a simulated circuit and its clock.
+void complete(AnalogArray::State& array) {
+    const Datapath& circuit = array.circuit;
+    array.ideal = connect_cells(circuit.settings.idealized(), circuit.lab.process, circuit.lab.condition);
+    characterize_transfers(array.ideal);
+    trim_routes(array.ideal);
+
+    if (CostNoise noise{circuit}; !noise.silent()) array.noise = std::move(noise);
+    if (!circuit.any_ideal()) array.power.emplace(circuit);
+    std::vector<std::string> warnings = std::move(array.facts.warnings);
+    array.facts = facts_of(array);
+    array.facts.warnings = std::move(warnings);
+}
+
+}  // namespace
+
+AnalogDesign::AnalogDesign(Settings& settings, const SearchSettings& search) {
+    const Process process = read_process(settings);
+    const std::vector<Condition> conditions = read_conditions(settings, process);
+    state_ = std::make_shared<State>(
+        State{connect_cells(read_array_settings(settings, search), process, conditions.front()), conditions});
+}
+
+const std::vector<Condition>& AnalogDesign::conditions() const { return state_->conditions; }
+
+AnalogDesign AnalogDesign::only_at(std::size_t condition) const {
+    auto state = std::make_shared<State>(*state_);
+    state->conditions = {conditions().at(condition)};
+    if (condition > 0) {
+        const Datapath& first = state_->circuit;
+        state->circuit = connect_cells(first.settings, first.lab.process, state->conditions.front());
+    }
+    AnalogDesign design = *this;
+    design.state_ = std::move(state);
+    return design;
+}
+
+std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) const {
+    std::vector<std::shared_ptr<AnalogArray::State>> states;
+    PhaseTimes slowest;
+    for (std::size_t k = 0; k < conditions().size(); ++k) {
+        AnalogArray::State& array = *states.emplace_back(std::make_shared<AnalogArray::State>());
+        array.circuit = only_at(k).state().circuit;
+        array.facts.warnings =
+            (conditions().size() > 1 ? simulate_among_others : simulate)(array.circuit, frame_rate);
+        array.circuit.slowest = slowest;
+        slowest = Timing{array.circuit}.settled_phases();
+    }
+    std::vector<AnalogArray> arrays;
+    for (const auto& array : states) {
+        array->circuit.slowest = slowest;
+        // The trim is drawn in the layout, so it cannot follow the conditions.
+        array->circuit.trim = states.front()->circuit.trim;
+        complete(*array);
+        arrays.emplace_back(array);
+    }
+    return arrays;
 }
 
 const AnalogFacts& AnalogArray::facts() const { return state_->facts; }

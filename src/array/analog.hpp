@@ -8,6 +8,7 @@
 #include "core/settings.hpp"
 #include "motion/estimator.hpp"
 #include "motion/search.hpp"
+#include "spice/process/process.hpp"
 
 namespace anamo {
 
@@ -59,8 +60,16 @@ public:
     AnalogDesign(Settings& settings, const SearchSettings& search);
 
     /// Runs ngspice on the caller's oneTBB arena for the models that are not in the cache. The frame rate
-    /// sets how long the reference memory leaks.
-    AnalogArray characterize(Frequency frame_rate) const;
+    /// sets how long the reference memory leaks. There is an array for each condition, and all have one
+    /// clock and one trim.
+    std::vector<AnalogArray> characterize_all(Frequency frame_rate) const;
+    /// The first of those.
+    AnalogArray characterize(Frequency frame_rate) const { return characterize_all(frame_rate).front(); }
+
+    /// One or more.
+    const std::vector<Condition>& conditions() const;
+    /// The design as if it had only that condition.
+    AnalogDesign only_at(std::size_t condition) const;
 
     struct State;
     const State& state() const { return *state_; }

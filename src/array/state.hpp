@@ -9,7 +9,8 @@
 namespace anamo {
 
 struct AnalogDesign::State {
-    Datapath circuit;  ///< Connected, but not yet characterized.
+    Datapath circuit;  ///< At the first condition: connected, but not yet characterized.
+    std::vector<Condition> conditions;
 };
 
 /// Its parts refer to `circuit`, so it never moves.

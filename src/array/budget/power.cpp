@@ -118,14 +118,10 @@ PowerBudget PowerModel::budget(const SignalStatistics& signals, FrameSize size, 
     });
     memories += current_memory * matching;
 
-    std::map<std::string, Time> writes;
-    for (const Stage* stage : path_.stages()) {
-        if (stage->key.starts_with("memory")) writes[stage->input_instance] = stage->settling;
-    }
     const Current pixel =
         mean_over_levels(signals, [&](int level) { return path_.lab.signal.current(level); });
     Time writing;
-    for (const auto& [memory, settling] : writes) {
+    for (const auto& [memory, settling] : timing.writing()) {
         memories += pixel * settling;
         writing = std::max(writing, settling);
     }

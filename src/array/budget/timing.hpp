@@ -12,6 +12,10 @@ public:
     Time sampling(Slot slot) const;
     /// From the last hop's start until the cost has settled, or the clock says so, and has been read out.
     Time matching() const;
+    /// For each memory to take a pixel.
+    std::map<std::string, Time> writing() const;
+    /// The datapath's `slowest`, lengthened where its own stages are slower still.
+    PhaseTimes settled_phases() const;
     /// All candidates of one frame.
     Time search() const;
     /// The share of the previous candidate's cost that is left in the next one's, which only a clock can

@@ -8,14 +8,12 @@ namespace anamo {
 namespace {
 
 /// A cell's one D/A writes its memories in turn.
-Time loading_time(const Datapath& path, const DacModel& dac) {
-    std::map<std::string, Time> writes;
-    for (const Stage* stage : path.stages()) {
-        if (stage->key.starts_with("memory")) writes[stage->input_instance] = stage->settling;
-    }
+Time loading_time(const Datapath& path) {
+    const PhaseTimes phases = Timing{path}.settled_phases();
+    std::map<std::string, Time> writes = phases.writing;
     if (!path.settings.converters.current_dac) writes.erase("current");
     Time sum;
-    for (const auto& [memory, settling] : writes) sum += dac.settling + settling;
+    for (const auto& [memory, settling] : writes) sum += phases.input + settling;
     return sum;
 }
 
@@ -31,7 +29,7 @@ void add_converter_power(const Datapath& path, FrameSize size, Frequency frame_r
     const Converters& converters = path.converters;
     const auto cells = static_cast<double>(size.padded().pixels());
     if (converters.input) {
-        const Time on = loading_time(path, *converters.input);
+        const Time on = loading_time(path);
         const Current all = cells * converters.input->supply;
         budget.stages.push_back({"input", path.lab.condition.supply * all * (on * frame_rate)});
         budget.peak_current = std::max(budget.peak_current.value_or(Current{}), all);

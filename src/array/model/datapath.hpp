@@ -1,6 +1,7 @@
 #pragma once
 #include <array>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -46,6 +47,15 @@ inline constexpr int kGroups = 9;
 /// The centre of a 3x3 group of the 9x9 window, from the block's top left pixel. Groups are in raster order.
 constexpr Offset group_centre(int group) { return {3 * (group % 3), 3 * (group / 3)}; }
 
+/// How long the phases of a search take to settle.
+struct PhaseTimes {
+    std::array<Time, kSlots> sampling{};
+    Time matching;
+    Time readout;
+    Time input;                           ///< Of the D/A.
+    std::map<std::string, Time> writing;  ///< By memory.
+};
+
 /// Every circuit between the pixels and a block's cost.
 struct Datapath {
     Lab lab;
@@ -59,6 +69,7 @@ struct Datapath {
     std::array<Chain, kGroups> groups;  ///< From a group's sum to its share of the cost.
     std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
     Converters converters;
+    PhaseTimes slowest;  ///< Over all of the design's conditions, which share one clock.
 
     const Chain& operator[](Slot slot) const { return slots[static_cast<std::size_t>(slot)]; }
     Chain& operator[](Slot slot) { return slots[static_cast<std::size_t>(slot)]; }

@@ -60,8 +60,7 @@ Point read_point(Settings& settings, const std::vector<std::string>& swept_keys)
     point.dies = static_cast<int>(settings.integer("dies", point.dies, 1, kMaxDies));
     point.clips = read_clip_sources(settings);
     point.encoder = read_encoder_settings(settings);
-    point.spec.bd_rate_percent =
-        settings.number("spec.bd_rate_percent", point.spec.bd_rate_percent, -100, 1e6);
+    point.spec = read_spec(settings, point.clips);
     read_engine(settings, point);
     read_digital_rungs(settings, point);
     settings.refuse_unread();
@@ -108,9 +107,11 @@ std::vector<Point> read_study(const Settings& settings) {
     std::int64_t rows = 0;
     for (Settings::SweepPoint& each : settings.sweep()) {
         const Point& point = points.emplace_back(read_point(each.settings, each.keys));
-        rows += std::ssize(point.clips) * (point.analog ? point.dies : 1);
+        rows += static_cast<std::int64_t>(point.clips.size() * point.condition_count()) *
+                (point.analog ? point.dies : 1);
         if (rows > kMaxRows) {
-            each.settings.refuse("dies", fmt::format("x points x clips is past the limit of {}", kMaxRows));
+            each.settings.refuse(
+                "dies", fmt::format("x points x clips x conditions is past the limit of {}", kMaxRows));
         }
     }
     return points;

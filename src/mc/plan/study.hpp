@@ -9,6 +9,7 @@
 #include "codec/encoder.hpp"
 #include "core/settings.hpp"
 #include "digital/engines.hpp"
+#include "mc/plan/spec.hpp"
 #include "video/clip.hpp"
 
 namespace anamo {
@@ -16,11 +17,6 @@ namespace anamo {
 struct DigitalEngine {
     std::string name;
     std::shared_ptr<const DigitalDesign> design;
-};
-
-/// What a die must meet, on every clip.
-struct Spec {
-    double bd_rate_percent = 5;
 };
 
 /// One point of a sweep: all its settings, read and checked.
@@ -45,6 +41,8 @@ struct Point {
 
     /// "cells.mirror.size = 2.88 um", or empty without a sweep.
     std::string label() const;
+    /// A digital engine has one, which has no name.
+    std::size_t condition_count() const { return analog ? analog->conditions().size() : 1; }
 };
 
 /// The points of a study. Any bad or unknown key of any point is refused here, before all work.

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "array/model/conditions.hpp"
 #include "core/csv.hpp"
+#include "core/spelling.hpp"
 #include "mc/results/summary.hpp"
 
 namespace anamo {
@@ -34,22 +36,27 @@ std::string dies_csv(const StudyResult& study) {
     const std::vector<std::string> keys = swept_keys(study);
     std::string csv = "point,clip,die";
     for (const Metric& metric : kMetrics) csv += fmt::format(",{}", metric.name);
-    csv += ",passed,reason";
+    csv += ",passed,reason,condition,failed_limits";
     for (const std::string& key : keys) csv += "," + csv_field(key);
     csv += '\n';
     for (std::size_t p = 0; p < study.points.size(); ++p) {
         const PointResult& result = study.points[p];
         const std::string settings = swept_fields(result.point, keys);
-        for (std::size_t c = 0; c < result.clips.size(); ++c) {
+        for (std::size_t i = 0; i < result.verdict().samples.size(); ++i) {
+            const std::size_t c = i % result.clips.size();
+            const std::optional<AnalogDesign>& design = result.point.analog;
+            const std::string condition =
+                design ? csv_field(condition_label(design->conditions()[i / result.clips.size()])) : "";
             for (std::size_t die = 0; die < result.verdict().dies(); ++die) {
-                const Sample& sample = result.verdict().samples[c][die];
+                const Sample& sample = result.verdict().samples[i][die];
                 csv += fmt::format("{},{},{}", p, csv_field(result.clips[c].name), die);
                 for (const Metric& metric : kMetrics) {
                     const std::optional<double> value = sample.*metric.value;
                     csv += value ? fmt::format(",{}", *value) : ",";
                 }
-                csv += fmt::format(",{:d},{}{}\n", sample.meets(result.point.spec), csv_field(sample.reason),
-                                   settings);
+                const std::vector<std::string> missed = sample.missed(result.point.spec.on(c));
+                csv += fmt::format(",{:d},{},{},{}{}\n", missed.empty(), csv_field(sample.reason), condition,
+                                   join(missed, " "), settings);
             }
         }
     }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <chrono>
 #include <list>
 
 #include "core/files.hpp"
@@ -20,6 +21,21 @@ constexpr std::array<NamedFile, 4> kFiles{{{"summary.json", &ResultFiles::summar
                                            {"results.h5", &ResultFiles::results_h5},
                                            {"dies.csv", &ResultFiles::dies_csv},
                                            {"report.html", &ResultFiles::report_html}}};
+
+/// Those that a killed run has left. A recent one may be a live run's.
+void remove_stale_drafts(const fs::path& folder) {
+    const auto stale = fs::file_time_type::clock::now() - std::chrono::hours{1};
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator{folder, ignored}) {
+        const std::string name = entry.path().filename().string();
+        for (const NamedFile& file : kFiles) {
+            if (name.starts_with(fmt::format(".{}.", file.name)) && name.ends_with(".part") &&
+                entry.last_write_time(ignored) < stale) {
+                fs::remove(entry.path(), ignored);
+            }
+        }
+    }
+}
 }  // namespace
 
 ResultDirectory::ResultDirectory(fs::path folder, const std::vector<Point>& points)
@@ -36,7 +52,9 @@ void ResultDirectory::refuse_others(const StudyIdentity& identity) const {
     const fs::path marker = folder_ / kFiles.front().name;
     if (!fs::exists(marker)) {
         for (const NamedFile& file : kFiles) {
-            if (fs::exists(folder_ / file.name)) refuse(fmt::format("a {} of unknown origin", file.name));
+            // Another run may be putting its files in place just now, the summary first.
+            if (fs::exists(folder_ / file.name) && !fs::exists(marker))
+                refuse(fmt::format("a {} of unknown origin", file.name));
         }
         return;
     }
@@ -77,6 +95,7 @@ void ResultDirectory::write(const StudyIdentity& identity, const ResultFiles& fi
     for (const NamedFile& file : kFiles) written.emplace_back(folder_ / file.name).write(files.*file.bytes);
     refuse_others(identity);
     for (WholeFile& file : written) file.commit();
+    remove_stale_drafts(folder_);
 }
 
 }  // namespace anamo

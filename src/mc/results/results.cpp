@@ -4,6 +4,18 @@
 
 namespace anamo {
 
+std::vector<std::string> Sample::missed(const SpecLimits& limits) const {
+    std::vector<std::string> keys;
+    if (!bd_rate_percent || *bd_rate_percent > limits.bd_rate_percent) keys.emplace_back("bd_rate_percent");
+    if (limits.psnr_loss_db && (!bd_psnr_db || -*bd_psnr_db > *limits.psnr_loss_db))
+        keys.emplace_back("psnr_loss_db");
+    if (limits.power && power_w && *power_w > limits.power->si) keys.emplace_back("power");
+    if (limits.area && area && *area > *limits.area) keys.emplace_back("area");
+    const std::optional<Frequency> reached = max_frame_rate();
+    if (limits.frame_rate && reached && *reached < *limits.frame_rate) keys.emplace_back("frame_rate");
+    return keys;
+}
+
 Sample score(PassResult pass, const PassResult& baseline, Frequency frame_rate) {
     Sample sample;
     const RdCurve anchor = baseline.curve(frame_rate);

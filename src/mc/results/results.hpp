@@ -24,13 +24,19 @@ struct Sample {
     std::optional<double> changed_vectors_percent;     ///< Against the ideal array.
     std::optional<double> overridden_vectors_percent;  ///< By the encoder, over all QPs.
     std::optional<double> power_w;
-    std::string reason;  ///< Why BD-rate or BD-PSNR is undefined.
+    std::optional<Area> area;  ///< Of an array of the clip's size.
+    std::string reason;        ///< Why BD-rate or BD-PSNR is undefined.
 
-    /// A die with no BD-rate fails.
-    bool meets(const Spec& spec) const { return bd_rate_percent && *bd_rate_percent <= spec.bd_rate_percent; }
+    std::optional<Frequency> max_frame_rate() const {
+        return pass.power ? pass.power->max_frame_rate : std::nullopt;
+    }
+    /// The keys of the limits that it misses. An undefined BD-rate or BD-PSNR misses its limit; power, area
+    /// and frame rate are judged where the design has a model of them.
+    std::vector<std::string> missed(const SpecLimits& limits) const;
+    bool meets(const SpecLimits& limits) const { return missed(limits).empty(); }
 };
 
-/// Fills in all but the share of changed vectors.
+/// Fills in all but the area and the share of changed vectors.
 Sample score(PassResult pass, const PassResult& baseline, Frequency frame_rate);
 
 /// A figure that every results file gives for every sample, under the same name.
@@ -56,8 +62,10 @@ struct Rung {
     std::string name;  ///< In snake_case.
     std::string title;
     std::string description;
-    bool drawn = false;                        ///< Its samples are dies; otherwise there is one.
-    std::vector<std::vector<Sample>> samples;  ///< By clip, then by die.
+    bool drawn = false;  ///< Its samples are dies; otherwise there is one.
+    /// By condition and clip, then by die: clip c at condition k is at k x clips + c. A rung with no circuit
+    /// in it has one condition.
+    std::vector<std::vector<Sample>> samples;
 
     std::size_t dies() const { return samples.front().size(); }
 };

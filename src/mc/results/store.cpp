@@ -126,7 +126,14 @@ void write_point(const H5::Group& group, const PointResult& result, const Json& 
         copy_attributes(clip, summary["clips"][c],
                         {"name", "sha256", "synthetic", "width", "height", "frames", "frame_rate_hz"});
         for (const Rung& rung : result.ladder) {
-            write_rung(clip.createGroup(rung.name), rung.samples[c], result.clips[c].frame_rate);
+            const H5::Group first = clip.createGroup(rung.name);
+            write_rung(first, rung.samples[c], result.clips[c].frame_rate);
+            for (std::size_t k = 1; k < rung.samples.size() / result.clips.size(); ++k) {
+                const H5::Group other = first.createGroup("condition_" + std::to_string(k));
+                copy_attributes(other, summary["conditions"][k],
+                                {"label", "corner", "temperature_k", "supply_v"});
+                write_rung(other, rung.samples[k * result.clips.size() + c], result.clips[c].frame_rate);
+            }
         }
     }
 }

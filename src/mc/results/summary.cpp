@@ -1,18 +1,17 @@
 #include "mc/results/summary.hpp"
 
 #include <algorithm>
-#include <span>
+#include <utility>
 
+#include "array/model/conditions.hpp"
 #include "mc/results/beside_paper.hpp"
 #include "mc/results/comparison.hpp"
 #include "mc/results/statistics.hpp"
+#include "mc/results/verdict.hpp"
 #include "mc/results/versions.hpp"
 
 namespace anamo {
 namespace {
-/// A rung's samples on all clips, or on one.
-using Clips = std::span<const std::vector<Sample>>;
-
 template <class Q>
 Json si_json(const std::optional<Q>& value) {
     return value ? Json(value->si) : Json();
@@ -23,24 +22,18 @@ Json technology_json(Technology technology) {
     return json.set("feature_size_m", technology.feature_size.si).set("supply_v", technology.supply.si);
 }
 
-Json interval_json(const std::optional<Interval>& interval) {
-    return interval ? Json(std::vector{interval->low, interval->high}) : Json();
-}
-
 /// Over dies, of each die's mean over the clips. A die counts only if it has a value on every clip.
-Json metric_json(const Metric& metric, Clips clips, bool drawn) {
-    const std::size_t dies = clips.front().size();
+Json metric_json(const Metric& metric, const Selection& clips, bool drawn) {
+    const std::size_t dies = clips.front().samples->size();
     std::vector<double> values;
     std::string reason;
     for (std::size_t die = 0; die < dies; ++die) {
-        std::optional<double> sum = 0;
-        for (const std::vector<Sample>& samples : clips) {
-            const std::optional<double> value = samples[die].*metric.value;
-            sum = sum && value ? std::optional{*sum + *value} : std::nullopt;
-            if (value || !reason.empty()) continue;
-            reason = metric.why_missing != nullptr ? metric.why_missing : samples[die].reason;
+        if (const std::optional<double> mean = die_mean(clips, die, metric.value)) values.push_back(*mean);
+        for (const JudgedSamples& each : clips) {
+            const Sample& sample = (*each.samples)[die];
+            if (sample.*metric.value || !reason.empty()) continue;
+            reason = metric.why_missing != nullptr ? metric.why_missing : sample.reason;
         }
-        if (sum) values.push_back(*sum / static_cast<double>(clips.size()));
     }
     Json json;
     json.set("mean", {}).set("sigma", {}).set("ci95", {}).set("range", {});
@@ -55,30 +48,20 @@ Json metric_json(const Metric& metric, Clips clips, bool drawn) {
     return json;
 }
 
-Json yield_json(Clips clips, const Spec& spec, bool drawn) {
-    const std::size_t dies = clips.front().size();
-    std::size_t passed = 0;
-    for (std::size_t die = 0; die < dies; ++die) {
-        passed += std::all_of(clips.begin(), clips.end(),
-                              [&](const auto& samples) { return samples[die].meets(spec); });
-    }
-    const double value = static_cast<double>(passed) / static_cast<double>(dies);
-    Json json;
-    json.set("value", value)
-        .set("ci95", interval_json(drawn ? clopper_pearson(passed, dies) : Interval{value, value}));
-    json.set("passed", passed);
-    return json;
-}
-
-void add_figures(Json& json, Clips clips, const Rung& rung, const Spec& spec) {
+/// Without a clip, over all of them. Without a condition, the figures are the first one's, and the yield is
+/// over all.
+void add_figures(Json& json, const PointResult& result, const Rung& rung,
+                 std::optional<std::size_t> clip = {}, std::optional<std::size_t> condition = {}) {
+    const Selection clips = select_samples(result, rung, condition.value_or(0), clip);
     json.set("dies", rung.dies());
     for (const Metric& metric : kMetrics) json.set(metric.name, metric_json(metric, clips, rung.drawn));
-    json.set("yield", yield_json(clips, spec, rung.drawn));
+    json.set("yield",
+             yield_json(select_samples(result, rung, condition, clip), result.point.spec, rung.drawn));
 
     std::vector<PowerBudget> budgets;
     std::vector<ActivityFigures> activities;
-    for (const std::vector<Sample>& samples : clips) {
-        for (const Sample& sample : samples) {
+    for (const JudgedSamples& each : clips) {
+        for (const Sample& sample : *each.samples) {
             if (const auto& budget = sample.pass.power) budgets.push_back(*budget);
             activities.push_back(sample.pass.activity);
         }
@@ -134,7 +117,7 @@ Json clip_json(const PointResult& result, const Rung& shown, std::size_t c) {
     json.set("name", clip.name).set("sha256", clip.sha256).set("synthetic", clip.synthetic);
     json.set("width", clip.size.width).set("height", clip.size.height).set("frames", clip.frames);
     json.set("frame_rate_hz", clip.frame_rate.si);
-    add_figures(json, Clips{shown.samples}.subspan(c, 1), shown, result.point.spec);
+    add_figures(json, result, shown, c);
     add_area(json, result, clip.size.pixels());
     Json curves;
     for (const Rung& rung : result.ladder)
@@ -167,18 +150,34 @@ void add_circuit(Json& json, const std::optional<AnalogFacts>& facts) {
     json.set("transistors", transistors);
 }
 
+Json conditions_json(const PointResult& result) {
+    Json all = Json::array();
+    if (!result.point.analog) return all;
+    const std::vector<Condition>& conditions = result.point.analog->conditions();
+    for (std::size_t k = 0; k < conditions.size(); ++k) {
+        Json json;
+        json.set("label", condition_label(conditions[k])).set("corner", conditions[k].corner);
+        json.set("temperature_k", conditions[k].temperature.si).set("supply_v", conditions[k].supply.si);
+        add_figures(json, result, result.verdict(), {}, k);
+        all.push(json);
+    }
+    return all;
+}
+
 Json point_json(const PointResult& result, std::size_t index) {
     Json json;
     json.set("point", index);
     add_settings(json, result.point);
     json.set("rung", result.verdict().name);
-    add_figures(json, result.verdict().samples, result.verdict(), result.point.spec);
+    add_figures(json, result, result.verdict());
+    json.set("stopped_early",
+             result.verdict().drawn && std::cmp_less(result.verdict().dies(), result.point.dies));
 
     Json ladder = Json::array();
     for (const Rung& rung : result.ladder) {
         Json step;
         step.set("rung", rung.name).set("title", rung.title).set("description", rung.description);
-        add_figures(step.set("drawn", rung.drawn), rung.samples, rung, result.point.spec);
+        add_figures(step.set("drawn", rung.drawn), result, rung);
         if (&rung == &result.baseline()) json.set("baseline_power_w", step["power_w"]);
         ladder.push(step);
     }
@@ -190,7 +189,7 @@ Json point_json(const PointResult& result, std::size_t index) {
     }
     add_area(json, result, most_pixels);
     add_circuit(json, result.analog);
-    return json.set("ladder", ladder).set("clips", clips);
+    return json.set("ladder", ladder).set("clips", clips).set("conditions", conditions_json(result));
 }
 }  // namespace
 
@@ -220,7 +219,7 @@ Json summarize(const StudyResult& study, const StudySource& source) {
     for (std::size_t p = 0; p < study.points.size(); ++p) {
         const std::optional<AnalogFacts>& analog = study.points[p].analog;
         if (analog && !analog->simulator.empty()) used.set("simulator", analog->simulator);
-        points.push(point_json(study.points[p], p));
+        points.push(point_json(study.points[p], p).set("differences", differences_json(study, p)));
     }
     Json identity;
     identity.set("name", source.name).set("overrides", source.overrides);

@@ -13,7 +13,7 @@ Json summarize(const StudyResult& study, const StudySource& source);
 /// An entry of a point's `clips`, for any rung.
 Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip);
 
-/// dies.csv: the last rung of each point, with a row for each clip and die.
+/// dies.csv: the last rung of each point, with a row for each condition, clip and die.
 std::string dies_csv(const StudyResult& study);
 
 /// A budget by stage; null for none.

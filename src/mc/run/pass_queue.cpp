@@ -6,24 +6,24 @@
 #include "motion/changed_vectors.hpp"
 
 namespace anamo {
-namespace {
-void run_one(QueuedPass& pass, const std::function<void()>& frame_done) {
+
+void QueuedPass::run(const std::function<void()>& frame_done) {
     PassHooks hooks{{}, frame_done};
     ChangedVectors changed;
-    MotionField theirs{pass.clip->size()};
+    MotionField theirs{clip->size()};
     std::size_t index = 0;
-    if (pass.keeps_fields) {
-        hooks.field = [&](int, const MotionField& field) { pass.fields.append(field); };
-    } else if (pass.compared_with != nullptr) {
+    if (keeps_fields) {
+        hooks.field = [&](int, const MotionField& field) { fields.append(field); };
+    } else if (compared_with != nullptr) {
         hooks.field = [&](int, const MotionField& field) {
-            pass.compared_with->fields.read(index++, theirs);
+            compared_with->fields.read(index++, theirs);
             changed += count_changed_vectors(theirs, field);
         };
     }
-    pass.result = run_pass(*pass.clip, pass.source, *pass.encoder, hooks);
-    if (pass.compared_with != nullptr) pass.changed_vectors_percent = 100 * changed.share();
+    result = run_pass(*clip, source, *encoder, hooks);
+    if (compared_with != nullptr) changed_vectors_percent = 100 * changed.share();
+    due = false;
 }
-}  // namespace
 
 QueuedPass& PassQueue::add(const Clip& clip, MotionSource source, const EncoderSettings& encoder) {
     QueuedPass& pass = passes_.emplace_back();
@@ -33,22 +33,26 @@ QueuedPass& PassQueue::add(const Clip& clip, MotionSource source, const EncoderS
     return pass;
 }
 
-void PassQueue::run(const std::string& stage, RunObserver& observer) {
-    if (finished_ == passes_.size()) return;
+void PassQueue::run(const std::string& stage, RunObserver& observer,
+                    const std::function<void(const QueuedPass&)>& finished) {
+    std::vector<QueuedPass*> due;
     std::int64_t pixels = 0;
-    for (std::size_t i = finished_; i < passes_.size(); ++i) {
-        pixels += passes_[i].clip->size().pixels() * passes_[i].clip->frame_count();
+    for (QueuedPass& pass : passes_) {
+        if (!pass.due) continue;
+        due.push_back(&pass);
+        pixels += pass.clip->size().pixels() * pass.clip->frame_count();
     }
+    if (due.empty()) return;
     observer.stage(stage, pixels);
     std::mutex guard;
-    for_each_in_parallel(passes_.size() - finished_, [&](std::size_t index) {
-        QueuedPass& pass = passes_[finished_ + index];
-        run_one(pass, [&] {
+    for_each_in_parallel(due.size(), [&](std::size_t index) {
+        QueuedPass& pass = *due[index];
+        pass.run([&] {
             const std::lock_guard lock{guard};
             observer.advance(pass.clip->size().pixels());
         });
+        if (finished) finished(pass);
     });
-    finished_ = passes_.size();
 }
 
 }  // namespace anamo

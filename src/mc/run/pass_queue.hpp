@@ -20,6 +20,10 @@ struct QueuedPass {
     PassResult result;
     FieldLog fields;
     std::optional<double> changed_vectors_percent;
+    bool due = true;  ///< False once it has run, or if it need not.
+
+    /// On this thread.
+    void run(const std::function<void()>& frame_done);
 };
 
 /// Collects passes and runs them stage by stage, in parallel.
@@ -27,12 +31,12 @@ class PassQueue {
 public:
     /// The reference stays valid as long as the queue.
     QueuedPass& add(const Clip& clip, MotionSource source, const EncoderSettings& encoder);
-    /// Runs the passes that were added since the last call.
-    void run(const std::string& stage, RunObserver& observer);
+    /// Runs the passes that are due. `finished` is called on the thread that ran the pass.
+    void run(const std::string& stage, RunObserver& observer,
+             const std::function<void(const QueuedPass&)>& finished = {});
 
 private:
     std::deque<QueuedPass> passes_;
-    std::size_t finished_ = 0;
 };
 
 }  // namespace anamo

@@ -3,22 +3,31 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 #include <map>
+#include <mutex>
 
 #include "core/hash.hpp"
-#include "core/quantity.hpp"
+#include "mc/results/cautions.hpp"
+#include "mc/results/versions.hpp"
+#include "mc/run/circuit_rungs.hpp"
 #include "mc/run/clips.hpp"
+#include "mc/run/parallel.hpp"
 #include "mc/run/pass_queue.hpp"
 
 namespace anamo {
 namespace {
-/// The rung without noise only shows where the loss comes from, so a few dies serve.
-constexpr int kNoiselessDies = 10;
-
-/// A rung whose passes are queued: by clip, then by die.
+/// A rung with no circuit in it, whose passes are queued: one for each clip.
 struct PlannedRung {
     Rung rung;
-    std::vector<std::vector<QueuedPass*>> passes;
+    std::vector<QueuedPass*> passes;
+};
+
+/// Which passes a run is to make.
+struct Scope {
+    Journal* journal = nullptr;
+    Shard shard{};
+    bool gathers = false;  ///< None: the journal must have them all.
 };
 
 /// Passes with equal keys give equal results, so points share them.
@@ -32,28 +41,39 @@ struct SharingKey {
 
 class Runner {
 public:
-    Runner(const std::vector<Point>& points, RunObserver& observer)
+    Runner(const std::vector<Point>& points, RunObserver& observer, const Scope& scope)
         : points_{points},
           observer_{observer},
+          scope_{scope},
           clips_{points},
           ladders_(points.size()),
-          arrays_(points.size()) {
+          arrays_(points.size()),
+          circuits_(points.size()) {
         for (std::size_t p = 0; p < points_.size(); ++p)
             result_.points.push_back({points_[p], clips_.facts(p), {}, {}});
+        identify_inputs();
     }
 
-    StudyResult run() {
-        identify_inputs();
+    StudyIdentity prepare() {
+        characterize();
+        return result_.identity;
+    }
+
+    StudyIdentity run() {
         for (std::size_t p = 0; p < points_.size(); ++p) plan_digital_rungs(p);
-        queue_.run("Digital searches", observer_);
+        run_queue("Digital searches");
         for (std::size_t p = 0; p < points_.size(); ++p) check_baseline(p);
 
         characterize();
         for (std::size_t p = 0; p < points_.size(); ++p) plan_ideal_array(p);
-        queue_.run("Ideal array", observer_);
         for (std::size_t p = 0; p < points_.size(); ++p) plan_circuits(p);
-        queue_.run("Dies", observer_);
+        run_queue("Ideal array");
+        run_circuits();
+        return result_.identity;
+    }
 
+    StudyResult study() {
+        run();
         for (std::size_t p = 0; p < points_.size(); ++p) collect(p);
         return std::move(result_);
     }
@@ -72,15 +92,55 @@ private:
         }
         result_.identity.inputs = sha256(inputs);
         observer_.identified(result_.identity);
+        for (std::size_t p = 0; p < points_.size(); ++p) {
+            for (std::size_t c = 0; c < clip_count(p); ++c) {
+                if (const auto shortfall = clip(p, c).shortfall()) warn(*shortfall);
+            }
+        }
     }
 
+    /// The models are not known until the digital passes have run, which do not depend on them.
+    std::string journal_key(std::size_t p) const {
+        return fmt::format("{} {} {} {}", program_version(), result_.identity.inputs, result_.identity.models,
+                           p);
+    }
+
+    /// For the point's last rung so far. Shards take turns with the passes that no die needs.
     QueuedPass* shared_pass(std::size_t p, std::size_t c, const MotionSource& source,
                             const std::string& engine) {
         const SharingKey key{clips_.id(p, c), points_[p].encoder, source.search, engine};
         for (const auto& entry : shared_) {
             if (entry.first == key) return entry.second;
         }
-        return shared_.emplace_back(key, &queue_.add(clip(p, c), source, points_[p].encoder)).second;
+        QueuedPass& pass = queue_.add(clip(p, c), source, points_[p].encoder);
+        pass.due = scope_.shard.owns(shared_.size());
+        shared_.emplace_back(key, &pass);
+        if (scope_.journal == nullptr) return &pass;
+        const std::string name = fmt::format("{} {} {}", journal_key(p), ladders_[p].back().rung.name, c);
+        if (std::optional<FinishedPass> kept = scope_.journal->find(name)) {
+            pass.result = std::move(kept->result);
+            pass.due = false;
+        } else if (scope_.gathers) {
+            refuse_gap(
+                p, fmt::format("the rung \"{}\" on {}", ladders_[p].back().rung.title, clip(p, c).name()));
+        } else {
+            unsaved_[&pass] = name;
+        }
+        return &pass;
+    }
+
+    [[noreturn]] void refuse_gap(std::size_t p, const std::string& what) const {
+        throw InputError(
+            fmt::format("{}the shards' files lack {}, so one of them is damaged or was not copied; "
+                        "`anamo run` on the folder makes what is missing",
+                        about(p), what));
+    }
+
+    void run_queue(const std::string& stage) {
+        queue_.run(stage, observer_, [&](const QueuedPass& pass) {
+            const auto name = unsaved_.find(&pass);
+            if (name != unsaved_.end()) scope_.journal->add(name->second, {pass.result, {}});
+        });
     }
 
     PlannedRung& add_rung(std::size_t p, const char* name, const char* title,
@@ -103,18 +163,19 @@ private:
             const std::string settings = fingerprint(point, unused);
             PlannedRung& planned = add_rung(p, name, title, engine.design->description());
             for (std::size_t c = 0; c < clip_count(p); ++c) {
-                planned.passes[c] = {shared_pass(p, c, motion_source(engine.design),
-                                                 engine.name + engine.design->description() + settings)};
+                planned.passes[c] = shared_pass(p, c, motion_source(engine.design),
+                                                engine.name + engine.design->description() + settings);
             }
         };
         plan("full_encoder", "Full digital encoder", point.full_encoder);
         plan("baseline", "Baseline", point.baseline);
+        for (QueuedPass* pass : ladders_[p].back().passes) pass->due = pass->result.coded.empty();
         plan("plain_sad", "Plain SAD", point.plain_sad);
         if (point.digital) plan("engine", "Engine", *point.digital);
     }
 
     const PassResult& baseline(std::size_t p, std::size_t c) const {
-        return ladders_[p][1].passes[c][0]->result;
+        return ladders_[p][1].passes[c]->result;
     }
 
     void check_baseline(std::size_t p) const {
@@ -130,6 +191,16 @@ private:
         }
     }
 
+    /// A simulator that hung or was killed may do better a second time, and finished readings are kept.
+    std::vector<AnalogArray> characterize_with_retry(const AnalogDesign& design, Frequency rate) {
+        try {
+            return design.characterize_all(rate);
+        } catch (const Failure& fault) {
+            observer_.warn(std::string{fault.what()} + "; trying once more");
+            return design.characterize_all(rate);
+        }
+    }
+
     void characterize() {
         const auto count = std::count_if(points_.begin(), points_.end(),
                                          [](const Point& each) { return each.analog.has_value(); });
@@ -138,19 +209,24 @@ private:
         for (std::size_t p = 0; p < points_.size(); ++p) {
             const std::optional<AnalogDesign>& design = points_[p].analog;
             if (!design) continue;
-            std::map<Frequency, AnalogArray> by_rate;
+            std::map<Frequency, std::vector<AnalogArray>> by_rate;
             for (std::size_t c = 0; c < clip_count(p); ++c) {
                 const Frequency rate = clip(p, c).frame_rate();
-                if (!by_rate.contains(rate)) by_rate.emplace(rate, design->characterize(rate));
-                arrays_[p].push_back(by_rate.at(rate));
+                if (!by_rate.contains(rate)) by_rate.emplace(rate, characterize_with_retry(*design, rate));
+            }
+            for (std::size_t k = 0; k < design->conditions().size(); ++k) {
+                for (std::size_t c = 0; c < clip_count(p); ++c)
+                    arrays_[p].push_back(by_rate.at(clip(p, c).frame_rate())[k]);
             }
             AnalogFacts facts = arrays_[p].front().facts();
             std::string models;
             for (const auto& entry : by_rate) {
-                models += entry.second.facts().model_hash;
-                for (const std::string& warning : entry.second.facts().warnings) warn(about(p) + warning);
+                for (const AnalogArray& array : entry.second) {
+                    models += array.facts().model_hash;
+                    for (const std::string& warning : array.facts().warnings) warn(about(p) + warning);
+                }
             }
-            if (by_rate.size() > 1) facts.model_hash = sha256(models);
+            if (models != facts.model_hash) facts.model_hash = sha256(models);
             all_models += models;
             result_.points[p].analog = std::move(facts);
             observer_.advance(1);
@@ -168,36 +244,47 @@ private:
             add_rung(p, "ideal_array", "Ideal array", "textbook cells in the array's window");
         for (std::size_t c = 0; c < clip_count(p); ++c) {
             const MotionSource source = motion_source(arrays_[p][c], point.search, Realism::ideal, {});
-            planned.passes[c] = {shared_pass(p, c, source, "analog\n" + settings)};
-            planned.passes[c][0]->keeps_fields = true;
+            planned.passes[c] = shared_pass(p, c, source, "analog\n" + settings);
+            planned.passes[c]->keeps_fields = true;
         }
     }
 
     void plan_circuits(std::size_t p) {
         if (arrays_[p].empty()) return;
-        const Point& point = points_[p];
-        const std::vector<std::vector<QueuedPass*>> ideal = ladders_[p].back().passes;
-        const auto plan = [&](PlannedRung& planned, Realism realism, int dies) {
-            planned.rung.drawn = realism != Realism::nominal;
-            for (std::uint64_t die = 0; die < static_cast<std::uint64_t>(dies); ++die) {
-                for (std::size_t c = 0; c < clip_count(p); ++c) {
-                    const MotionSource source =
-                        motion_source(arrays_[p][c], point.search, realism, {point.seed, die});
-                    QueuedPass& pass = queue_.add(clip(p, c), source, point.encoder);
-                    pass.compared_with = ideal[c][0];
-                    planned.passes[c].push_back(&pass);
-                }
-            }
-        };
-        plan(add_rung(p, "nominal", "Nominal circuit", "systematic error, no mismatch"), Realism::nominal, 1);
-        const bool full = arrays_[p].front().facts().has_full_rung;
-        const int dies = full ? std::min(point.dies, kNoiselessDies) : point.dies;
-        const std::string which = dies < point.dies ? fmt::format("; the first {} dies only", dies) : "";
-        plan(add_rung(p, "mismatch", "Dies", "mismatch, no noise" + which), Realism::mismatch, dies);
-        if (full) {
-            plan(add_rung(p, "full", "Dies in full", "mismatch, with the study's noise and readout"),
-                 Realism::full, point.dies);
+        const std::vector<QueuedPass*>& ideal = ladders_[p].back().passes;
+        std::vector<CircuitCase> cases;
+        for (std::size_t i = 0; i < arrays_[p].size(); ++i) {
+            const std::size_t c = i % clip_count(p);
+            cases.push_back({&clip(p, c), arrays_[p][i], &baseline(p, c), ideal[c]});
         }
+        circuits_[p] =
+            std::make_unique<CircuitRungs>(points_[p], std::move(cases), scope_.journal, journal_key(p));
+        for (const CircuitRungs::Task& task : circuits_[p]->resume(scope_.shard, p)) {
+            if (scope_.gathers) refuse_gap(p, circuits_[p]->describe(task));
+            tasks_.emplace_back(circuits_[p].get(), task);
+            // The journal does not have the ideal array's vectors.
+            ideal[task.where % clip_count(p)]->due = true;
+        }
+    }
+
+    void run_circuits() {
+        if (tasks_.empty()) return;
+        std::int64_t pixels = 0;
+        for (const auto& entry : tasks_) {
+            const Clip& each = entry.first->clip(entry.second);
+            pixels += each.size().pixels() * each.frame_count();
+        }
+        observer_.stage("Dies", pixels);
+        std::mutex guard;
+        for_each_in_parallel(tasks_.size(), [&](std::size_t index) {
+            CircuitRungs& rungs = *tasks_[index].first;
+            const Clip& each = rungs.clip(tasks_[index].second);
+            const auto advance = [&](int frames) {
+                const std::lock_guard lock{guard};
+                observer_.advance(each.size().pixels() * frames);
+            };
+            if (!rungs.run(tasks_[index].second, [&] { advance(1); })) advance(each.frame_count());
+        });
     }
 
     void collect(std::size_t p) {
@@ -205,39 +292,16 @@ private:
         for (const PlannedRung& planned : ladders_[p]) {
             Rung& rung = result.ladder.emplace_back(planned.rung);
             for (std::size_t c = 0; c < clip_count(p); ++c) {
-                std::vector<Sample>& samples = rung.samples.emplace_back();
-                for (QueuedPass* pass : planned.passes[c]) {
-                    // The ideal array is shared between circuits, so no circuit's power belongs to it.
-                    if (pass->keeps_fields) pass->result.power.reset();
-                    PassResult own = rung.drawn ? std::move(pass->result) : pass->result;
-                    samples.push_back(score(std::move(own), baseline(p, c), clip(p, c).frame_rate()));
-                    samples.back().changed_vectors_percent = pass->changed_vectors_percent;
-                }
+                PassResult pass = planned.passes[c]->result;
+                // The ideal array is shared between circuits, so no circuit's power belongs to it.
+                if (planned.passes[c]->keeps_fields) pass.power.reset();
+                rung.samples.push_back({score(std::move(pass), baseline(p, c), clip(p, c).frame_rate())});
             }
         }
-        for (std::size_t c = 0; c < clip_count(p); ++c) check_verdict(p, c);
-    }
-
-    /// Warns of what the BD-rate alone would hide.
-    void check_verdict(std::size_t p, std::size_t c) {
-        constexpr double kLeastOverlapPercent = 75;
-        const ClipFacts& facts = result_.points[p].clips[c];
-        double overlap = 100;
-        Frequency fastest = facts.frame_rate;
-        for (const Sample& sample : result_.points[p].verdict().samples[c]) {
-            overlap = std::min(overlap, sample.overlap_percent.value_or(100));
-            const std::optional<PowerBudget>& power = sample.pass.power;
-            if (power) fastest = std::min(fastest, power->max_frame_rate.value_or(fastest));
+        if (circuits_[p]) {
+            for (Rung& rung : circuits_[p]->take_rungs()) result.ladder.push_back(std::move(rung));
         }
-        if (overlap < kLeastOverlapPercent) {
-            warn(fmt::format("{}on {}, a BD-rate rests on only {:.0f} % of the curves' PSNR range", about(p),
-                             facts.name, overlap));
-        }
-        if (fastest < facts.frame_rate) {
-            warn(fmt::format("{}the design reaches only {} of {}'s {}; the yield does not count that",
-                             about(p), format_quantity(fastest), facts.name,
-                             format_quantity(facts.frame_rate)));
-        }
+        for (const std::string& caution : verdict_cautions(result)) warn(about(p) + caution);
     }
 
     std::string about(std::size_t p) const {
@@ -253,17 +317,35 @@ private:
 
     const std::vector<Point>& points_;
     RunObserver& observer_;
+    Scope scope_;
     StudyClips clips_;
     PassQueue queue_;
     std::vector<std::pair<SharingKey, QueuedPass*>> shared_;
+    std::map<const QueuedPass*, std::string> unsaved_;  ///< With their keys in the journal.
     std::vector<std::vector<PlannedRung>> ladders_;
-    std::vector<std::vector<AnalogArray>> arrays_;  ///< By point and clip; none for a digital engine.
+    /// By point, then in the order of Rung::samples; none for a digital engine.
+    std::vector<std::vector<AnalogArray>> arrays_;
+    std::vector<std::unique_ptr<CircuitRungs>> circuits_;
+    std::deque<std::pair<CircuitRungs*, CircuitRungs::Task>> tasks_;
     StudyResult result_;
 };
 }  // namespace
 
-StudyResult run_study(const std::vector<Point>& points, RunObserver& observer) {
-    return Runner{points, observer}.run();
+StudyResult run_study(const std::vector<Point>& points, RunObserver& observer, Journal* journal) {
+    return Runner{points, observer, {journal}}.study();
+}
+
+StudyIdentity run_shard(const std::vector<Point>& points, RunObserver& observer, Journal& journal,
+                        const Shard& shard) {
+    return Runner{points, observer, {&journal, shard}}.run();
+}
+
+StudyResult gather_study(const std::vector<Point>& points, RunObserver& observer, Journal& journal) {
+    return Runner{points, observer, {&journal, {}, true}}.study();
+}
+
+StudyIdentity prepare_study(const std::vector<Point>& points, RunObserver& observer) {
+    return Runner{points, observer, {}}.prepare();
 }
 
 }  // namespace anamo

@@ -4,8 +4,11 @@
 #include <vector>
 
 #include "mc/results/results.hpp"
+#include "mc/run/shard.hpp"
 
 namespace anamo {
+
+class Journal;
 
 /// Follows a study. Calls may come from any thread, but never two at once.
 class RunObserver {
@@ -19,7 +22,18 @@ public:
     virtual void identified(const StudyIdentity& /*identity*/) {}
 };
 
-/// Runs every rung of every point on every clip, on the caller's oneTBB arena.
-StudyResult run_study(const std::vector<Point>& points, RunObserver& observer);
+/// Runs every rung of every point on every clip, on the caller's oneTBB arena. With a journal, passes that
+/// it has are not run again, and the others are added to it.
+StudyResult run_study(const std::vector<Point>& points, RunObserver& observer, Journal* journal = nullptr);
+
+/// Adds one shard's passes to the journal.
+StudyIdentity run_shard(const std::vector<Point>& points, RunObserver& observer, Journal& journal,
+                        const Shard& shard);
+
+/// The study from the journal alone. A pass that it lacks is an InputError.
+StudyResult gather_study(const std::vector<Point>& points, RunObserver& observer, Journal& journal);
+
+/// Only reads the clips and characterizes the cells.
+StudyIdentity prepare_study(const std::vector<Point>& points, RunObserver& observer);
 
 }  // namespace anamo

@@ -32,6 +32,25 @@ std::optional<fs::path> cache_folder() {
     return std::nullopt;
 }
 
+struct StudyFolder {
+    std::mutex guard;
+    fs::path path;
+};
+
+StudyFolder& study_folder() {
+    static StudyFolder folder;
+    return folder;
+}
+
+/// In the order in which they are searched.
+std::vector<fs::path> readings_folders() {
+    std::vector<fs::path> folders;
+    const std::scoped_lock lock{study_folder().guard};
+    if (!study_folder().path.empty()) folders.push_back(study_folder().path);
+    if (const std::optional<fs::path> cache = cache_folder()) folders.push_back(*cache / "cells");
+    return folders;
+}
+
 std::string header_for(std::string_view body) { return fmt::format("{}{}\n", kFormat, sha256(body)); }
 
 std::string to_text(const Readings& readings) {
@@ -79,19 +98,33 @@ void store(const fs::path& file, const Readings& readings) {
 
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate) {
-    const std::optional<fs::path> folder = cache_folder();
-    if (!folder) return simulate();
+    const std::vector<fs::path> folders = readings_folders();
+    if (folders.empty()) return simulate();
     const std::string key =
         sha256(fmt::format("{}\n{}\n{}\n{}", kFormat, ngspice_version(), procedure, circuit.content_hash()));
 
     // Threads that want the same readings wait for the first of them.
     static std::array<std::mutex, 256> turns;
     const std::scoped_lock turn{turns[name_hash(key) % turns.size()]};
-    const fs::path file = *folder / "cells" / key;
-    if (std::optional<Readings> stored = load(file)) return *std::move(stored);
-    Readings readings = simulate();
-    store(file, readings);
-    return readings;
+    std::optional<Readings> readings;
+    auto source = folders.begin();
+    for (; source != folders.end(); ++source) {
+        readings = load(*source / key);
+        if (readings) break;
+    }
+    if (!readings) readings = simulate();
+    for (auto lacking = folders.begin(); lacking != source; ++lacking) store(*lacking / key, *readings);
+    return *std::move(readings);
+}
+
+StudyReadings::StudyReadings(const fs::path& folder) {
+    const std::scoped_lock lock{study_folder().guard};
+    study_folder().path = folder;
+}
+
+StudyReadings::~StudyReadings() {
+    const std::scoped_lock lock{study_folder().guard};
+    study_folder().path.clear();
 }
 
 }  // namespace anamo

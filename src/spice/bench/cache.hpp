@@ -1,4 +1,5 @@
 #pragma once
+#include <filesystem>
 #include <functional>
 #include <string_view>
 #include <vector>
@@ -16,5 +17,15 @@ using Readings = std::vector<std::vector<double>>;
 /// over.
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate);
+
+/// While it lives, readings are sought in this folder first, and all that are used are kept there too. A
+/// study so carries its cells to machines that share no cache. A process has one at a time.
+class StudyReadings {
+public:
+    explicit StudyReadings(const std::filesystem::path& folder);
+    ~StudyReadings();
+    StudyReadings(const StudyReadings&) = delete;
+    StudyReadings& operator=(const StudyReadings&) = delete;
+};
 
 }  // namespace anamo
