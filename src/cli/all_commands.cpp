@@ -10,6 +10,7 @@ namespace anamo {
 std::vector<Command> all_commands() {
     std::vector<Command> commands;
     ANAMO_COMMAND(run);
+    ANAMO_COMMAND(report);
     ANAMO_COMMAND(init);
     ANAMO_COMMAND(cell);
     ANAMO_COMMAND(estimate);

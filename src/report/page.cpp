@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <mustache.hpp>
+#include <set>
 
 #include "core/error.hpp"
-#include "core/spelling.hpp"
-#include "report/comparison.hpp"
-#include "report/study_plots.hpp"
-#include "report/study_tables.hpp"
+#include "report/plot_folder.hpp"
+#include "report/sections.hpp"
 
 namespace anamo {
 namespace {
@@ -17,16 +17,11 @@ using Data = kainjow::mustache::data;
 constexpr const char* kPage =
 #include "page_template.inc"
     ;
-constexpr const char* kTable = R"(<div class="scroll"><table>
-<thead><tr>{{#headings}}<th class="{{side}}">{{text}}</th>{{/headings}}</tr></thead>
-<tbody>{{#rows}}<tr>{{#cells}}<td class="{{side}}">{{text}}</td>{{/cells}}</tr>
-{{/rows}}</tbody></table></div>
-{{#notes}}<p class="note">{{.}}</p>{{/notes}}
-)";
 
-// Past these, the page would be too long to read or to load.
-constexpr std::size_t kDetailedPoints = 24;
-constexpr std::size_t kPlottedClips = 8;
+/// Past this, the page would be too long to load, and too many files would be open at once.
+constexpr std::size_t kMaxFigures = 200;
+
+Data text_data(const std::string& text) { return Data{printable(text)}; }
 
 template <class Items, class Convert>
 Data list_of(const Items& items, Convert convert) {
@@ -35,130 +30,99 @@ Data list_of(const Items& items, Convert convert) {
     return list;
 }
 
-Data texts(const std::vector<std::string>& items) {
-    return list_of(items, [](const std::string& text) { return Data{text}; });
-}
-
-std::vector<std::string> texts_in(const Json& array) {
-    std::vector<std::string> items;
-    for (const Json& item : array.items()) items.push_back(item.text());
-    return items;
-}
-
-Data table_data(const Table& table) {
-    const auto cells = [&](const std::vector<std::string>& row) {
-        std::size_t column = 0;
-        return list_of(row, [&](const std::string& text) {
-            Data cell{"text", text};
-            cell.set("side", column++ < table.label_columns ? "label" : "figure");
-            return cell;
-        });
-    };
-    Data data{"title", table.title};
-    data.set("headings", cells(table.headings));
-    data.set("rows", list_of(table.rows, [&](const auto& row) { return Data{"cells", cells(row)}; }));
-    data.set("notes", texts(table.notes));
-    return data;
-}
-
-Data tables_data(std::vector<Table> tables) {
-    std::erase_if(tables, [](const Table& table) { return table.rows.empty(); });
-    return list_of(tables, table_data);
-}
-
 class PageBuilder {
 public:
-    ReportPage render(const Json& summary) {
-        Data page{"name", summary["study"]["name"].text()};
-        page.set("table", kainjow::mustache::partial{[] { return std::string{kTable}; }});
-        std::vector<std::string> sentences = verdict_sentences(summary);
-        page.set("verdict", sentences.at(0));
-        sentences.erase(sentences.begin());
-        if (const std::string note = unmatched_points_note(summary); !note.empty()) sentences.push_back(note);
-        page.set("context", texts(sentences));
-        page.set("comparisons", list_of(comparison_views(summary), [this](const ComparisonView& view) {
-                     return comparison_data(view);
-                 }));
-        page.set("results", table_data(verdict_table(summary)));
-        page.set("plots", plots_data(sweep_plots(summary)));
-        page.set("overviews",
-                 tables_data({published_table(summary), ladder_table(summary), power_table(summary),
-                              activity_table(summary), vector_table(summary)}));
-
-        const std::vector<Json>& points = summary["points"].items();
-        Data details{Data::type::list};
-        for (std::size_t p = 0; p < std::min(points.size(), kDetailedPoints); ++p)
-            details.push_back(point_data(points[p]));
-        page.set("points", details);
-        page.set("more_points", points.size() > kDetailedPoints);
-        page.set("provenance", table_data(provenance(summary)));
-
-        std::vector<std::string> warnings = texts_in(summary["warnings"]);
-        if (!warning_.empty()) warnings.push_back(warning_);
-        page.set("warnings", texts(warnings));
-        return {kainjow::mustache::mustache{kPage}.render(page), warning_};
+    ReportPage render(const std::string& study, std::vector<Section> sections) {
+        std::erase_if(sections, [](const Section& section) { return section.parts().empty(); });
+        Data page{"study", text_data(study)};
+        page.set("sections", list_of(sections, [this](const Section& each) { return section_data(each); }));
+        if (!page_.warning.empty()) page.set("missing", text_data(page_.warning));
+        page_.html = kainjow::mustache::mustache{kPage}.render(page);
+        return std::move(page_);
     }
 
 private:
-    template <class AnyPlot>
-    Data plots_data(const std::vector<AnyPlot>& plots) {
-        Data list{Data::type::list};
-        for (const AnyPlot& plot : plots) {
-            if (!warning_.empty()) break;
-            try {
-                Data figure{"svg", draw_svg(plot, fmt::format("plot{}", drawn_++))};
-                figure.set("caption", plot.title);
-                list.push_back(figure);
-            } catch (const Failure& failure) {
-                warning_ = std::string{"the report lacks plots: "} + failure.what();
-            }
-        }
-        return list;
-    }
-
-    Data comparison_data(const ComparisonView& view) {
-        Data data{"winner", view.verdict};
-        data.set("front", plots_data(std::vector(view.front.designs.empty() ? 0 : 1, view.front)));
-        data.set("tables", tables_data({view.powers, view.metrics}));
-        data.set("hexagons", list_of(view.hexagons, [](const auto& hexagon) {
-                     Data figure{"caption", hexagon.first};
-                     figure.set("svg", hexagon.second);
-                     return figure;
+    Data section_data(const Section& section) {
+        Data data{"title", text_data(section.title())};
+        data.set("number", std::to_string(++sections_));
+        data.set("folded", section.folded());
+        data.set("parts", list_of(section.parts(), [this](const Section::Part& part) {
+                     return std::visit([this](const auto& each) { return this->part_data(each); }, part);
                  }));
         return data;
     }
 
-    Data point_data(const Json& point) {
-        const std::string& label = point["label"].text();
-        Data data{"heading", label.empty() ? "In detail" : "Point " + point["point"].dump() + ": " + label};
-        std::vector<Plot> plots;
-        for (const Json& clip : point["clips"].items()) {
-            if (plots.size() < kPlottedClips) plots.push_back(rate_distortion_plot(point, clip));
+    static Data part_data(const Paragraph& paragraph) {
+        constexpr std::array kClasses{"heading", "verdict", "warning", "body", "item", "note", "command"};
+        Data data{"text", text_data(paragraph.text)};
+        data.set("role", kClasses.at(static_cast<std::size_t>(paragraph.role)));
+        return {paragraph.role == Paragraph::Role::heading ? "heading" : "paragraph", data};
+    }
+
+    static Data part_data(const Table& table) {
+        const auto cells = [&](const std::vector<std::string>& row) {
+            std::size_t column = 0;
+            return list_of(row, [&](const std::string& text) {
+                // A number stays on one line with its unit; a long word, such as a hash, may break.
+                const bool label = column++ < table.label_columns;
+                Data cell{"text", text_data(text)};
+                cell.set("side", text.size() > 40   ? "long"
+                                 : !label           ? "figure"
+                                 : text.size() > 16 ? "label"
+                                                    : "short");
+                return cell;
+            });
+        };
+        Data data{"headings", cells(table.headings)};
+        data.set("rows", list_of(table.rows, [&](const auto& row) { return Data{"cells", cells(row)}; }));
+        data.set("notes", list_of(table.notes, text_data));
+        return {"table", data};
+    }
+
+    static Data part_data(const std::vector<KeyFigure>& figures) {
+        const Data tiles = list_of(figures, [](const KeyFigure& figure) {
+            Data data{"name", text_data(figure.name)};
+            data.set("value", text_data(figure.value));
+            data.set("detail", text_data(figure.detail));
+            data.set("origin", text_data(figure.origin));
+            return data;
+        });
+        return {"key_figures", Data{"tiles", tiles}};
+    }
+
+    Data part_data(const Figure& figure) {
+        constexpr std::array kClasses{"quarter", "half", "full"};
+        if (page_.plots.size() == kMaxFigures) {
+            return part_data(Paragraph{Paragraph::Role::note, "Left out, for length: " + figure.caption});
         }
-        data.set("curves", plots_data(plots));
-        data.set("more_clips", point["clips"].items().size() > kPlottedClips);
-        data.set("tables", tables_data(point_tables(point)));
-        data.set("references", tables_data(reference_tables(point)));
-        return data;
+        std::string name = figure.name.empty() ? "plot" : figure.name;
+        for (int copy = 2; !names_.insert(name).second; ++copy)
+            name = fmt::format("{}-{}", figure.name.empty() ? "plot" : figure.name, copy);
+
+        Data data{"caption", text_data(figure.caption)};
+        try {
+            const std::string svg = figure.draw(name + "-");
+            page_.plots.push_back({name, svg_file(name, figure.caption, svg), figure.csv});
+            data.set("svg", svg);
+        } catch (const Failure& failure) {
+            if (page_.warning.empty())
+                page_.warning = std::string{"the report lacks plots: "} + failure.what();
+            return {};
+        }
+        data.set("note", text_data(figure.note));
+        data.set("width", kClasses.at(static_cast<std::size_t>(figure.width)));
+        data.set("file", fmt::format("{}/{}", kPlotFolder, name));
+        return {"figure", data};
     }
 
-    static Table provenance(const Json& summary) {
-        Table table{"", {"Item", "Value"}, 2, {}, {}};
-        const Json& study = summary["study"];
-        for (const std::string& name : summary["versions"].names())
-            table.rows.push_back({name, summary["versions"][name].text()});
-        if (!study["overrides"].items().empty())
-            table.rows.push_back({"overrides", join(texts_in(study["overrides"]), " ")});
-        table.rows.push_back({"settings and clips, SHA-256", study["inputs_hash"].text()});
-        table.rows.push_back({"cell models, SHA-256", study["models_hash"].text()});
-        return table;
-    }
-
-    std::string warning_;
-    int drawn_ = 0;
+    ReportPage page_;
+    std::set<std::string> names_;
+    int sections_ = 0;
 };
 }  // namespace
 
-ReportPage render_report(const Json& summary) { return PageBuilder{}.render(summary); }
+ReportPage render_report(const Json& summary, const StoredDetails& details) {
+    return PageBuilder{}.render(summary["study"]["name"].text(), report_sections(summary, details));
+}
 
 }  // namespace anamo

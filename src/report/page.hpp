@@ -1,16 +1,26 @@
 #pragma once
 #include <string>
+#include <vector>
 
 #include "core/json.hpp"
+#include "mc/results/stored.hpp"
 
 namespace anamo {
 
-struct ReportPage {
-    std::string html;
-    std::string warning;  ///< Why there are no plots. A study is not lost for want of gnuplot.
+/// A figure of the page as files of its own.
+struct PlotFile {
+    std::string name;
+    std::string svg;
+    std::string csv;
 };
 
-/// report.html, from a study's summary. It loads nothing and has no scripts.
-ReportPage render_report(const Json& summary);
+struct ReportPage {
+    std::string html;
+    std::vector<PlotFile> plots;
+    std::string warning;  ///< Why plots are missing. A study is not lost for want of gnuplot.
+};
+
+/// report.html, which loads nothing and has no scripts. Without details it lacks what shows single dies.
+ReportPage render_report(const Json& summary, const StoredDetails& details = {});
 
 }  // namespace anamo

@@ -1,5 +1,6 @@
 #pragma once
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,15 +9,25 @@ namespace anamo {
 struct PlotPoint {
     double x = 0;
     double y = 0;
-    double low = 0;  ///< The error bar, where the series has them.
+    double low = 0;  ///< The error bar, band or bin, where the series has them.
     double high = 0;
 };
 
 struct Series {
+    enum class Shape {
+        marks,  ///< Joined by lines, unless the plot has categories.
+        line,
+        band_in_y,  ///< The area from `low` to `high`.
+        band_in_x,
+        bins,  ///< Boxes of height y, from x = `low` to `high`.
+    };
+
     std::string name;  ///< Empty to keep it out of the legend.
     std::vector<PlotPoint> points;
     bool bars = false;
     bool dashed = false;
+    Shape shape = Shape::marks;
+    std::optional<std::size_t> colour{};  ///< In the palette; by default the series' own number.
 };
 
 struct Plot {
@@ -29,14 +40,49 @@ struct Plot {
     bool wide = false;  ///< With the legend beside it.
     bool log_x = false;
     bool from_zero = false;
+    std::string name{};  ///< Of its files.
+    std::string note{};
+    /// Drawn as a line, unless it is so far off that the data would be squeezed together.
+    std::optional<double> x_limit{};
+    std::optional<double> y_limit{};
+    std::optional<double> y_top{};
+};
+
+struct ChartBar {
+    std::string label;
+    double value = 0;  ///< NaN for no bar.
+    std::string text;  ///< The value, as it is printed beside the bar.
+    std::optional<std::pair<double, double>> interval{};
+    std::size_t colour = 0;  ///< In the palette.
+};
+
+/// Level bars, the first at the top.
+struct BarChart {
+    std::string name;  ///< Of its files.
+    std::string title;
+    std::string x_label;
+    std::vector<ChartBar> bars{};
+    std::optional<double> limit{};
+    std::string note{};
 };
 
 /// An <svg> element drawn by gnuplot, whose ids start with `id`. No text of the plot is ever given to
 /// gnuplot, which would run parts of it. Throws a Failure where gnuplot is missing or fails.
 std::string draw_svg(const Plot& plot, const std::string& id);
+std::string draw_svg(const BarChart& chart, const std::string& id);
 
 /// The same for a script of the caller's own, in which every text has gone through the quoter.
 using TextQuoter = std::function<std::string(const std::string&)>;
 std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id);
+
+/// The numbers that are drawn, in the axes' units.
+std::string csv_of(const Plot& plot);
+std::string csv_of(const BarChart& chart);
+
+/// UTF-8 text as the content of an XML element.
+std::string xml_text(const std::string& text);
+
+/// The least of 1, 2, 5, 10, 20... (or 0.5, 0.2...) that is at least `value`, which is more than zero.
+double round_step(double value);
 
 }  // namespace anamo

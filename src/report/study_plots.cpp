@@ -92,19 +92,34 @@ Plot sweep_plot(const std::vector<Json>& points, const Layout& layout, const cha
     }
     return plot;
 }
+
+std::optional<double> shared_limit(const std::vector<Json>& points) {
+    const std::optional<double> first = bd_rate_limit(points.front());
+    const bool shared = std::all_of(points.begin(), points.end(),
+                                    [&](const Json& point) { return bd_rate_limit(point) == first; });
+    return shared ? first : std::nullopt;
+}
 }  // namespace
+
+std::optional<double> bd_rate_limit(const Json& point) {
+    const Json& limit = point["settings"]["spec.bd_rate_percent"];
+    return limit.is_number() ? std::optional{limit.number()} : std::nullopt;
+}
 
 std::vector<Plot> sweep_plots(const Json& summary) {
     const std::vector<Json>& points = summary["points"].items();
     if (points.size() < 2) return {};
     const Layout layout = lay_out(points);
     std::vector<Plot> plots;
-    const auto add = [&](const char* title, const std::string& name, const char* field,
+    const auto add = [&](const char* file, const char* title, const std::string& name, const char* field,
                          const ScaledUnit& unit, bool from_zero) {
         Plot plot = sweep_plot(points, layout, field, unit.factor);
+        plot.name = file;
         plot.title = title;
         plot.y_label = name + " (" + unit.symbol + ")";
         plot.from_zero = from_zero;
+        if (plot.name == "loss") plot.y_limit = shared_limit(points);
+        if (plot.name == "yield") plot.y_top = 100;
         if (!plot.series.empty()) plots.push_back(std::move(plot));
     };
     const auto unit_for = [&](const char* field, const char* unit) {
@@ -112,30 +127,11 @@ std::vector<Plot> sweep_plots(const Json& summary) {
         for (const Json& point : points) largest = std::fmax(largest, point[field].number());
         return scaled_unit(largest, unit);
     };
-    add("Loss, with the 95 % interval of the mean", "BD-rate", "bd_rate_percent", {1, "%"}, false);
-    add("Yield, with its 95 % interval", "Yield", "yield", {0.01, "%"}, true);
-    add("Power", "Power", "power_w", unit_for("power_w", "W"), true);
-    add("Area", "Area", "area_m2", unit_for("area_m2", "m2"), true);
+    add("loss", "Loss, with the 95 % interval of the mean", "BD-rate", "bd_rate_percent", {1, "%"}, false);
+    add("yield", "Yield, with its 95 % interval", "Yield", "yield", {0.01, "%"}, true);
+    add("power", "Power", "Power", "power_w", unit_for("power_w", "W"), true);
+    add("area", "Area, estimated", "Area", "area_m2", unit_for("area_m2", "m2"), true);
     return plots;
-}
-
-Plot rate_distortion_plot(const Json& point, const Json& clip) {
-    Plot plot;
-    plot.title = "R-D curves on " + clip["name"].text() + "; for dies, the mean at each QP";
-    plot.x_label = "Rate (kbit/s)";
-    plot.y_label = "Luma PSNR (dB)";
-    plot.wide = true;
-    plot.log_x = true;
-    for (const Json& rung : point["ladder"].items()) {
-        Series series{rung["title"].text(), {}, false, plot.series.size() < 3};
-        for (const Json& each : clip["curves"][rung["rung"].text()].items()) {
-            series.points.push_back({each["rate_bit_per_s"].number() / 1e3, each["psnr_db"].number()});
-        }
-        std::sort(series.points.begin(), series.points.end(),
-                  [](const auto& a, const auto& b) { return a.x < b.x; });
-        plot.series.push_back(std::move(series));
-    }
-    return plot;
 }
 
 }  // namespace anamo

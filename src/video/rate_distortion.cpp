@@ -34,9 +34,19 @@ public:
         return sum;
     }
 
+    double operator()(double x) const {
+        const std::size_t piece = std::upper_bound(x_.begin() + 1, x_.end() - 1, x) - x_.begin() - 1;
+        const double t = (x - x_[piece]) / width(piece);
+        return y_[piece] + width(piece) * t * (slope_[piece] + t * (square(piece) + t * cube(piece)));
+    }
+
 private:
     double width(std::size_t piece) const { return x_[piece + 1] - x_[piece]; }
     double secant(std::size_t piece) const { return (y_[piece + 1] - y_[piece]) / width(piece); }
+    double square(std::size_t piece) const {
+        return 3 * secant(piece) - 2 * slope_[piece] - slope_[piece + 1];
+    }
+    double cube(std::size_t piece) const { return slope_[piece] + slope_[piece + 1] - 2 * secant(piece); }
 
     double end_slope(std::size_t outer, std::size_t inner) const {
         const double parabola =
@@ -48,9 +58,8 @@ private:
     double area_up_to(std::size_t piece, double x) const {
         const double h = width(piece);
         const double t = std::clamp((x - x_[piece]) / h, 0.0, 1.0);
-        const double square = 3 * secant(piece) - 2 * slope_[piece] - slope_[piece + 1];
-        const double cube = slope_[piece] + slope_[piece + 1] - 2 * secant(piece);
-        return h * t * (y_[piece] + h * t * (slope_[piece] / 2 + t * (square / 3 + t * cube / 4)));
+        return h * t *
+               (y_[piece] + h * t * (slope_[piece] / 2 + t * (square(piece) / 3 + t * cube(piece) / 4)));
     }
 
     std::vector<double> x_;
@@ -153,6 +162,14 @@ BdDelta bd_rate_percent(const RdCurve& anchor, const RdCurve& tested) {
 
 BdDelta bd_psnr_db(const RdCurve& anchor, const RdCurve& tested) {
     return mean_distance(anchor, tested, Along::rate);
+}
+
+std::vector<double> rates_at(const RdCurve& curve, const std::vector<double>& psnrs_db) {
+    const RisingPchip log_rate = interpolate(curve, Along::psnr);
+    std::vector<double> rates;
+    rates.reserve(psnrs_db.size());
+    for (const double psnr : psnrs_db) rates.push_back(std::pow(10.0, log_rate(psnr)));
+    return rates;
 }
 
 RdCurve read_rd_curve(const std::filesystem::path& file) {

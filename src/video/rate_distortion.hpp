@@ -50,6 +50,9 @@ BdDelta bd_rate_percent(const RdCurve& anchor, const RdCurve& tested);
 /// The change of PSNR at equal rate, in dB. Positive means that `tested` is better.
 BdDelta bd_psnr_db(const RdCurve& anchor, const RdCurve& tested);
 
+/// The rate at each PSNR, by the interpolation of bd_rate_percent(). The curve is sound and covers them.
+std::vector<double> rates_at(const RdCurve& curve, const std::vector<double>& psnrs_db);
+
 /// A CSV file with columns `rate` and `psnr`. A curve with a curve_fault() is an InputError.
 RdCurve read_rd_curve(const std::filesystem::path& file);
 

@@ -80,10 +80,12 @@ TEST_CASE("users' text stays text in the report and its plots") {
     const ReportPage page =
         render_report(summary_of({point_with({{text, text}}, text), point_with({{text, "b"}})}));
     CHECK(page.warning.empty());
-    CHECK(count_of(page.html, "<svg") == 6);
+    CHECK(count_of(page.html, "<svg") == page.plots.size());
+    CHECK(page.plots.size() >= 6);
+    for (const PlotFile& plot : page.plots) CHECK_THAT(plot.svg, !Says("<b>"));
     CHECK_THAT(page.html, !Says("<b>") && Says(">&lt;b&gt;'\"`x`$y_{{z}}\\ &amp; &#81;0&#81;<"));
     CHECK_THAT(page.html, !Says("<script") && !Says("src=") && Says(">Luma PSNR (dB)<"));
-    CHECK(count_of(page.html, "href=") == count_of(page.html, "href='#"));
+    CHECK(count_of(page.html, "href=") == count_of(page.html, "href='#") + count_of(page.html, "href=\"#"));
 }
 
 TEST_CASE("without gnuplot the report keeps its tables and says why it has no plots") {

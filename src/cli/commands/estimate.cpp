@@ -1,14 +1,17 @@
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/case_conv.hpp>
 #include <limits>
 
 #include "cli/one_clip.hpp"
+#include "core/files.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "mc/results/summary.hpp"
 #include "mc/run/clips.hpp"
 #include "mc/run/pass.hpp"
 #include "motion/vector_file.hpp"
+#include "report/pictures.hpp"
 
 namespace anamo {
 namespace {
@@ -36,8 +39,44 @@ Engine choose_engine(const Arguments& arguments, const Point& point, const Clip&
             fmt::format("analog array, die {} of seed {}", die, point.seed)};
 }
 
+/// --picture and --frame.
+class VectorPicture {
+public:
+    VectorPicture(const Arguments& arguments, const Clip& clip)
+        : clip_{clip}, frame_{static_cast<int>(arguments.integer("--frame", 1, 1, clip.frame_count() - 1))} {
+        if (arguments.has("--picture")) {
+            file_.emplace(arguments.text("--picture"));
+        } else if (arguments.has("--frame")) {
+            throw InputError(
+                "--frame chooses the frame for --picture; give that too, or set video.start and "
+                "video.frames");
+        }
+    }
+
+    int frame() const { return frame_; }
+    void offer(int frame, const MotionField& field) {
+        if (!file_ || frame != frame_) return;
+        const std::unique_ptr<FrameReader> reader = clip_.read();
+        for (int skipped = 0; skipped < frame; ++skipped) reader->next();
+        file_->write(vectors_png(*reader->next(), placed_vectors(field)));
+    }
+    void commit() {
+        if (file_) file_->commit();
+    }
+
+private:
+    const Clip& clip_;
+    int frame_;
+    std::optional<WholeFile> file_;
+};
+
 Outcome estimate(const Arguments& arguments, Progress& progress) {
-    arguments.refuse_overwriting({"--out"}, {"CLIP", "--study"});
+    arguments.refuse_overwriting({"--out", "--picture"}, {"CLIP", "--study"});
+    const std::string kind =
+        boost::to_lower_copy(std::filesystem::path{arguments.text("--picture")}.extension().string());
+    if (!kind.empty() && kind != ".png")
+        throw InputError({arguments.text("--picture")},
+                         "--picture writes PNG; give a name that ends in .png");
     Settings settings = arguments.settings();
     if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
     std::vector<std::string> unused{"dies", "baseline.", "spec."};
@@ -49,6 +88,7 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     require_motion(clip);
     VectorFileWriter file{arguments.text("--out"),
                           input.point.encoder.references > 1 || input.point.encoder.b_frames > 0};
+    VectorPicture picture{arguments, clip};
     const Engine engine = choose_engine(arguments, input.point, clip, progress);
 
     EncoderSettings encoder = input.point.encoder;
@@ -59,11 +99,14 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
             "--qp is needed: with a vector cost or a reconstructed reference, vectors depend on the QP");
     }
     progress.stage("Frames", clip.frame_count());
-    const PassResult result =
-        run_pass(clip, engine.source, encoder,
-                 {[&](int frame, const MotionField& field) { file.write(frame, field); },
-                  [&] { progress.advance(1); }});
+    const PassResult result = run_pass(clip, engine.source, encoder,
+                                       {[&](int frame, const MotionField& field) {
+                                            file.write(frame, field);
+                                            picture.offer(frame, field);
+                                        },
+                                        [&] { progress.advance(1); }});
     file.commit();
+    picture.commit();
 
     Outcome outcome;
     outcome.json.set("file", arguments.text("--out"))
@@ -74,6 +117,9 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     outcome.text = fmt::format("Wrote {}: frames 1 to {} of {} ({}x{}) by {}.\n", arguments.text("--out"),
                                clip.frame_count() - 1, clip.name(), clip.size().width, clip.size().height,
                                engine.description);
+    if (arguments.has("--picture"))
+        outcome.text +=
+            fmt::format("Wrote {}: the vectors on frame {}.\n", arguments.text("--picture"), picture.frame());
     if (result.power) {
         outcome.text +=
             fmt::format("Power at {}: {} ({}).\n", format_quantity(clip.frame_rate(), 4),
@@ -92,7 +138,9 @@ Command estimate_command() {
              {"-o,--out", "FILE", "The vector file: frame,x,y,width,height,dx,dy", Parameter::Use::required},
              {"--engine", "NAME", "analog, " + join(digital_engine_names()) + " (default: the study's)"},
              {"--die", "N", "This die of the study, from 0 (default: the nominal circuit)"},
-             {"--qp", "N", "The quantizer, for a search that depends on the encoder"}},
+             {"--qp", "N", "The quantizer, for a search that depends on the encoder"},
+             {"--picture", "FILE", "Also draw one frame's vectors on it, as PNG"},
+             {"--frame", "N", "The frame for --picture, counted as in the vector file (default: 1)"}},
             true,
             estimate};
 }

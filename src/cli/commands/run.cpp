@@ -3,10 +3,10 @@
 #include "cli/command.hpp"
 #include "core/files.hpp"
 #include "mc/results/directory.hpp"
-#include "mc/results/store.hpp"
 #include "mc/results/summary.hpp"
 #include "mc/run/runner.hpp"
-#include "report/page.hpp"
+#include "report/plot_folder.hpp"
+#include "report/reported_study.hpp"
 #include "report/study_tables.hpp"
 
 namespace anamo {
@@ -50,12 +50,13 @@ Outcome run(const Arguments& arguments, Progress& progress) {
     const StudyResult study = run_study(points, observer);
 
     const Json summary = summarize(study, source);
-    const ReportPage page = render_report(summary);
-    if (!page.warning.empty()) observer.warn(page.warning);
+    const ReportedStudy reported = report_study(study, source, summary, observer);
+    PlotFolder plots{folder, reported.page.plots};
     directory.write(study.identity,
-                    {summary.dump(2) + "\n", hdf5_image(study, source, summary), dies_csv(study), page.html});
+                    {summary.dump(2) + "\n", reported.results_h5, dies_csv(study), reported.page.html});
+    plots.commit();
     return {summary, terminal_summary(summary) + "\nReport: " + (folder / "report.html").string() +
-                         " (beside it: summary.json, dies.csv, results.h5)\n"};
+                         " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n"};
 }
 }  // namespace
 

@@ -11,8 +11,14 @@ namespace anamo {
 namespace {
 template <class T>
 const H5::PredType& type_of() {
-    static_assert(std::is_same_v<T, double> || std::is_same_v<T, std::int64_t>);
-    return std::is_same_v<T, double> ? H5::PredType::NATIVE_DOUBLE : H5::PredType::NATIVE_INT64;
+    if constexpr (std::is_same_v<T, std::uint8_t>) {
+        return H5::PredType::NATIVE_UINT8;
+    } else if constexpr (std::is_same_v<T, float>) {
+        return H5::PredType::NATIVE_FLOAT;
+    } else {
+        static_assert(std::is_same_v<T, double> || std::is_same_v<T, std::int64_t>);
+        return std::is_same_v<T, double> ? H5::PredType::NATIVE_DOUBLE : H5::PredType::NATIVE_INT64;
+    }
 }
 
 H5::StrType text_type() {
@@ -138,6 +144,36 @@ void write_point(const H5::Group& group, const PointResult& result, const Json& 
     }
 }
 
+void write_vectors(const H5::Group& group, const char* name, const std::vector<PlacedVector>& vectors) {
+    std::vector<double> table;
+    for (const PlacedVector& v : vectors)
+        table.insert(table.end(), {1.0 * v.x, 1.0 * v.y, 1.0 * v.width, 1.0 * v.height, v.dx, v.dy});
+    write_array(group, name, table, {vectors.size(), 6});
+}
+
+void write_exhibit(const H5::Group& group, const Exhibit& exhibit) {
+    Json facts;
+    facts.set("point", exhibit.point)
+        .set("die", exhibit.die)
+        .set("frame", exhibit.frame)
+        .set("qp", exhibit.qp);
+    copy_attributes(group, facts.set("left", exhibit.left).set("top", exhibit.top), facts.names());
+    const Plane& luma = exhibit.luma;
+    write_array(group, "luma", std::vector(luma.row(0), luma.row(luma.height())),
+                {static_cast<hsize_t>(luma.height()), static_cast<hsize_t>(luma.width())});
+    write_vectors(group, "tested", exhibit.tested);
+    write_vectors(group, "baseline", exhibit.baseline);
+    if (!exhibit.map) return;
+    const ErrorMap& map = *exhibit.map;
+    const H5::Group cells = group.createGroup("map");
+    Json route;
+    route.set("dx", map.displacement.x).set("dy", map.displacement.y).set("hops", map.hops);
+    copy_attributes(cells, route.set("nominal_codes", map.nominal_codes).set("step", map.step),
+                    route.names());
+    write_array(cells, "error_codes", map.error_codes,
+                {static_cast<hsize_t>(map.rows()), static_cast<hsize_t>(map.columns)});
+}
+
 void write_study(const H5::Group& root, const StudyResult& study, const StudySource& source,
                  const Json& summary) {
     set_attribute(root, "format", kResultsFormat);
@@ -154,7 +190,8 @@ void write_study(const H5::Group& root, const StudyResult& study, const StudySou
 }
 }  // namespace
 
-std::string hdf5_image(const StudyResult& study, const StudySource& source, const Json& summary) {
+std::string hdf5_image(const StudyResult& study, const StudySource& source, const Json& summary,
+                       const std::optional<Exhibit>& exhibit) {
     try {
         H5::Exception::dontPrint();
         const H5::FileAccPropList in_memory;
@@ -163,6 +200,7 @@ std::string hdf5_image(const StudyResult& study, const StudySource& source, cons
         const H5::H5File file{"/dev/null/results.h5", H5F_ACC_TRUNC, H5::FileCreatPropList::DEFAULT,
                               in_memory};
         write_study(file.openGroup("/"), study, source, summary);
+        if (exhibit) write_exhibit(file.createGroup("exhibit"), *exhibit);
         file.flush(H5F_SCOPE_GLOBAL);
         const ssize_t size = H5Fget_file_image(file.getId(), nullptr, 0);
         std::string image(size > 0 ? size : 0, '\0');

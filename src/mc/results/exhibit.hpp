@@ -1,0 +1,47 @@
+#pragma once
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "array/error_map.hpp"
+#include "core/json.hpp"
+#include "motion/field.hpp"
+
+namespace anamo {
+
+/// A block and its vector, in pixels of the frame.
+struct PlacedVector {
+    int x = 0;
+    int y = 0;
+    int width = 0;
+    int height = 0;
+    double dx = 0;
+    double dy = 0;
+};
+
+std::vector<PlacedVector> placed_vectors(const MotionField& field);
+
+/// One die of the featured point at work on one frame of its first clip.
+struct Exhibit {
+    std::size_t point = 0;
+    std::optional<std::uint64_t> die;  ///< Nothing for a digital engine.
+    int frame = 0;
+    int qp = 0;
+    int left = 0;  ///< Of the part of the frame that is kept.
+    int top = 0;
+    Plane luma;
+    std::vector<PlacedVector> tested;
+    std::vector<PlacedVector> baseline;
+    std::optional<ErrorMap> map;
+};
+
+/// The point that the report shows in detail: the array before any digital engine, and then the first with
+/// the highest yield or, where nothing passes, the least BD-rate.
+std::size_t featured_point(const Json& summary);
+
+struct StudyResult;
+
+/// Replays the die with the median BD-rate on the first frames, and keeps the one that moves most.
+Exhibit make_exhibit(const StudyResult& study, const Json& summary);
+
+}  // namespace anamo

@@ -1,0 +1,19 @@
+#pragma once
+#include <string>
+
+#include "mc/run/runner.hpp"
+#include "report/page.hpp"
+
+namespace anamo {
+
+struct ReportedStudy {
+    std::string results_h5;
+    ReportPage page;
+};
+
+/// Stores a finished study with its exhibit, and draws the report from what was stored, as `anamo report`
+/// does. A picture that cannot be made costs a warning, never the study.
+ReportedStudy report_study(const StudyResult& study, const StudySource& source, const Json& summary,
+                           RunObserver& observer);
+
+}  // namespace anamo

@@ -1,0 +1,43 @@
+#include "report/sections.hpp"
+
+#include <fmt/core.h>
+
+#include "mc/results/exhibit.hpp"
+
+namespace anamo {
+
+std::vector<Section> report_sections(const Json& summary, const StoredDetails& details) {
+    const Json& point = summary["points"][featured_point(summary)];
+    std::vector<Section> sections;
+    const auto add = [&](Section section) { sections.push_back(std::move(section)); };
+
+    // Does it pass?
+    add(verdict_section(summary, point));
+    for (Section& section : comparison_sections(summary)) add(std::move(section));
+
+    // What is lost?
+    add(ladder_section(summary, point));
+    add(curves_section(point, details));
+    add(spread_section(point, details));
+
+    // On what share of chips, and under which conditions?
+    add(yield_section(summary));
+
+    // What does it draw, and which transistors matter?
+    add(power_section(summary, point));
+
+    // What does one die look like?
+    add(mismatch_section(point, details));
+    add(vectors_section(summary, point, details));
+
+    add(papers_section(summary));
+    for (Section& section : appendix_sections(summary, point, details)) add(std::move(section));
+    return sections;
+}
+
+std::string at_point(const Json& point) {
+    if (point["label"].text().empty()) return "";
+    return fmt::format(" at point {} ({})", point["point"].integer(), point["label"].text());
+}
+
+}  // namespace anamo

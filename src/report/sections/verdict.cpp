@@ -1,0 +1,138 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/quantity.hpp"
+#include "core/spelling.hpp"
+#include "report/comparison.hpp"
+#include "report/sections.hpp"
+#include "report/study_tables.hpp"
+
+namespace anamo {
+namespace {
+using Role = Paragraph::Role;
+using Texts = std::vector<std::string>;
+
+void add_once(Texts& texts, const std::string& text) {
+    if (!text.empty() && std::find(texts.begin(), texts.end(), text) == texts.end()) texts.push_back(text);
+}
+
+std::vector<KeyFigure> key_figures(const Json& point) {
+    const bool drawn = point["ladder"].items().back()["drawn"].flag();
+    const Json& rate = point["bd_rate_percent"];
+    const Json& yield = point["yield"];
+    std::vector<KeyFigure> figures;
+    if (drawn) {
+        figures.push_back({"Yield",
+                           fmt::format("{} of {}", yield["passed"].integer(), point["dies"].integer()),
+                           fmt::format("95 % interval: {:.4g} to {:.4g} %",
+                                       std::floor(1e3 * yield["ci95"][0].number()) / 10,
+                                       std::ceil(1e3 * yield["ci95"][1].number()) / 10),
+                           "simulated"});
+    }
+    std::string detail = rate["reason"].text();
+    if (!drawn && !rate["mean"].is_null()) detail = "against the baseline";
+    if (drawn && !rate["sigma"].is_null()) {
+        const std::int64_t undefined = rate["undefined_dies"].integer();
+        detail = fmt::format(
+            "mean of {}; sigma {:.2f} %",
+            undefined > 0 ? fmt::format("the {} dies that have one", point["dies"].integer() - undefined)
+                          : "the dies",
+            rate["sigma"].number());
+    }
+    figures.push_back({"BD-rate",
+                       rate["mean"].is_null() ? "undefined" : fmt::format("{:+.2f} %", rate["mean"].number()),
+                       detail, "simulated"});
+    if (point["power_w"].is_number()) {
+        const Json& baseline = point["baseline_power_w"];
+        figures.push_back(
+            {"Power", format_si(point["power_w"].number(), "W"),
+             baseline.is_null() ? "" : "baseline: " + format_si(baseline.number(), "W") + ", estimated",
+             point["power"]["simulated"].flag() ? "simulated" : "estimated"});
+    }
+    if (point["area_m2"].is_number()) {
+        const Json& gates = point["gate_area_m2"];
+        figures.push_back({"Area", format_si(point["area_m2"].number(), "m2"),
+                           gates.is_null() ? "" : "gates alone: " + format_si(gates.number(), "m2"),
+                           "estimated"});
+    }
+    return figures;
+}
+
+Texts omissions(const Json& summary, const Json& shown) {
+    Texts items;
+    const auto add = [&](const char* subject, const Json& leaves_out) {
+        const std::string& text = leaves_out.text();
+        if (!text.empty()) add_once(items, subject + text + (text.ends_with('.') ? "" : "."));
+    };
+    bool synthetic = false;
+    for (const Json& point : summary["points"].items()) {
+        add("From loss and yield: ", point["leaves_out"]);
+        for (const Json& clip : point["clips"].items()) synthetic = synthetic || clip["synthetic"].flag();
+    }
+    add("From power: ", shown["power"]["leaves_out"]);
+    add("From the baseline's power: ", shown["ladder"][1]["power"]["leaves_out"]);
+    items.emplace_back(synthetic
+                           ? "Real footage, where a clip is synthetic. The loss depends on what a clip shows."
+                           : "Other footage. The loss depends on what a clip shows.");
+    return items;
+}
+
+Table origins(const Json& summary) {
+    Texts processes;
+    bool simulated_power = false;
+    bool estimated_power = false;
+    bool area = false;
+    for (const Json& point : summary["points"].items()) {
+        if (!point["transistors"].items().empty())
+            add_once(processes, point["settings"]["process.name"].text());
+        area = area || point["area_m2"].is_number();
+        for (const Json& rung : point["ladder"].items()) {
+            if (!rung["power"].is_null())
+                (rung["power"]["simulated"].flag() ? simulated_power : estimated_power) = true;
+        }
+    }
+    Table table{"Where the numbers come from", {"Numbers", "Kind", "Basis"}, 3, {}, {}};
+    const auto add = [&](bool present, const char* what, const char* kind, const std::string& basis) {
+        if (present) table.rows.push_back({what, kind, basis});
+    };
+    add(true, "Loss and yield", "Simulated",
+        std::string{"Real bitstreams from each engine's vectors."} +
+            (processes.empty() ? " No transistor was simulated."
+                               : " The array's cells are models fitted to ngspice; the shipped circuits are "
+                                 "rebuilt from the papers' prose."));
+    add(simulated_power, "The array's power", "Simulated",
+        "Supply currents and settling times from ngspice, at the clip's signals.");
+    add(area, "Area", "Estimated", "Gate area times array.layout_factor. Nothing was laid out.");
+    add(estimated_power, "Digital power", "Estimated",
+        "Counted operations, times energies calibrated to published chips.");
+    const bool generic = std::find(processes.begin(), processes.end(), "generic025") != processes.end();
+    add(!processes.empty(), "Device models and mismatch", "Quoted",
+        "From the process file of " + join(processes) + "." +
+            (generic ? " generic025 has textbook values and assumed mismatch: it is no foundry's process."
+                     : ""));
+    add(!summary["published"].items().empty() || !summary["comparisons"].items().empty(), "Papers' figures",
+        "Quoted", "Marked as such where they stand.");
+    table.note("No number here is measured on silicon.");
+    return table;
+}
+}  // namespace
+
+Section verdict_section(const Json& summary, const Json& point) {
+    Section section{"Verdict"};
+    const Texts sentences = verdict_sentences(summary);
+    section.say(sentences.at(0), Role::verdict);
+    if (!at_point(point).empty())
+        section.note("These figures, and the plots of one design, are" + at_point(point) + ".");
+    section.add(key_figures(point));
+    for (const Json& warning : summary["warnings"].items())
+        section.say("Warning: " + warning.text(), Role::warning);
+    for (std::size_t i = 1; i < sentences.size(); ++i) section.say(sentences[i]);
+    section.say(unmatched_points_note(summary));
+    section.say("What it leaves out", Role::heading);
+    for (const std::string& item : omissions(summary, point)) section.say(item, Role::item);
+    return section.add(origins(summary));
+}
+
+}  // namespace anamo
