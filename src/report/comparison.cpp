@@ -79,7 +79,7 @@ private:
                 standing(winner), limit());
             if (ranking.size() > 1) {
                 const Json& second = design_at(ranking[1]);
-                text += fmt::format(" Next is {}, at {:.3g} times its power.", standing(second),
+                text += fmt::format(" Next is {}, at {:.2f} times its power.", standing(second),
                                     watts(second) / watts(winner));
                 if (watts(second) < 2 * watts(winner) && !(analog(winner) && analog(second)))
                     text += " The estimates are too rough to tell these two apart.";
@@ -102,7 +102,7 @@ private:
             if (!analog(design)) continue;
             return place < 2
                        ? ""
-                       : fmt::format(" The best array, {}, is in place {}.", standing(design), place + 1);
+                       : fmt::format(" In place {1} is the best array: {0}.", standing(design), place + 1);
         }
         const Json* best = nullptr;
         for (const Json& design : designs_) {

@@ -13,9 +13,9 @@ namespace {
 // In pixels. The margins are fixed, so that we know where gnuplot puts each mark.
 constexpr double kWidth = 860;
 constexpr double kHeight = 560;
-constexpr double kLeft = 80;
+constexpr double kLeft = 104;
 constexpr double kBottom = 76;
-constexpr double kInnerWidth = 760;
+constexpr double kInnerWidth = 736;
 constexpr double kInnerHeight = 434;
 constexpr double kLetterWidth = 6.3;
 constexpr double kLineHeight = 13;
