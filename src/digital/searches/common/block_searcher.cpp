@@ -1,7 +1,5 @@
 #include "digital/searches/common/block_searcher.hpp"
 
-#include "digital/half_pixel.hpp"
-
 namespace anamo::searches {
 namespace {
 template <int kWidth>
@@ -19,7 +17,7 @@ int distortion_of(const Plane& current, PixelBox box, const std::uint8_t* predic
     return sum;
 }
 
-/// One block's cost at any vector that keeps it in the frame.
+/// One block's cost at any whole-pixel vector that keeps it in the frame.
 struct BlockCost {
     const Plane& current;
     const Plane& reference;
@@ -35,33 +33,10 @@ struct BlockCost {
                                 : box.width == 8 ? distortion_of<8>
                                                  : distortion_of<4>;
         const std::int64_t bits = price.of_dx(vector.dx) + price.of_dy(vector.dy);
-        if (vector == rounded(vector)) {
-            const std::uint8_t* corner = reference.row(box.y + vector.dy / 4) + box.x + vector.dx / 4;
-            return kCostScale * distortion(current, box, corner, reference.width(), criterion) + bits;
-        }
-        std::array<std::uint8_t, 256> predicted;
-        interpolate_h264(reference, box, vector, predicted.data(), 16);
-        return kCostScale * distortion(current, box, predicted.data(), 16, criterion) + bits;
+        const std::uint8_t* corner = reference.row(box.y + vector.dy / 4) + box.x + vector.dx / 4;
+        return kCostScale * distortion(current, box, corner, reference.width(), criterion) + bits;
     }
 };
-
-Candidate refined(Candidate best, const BlockCost& cost, const SearchSettings& settings) {
-    if (!settings.half_pixel) return best;
-    if (!settings.codec.is_h264()) {
-        return refine_to_half_pixel(cost.current, cost.reference, {cost.box.x, cost.box.y, cost.box.width},
-                                    best, cost.criterion, cost.price, cost.work);
-    }
-    const Reach reach{cost.box, cost.reference.size(), settings.range + 1};
-    for (int quarters = 2; quarters >= (settings.quarter_pixel ? 1 : 2); --quarters) {
-        const MotionVector centre = best.vector;
-        for (const Step step : kSquare) {
-            const MotionVector vector = moved(centre, step, quarters);
-            if (!reach.holds(vector)) continue;
-            if (const Candidate candidate{vector, cost(vector)}; candidate.beats(best)) best = candidate;
-        }
-    }
-    return best;
-}
 }  // namespace
 
 Partitioning tiling(Shape shape) {
@@ -99,6 +74,7 @@ MotionLimits::Motion MotionLimits::judge(std::span<const std::optional<MotionVec
 }
 
 void BlockSearcher::search(const Task& task, std::vector<Partitioning>& offers, Activity& work) {
+    if (task.x == 0 && task.y == 0) refiner_.start(*task.references.front());
     Partitioning& blocks = offers.emplace_back();
     blocks.reserve(blocks_.size());
     for (BlockMotion block : blocks_) {
@@ -114,7 +90,7 @@ void BlockSearcher::search(const Task& task, std::vector<Partitioning>& offers, 
             find({box, {box, task.current.size(), settings_.range}, std::cref(cost)}, work);
         found_.set(box, whole.vector);
         const std::int64_t before = work.pixel_operations;
-        block.vector = refined(whole, cost, settings_).vector;
+        block.vector = refiner_.refine(task.current, box, whole, cost.price, work).vector;
         work.cycles += (work.pixel_operations - before) / kOperationsPerCycle;
         blocks.push_back(block);
     }

@@ -1,4 +1,5 @@
 #pragma once
+#include "digital/refiner.hpp"
 #include "digital/searches/common/searcher.hpp"
 #include "digital/searches/common/walk.hpp"
 
@@ -28,7 +29,7 @@ struct MotionLimits {
 class BlockSearcher : public Searcher {
 public:
     BlockSearcher(const SearchSettings& settings, Shape shape, FrameSize padded)
-        : settings_{settings}, blocks_{tiling(shape)}, found_{padded} {}
+        : settings_{settings}, blocks_{tiling(shape)}, found_{padded}, refiner_{settings} {}
 
     void start_frame(bool /*follows*/) override { found_.clear(); }
     void search(const Task& task, std::vector<Partitioning>& offers, Activity& work) final;
@@ -52,6 +53,7 @@ private:
     SearchSettings settings_;
     Partitioning blocks_;
     VectorMap found_;
+    Refiner refiner_;
 };
 
 }  // namespace anamo::searches
