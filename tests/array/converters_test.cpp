@@ -135,6 +135,7 @@ TEST_CASE("The D/A's model gives ngspice's output at every code of a drawn conve
             const DacBench bench{shipped_part(lab, CellRole::dac, polarity, "binary"), Current{step},
                                  lab.condition.supply / 2};
             const DacModel model = characterize_dac(lab, bench, {});
+            CHECK(model.noise_variance(128) == 0);
             CHECK(model.nominal(255) == Approx(255).epsilon(0.05));
             CHECK(linearity(model.nominal).dnl < 0.5);
 

@@ -50,7 +50,8 @@ void name_devices(Sensitivities& sensitivities, const std::string& instance) {
 class ReadoutBuilder {
 public:
     explicit ReadoutBuilder(const Datapath& path) : path_{path}, lab_{path.lab} {
-        const Current spread = kMarginSigmas * pedestal_sigma(path);
+        const Current offset = comparator_offset_sigma(lab_, path.converters.part("comparator"));
+        const Current spread{kMarginSigmas * std::hypot(pedestal_sigma(path).si, offset.si)};
         const Current needed = 2 * spread + uniform_cost(path, kLargestWinner);
         model_.range = path.settings.converters.readout_range.value_or(needed);
         model_.margin = std::min(spread, model_.range / 2);

@@ -63,21 +63,37 @@ int Readouts::least_code(const BlockCosts& costs, const SarConverter& adc) {
     return static_cast<int>(winner);
 }
 
+/// Noise is drawn only for a comparison that it could turn, and a write's only once one such needs it.
 int Readouts::running_minimum(const BlockCosts& costs, const BlockReadout& readout) const {
+    const auto within = [&](double cost) { return std::clamp(cost, model_.memory.low, model_.memory.high); };
+    const double hold =
+        model_.memory_variance.empty() ? 0 : std::max(model_.memory_variance(within(costs.least)), 0.0);
     // A write is a new sample of the cost, without the comparator.
-    const auto write = [&](std::size_t candidate) {
-        const double cost = std::clamp(costs.noisy(candidate), model_.memory.low, model_.memory.high);
-        const double variance = model_.memory_variance.empty() ? 0 : model_.memory_variance(cost);
-        return readout.memory(cost) + (variance > 0 ? std::sqrt(variance) * costs.noise.normal() : 0) +
-               readout.offset / lsb_;
+    const auto write_sigma = [&](int hops) {
+        return std::sqrt(costs.sigmas[hops] * costs.sigmas[hops] + hold);
     };
-    const double reach = kOutOfReach * sigmas_.back();
+    const double after_write =
+        kOutOfReach * std::hypot(sigmas_.back(), write_sigma(static_cast<int>(sigmas_.size()) - 1));
+    const double offset = readout.offset / lsb_;
+
     std::size_t winner = 0;
-    double threshold = write(0);
+    double threshold = readout.memory(within(costs.clean[0])) + offset;
+    double reach = after_write;
+    bool written = false;
     for (std::size_t candidate = 1; candidate < costs.clean.size(); ++candidate) {
-        if (costs.clean[candidate] >= threshold + reach || sample(costs, candidate) >= threshold) continue;
+        const double clean = costs.clean[candidate];
+        if (clean >= threshold + reach) continue;
+        if (clean > threshold - reach && !written) {
+            threshold += write_sigma(costs.routes[winner]->hops()) * costs.noise.normal();
+            reach = kOutOfReach * sigmas_.back();
+            written = true;
+        }
+        if (std::abs(clean - threshold) < reach ? sample(costs, candidate) >= threshold : clean >= threshold)
+            continue;
         winner = candidate;
-        threshold = write(candidate);
+        threshold = readout.memory(within(clean)) + offset;
+        reach = after_write;
+        written = false;
     }
     return static_cast<int>(winner);
 }

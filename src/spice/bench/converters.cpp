@@ -277,7 +277,7 @@ DacModel characterize_dac(const Lab& lab, const DacBench& bench, Time filter) {
         const auto [supply, variance] = dac_at_code(lab, bench, code, filter);
         if (code == 128) model.supply = supply;
         model.noise_variance.x.push_back(code);
-        model.noise_variance.y.push_back(variance);
+        model.noise_variance.y.push_back(filter > Time{} ? variance : 0);
     }
     return model;
 }
@@ -289,6 +289,10 @@ Circuit ComparatorBench::circuit(const Lab& lab, const std::string& source) cons
     result.add_lines(fmt::format("vcell cell_vdd 0 {}\niin 0 in {}\ncwiring in 0 {}\nclatches out 0 10f\n",
                                  lab.condition.supply.si, source, wiring.si));
     return result;
+}
+
+Current comparator_offset_sigma(const Lab& lab, const Part& comparator) {
+    return comparator.ideal() ? Current{} : fit_comparator(lab, {comparator, {}, {}, {}}).mismatch_sigma;
 }
 
 ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench) {

@@ -16,7 +16,8 @@ struct DacBench {
     Circuit circuit(const Lab& lab, const std::string& bits) const;
 };
 
-/// The noise is what passes one pole with the time constant `filter`.
+/// The noise is what passes one pole with the time constant `filter`. Without one, as into an
+/// ideal cell, there is none.
 DacModel characterize_dac(const Lab& lab, const DacBench& bench, Time filter);
 
 /// A current comparator on a summing wire.
@@ -29,6 +30,9 @@ struct ComparatorBench {
     /// The instance is "cell", and the source "iin", whose value is `source`, pushes current into it.
     Circuit circuit(const Lab& lab, const std::string& source) const;
 };
+
+/// Over dies. Zero for an ideal one.
+Current comparator_offset_sigma(const Lab& lab, const Part& comparator);
 
 ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench);
 
