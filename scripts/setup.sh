@@ -35,10 +35,20 @@ install_missing() {
     echo "Installing:$missing"
     # One unreachable source fails the update, though the others may have all that is needed.
     as_root apt-get update -q || echo "apt-get update failed; trying with the package lists as they are."
+    # The tests start their own Slurm. Single-user runlevel keeps SysV init from starting the
+    # packages' daemons, and systemd is told that it is offline.
     # shellcheck disable=SC2086 # Each package is a word.
-    as_root env DEBIAN_FRONTEND=noninteractive \
+    as_root env DEBIAN_FRONTEND=noninteractive RUNLEVEL=1 SYSTEMD_OFFLINE=1 \
         apt-get install -q -y --no-install-recommends -o DPkg::Lock::Timeout=300 $missing ||
         fail "apt-get could not install:$missing"
+    # Nor are they to start at the next boot.
+    for package in $missing; do
+        case $package in munge | slurmctld | slurmd)
+            as_root update-rc.d "$package" disable >/dev/null 2>&1 || true
+            as_root systemctl disable "$package" >/dev/null 2>&1 || true
+            ;;
+        esac
+    done
 }
 
 # install_packages TARGET: only "all", which has the tests, needs the tests' packages.

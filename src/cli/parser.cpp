@@ -46,6 +46,7 @@ CLI::Option* add_parameter(CLI::App& app, const Parameter& parameter) {
     CLI::Option* option =
         app.add_option(parameter.names)->description(parameter.help)->type_name(parameter.value);
     if (parameter.use == Use::repeated) option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    if (parameter.use == Use::repeated && option->get_positional()) option->allow_extra_args();
     return option->required(parameter.use == Use::required);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "mc/results/exhibit.hpp"
+#include "report/yield_tables.hpp"
 
 namespace anamo {
 
@@ -21,7 +22,8 @@ std::vector<Section> report_sections(const Json& summary, const StoredDetails& d
     add(spread_section(point, details));
 
     // On what share of chips, and under which conditions?
-    add(yield_section(summary));
+    add(yield_section(summary).add(target_table(summary)).add(difference_table(summary)));
+    add(Section{"Corners"}.add(condition_table(summary)));
 
     // What does it draw, and which transistors matter?
     add(power_section(summary, point));

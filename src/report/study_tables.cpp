@@ -9,6 +9,7 @@
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "report/comparison.hpp"
+#include "report/yield_tables.hpp"
 
 namespace anamo {
 namespace {
@@ -136,6 +137,8 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
     Row clips;
     Row baselines;
     Row limits;
+    Row further;
+    bool cornered = false;
     const Json* best = nullptr;
     for (const Json& point : summary["points"].items()) {
         for (const Json& clip : point["clips"].items()) {
@@ -147,6 +150,8 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
         }
         add_once(baselines, point["ladder"][1]["description"].text());
         add_once(limits, fmt::format("{:g} %", point["settings"]["spec.bd_rate_percent"].number()));
+        for (const std::string& limit : further_limits(point)) add_once(further, limit);
+        cornered = cornered || point["conditions"].items().size() > 1;
         if (best == nullptr || point["yield"]["value"].number() > (*best)["yield"]["value"].number())
             best = &point;
     }
@@ -157,7 +162,9 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
     const std::string outcome =
         drawn ? fmt::format("{} of {} dies pass", yield["passed"].integer(), (*best)["dies"].integer())
               : "the engine passes";
-    std::string verdict = fmt::format("The limit is a BD-rate of {} on every clip: ", join(limits, " or "));
+    std::string verdict = fmt::format(
+        "The limit is a BD-rate of {} on every clip{}{}: ", join(limits, " or "),
+        cornered ? " and at every condition" : "", further.empty() ? "" : ", with " + join(further));
     if (yield["passed"].integer() == 0) {
         verdict += drawn ? "no die passes" : "the engine fails";
         verdict += several ? " at any point." : ".";
@@ -320,7 +327,8 @@ std::vector<Table> reference_tables(const Json& point) {
 std::string terminal_summary(const Json& summary) {
     std::string text;
     for (const Table& table : {ladder_table(summary), vector_table(summary), activity_table(summary),
-                               power_table(summary), verdict_table(summary), published_table(summary)}) {
+                               power_table(summary), difference_table(summary), condition_table(summary),
+                               verdict_table(summary), target_table(summary), published_table(summary)}) {
         if (!table.rows.empty()) text += table.text() + '\n';
     }
     for (const std::string& sentence : verdict_sentences(summary)) text += wrapped(sentence);

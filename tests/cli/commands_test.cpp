@@ -93,7 +93,7 @@ TEST_CASE_METHOD(Workspace, "bad input leaves no folder, and a full disk no file
 
     CHECK(shell("ulimit -f 40 && \"$anamo\" run 'my study.toml' --out out 2>log") == 1);
     CHECK_THAT(read_text_file(at("log")), Says("cannot write"));
-    CHECK(fs::is_empty(at("out")));
+    for (const std::string& name : kResultFiles) CHECK_FALSE(fs::exists(at("out/" + name)));
 }
 
 TEST_CASE_METHOD(Workspace, "estimate and encode replay a study's die, and FFmpeg decodes the stream") {

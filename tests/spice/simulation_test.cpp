@@ -2,6 +2,7 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <fstream>
 
 #include <array>
 #include <clocale>
@@ -77,6 +78,18 @@ TEST_CASE("unfinished analyses and false solutions are failures", "[spice]") {
     SECTION("one that does not end") {
         Simulation simulation{bare("v1 a 0 sin(1 1 1g)\nr1 a 0 1k"), {Time{0.1}}};
         CHECK_THROWS_WITH(simulation.transient({Time{1e-3}, Time{1e-10}}, {}), Says("time limit"));
+        CHECK_THAT(simulation.operating_point({Probe::voltage("a")})[0], WithinRel(1.0, 1e-9));
+    }
+    SECTION("one that hangs without using the processor") {
+        Simulation simulation{bare(one_volt), {Time{1}}};
+        simulation.operating_point({});
+        const auto signal_workers = [](int signal) {
+            std::ifstream children{"/proc/thread-self/children"};
+            for (pid_t child = 0; children >> child;) kill(child, signal);
+        };
+        signal_workers(SIGSTOP);
+        CHECK_THROWS_WITH(simulation.operating_point({}), Says("ngspice hung"));
+        signal_workers(SIGCONT);
         CHECK_THAT(simulation.operating_point({Probe::voltage("a")})[0], WithinRel(1.0, 1e-9));
     }
     SECTION("no solution") {

@@ -3,6 +3,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 #include <limits>
 
+#include "cli/first_condition.hpp"
 #include "cli/one_clip.hpp"
 #include "core/files.hpp"
 #include "core/quantity.hpp"
@@ -28,6 +29,7 @@ Engine choose_engine(const Arguments& arguments, const Point& point, const Clip&
         return {motion_source(point.digital->design), point.digital->design->description()};
     }
     if (!point.analog) throw Failure("the study has no engine");
+    note_first_condition(*point.analog, progress);
     progress.stage("Cell models", 1);
     const AnalogArray array = point.analog->characterize(clip.frame_rate());
     for (const std::string& warning : array.facts().warnings) progress.say("warning: " + warning);

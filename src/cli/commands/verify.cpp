@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "array/model/conditions.hpp"
 #include "cli/command.hpp"
 #include "cli/progress_observer.hpp"
 #include "core/quantity.hpp"
@@ -59,6 +60,14 @@ Json blocks_json(const Verification& result, const std::vector<Clip>& clips, con
     return blocks;
 }
 
+std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(const std::vector<Point>& points) {
+    std::vector<std::pair<std::size_t, std::size_t>> pairs;
+    for (std::size_t p = 0; p < points.size(); ++p) {
+        for (std::size_t k = 0; k < points[p].condition_count(); ++k) pairs.emplace_back(p, k);
+    }
+    return pairs;
+}
+
 Outcome verify_study(const Arguments& arguments, Progress& progress) {
     VerifyOptions options = read_options(arguments);
     const double tolerance = read_tolerance(arguments);
@@ -82,14 +91,18 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     double worst_error = 0;
     double least_agreement = 1;
     double least_speedup = std::numeric_limits<double>::infinity();
-    for (std::size_t index = 0; index < points.size(); ++index) {
+    for (const auto& [index, condition] : points_and_conditions(points)) {
         const Point& point = points[index];
         if (!point.analog) continue;
         std::vector<Clip> clips;
         for (std::size_t clip = 0; clip < point.clips.size(); ++clip)
             clips.push_back(opened.at(opened.id(index, clip)));
-        if (!decks.empty()) options.keep_decks = decks / fmt::format("point{}_", index);
-        const Datapath path = dc_datapath(*point.analog);
+        const bool several = point.condition_count() > 1;
+        const std::string place =
+            several ? fmt::format("{}_condition{}", index, condition) : std::to_string(index);
+        if (!decks.empty()) options.keep_decks = decks / fmt::format("point{}_", place);
+        const Datapath path = dc_datapath(point.analog->only_at(condition));
+        const std::string where = condition_label(path.lab.condition);
         const Verification result = verify(path, clips, point.seed, options, observer);
 
         const double speedup = result.ngspice_time / result.fast_time;
@@ -98,13 +111,14 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
         least_speedup = std::min(least_speedup, speedup);
         results.push(Json::object()
                          .set("label", point.label())
+                         .set("condition", where)
                          .set("cost_error_over_sigma", result.cost_error_over_sigma)
                          .set("vector_agreement", result.vector_agreement)
                          .set("speedup", speedup)
                          .set("pedestal_a", path.pedestal().si)
                          .set("blocks", blocks_json(result, clips, path)));
         table.rows.push_back(
-            {point.label().empty() ? "the design" : point.label(),
+            {(point.label().empty() ? "the design" : point.label()) + (several ? " at " + where : ""),
              fmt::format("{:.1f} %", 100 * result.cost_error_over_sigma),
              fmt::format("{:.0f} % of {}", 100 * result.vector_agreement, result.blocks.size()),
              std::to_string(result.transistors), format_quantity(result.ngspice_time),

@@ -27,8 +27,10 @@ std::vector<SpecLimits> read_clip_limits(Settings& settings, const std::vector<C
                                          const SpecLimits& shared) {
     std::vector<std::string> names;
     names.reserve(clips.size());
-    for (const ClipSource& clip : clips)
-        names.push_back(clip.name.empty() ? clip.file.filename().string() : clip.name);
+    for (const ClipSource& clip : clips) {
+        const std::string file = clip.file.empty() ? "synthetic" : clip.file.filename().string();
+        names.push_back(clip.name.empty() ? file : clip.name);
+    }
     std::vector<std::string> parts = settings.names_in("spec.clips");
     // The longer part names a clip more closely, so it comes last and wins.
     std::stable_sort(parts.begin(), parts.end(),

@@ -125,6 +125,10 @@ Section verdict_section(const Json& summary, const Json& point) {
     section.say(sentences.at(0), Role::verdict);
     if (!at_point(point).empty())
         section.note("These figures, and the plots of one design, are" + at_point(point) + ".");
+    if (point["conditions"].items().size() > 1) {
+        section.note("The yield is over all conditions. The other figures are at " +
+                     point["conditions"][0]["label"].text() + "; the corner table has the rest.");
+    }
     section.add(key_figures(point));
     for (const Json& warning : summary["warnings"].items())
         section.say("Warning: " + warning.text(), Role::warning);

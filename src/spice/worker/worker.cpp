@@ -2,13 +2,16 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstdlib>
+#include <ctime>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -69,6 +72,24 @@ int spawn(pid_t& process, std::string program, int socket, int lifeline) {
     return error;
 }
 
+/// False if the worker uses no CPU for `patience` seconds before it answers. Its own time limit counts CPU
+/// time, so it would never end such a hang.
+bool keeps_working(pid_t process, int socket, int patience) {
+    pollfd answer{socket, POLLIN, 0};
+    timespec before{};
+    for (int idle = 0; idle < patience;) {
+        const int ready = poll(&answer, 1, 1000);
+        if (ready < 0 && errno == EINTR) continue;
+        if (ready != 0) return true;
+        clockid_t clock{};
+        timespec used{};
+        if (clock_getcpuclockid(process, &clock) != 0 || clock_gettime(clock, &used) != 0) return true;
+        idle = used.tv_sec == before.tv_sec && used.tv_nsec == before.tv_nsec ? idle + 1 : 0;
+        before = used;
+    }
+    return false;
+}
+
 struct Pool {
     std::mutex mutex;
     std::vector<std::unique_ptr<Worker>> idle;
@@ -126,7 +147,13 @@ int Worker::stop() {
 
 protocol::Reply Worker::run(protocol::Request& request) {
     protocol::Reply reply;
-    if (!protocol::send_message(socket_, request) || !protocol::receive_message(socket_, reply)) {
+    const bool sent = protocol::send_message(socket_, request);
+    const int patience = static_cast<int>(std::clamp(request.cpu_seconds, 3.0, 60.0));
+    if (sent && !keeps_working(process_, socket_, patience)) {
+        stop();
+        throw Failure(fmt::format("ngspice hung: it did no work for {} s", patience));
+    }
+    if (!sent || !protocol::receive_message(socket_, reply)) {
         const int status = stop();
         if (!WIFSIGNALED(status))
             throw Failure(fmt::format("ngspice quit with status {}", WEXITSTATUS(status)));

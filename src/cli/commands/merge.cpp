@@ -1,0 +1,63 @@
+#include "cli/study_session.hpp"
+#include "mc/run/folder/shard_check.hpp"
+#include "mc/run/journal.hpp"
+
+namespace anamo {
+namespace {
+namespace fs = std::filesystem;
+
+/// Holds the study to the shards' own identity, and not only to that of the folder that it goes to.
+class MergeSession : public StudySession {
+public:
+    MergeSession(const StudyTarget& target, Progress& progress, StudyIdentity shards)
+        : StudySession{target, progress}, shards_{std::move(shards)} {}
+
+    void identified(const StudyIdentity& identity) override {
+        if (identity.inputs != shards_.inputs)
+            throw InputError("the study's clips are no longer those that its shards ran on; put them back");
+        if (!identity.models.empty() && identity.models != shards_.models) {
+            throw InputError(
+                "the cell models here are not the shards': a netlist or the process has changed, or this "
+                "machine differs from theirs in ngspice or in fused multiply-add; merge on one like theirs");
+        }
+        StudySession::identified(identity);
+    }
+
+private:
+    StudyIdentity shards_;
+};
+
+Outcome merge(const Arguments& arguments, Progress& progress) {
+    std::vector<StudyState> sources;
+    std::vector<ShardReceipt> receipts;
+    for (const std::string& folder : arguments.texts("FOLDER")) {
+        const StudyState& source = sources.emplace_back(fs::absolute(folder));
+        source.request();
+        for (ShardReceipt& receipt : source.receipts()) receipts.push_back(std::move(receipt));
+    }
+    if (sources.empty())
+        throw InputError("FOLDER is required: give the folder or folders that the shards wrote to");
+    const StudyIdentity identity = sources.front().owner();
+    MergeSession session{
+        {sources.front().request(), arguments.text("--out", arguments.texts("FOLDER").front())},
+        progress,
+        identity};
+    require_all_shards(receipts, identity, session.points());
+    session.identified(identity);
+    for (const StudyState& source : sources) session.state().take_work_from(source);
+    Journal journal{session.state().passes()};
+    return session.finish(gather_study(session.points(), session, journal));
+}
+}  // namespace
+
+Command merge_command() {
+    return {"merge",
+            "Join the shards of a study, and write its results",
+            "anamo merge results",
+            {{"FOLDER", "", "The folder or folders that the shards wrote to", Parameter::Use::repeated},
+             {"-o,--out", "DIR", "The folder for the results (default: the first FOLDER)"}},
+            false,
+            merge};
+}
+
+}  // namespace anamo

@@ -1,0 +1,151 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <random>
+
+#include "core/files.hpp"
+#include "invoke.hpp"
+#include "loopback_slurm.hpp"
+#include "support/catch.hpp"
+#include "support/support.hpp"
+
+using namespace anamo;
+using test::ChildProcess;
+using test::invoke;
+using test::refusal;
+namespace fs = std::filesystem;
+
+namespace {
+using Words = std::vector<std::string>;
+
+Words operator+(Words left, const Words& right) {
+    left.insert(left.end(), right.begin(), right.end());
+    return left;
+}
+
+struct LongRun {
+    test::ScratchDirectory folder;
+    std::string study = folder.write("study.toml", R"(
+        dies = 12
+        video = {frames = 3, scale = "48x32"}
+        search.range = 2
+        encoder.qp = [3, 8, 16, 26]
+        cells.ideal = true
+        sweep.cells.mirror.gain_sigma = [0.02, 0.05]
+    )");
+    std::string program = program_directory() / "anamo";
+
+    std::string at(const std::string& name) const { return folder.path() / name; }
+    Words run(const std::string& out) const { return {"run", study, "--out", at(out)}; }
+    std::string dies(const std::string& out) const { return read_text_file(at(out + "/dies.csv")); }
+
+    std::string dies_of(const std::string& out, const Words& command) const {
+        const test::Invocation result = invoke(command);
+        return result.status == 0 ? dies(out) : out + ": " + result.errors;
+    }
+
+    std::int64_t kept_passes(const std::string& out) const {
+        std::int64_t count = 0;
+        std::error_code absent;
+        for (const fs::directory_entry& file : fs::directory_iterator{at(out + "/state/passes"), absent}) {
+            const std::string lines = read_text_file(file);
+            count += std::count(lines.begin(), lines.end(), '\n');
+        }
+        return count;
+    }
+};
+}  // namespace
+
+TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
+    const std::string unbroken = dies_of("whole", run("whole"));
+    const char* const asked = std::getenv("ANAMO_KILLS");
+    std::mt19937 random{1};
+    for (int trial = 0; trial < (asked != nullptr ? std::stoi(asked) : 3); ++trial) {
+        const std::string out = fmt::format("killed{}", trial);
+        const std::int64_t moment = 1 + static_cast<std::int64_t>(random()) % kept_passes("whole");
+        ChildProcess child{Words{program} + run(out) + Words{"--jobs", "2"}, at("log")};
+        REQUIRE(test::wait_until([&] { return kept_passes(out) >= moment; }, std::chrono::milliseconds{3}));
+        child.kill();
+        CHECK(dies_of(out, run(out)) == unbroken);
+        CHECK(kept_passes(out) == kept_passes("whole"));
+    }
+}
+
+TEST_CASE_METHOD(LongRun, "a full disk, a second run at once and more dies do no harm") {
+    const std::string unbroken = dies_of("whole", run("whole"));
+    const Words small_disk{"sh", "-c", "ulimit -f 8 && exec \"$@\"", "sh", program};
+    CHECK(ChildProcess{small_disk + run("full"), at("log")}.wait() == 1);
+    CHECK_THAT(read_text_file(at("log")), Says("finished dies are kept"));
+    CHECK_THAT(refusal(run("full") + Words{"--set", "seed=2"}), Says("another study"));
+    CHECK(dies_of("full", run("full")) == unbroken);
+
+    ChildProcess first{Words{program} + run("shared"), at("log")};
+    ChildProcess second{Words{program} + run("shared"), at("log2")};
+    CHECK(first.wait() == 0);
+    CHECK(second.wait() == 0);
+    CHECK(dies("shared") == unbroken);
+
+    CHECK(dies_of("grown", run("grown") + Words{"--set", "dies=5"}) != unbroken);
+    CHECK(dies_of("grown", {"run", at("grown"), "--set", "dies=12"}) == unbroken);
+    CHECK(kept_passes("grown") == kept_passes("whole"));
+    CHECK_THAT(refusal({"run", at("grown"), "--set", "seed=2"}), Says("only dies may be set"));
+
+    folder.write("grown/state/models.json", [&] {
+        return Json::parse(read_text_file(at("grown/state/models.json"))).set("hash", "other").dump();
+    }());
+    CHECK_THAT(refusal(run("grown")), Says("other cell models"));
+}
+
+TEST_CASE_METHOD(LongRun, "merge joins shards from several folders, and names those that are amiss") {
+    const Words stopping{"--set", "dies=26", "--set", "spec.yield=0.5", "--set", "spec.bd_rate_percent=900"};
+    const auto shard = [&](const std::string& out, const std::string& which, const Words& more = {}) {
+        REQUIRE(invoke(run(out) + stopping + more + Words{"--shard", which}).status == 0);
+    };
+    shard("a", "1/3");
+    CHECK_THAT(refusal({"merge", at("a")}), Says("missing: shard 2/3, 3/3"));
+    shard("b", "2/3");
+    shard("b", "0/3");
+    shard("twin", "3/3");
+    shard("other", "2/3", {"--set", "seed=2"});
+    CHECK_THAT(refusal({"merge", at("a"), at("b"), at("twin"), at("other")}),
+               Says("doubled: shard 0/3") && Says("foreign: shard 2/3 in " + at("other")));
+    CHECK_FALSE(fs::exists(at("a/dies.csv")));
+    CHECK(dies_of("all", {"merge", at("a"), at("b"), "--out", at("all")}) ==
+          dies_of("whole", run("whole") + stopping));
+    CHECK(read_text_file(at("all/summary.json")) == read_text_file(at("whole/summary.json")));
+
+    fs::remove_all(at("b/state/passes"));
+    CHECK_THAT(refusal({"merge", at("a"), at("b")}), Says("damaged or was not copied"));
+    for (const char* wrong : {"4/3", "1", "1/0", "-1/3", "1/3x", "1/1001"})
+        CHECK_THAT(refusal(run("a") + Words{std::string{"--shard="} + wrong}), Says("must be I/N"));
+}
+
+TEST_CASE_METHOD(LongRun, "shards take their cells from the folder, not from a simulator") {
+    const Words real{"--set", "cells.memory.circuit=plain", "--set", "array.noise=false", "--set", "dies=1"};
+    REQUIRE(invoke(Words{"submit", study, "--prepare", "--out", at("out")} + real).status == 0);
+    CHECK_FALSE(fs::is_empty(at("out/state/cells")));
+    const Words without_cache{"env", "ANAMO_CACHE=" + at("node"), program};
+    CHECK(ChildProcess{without_cache + Words{"run", at("out"), "--shard", "1/2"}, at("log")}.wait() == 0);
+    // Whatever is simulated goes to the cache.
+    CHECK_FALSE(fs::exists(at("node")));
+}
+
+TEST_CASE_METHOD(LongRun, "four shards on Slurm give the unbroken run's dies") {
+    if (const std::string obstacle = test::LoopbackSlurm::obstacle(); !obstacle.empty()) {
+        WARN("Skipped: " + obstacle);
+        return;
+    }
+    const test::LoopbackSlurm slurm;
+    const std::string out = "it's $(a) `b` \"c\" 100%j";
+    const Words submit{"submit", study, "--shards", "4", "--out", at(out)};
+    CHECK_THAT(invoke(submit + Words{"--sbatch=--partition=none"}).errors, Says("sbatch refused"));
+    const test::Invocation queued = invoke(submit + Words{"--sbatch=--comment=it's; $(true)"});
+    INFO(queued.errors);
+    REQUIRE(queued.status == 0);
+    // The jobs have the study as it was submitted.
+    const std::string unbroken = dies_of("whole", run("whole"));
+    folder.write("study.toml", "dies = 0");
+    REQUIRE(slurm.wait_for_empty_queue());
+    CHECK(dies(out) == unbroken);
+    CHECK(std::distance(fs::directory_iterator{at(out + "/state/shards")}, {}) == 4);
+}
