@@ -160,7 +160,8 @@ Plot extra_bits_plot(const Json& point, std::size_t clip, const StoredDetails& d
     const std::vector<Json>& ladder = point["ladder"].items();
     for (std::size_t rung = 0; rung < ladder.size(); ++rung) {
         const RdCurve curve = mean_curve(point["clips"][clip], ladder[rung]["rung"].text());
-        if (curve_fault(curve)) continue;
+        // The full encoder lies so far below that it would squeeze the others together.
+        if (curve_fault(curve) || ladder[rung]["rung"].text() == "full_encoder") continue;
         Series& series = plot.series.emplace_back(series_for(point, rung));
         series.shape = Series::Shape::line;
         for (const double level : shared_levels({&curve, &baseline}))
@@ -216,7 +217,7 @@ std::vector<Plot> histograms(const Json& point, const StoredDetails& details) {
         plot.note = fmt::format("From {:.3g} to {:.3g} {}.", ends.min, ends.max, unit.symbol);
         if (limit) {
             plot.note +=
-                fmt::format(" Over the limit of {:g} {}: {}.", *limit, unit.symbol,
+                fmt::format(" Dies over the limit of {:g} {}: {}.", *limit, unit.symbol,
                             std::ranges::count_if(values, [&](double value) { return value > *limit; }));
         }
         if (const std::size_t missing = clips.front().curves.size() - values.size(); missing > 0)

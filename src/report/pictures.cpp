@@ -13,8 +13,8 @@ namespace anamo {
 namespace {
 constexpr double kWidth = 860;
 constexpr double kTallest = 620;
-constexpr Rgb kTested{255, 170, 0};
-constexpr Rgb kBaseline{60, 170, 255};
+constexpr Rgb kTested{255, 190, 0};
+constexpr Rgb kBaseline{20, 110, 255};
 
 std::string css(Rgb colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
 
@@ -160,7 +160,7 @@ std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
     constexpr double kTop = 28;
     const FrameSize size = exhibit.luma.size();
     const double scale = std::min(kWidth / size.width, kTallest / size.height);
-    const double pen = std::clamp(scale / 3.5, 0.8, 1.6);
+    const double pen = std::clamp(scale / 3, 0.9, 1.6);
     const auto arrows = [&](const std::vector<PlacedVector>& vectors, Rgb colour, double width) {
         std::string lines;
         std::string dots;
@@ -179,7 +179,7 @@ std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
            fmt::format(R"(<svg y="{}" width="{:.2f}" height="{:.2f}">)", kTop, scale * size.width,
                        scale * size.height) +
            image(enlarged(exhibit.luma, size, 1), 0, 0, scale, "auto") +
-           arrows(exhibit.baseline, kBaseline, 2.6 * pen) + arrows(exhibit.tested, kTested, pen) +
+           arrows(exhibit.baseline, kBaseline, 2.8 * pen) + arrows(exhibit.tested, kTested, pen) +
            "</svg></svg>";
 }
 

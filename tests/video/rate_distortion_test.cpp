@@ -81,6 +81,19 @@ TEST_CASE("Scaling the rates of any curve gives that BD-rate", "[bd]") {
     }
 }
 
+TEST_CASE("Rates along a curve pass through its points, and average to its BD-rate", "[bd]") {
+    const RdCurve anchor{{100, 30}, {800, 39}};
+    const RdCurve bent{{110, 30}, {150, 32}, {500, 35}, {820, 39}};
+    CHECK_THAT(rates_at(bent, {30, 35, 39})[1], WithinRel(500, 1e-12));
+    std::vector<double> psnrs(900);
+    for (int i = 0; i < 900; ++i) psnrs[i] = 30.005 + i / 100.0;
+    const std::vector<double> rates = rates_at(bent, psnrs);
+    double doublings = 0;
+    for (int i = 0; i < 900; ++i) doublings += (std::log2(rates[i] / 100) - (psnrs[i] - 30) / 3) / 900;
+    CHECK_THAT(100 * (std::exp2(doublings) - 1),
+               WithinAbs(bd_rate_percent(anchor, bent).value.value_or(0), 1e-3));
+}
+
 TEST_CASE("An undefined difference has a reason and no value", "[bd]") {
     const RdCurve anchor = doubling(30, 31, 32, 33);
     const auto [tested, reason] = GENERATE(table<RdCurve, std::string>({

@@ -62,7 +62,7 @@ std::vector<PlacedVector> placed_vectors(const MotionField& field) {
         for (int column = 0; column < field.columns(); ++column) {
             for (const BlockMotion& block : field.at(column, row)) {
                 vectors.push_back({16 * column + block.x, 16 * row + block.y, block.width, block.height,
-                                   block.vector.dx / 4.0, block.vector.dy / 4.0});
+                                   block.vector.dx / 4.0, block.vector.dy / 4.0, block.reference});
             }
         }
     }

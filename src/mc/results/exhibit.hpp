@@ -17,6 +17,7 @@ struct PlacedVector {
     int height = 0;
     double dx = 0;
     double dy = 0;
+    int reference = -1;  ///< Signed frame offset.
 };
 
 std::vector<PlacedVector> placed_vectors(const MotionField& field);

@@ -147,8 +147,9 @@ void write_point(const H5::Group& group, const PointResult& result, const Json& 
 void write_vectors(const H5::Group& group, const char* name, const std::vector<PlacedVector>& vectors) {
     std::vector<double> table;
     for (const PlacedVector& v : vectors)
-        table.insert(table.end(), {1.0 * v.x, 1.0 * v.y, 1.0 * v.width, 1.0 * v.height, v.dx, v.dy});
-    write_array(group, name, table, {vectors.size(), 6});
+        table.insert(table.end(),
+                     {1.0 * v.x, 1.0 * v.y, 1.0 * v.width, 1.0 * v.height, v.dx, v.dy, 1.0 * v.reference});
+    write_array(group, name, table, {vectors.size(), 7});
 }
 
 void write_exhibit(const H5::Group& group, const Exhibit& exhibit) {

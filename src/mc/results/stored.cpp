@@ -71,12 +71,12 @@ StoredDies read_dies(const H5::Group& rung) {
 
 std::vector<PlacedVector> read_vectors(const H5::Group& group, const char* name) {
     const Matrix table = read_matrix(group, name);
-    require(table.columns == 6, name);
+    require(table.columns == 7, name);
     std::vector<PlacedVector> vectors;
     for (std::size_t at = 0; at < table.values.size(); at += table.columns) {
         const auto whole = [&](std::size_t column) { return static_cast<int>(table.values[at + column]); };
         vectors.push_back(
-            {whole(0), whole(1), whole(2), whole(3), table.values[at + 4], table.values[at + 5]});
+            {whole(0), whole(1), whole(2), whole(3), table.values[at + 4], table.values[at + 5], whole(6)});
     }
     return vectors;
 }

@@ -43,11 +43,10 @@ BarChart stage_chart(const Json& point) {
     const double total = point["power_w"].number();
     if (stages.names().empty() || !(total > 0)) return {};
     const ScaledUnit unit = scaled_unit(total, "W");
-    BarChart chart{
-        "power-by-stage",
-        fmt::format("{} {} by stage{}", format_si(total, "W"),
-                    point["power"]["simulated"].flag() ? "simulated," : "estimated,", at_point(point)),
-        "Power (" + unit.symbol + ")"};
+    BarChart chart{"power-by-stage",
+                   fmt::format("Power by stage{}: {}, {}", at_point(point), format_si(total, "W"),
+                               point["power"]["simulated"].flag() ? "simulated" : "estimated"),
+                   "Power (" + unit.symbol + ")"};
     for (std::string name : stages.names()) {
         const double watts = stages[name].number();
         std::replace(name.begin(), name.end(), '_', ' ');

@@ -46,11 +46,11 @@ Figure map_figure(const ErrorMap& map, const std::string& caption) {
 }
 
 std::string vectors_csv(const Exhibit& exhibit) {
-    std::string csv = "engine,frame,x,y,width,height,dx,dy\n";
+    std::string csv = "engine,frame,x,y,width,height,dx,dy,ref\n";
     const auto add = [&](const char* engine, const std::vector<PlacedVector>& vectors) {
         for (const PlacedVector& v : vectors)
-            csv += fmt::format("{},{},{},{},{},{},{},{}\n", engine, exhibit.frame, v.x, v.y, v.width,
-                               v.height, v.dx, v.dy);
+            csv += fmt::format("{},{},{},{},{},{},{},{},{}\n", engine, exhibit.frame, v.x, v.y, v.width,
+                               v.height, v.dx, v.dy, v.reference);
     };
     add("tested", exhibit.tested);
     add("baseline", exhibit.baseline);
@@ -77,6 +77,10 @@ Section vectors_section(const Json& summary, const Json& point, const StoredDeta
             "These are the vectors as found, before the encoder's mode decision, at QP {} where that "
             "matters.",
             exhibit.qp);
+        const auto elsewhere = [](const PlacedVector& vector) { return vector.reference != -1; };
+        if (std::ranges::any_of(exhibit.tested, elsewhere) ||
+            std::ranges::any_of(exhibit.baseline, elsewhere))
+            note += " Some point into another frame than the previous one.";
         if (exhibit.die) note += " The die has the median BD-rate on this clip.";
         if (exhibit.luma.width() < clip["width"].integer() ||
             exhibit.luma.height() < clip["height"].integer())

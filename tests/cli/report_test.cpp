@@ -1,0 +1,225 @@
+#include <fmt/core.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <map>
+#include <sstream>
+
+#include "core/files.hpp"
+#include "core/hash.hpp"
+#include "invoke.hpp"
+#include "mc/results/stored.hpp"
+#include "support/catch.hpp"
+#include "support/support.hpp"
+
+using namespace anamo;
+using test::invoke;
+using test::refusal;
+namespace fs = std::filesystem;
+
+namespace {
+struct Reported {
+    test::ScratchDirectory folder;
+    std::string study = folder.write("<i>study & co.toml", R"(
+        dies = 3
+        video = {frames = 4, scale = "72x40"}
+        encoder.qp = [3, 8, 16, 26]
+        cells.ideal = true
+        cells.mirror.gain_sigma = 0.05
+    )");
+    std::string clip = test::cockatoo();
+
+    std::string at(const std::string& name) const { return folder.path() / name; }
+
+    void run(const std::string& out, std::vector<std::string> words = {}) const {
+        words.insert(words.begin(), {"run", study, "--clip", clip, "--out", at(out)});
+        const test::Invocation result = invoke(words);
+        INFO(result.errors);
+        REQUIRE(result.status == 0);
+    }
+
+    /// A shell command's exit status, run in the folder.
+    int shell(const std::string& command) const {
+        setenv("folder", folder.path().c_str(), 1);
+        return WEXITSTATUS(std::system(("cd \"$folder\" && " + command).c_str()));
+    }
+
+    /// Of the report and its plots.
+    std::map<std::string, std::string> hashes(const std::string& out) const {
+        std::map<std::string, std::string> all{{"report.html", sha256_of_file(at(out + "/report.html"))}};
+        for (const fs::directory_entry& file : fs::directory_iterator{at(out + "/report-plots")})
+            all[file.path().filename()] = sha256_of_file(file.path());
+        return all;
+    }
+};
+
+/// The rows that start with `prefix`, less the first `cut` characters.
+std::string rows_of(const std::string& file, const std::string& prefix, std::size_t cut = 0) {
+    std::istringstream lines{read_text_file(file)};
+    std::string rows;
+    for (std::string line; std::getline(lines, line);) {
+        if (line.starts_with(prefix)) rows += line.substr(cut) + '\n';
+    }
+    return rows;
+}
+
+/// Lays the page out at two widths, the second with its print styles, and says what looks wrong.
+constexpr const char* kProbe = R"js(<script>addEventListener('load', async () => {
+    const faults = [];
+    const all = selector => [...document.querySelectorAll(selector)];
+    const look = medium => {
+        for (const box of [document.body, ...all('.scroll')])
+            if (box.scrollWidth > box.clientWidth + 1) faults.push(`${medium}: too wide: ${box.innerText.slice(0, 60)}`);
+        for (const svg of all('figure > svg')) {
+            const outer = svg.getBoundingClientRect();
+            if (outer.width < 120 || outer.height < 50) faults.push(`${medium}: too small: ${svg.textContent}`);
+            for (const text of svg.querySelectorAll('text')) {
+                const box = text.getBoundingClientRect();
+                if (box.width > 0 && (box.left < outer.left - 1 || box.right > outer.right + 1 ||
+                                      box.top < outer.top - 1 || box.bottom > outer.bottom + 1))
+                    faults.push(`${medium}: cut off: ${text.textContent}`);
+            }
+        }
+    };
+    all('details').forEach(details => details.open = true);
+    look('laptop');
+    for (const rule of document.styleSheets[0].cssRules)
+        if (rule.conditionText === 'print') rule.media.mediaText = 'all';
+    document.body.style.width = '180mm';
+    look('paper');
+
+    const sources = [...all('image').map(image => image.href.baseVal),
+                     ...all('.file').map(file => file.textContent.split(',')[0])];
+    await Promise.all(sources.map(source => new Promise(done => {
+        const image = new Image();
+        image.onload = done;
+        image.onerror = () => done(faults.push(`unreadable: ${source.slice(0, 60)}`));
+        image.src = source;
+    })));
+    if (all('i').length > 0) faults.push('a name became markup');
+    document.body.textContent = `${faults.length} faults in ${all('figure').length} figures. ${faults.join('; ')} ` +
+        all('h1, h2').map(heading => heading.textContent).join('|');
+});</script>)js";
+}  // namespace
+
+TEST_CASE_METHOD(Reported, "the report is the same for any jobs, and is drawn again from results.h5 alone") {
+    run("one", {"--jobs", "1"});
+    run("three", {"--jobs", "3"});
+    const auto expected = hashes("one");
+    CHECK(hashes("three") == expected);
+    CHECK(sha256_of_file(at("one/results.h5")) == sha256_of_file(at("three/results.h5")));
+    for (const std::string name :
+         {"ladder", "rd-point0-clip0", "histogram-bd-rate-point0", "mismatch-map", "vectors"})
+        CHECK(expected.count(name + ".svg") + expected.count(name + ".csv") == 2);
+
+    fs::create_directory(at("bare"));
+    fs::copy(at("one/results.h5"), at("bare"));
+    const Json redrawn = invoke({"report", at("bare"), "--json"}).json();
+    CHECK(hashes("bare") == expected);
+    CHECK(2 * redrawn["plots"].items().size() + 1 == expected.size());
+
+    CHECK_THAT(refusal({"report", at("none")}), Says("none") && Says("results.h5"));
+    fs::resize_file(at("bare/results.h5"), GENERATE(0, 20000));
+    CHECK_THAT(refusal({"report", at("bare")}), Says("results.h5: is damaged"));
+    CHECK(hashes("bare") == expected);
+}
+
+TEST_CASE_METHOD(Reported, "the report's die is the median one, and replays alone to the same vectors") {
+    // Whole macroblocks, as a vector file also has the blocks of the padding.
+    const std::string whole = "video.scale=64x48";
+    run("out", {"--set", whole});
+    const StoredDetails details = read_results(at("out/results.h5")).details;
+    REQUIRE(details.exhibit);
+    const Exhibit exhibit = details.exhibit.value_or(Exhibit{});
+    const std::vector<double>& losses = details.dies.at(0).at(0).bd_rate_percent;
+    const std::uint64_t die = exhibit.die.value_or(99);
+    CHECK(std::count_if(losses.begin(), losses.end(), [&](double loss) { return loss < losses.at(die); }) ==
+          1);
+
+    const std::string frame = std::to_string(exhibit.frame) + ",";
+    const auto replayed = [&](std::vector<std::string> words) {
+        words.insert(words.begin(), {"estimate", clip, "--study", study, "-o", at("v.csv"), "--qp",
+                                     std::to_string(exhibit.qp)});
+        words.insert(words.end(), {"--set", whole});
+        REQUIRE(invoke(words).status == 0);
+        std::string rows = rows_of(at("v.csv"), frame);
+        for (std::size_t end = 0; (end = rows.find('\n', end)) != std::string::npos; end += 4)
+            rows.insert(end, ",-1");
+        return rows;
+    };
+    const std::string drawn = at("out/report-plots/vectors.csv");
+    CHECK(replayed({"--die", std::to_string(die)}) == rows_of(drawn, "tested,", 7));
+    CHECK(replayed({"--engine", "full", "--set", "search.criterion=sad", "--set",
+                    "search.vector_cost=true"}) == rows_of(drawn, "baseline,", 9));
+}
+
+TEST_CASE_METHOD(Reported, "estimate draws the chosen frame's vectors, as FFmpeg reads them back") {
+    // Noise that stands still, and then moves left by 4 pixels.
+    std::string y4m = "YUV4MPEG2 W48 H48 F30:1\n";
+    for (const int shift : {0, 0, 4}) {
+        y4m += "FRAME\n";
+        for (int i = 0; i < 48 * 48; ++i)
+            y4m += sha256(std::to_string(i / 48 * 100 + i % 48 + shift)).front();
+        y4m += std::string(48 * 48 / 2, '\x80');
+    }
+    const std::string moving = folder.write("moving.y4m", y4m);
+    const auto estimate = [&](std::vector<std::string> words) {
+        words.insert(words.begin(), {"estimate", moving, "--engine", "full", "-o", at("v.csv")});
+        return words;
+    };
+    CHECK_THAT(refusal(estimate({"--picture", at("p.png"), "--frame", "3"})),
+               Says("--frame is 3") && Says("2"));
+    CHECK_THAT(refusal(estimate({"--frame", "1"})), Says("--picture"));
+    CHECK_THAT(refusal(estimate({"--picture", at("p.jpg")})), Says(".png"));
+    CHECK_THAT(refusal(estimate({"--picture", at("none/p.png")})), Says("folder does not exist"));
+    CHECK_FALSE(fs::exists(at("v.csv")));
+    CHECK_FALSE(fs::exists(at("p.png")));
+
+    const int frame = GENERATE(1, 2);
+    REQUIRE(invoke(estimate({"--picture", at("p.png"), "--frame", std::to_string(frame)})).status == 0);
+    REQUIRE(shell("ffmpeg -nostdin -v error -i p.png -f rawvideo -pix_fmt rgb24 p.rgb") == 0);
+    std::ostringstream bytes;
+    bytes << std::ifstream{at("p.rgb"), std::ios::binary}.rdbuf();
+    const std::string rgb = bytes.str();
+    constexpr std::size_t kScale = 8;
+    REQUIRE(rgb.size() == 3 * kScale * kScale * 48 * 48);
+    const auto coloured = [&](std::size_t x, std::size_t y) {
+        const std::size_t red = 3 * kScale * (y * kScale * 48 + x);
+        return rgb[red] != rgb[red + 2];
+    };
+    CHECK(coloured(20, 20));
+    CHECK(coloured(23, 20) == (frame == 2));
+    CHECK_FALSE(coloured(18, 20));
+    CHECK_FALSE(coloured(20, 22));
+}
+
+TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads, and names stay text") {
+    const std::string odd = at("<i>a clip & `x` with a name so long that no legend has room for it.mp4");
+    fs::create_symlink(clip, odd);
+    clip = odd;
+    run("out", {"--set", "sweep.cells.mirror.gain_sigma=[0.02, 0.1]"});
+
+    // The page forbids scripts and files, so the probe goes into a copy without that rule.
+    std::string page = read_text_file(at("out/report.html"));
+    const std::size_t policy =
+        page.find("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'");
+    REQUIRE(policy != std::string::npos);
+    folder.write("out/probed.html", page.erase(policy, page.find('\n', policy) - policy) + kProbe);
+    const int status = shell(fmt::format(
+        "browser=$(command -v chromium || command -v chromium-browser || command -v google-chrome) || exit "
+        "127\n"
+        "\"$browser\" --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --user-data-dir=profile {}--window-size=1280,800 "
+        "--virtual-time-budget=20000 --dump-dom \"file://$PWD/out/probed.html\" >dom.html 2>log",
+        geteuid() == 0 ? "--no-sandbox " : ""));
+    INFO((status == 127 ? "There is no chromium on PATH; scripts/test installs it."
+                        : read_text_file(at("log"))));
+    REQUIRE(status == 0);
+    const std::string dom = read_text_file(at("dom.html"));
+    const std::string found = dom.substr(dom.find("<body"), 3000);
+    CHECK_THAT(found, Says(fmt::format(">0 faults in {} figures.", hashes("out").size() / 2)));
+    CHECK_THAT(found, Says("&lt;i&gt;study &amp; co|Verdict|Loss ladder|R-D curves|Spread over dies|Yield") &&
+                          Says("|Mismatch map|Vectors|"));
+}
