@@ -136,14 +136,17 @@ Plot rate_distortion_plot(const Json& point, std::size_t clip, const StoredDetai
     const std::vector<Json>& ladder = point["ladder"].items();
     for (std::size_t rung = 0; rung < ladder.size(); ++rung) {
         Series& series = plot.series.emplace_back(series_for(point, rung));
-        for (const RdPoint& each : mean_curve(point["clips"][clip], ladder[rung]["rung"].text()))
-            series.points.push_back({each.rate / 1e3, each.psnr_db});
+        const RdCurve curve = mean_curve(point["clips"][clip], ladder[rung]["rung"].text());
+        for (const RdPoint& each : curve) series.points.push_back({each.rate / 1e3, each.psnr_db});
+        if (curve_fault(curve)) continue;
+        for (const double level : shared_levels({&curve}))
+            series.path.push_back({rates_at(curve, {level})[0] / 1e3, level});
     }
     const DieBand band = band_of(point, clip, details, mean_curve(point["clips"][clip], "baseline"));
     Series& area = plot.series.emplace_back(Series{band.name, {}, false, false, Series::Shape::band_in_x, 1});
     for (const Slice& slice : band.slices)
         area.points.push_back({slice.median / 1e3, slice.psnr_db, slice.low / 1e3, slice.high / 1e3});
-    plot.note = "A mark for each QP. " + band.note;
+    plot.note = "A mark for each QP, joined as the BD-rate interpolates. " + band.note;
     return plot;
 }
 

@@ -178,9 +178,21 @@ std::string script_for(const Plot& plot, const TextQuoter& quoted) {
         const std::size_t index = series.colour.value_or(i);
         const bool named = !series.name.empty() && series.shape != Shape::bins;
         script += fmt::format("$s{} << END\n{}END\n", i, rows_of(series));
-        curves.push_back(fmt::format("$s{} using {} lc '{}' {}", i,
-                                     style_of(series, plot.categories.empty(), index), colour(index),
-                                     named ? "title " + quoted(shortened(series.name, 44)) : "notitle"));
+        const std::string title = named ? "title " + quoted(shortened(series.name, 44)) : "notitle";
+        const auto draw = [&](const std::string& data, const std::string& style, const std::string& legend) {
+            curves.push_back(fmt::format("{} {} lc '{}' {}", data, style, colour(index), legend));
+        };
+        const std::string style = style_of(series, plot.categories.empty(), index);
+        if (series.path.empty()) {
+            draw(fmt::format("$s{} using", i), style, title);
+            continue;
+        }
+        const Series line{"", series.path, false, series.dashed, Shape::line};
+        script += fmt::format("$p{} << END\n{}END\n", i, rows_of(line));
+        draw(fmt::format("$p{} using", i), style_of(line, true, index), "notitle");
+        draw(fmt::format("$s{} using", i), style_of(series, false, index), "notitle");
+        // One point of it puts both line and mark into the legend.
+        draw(fmt::format("$s{} every ::0::0 using", i), style, title);
     }
     return script + "plot " + join(curves) + "\n";
 }

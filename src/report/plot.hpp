@@ -28,6 +28,7 @@ struct Series {
     bool dashed = false;
     Shape shape = Shape::marks;
     std::optional<std::size_t> colour{};  ///< In the palette; by default the series' own number.
+    std::vector<PlotPoint> path{};        ///< If given, the line through the marks follows this.
 };
 
 struct Plot {

@@ -37,7 +37,14 @@ Layout by_point_number(const std::vector<Json>& points) {
 /// Against one swept key, with a series for each setting of the others. That suits a grid but not linked
 /// points, each of which would be a series of its own.
 Layout lay_out(const std::vector<Json>& points) {
-    const std::vector<Json>& first = points.front()["swept"].items();
+    std::vector<Json> first = points.front()["swept"].items();
+    // A key with one value makes no axis.
+    std::erase_if(first, [&](const Json& key) {
+        return std::all_of(points.begin(), points.end(), [&](const Json& point) {
+            return std::ranges::any_of(point["swept"].items(),
+                                       [&](const Json& each) { return each.dump() == key.dump(); });
+        });
+    });
     if (first.empty()) return by_point_number(points);
     const auto number = std::find_if(first.rbegin(), first.rend(),
                                      [](const Json& each) { return each["value"].is_number(); });
@@ -118,7 +125,10 @@ std::vector<Plot> sweep_plots(const Json& summary) {
         plot.title = title;
         plot.y_label = name + " (" + unit.symbol + ")";
         plot.from_zero = from_zero;
-        if (plot.name == "loss") plot.y_limit = shared_limit(points);
+        if (plot.name == "loss") {
+            plot.y_limit = shared_limit(points);
+            plot.note = "These are means; the limit holds for each die on each clip.";
+        }
         if (plot.name == "yield") plot.y_top = 100;
         if (!plot.series.empty()) plots.push_back(std::move(plot));
     };

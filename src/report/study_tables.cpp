@@ -8,6 +8,7 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "mc/results/exhibit.hpp"
 #include "report/comparison.hpp"
 #include "report/yield_tables.hpp"
 
@@ -139,7 +140,7 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
     Row limits;
     Row further;
     bool cornered = false;
-    const Json* best = nullptr;
+    bool digital = false;
     for (const Json& point : summary["points"].items()) {
         for (const Json& clip : point["clips"].items()) {
             add_once(clips,
@@ -152,15 +153,15 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
         add_once(limits, fmt::format("{:g} %", point["settings"]["spec.bd_rate_percent"].number()));
         for (const std::string& limit : further_limits(point)) add_once(further, limit);
         cornered = cornered || point["conditions"].items().size() > 1;
-        if (best == nullptr || point["yield"]["value"].number() > (*best)["yield"]["value"].number())
-            best = &point;
+        digital = digital || point["rung"].text() == "engine";
     }
-    if (best == nullptr) return {};
-    const Json& yield = (*best)["yield"];
-    const bool drawn = (*best)["ladder"].items().back()["drawn"].flag();
+    if (summary["points"].items().empty()) return {};
+    const Json& best = summary["points"][featured_point(summary)];
+    const Json& yield = best["yield"];
+    const bool drawn = best["ladder"].items().back()["drawn"].flag();
     const bool several = summary["points"].items().size() > 1;
     const std::string outcome =
-        drawn ? fmt::format("{} of {} dies pass", yield["passed"].integer(), (*best)["dies"].integer())
+        drawn ? fmt::format("{} of {} dies pass", yield["passed"].integer(), best["dies"].integer())
               : "the engine passes";
     std::string verdict = fmt::format(
         "The limit is a BD-rate of {} on every clip{}{}: ", join(limits, " or "),
@@ -169,8 +170,8 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
         verdict += drawn ? "no die passes" : "the engine fails";
         verdict += several ? " at any point." : ".";
     } else if (several) {
-        verdict += fmt::format("{} at {}, the first point with the highest yield.", outcome,
-                               (*best)["label"].text());
+        verdict += fmt::format("{} at {}, the {}first point with the highest yield.", outcome,
+                               best["label"].text(), drawn && digital ? "array's " : "");
     } else {
         verdict += outcome + ".";
     }

@@ -11,6 +11,15 @@ namespace anamo {
 namespace {
 constexpr std::size_t kPlottedClips = 8;
 
+/// Which design the plots are of, where there is a choice.
+std::string scope_of(const Json& point) {
+    std::string scope = at_point(point);
+    if (point["conditions"].items().size() > 1)
+        scope += (scope.empty() ? "" : ",") +
+                 (" at the first condition (" + point["conditions"][0]["label"].text() + ")");
+    return scope.empty() ? "" : "These are" + scope + ".";
+}
+
 BarChart ladder_chart(const Json& point) {
     BarChart chart{"ladder", "BD-rate of each rung" + at_point(point), "BD-rate against the baseline (%)"};
     chart.limit = bd_rate_limit(point);
@@ -47,7 +56,7 @@ Section ladder_section(const Json& summary, const Json& point) {
 
 Section curves_section(const Json& point, const StoredDetails& details) {
     Section section{"R-D curves"};
-    if (!at_point(point).empty()) section.note("These are" + at_point(point) + ".");
+    section.note(scope_of(point));
     const std::size_t clips = point["clips"].items().size();
     for (std::size_t clip = 0; clip < std::min(clips, kPlottedClips); ++clip)
         section.add(rate_distortion_plot(point, clip, details)).add(extra_bits_plot(point, clip, details));
@@ -58,7 +67,7 @@ Section curves_section(const Json& point, const StoredDetails& details) {
 Section spread_section(const Json& point, const StoredDetails& details) {
     Section section{"Spread over dies"};
     const std::vector<Plot> plots = histograms(point, details);
-    if (!plots.empty() && !at_point(point).empty()) section.note("These are" + at_point(point) + ".");
+    if (!plots.empty()) section.note(scope_of(point));
     for (const Plot& plot : plots) section.add(plot);
     return section;
 }

@@ -41,6 +41,13 @@ std::vector<KeyFigure> key_figures(const Json& point) {
                           : "the dies",
             rate["sigma"].number());
     }
+    // The limit holds for each clip, so a mean over clips that meets it may mislead.
+    if (const std::vector<Json>& clips = point["clips"].items();
+        clips.size() > 1 && rate["mean"].is_number()) {
+        double worst = -HUGE_VAL;
+        for (const Json& clip : clips) worst = std::fmax(worst, clip["bd_rate_percent"]["mean"].number());
+        detail += fmt::format("; {:+.2f} % on the worst of {} clips", worst, clips.size());
+    }
     figures.push_back({"BD-rate",
                        rate["mean"].is_null() ? "undefined" : fmt::format("{:+.2f} %", rate["mean"].number()),
                        detail, "simulated"});
@@ -109,8 +116,8 @@ Table origins(const Json& summary) {
         "Counted operations, times energies calibrated to published chips.");
     const bool generic = std::find(processes.begin(), processes.end(), "generic025") != processes.end();
     add(!processes.empty(), "Device models and mismatch", "Quoted",
-        "From the process file of " + join(processes) + "." +
-            (generic ? " generic025 has textbook values and assumed mismatch: it is no foundry's process."
+        "From the process file: " + join(processes) + "." +
+            (generic ? " The generic process has textbook values and assumed mismatch, and is no foundry's."
                      : ""));
     add(!summary["published"].items().empty() || !summary["comparisons"].items().empty(), "Papers' figures",
         "Quoted", "Marked as such where they stand.");
