@@ -29,6 +29,7 @@ std::string model_hash(const Datapath& path) {
             text += sensitivity.device;
             add(sensitivity.response);
         }
+        for (const DieTerm& term : stage->curve.die_terms) add(term.response);
     }
     return sha256(text + converter_fingerprint(path.converters));
 }
@@ -47,6 +48,8 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
                         ? ""
                         : "temporal noise, "} +
         converter_omissions(path) + "supply and substrate coupling, and the bias circuits' mismatch";
+    if (path.lab.process.die_spread.any())
+        facts.leaves_out += "; die-level variation moves the DC curves, not holds, noise, settling or power";
     if (path.any_ideal()) facts.leaves_out += "; some cells are ideal";
     facts.model_hash = model_hash(path);
     const bool real_converter = std::any_of(path.converters.parts.begin(), path.converters.parts.end(),

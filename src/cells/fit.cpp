@@ -14,12 +14,14 @@ Curve fit_curve(const PolynomialFit& fit, const std::vector<double>& nominal,
     curve.nominal = fit(nominal);
     std::vector<double> mean(nominal.size());
     std::vector<double> response(nominal.size());
+    std::vector<double> bend(nominal.size());
     for (const Perturbed& run : perturbed) {
         for (std::size_t i = 0; i < nominal.size(); ++i) {
             response[i] = (run.up[i] - run.down[i]) / 2;
-            mean[i] += (run.up[i] + run.down[i]) / 2 - nominal[i];
+            bend[i] = (run.up[i] + run.down[i]) / 2 - nominal[i];
+            mean[i] += bend[i];
         }
-        curve.sensitivities.push_back({run.device, run.variation, fit(response)});
+        curve.sensitivities.push_back({run.device, run.variation, fit(response), fit(bend)});
     }
     curve.mean = fit(mean);
     return curve;

@@ -5,10 +5,11 @@
 
 namespace anamo {
 
-Polynomial Curve::drawn(std::span<const double> draws) const {
+Polynomial Curve::drawn(std::span<const double> draws, const DieShift& shift) const {
     Polynomial sum = nominal;
     sum.add(mean);
     for (std::size_t k = 0; k < sensitivities.size(); ++k) sum.add(sensitivities[k].response, draws[k]);
+    for (const DieTerm& term : die_terms) sum.add(term.response, term.factor(shift));
     return sum;
 }
 

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "cells/die_level.hpp"
 #include "cells/polynomial.hpp"
 #include "cells/tabulated.hpp"
 #include "core/units.hpp"
@@ -30,6 +31,7 @@ struct Sensitivity {
     std::string device;
     Variation variation = Variation::threshold;
     Polynomial response;
+    Polynomial mean{};  ///< Its part of Curve::mean.
 };
 
 /// y(x) = nominal(x) + mean(x) + the sum over k of z_k response_k(x), for standard normal draws z_k.
@@ -40,9 +42,10 @@ struct Curve {
     Polynomial nominal;
     Polynomial mean;  ///< The bias that mismatch gives at second order; averaging does not shrink it.
     std::vector<Sensitivity> sensitivities;
+    std::vector<DieTerm> die_terms;  ///< What shifts of the whole die add.
 
     /// `draws` has one value for each sensitivity.
-    Polynomial drawn(std::span<const double> draws) const;
+    Polynomial drawn(std::span<const double> draws, const DieShift& shift = {}) const;
     double sigma(double x) const;
     /// Adds an error that acts on the same input, such as a hold's.
     void add(const Curve& error);

@@ -14,8 +14,9 @@ constexpr std::size_t kMemoryBudget = std::size_t{640} << 20;
 
 bool has_spread(const Datapath& path) {
     const std::vector<const Stage*> stages = path.stages();
-    return std::any_of(stages.begin(), stages.end(),
-                       [](const Stage* stage) { return !stage->curve.sensitivities.empty(); });
+    return std::any_of(stages.begin(), stages.end(), [](const Stage* stage) {
+        return !stage->curve.sensitivities.empty() || !stage->curve.die_terms.empty();
+    });
 }
 
 /// Pixels keep to their codes but for mismatch, so the margins only anchor the fit.
@@ -86,7 +87,7 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       match_fit_{match_fit(path.lab.signal)},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
-      sampler_{id, size.width},
+      sampler_{id, size.width, id ? path.plane(*id, size.width, size.height) : DiePlane{}},
       cells_(size.height + 2 * kBorderCells),
       rows_(cells_.size()),
       blocks_(size.height / 8),

@@ -9,8 +9,8 @@ namespace {
 constexpr std::size_t kVector = 8;
 }
 
-ChainSampler::ChainSampler(std::optional<DieId> die, int frame_width)
-    : die_{die}, frame_width_{frame_width} {}
+ChainSampler::ChainSampler(std::optional<DieId> die, int frame_width, const DiePlane& plane)
+    : die_{die}, frame_width_{frame_width}, plane_{plane} {}
 
 void ChainSampler::Rows::resize(std::size_t rows, std::size_t cells) {
     length_ = (cells + kVector - 1) / kVector * kVector;
@@ -32,10 +32,20 @@ const double* ChainSampler::draws(const Sensitivity& sensitivity, int y) {
     return row->values.data() + kBorderCells;
 }
 
+void ChainSampler::draw_die_factors(const Stage& stage, CellRun cells) {
+    const std::vector<DieTerm>& terms = stage.curve.die_terms;
+    die_factors_.resize(terms.size(), cells.count);
+    for (int i = 0; i < cells.count; ++i) {
+        const DieShift shift = plane_.at(cells.x + stage.at.x + i * cells.step, cells.y + stage.at.y);
+        for (std::size_t k = 0; k < terms.size(); ++k) die_factors_[k][i] = terms[k].factor(shift);
+    }
+}
+
 void ChainSampler::draw_coefficients(const Stage& stage, CellRun cells) {
     const std::vector<Sensitivity>& sensitivities = stage.curve.sensitivities;
     Polynomial base = stage.curve.nominal;
     std::vector<const double*> rows;
+    std::vector<const Polynomial*> responses;
     if (die_) {
         base.add(stage.curve.mean);
         spaced_.resize(sensitivities.size(), cells.count);
@@ -47,13 +57,21 @@ void ChainSampler::draw_coefficients(const Stage& stage, CellRun cells) {
                 row = packed;
             }
             rows.push_back(row);
+            responses.push_back(&sensitivity.response);
+        }
+        if (plane_.level()) {
+            for (const DieTerm& term : stage.curve.die_terms)
+                base.add(term.response, term.factor(plane_.at(0, 0)));
+        } else {
+            draw_die_factors(stage, cells);
+            rows.insert(rows.end(), die_factors_.all().begin(), die_factors_.all().end());
+            for (const DieTerm& term : stage.curve.die_terms) responses.push_back(&term.response);
         }
     }
     coefficients_.resize(base.coefficients.size(), cells.count);
     std::vector<double> weights(rows.size());
     for (std::size_t power = 0; power < base.coefficients.size(); ++power) {
-        for (std::size_t k = 0; k < rows.size(); ++k)
-            weights[k] = sensitivities[k].response.coefficients[power];
+        for (std::size_t k = 0; k < rows.size(); ++k) weights[k] = responses[k]->coefficients[power];
         kernels_.combine(rows, weights.data(), base.coefficients[power], coefficients_[power],
                          coefficients_.length());
     }

@@ -22,7 +22,7 @@ struct CellRun {
 /// Evaluates chains in many cells of a die at once. Without a die it gives the nominal circuit.
 class ChainSampler {
 public:
-    ChainSampler(std::optional<DieId> die, int frame_width);
+    ChainSampler(std::optional<DieId> die, int frame_width, const DiePlane& plane = {});
 
     /// One row of values for each node or power, with one value for each cell.
     class Rows {
@@ -52,14 +52,17 @@ private:
     };
 
     const double* draws(const Sensitivity& sensitivity, int y);
+    void draw_die_factors(const Stage& stage, CellRun cells);
     void draw_coefficients(const Stage& stage, CellRun cells);
 
     ArrayKernels kernels_ = array_kernels();
     std::optional<DieId> die_;
     int frame_width_;
+    DiePlane plane_;
     std::map<std::pair<std::string, Variation>, Draws> draws_;  ///< The last row of each, which stages share.
     std::map<const Sensitivity*, Draws*> known_;
     Rows spaced_;
+    Rows die_factors_;
     Rows coefficients_;
 };
 

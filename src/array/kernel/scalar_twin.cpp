@@ -30,7 +30,7 @@ const Polynomial& ScalarTwin::curve_in(const Stage& stage, Offset cell) {
         for (const Sensitivity& sensitivity : stage.curve.sensitivities) {
             draws.push_back(draw_at(*id_, sensitivity.device, sensitivity.variation, cell.x, cell.y));
         }
-        found->second = stage.curve.drawn(draws);
+        found->second = stage.curve.drawn(draws, plane_.at(cell.x, cell.y));
     }
     return found->second;
 }
@@ -59,6 +59,7 @@ double ScalarTwin::through(const Chain& chain, Offset cell, double x) {
 
 double ScalarTwin::window_cost(const FramePair& pair, Offset corner, const Route& route) {
     const double offset = path_.lab.signal.offset / path_.lab.signal.lsb();
+    if (id_) plane_ = path_.plane(*id_, pair.current->luma.width(), pair.current->luma.height());
     double cost = 0;
     for (int group = 0; group < kGroups; ++group) {
         const Offset centre = corner + group_centre(group);

@@ -34,6 +34,7 @@ private:
     std::optional<DieId> id_;
     std::optional<DieId> dac_id_;
     std::map<int, std::vector<DacWeights>> dacs_;  ///< By row.
+    DiePlane plane_;
     bool tables_ = false;
     std::map<std::pair<const Stage*, Offset>, Polynomial> curves_;
 };

@@ -9,6 +9,9 @@ namespace anamo {
 /// Gives every stage of a connected datapath its DC model and curve.
 void characterize_transfers(Datapath& path);
 
+/// The last step of that: how the curves follow die-level variation, if the study has any.
+void characterize_die_responses(Datapath& path);
+
 /// Adds what takes time: settling, the holds' errors, leakage over `frame_time`, and noise.
 void characterize_dynamics(Datapath& path, Time frame_time);
 

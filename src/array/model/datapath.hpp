@@ -70,7 +70,12 @@ struct Datapath {
     std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
     Converters converters;
     PhaseTimes slowest;  ///< Over all of the design's conditions, which share one clock.
+    Length pitch;        ///< Of the cells; known only where the study has die-level variation.
 
+    /// What all the transistors of each cell of a die share, in an array of `columns` x `rows`.
+    DiePlane plane(DieId die, int columns, int rows) const {
+        return {lab.process.die_spread, die, pitch, columns, rows};
+    }
     const Chain& operator[](Slot slot) const { return slots[static_cast<std::size_t>(slot)]; }
     Chain& operator[](Slot slot) { return slots[static_cast<std::size_t>(slot)]; }
     std::vector<Stage*> stages();

@@ -104,6 +104,7 @@ void characterize_transfers(Datapath& path) {
     const Voltage rectifier = rectifier_input_voltage(path.lab, path.match[0].front().bench.part);
     tbb::parallel_invoke([&] { characterize_match(path, rectifier); },
                          [&] { characterize_slots(path, rectifier); });
+    characterize_die_responses(path);
 }
 
 void trim_routes(Datapath& path) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "cells/draws.hpp"
+#include "spice/bench/die_response.hpp"
 
 namespace anamo {
 namespace {
@@ -26,6 +27,7 @@ public:
             add_group(corner + Offset{window % 2 * 8, window / 2 * 8} + group_centre(index % kGroups),
                       index % kGroups);
         }
+        shift_bias_circuits();
         Simulation simulation{std::move(circuit_)};
         for (const auto& [transistor, deviation] : deviations_)
             simulation.set_deviation(transistor, deviation);
@@ -34,6 +36,16 @@ public:
 
 private:
     std::string new_node() { return fmt::format("n{}", ++nodes_); }
+
+    void shift_bias_circuits() {
+        for (std::size_t i = 0; i < circuit_.transistors().size(); ++i) {
+            const PlacedTransistor& placed = circuit_.transistors()[i];
+            if (placed.in_bias)
+                deviations_.emplace_back(i, deviation_of(placed.transistor, plane_.at(0, 0), true));
+        }
+    }
+
+    const Plane& luma() const { return pair_.current->luma; }
 
     void add_stage(const Stage& stage, Offset cell, const std::string& in, const std::string& out) {
         const Part& part = stage.bench.part;
@@ -51,10 +63,14 @@ private:
                 fmt::format("i{} {} {}\n", instance, driving(in, part.sinks()), stage.added.si));
         for (std::size_t i = 0; !part.ideal() && i < part.cell->transistors.size(); ++i) {
             const std::string device = stage.device(i);
+            const Transistor& transistor = part.cell->transistors[i];
+            const Deviation own = deviation_of(transistor, draw(device, Variation::threshold),
+                                               draw(device, Variation::current_factor));
+            const Deviation shared = deviation_of(transistor, plane_.at(cell.x, cell.y), false);
             deviations_.emplace_back(
                 circuit_.transistor_index(instance, i),
-                deviation_of(part.cell->transistors[i], draw(device, Variation::threshold),
-                             draw(device, Variation::current_factor)));
+                Deviation{own.threshold + shared.threshold,
+                          own.current_factor + shared.current_factor * (1 + own.current_factor)});
         }
     }
 
@@ -68,9 +84,8 @@ private:
 
     /// Returns the node that the pixel's current drives.
     std::string add_pixel(const Frame& frame, Offset at, const Chain& into) {
-        const Plane& luma = frame.luma;
         const int code =
-            luma.row(std::clamp(at.y, 0, luma.height() - 1))[std::clamp(at.x, 0, luma.width() - 1)];
+            frame.luma.row(std::clamp(at.y, 0, luma().height() - 1))[std::clamp(at.x, 0, luma().width() - 1)];
         std::string node = new_node();
         circuit_.add_lines(fmt::format("i{} {} {}\n", node, driving(node, into.front().bench.part.sinks()),
                                        lab_.signal.current(code).si));
@@ -111,6 +126,7 @@ private:
     const FramePair& pair_;
     const Route& route_;
     Circuit circuit_;
+    DiePlane plane_ = path_.plane(die_, luma().width(), luma().height());
     std::vector<std::pair<std::size_t, Deviation>> deviations_;
     int nodes_ = 0;
     int instances_ = 0;

@@ -61,7 +61,6 @@ Voltage rectifier_input_voltage(const Lab& lab, const Part& rectifier) {
     const auto at = [&](double code) {
         return bench_operating_point(lab, bench, code, {Probe::voltage("in")})[0];
     };
-    constexpr double kTypicalDifference = 3;
     return Voltage{(at(kTypicalDifference) + at(-kTypicalDifference)) / 2};
 }
 

@@ -47,6 +47,9 @@ struct Bench {
 std::vector<double> bench_operating_point(const Lab& lab, const Bench& bench, double code,
                                           const std::vector<Probe>& probes);
 
+/// In codes, between a pixel and a good match.
+inline constexpr double kTypicalDifference = 3;
+
 /// Midway between the voltages that a rectifier holds its input at for small currents of either sign.
 Voltage rectifier_input_voltage(const Lab& lab, const Part& rectifier);
 

@@ -10,6 +10,7 @@
 #include "core/files.hpp"
 #include "core/spelling.hpp"
 #include "spice/netlist/library.hpp"
+#include "spice/process/die_spread.hpp"
 
 namespace anamo {
 
@@ -219,6 +220,7 @@ Process read_process(Settings& settings) {
     }
     read_figures(file, process);
     const std::vector<Layout> layouts = read_layouts(file, process);
+    process.die_spread = read_die_spread(settings, file, process);
     file.refuse_unread();
     process.libraries = locate(layouts, process, root, asked);
     return process;

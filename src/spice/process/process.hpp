@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "cells/die_level.hpp"
 #include "core/error.hpp"
 #include "core/settings.hpp"
 #include "core/units.hpp"
@@ -46,6 +47,7 @@ struct Process {
     bool unit_devices = false;         ///< Whether fractional gains must be built from equal transistors.
     std::vector<std::string> corners;  ///< The typical one first.
     std::vector<Device> devices;       ///< `nch`, `pch`, then any others.
+    DieSpread die_spread;              ///< As the study asks for it.
     std::shared_ptr<CornerLibraries> libraries;
 
     /// The first corner, 27 C and the process's supply.
@@ -55,7 +57,7 @@ struct Process {
     const Library& library(const std::string& corner) const;
 };
 
-/// Reads process.name and process.root.
+/// Reads the [process] keys.
 Process read_process(Settings& settings);
 
 }  // namespace anamo

@@ -1,0 +1,21 @@
+#pragma once
+#include <span>
+#include <vector>
+
+#include "spice/bench/bench.hpp"
+
+namespace anamo {
+
+/// A die's shift, as it is for one transistor.
+Deviation deviation_of(const Transistor& transistor, const DieShift& shift, bool in_bias);
+
+/// How far the rectifier's input voltage moves at each of the process's probe_shifts().
+std::vector<Voltage> rectifier_voltage_moves(const Lab& lab, const Part& rectifier);
+
+/// A real cell's response to shifts of every transistor of its bench: its own, its load's and the bias
+/// circuits'. `moves` is added to the voltages that stand for the rectifier's input: that of the drive, and
+/// with `into_rectifier` that of the load.
+std::vector<DieTerm> characterize_die_response(const Lab& lab, const Bench& bench,
+                                               std::span<const Voltage> moves, bool into_rectifier);
+
+}  // namespace anamo
