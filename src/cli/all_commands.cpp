@@ -12,6 +12,7 @@ std::vector<Command> all_commands() {
     ANAMO_COMMAND(run);
     ANAMO_COMMAND(report);
     ANAMO_COMMAND(init);
+    ANAMO_COMMAND(optimize);
     ANAMO_COMMAND(cell);
     ANAMO_COMMAND(estimate);
     ANAMO_COMMAND(encode);

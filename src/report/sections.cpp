@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "mc/results/exhibit.hpp"
+#include "report/sensitivity.hpp"
 #include "report/yield_tables.hpp"
 
 namespace anamo {
@@ -27,6 +28,7 @@ std::vector<Section> report_sections(const Json& summary, const StoredDetails& d
 
     // What does it draw, and which transistors matter?
     add(power_section(summary, point));
+    add(sensitivity_section(point));
 
     // What does one die look like?
     add(mismatch_section(point, details));

@@ -10,6 +10,7 @@
 #include "core/spelling.hpp"
 #include "mc/results/exhibit.hpp"
 #include "report/comparison.hpp"
+#include "report/sensitivity.hpp"
 #include "report/yield_tables.hpp"
 
 namespace anamo {
@@ -332,6 +333,7 @@ std::string terminal_summary(const Json& summary) {
                                verdict_table(summary), target_table(summary), published_table(summary)}) {
         if (!table.rows.empty()) text += table.text() + '\n';
     }
+    text += sensitivity_text(summary);
     for (const std::string& sentence : verdict_sentences(summary)) text += wrapped(sentence);
     return text + comparison_text(summary);
 }

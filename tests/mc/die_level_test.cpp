@@ -5,7 +5,9 @@
 
 #include "mc/plan/study.hpp"
 #include "mc/results/replicates.hpp"
+#include "mc/results/summary.hpp"
 #include "mc/verify/verify.hpp"
+#include "small_study.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -132,4 +134,18 @@ TEST_CASE("Die-level keys that would mislead are refused", "[die-level]") {
     CHECK_THROWS_WITH(read("process.die_sigma.n.threshold = '5mV'"), Says("no effect"));
     CHECK_THROWS_WITH(read("process.sobol_replicates = 8"), Says("nothing to sample"));
     CHECK_THROWS_WITH(read("process = {die_to_die = true, sobol_replicates = 2}"), Says("at least 8"));
+}
+
+TEST_CASE("A study in Sobol replicates gives its intervals over them, and never stops early", "[die-level]") {
+    const StudyResult study =
+        test::run_small_study({"process.die_to_die=true", "process.sobol_replicates=8", "dies=24",
+                               "spec.yield=0.1", "spec.bd_rate_percent=1000"});
+    const Json point = summarize(study, {})["points"].items().front();
+    REQUIRE(point["dies"].integer() == 24);
+    std::vector<double> means(8);
+    for (std::size_t die = 0; die < 24; ++die)
+        means[die % 8] += study.points[0].verdict().samples[0][die].bd_rate_percent.value_or(NAN) / 3;
+    CHECK_THAT(point["bd_rate_percent"]["ci95"].items()[1].number(),
+               WithinAbs(spread_of(means).value_or(Spread{}).ci95.value_or(Interval{}).high, 1e-9));
+    CHECK_THAT(point["yield"]["method"].text(), Says("replicates"));
 }

@@ -35,9 +35,11 @@ Axis read_axis(const std::string& name, const SettingValue& value, int order) {
 
 Settings Settings::without_sweep() const {
     Settings result = *this;
-    // Like the sweep, the published figures belong to the whole study and to none of its points.
+    // Like the sweep, the published figures and the optimizer's keys belong to the whole study and to none of
+    // its points.
     std::erase_if(result.state_->entries, [](const auto& entry) {
-        return entry.first.starts_with(kSweep) || entry.first.starts_with("published.");
+        return entry.first.starts_with(kSweep) || entry.first.starts_with("published.") ||
+               entry.first.starts_with("optimize.");
     });
     return result;
 }

@@ -22,6 +22,7 @@ struct Spec : SpecLimits {
     std::vector<SpecLimits> by_clip{};
     std::optional<double> yield{};  ///< The target, from 0 to 1.
     bool stop_early = true;         ///< Once the yield is settled against the target.
+    int sobol_replicates = 0;       ///< Of the dies that are judged; 0 where they are independent.
 
     const SpecLimits& on(std::size_t clip) const { return by_clip.empty() ? *this : by_clip[clip]; }
 };

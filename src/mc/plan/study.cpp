@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "array/state.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 
@@ -54,6 +55,22 @@ void read_digital_rungs(Settings& settings, Point& point) {
     point.full_encoder = {"full encoder", read_full_encoder_design(settings, search.range, search.codec)};
 }
 
+void read_sampling(Settings& settings, Point& point) {
+    SensitivitySettings& ranking = point.sensitivity;
+    ranking.dies = static_cast<int>(settings.integer("sensitivity.dies", ranking.dies, 0, 1000));
+    if (ranking.dies == 1) settings.refuse("sensitivity.dies", "must be 0, or 2 or more to give intervals");
+    ranking.transistors =
+        static_cast<int>(settings.integer("sensitivity.transistors", ranking.transistors, 0, 1000));
+
+    if (point.analog)
+        point.spec.sobol_replicates = point.analog->state().circuit.lab.process.die_spread.sobol_replicates;
+    if (point.spec.sobol_replicates == 0) return;
+    if (point.spec.stop_early && settings.has("spec.stop_early"))
+        settings.refuse("spec.stop_early",
+                        "needs independent dies, so it cannot go with process.sobol_replicates");
+    point.spec.stop_early = false;
+}
+
 Point read_point(Settings& settings, const std::vector<std::string>& swept_keys) {
     Point point;
     point.seed = settings.integer("seed", 1, 0, std::numeric_limits<std::int64_t>::max());
@@ -63,6 +80,7 @@ Point read_point(Settings& settings, const std::vector<std::string>& swept_keys)
     point.spec = read_spec(settings, point.clips);
     read_engine(settings, point);
     read_digital_rungs(settings, point);
+    read_sampling(settings, point);
     settings.refuse_unread();
 
     point.settings = settings.resolved();

@@ -19,6 +19,11 @@ struct DigitalEngine {
     std::shared_ptr<const DigitalDesign> design;
 };
 
+struct SensitivitySettings {
+    int dies = 0;  ///< None: no ranking.
+    int transistors = 8;
+};
+
 /// One point of a sweep: all its settings, read and checked.
 struct Point {
     std::uint64_t seed = 1;
@@ -27,6 +32,7 @@ struct Point {
     SearchSettings search;
     EncoderSettings encoder;
     Spec spec;
+    SensitivitySettings sensitivity;
 
     /// The engine under test is one of these two.
     std::optional<AnalogDesign> analog;

@@ -84,6 +84,7 @@ struct PointResult {
     std::vector<ClipFacts> clips;
     std::optional<AnalogFacts> analog;
     std::vector<Rung> ladder;
+    Json sensitivity{};  ///< Null unless the study asks for it.
 
     const Rung& baseline() const { return ladder[1]; }
     /// The rung that the yield and the verdict use.

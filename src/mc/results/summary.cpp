@@ -6,6 +6,7 @@
 #include "array/model/conditions.hpp"
 #include "mc/results/beside_paper.hpp"
 #include "mc/results/comparison.hpp"
+#include "mc/results/replicates.hpp"
 #include "mc/results/statistics.hpp"
 #include "mc/results/verdict.hpp"
 #include "mc/results/versions.hpp"
@@ -23,12 +24,12 @@ Json technology_json(Technology technology) {
 }
 
 /// Over dies, of each die's mean over the clips. A die counts only if it has a value on every clip.
-Json metric_json(const Metric& metric, const Selection& clips, bool drawn) {
+Json metric_json(const Metric& metric, const Selection& clips, bool drawn, int replicates) {
     const std::size_t dies = clips.front().samples->size();
-    std::vector<double> values;
+    std::vector<std::optional<double>> values;
     std::string reason;
     for (std::size_t die = 0; die < dies; ++die) {
-        if (const std::optional<double> mean = die_mean(clips, die, metric.value)) values.push_back(*mean);
+        values.push_back(die_mean(clips, die, metric.value));
         for (const JudgedSamples& each : clips) {
             const Sample& sample = (*each.samples)[die];
             if (sample.*metric.value || !reason.empty()) continue;
@@ -37,13 +38,13 @@ Json metric_json(const Metric& metric, const Selection& clips, bool drawn) {
     }
     Json json;
     json.set("mean", {}).set("sigma", {}).set("ci95", {}).set("range", {});
-    if (const std::optional<Spread> spread = spread_of(values)) {
+    if (const std::optional<Spread> spread = spread_over_replicates(values, replicates)) {
         json.set("mean", spread->mean).set("range", interval_json(spread->range));
         json.set("sigma", drawn ? spread->sigma : 0)
             .set("ci95", interval_json(drawn ? spread->ci95 : spread->range));
         if (drawn && !spread->sigma && reason.empty()) reason = "one die shows no spread";
     }
-    json.set("undefined_dies", dies - values.size());
+    json.set("undefined_dies", std::count(values.begin(), values.end(), std::nullopt));
     if (!reason.empty()) json.set("reason", reason);
     return json;
 }
@@ -54,7 +55,8 @@ void add_figures(Json& json, const PointResult& result, const Rung& rung,
                  std::optional<std::size_t> clip = {}, std::optional<std::size_t> condition = {}) {
     const Selection clips = select_samples(result, rung, condition.value_or(0), clip);
     json.set("dies", rung.dies());
-    for (const Metric& metric : kMetrics) json.set(metric.name, metric_json(metric, clips, rung.drawn));
+    for (const Metric& metric : kMetrics)
+        json.set(metric.name, metric_json(metric, clips, rung.drawn, result.point.spec.sobol_replicates));
     json.set("yield",
              yield_json(select_samples(result, rung, condition, clip), result.point.spec, rung.drawn));
 
@@ -189,6 +191,7 @@ Json point_json(const PointResult& result, std::size_t index) {
     }
     add_area(json, result, most_pixels);
     add_circuit(json, result.analog);
+    if (!result.sensitivity.is_null()) json.set("sensitivity", result.sensitivity);
     return json.set("ladder", ladder).set("clips", clips).set("conditions", conditions_json(result));
 }
 }  // namespace

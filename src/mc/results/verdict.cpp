@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <set>
 
+#include "mc/results/replicates.hpp"
 #include "mc/results/yield.hpp"
 
 namespace anamo {
@@ -32,6 +34,8 @@ public:
     Pairing(const PointResult& ours, const PointResult& theirs) : sides_{&ours, &theirs} {
         for (const PointResult* side : sides_) {
             const std::size_t dies = side->verdict().dies();
+            // Dies are independent of each other unless they share a replicate on one side.
+            replicates_ = std::gcd(replicates_, side->point.spec.sobol_replicates);
             if (side->verdict().drawn) dies_ = std::min(dies_.value_or(dies), dies);
         }
     }
@@ -41,13 +45,13 @@ public:
     Json figure(std::optional<double> Sample::*value) const {
         const Selection ours = select(0, 0);
         const Selection theirs = select(1, 0);
-        std::vector<double> changes;
+        std::vector<std::optional<double>> changes(dies());
         for (std::size_t die = 0; die < dies(); ++die) {
             const std::optional<double> a = die_mean(ours, index(0, die), value);
             const std::optional<double> b = die_mean(theirs, index(1, die), value);
-            if (a && b) changes.push_back(*a - *b);
+            if (a && b) changes[die] = *a - *b;
         }
-        const std::optional<Spread> spread = spread_of(changes);
+        const std::optional<Spread> spread = spread_over_replicates(changes, replicates_);
         if (!spread) return {};
         Json json;
         return json.set("mean", spread->mean)
@@ -59,16 +63,23 @@ public:
         const Selection theirs = select(1, {});
         std::size_t gained = 0;
         std::size_t lost = 0;
+        std::vector<std::optional<double>> changes;
         for (std::size_t die = 0; die < dies(); ++die) {
             const bool a = die_passes(ours, index(0, die));
             const bool b = die_passes(theirs, index(1, die));
             gained += a && !b;
             lost += b && !a;
+            changes.emplace_back((a ? 1 : 0) - (b ? 1 : 0));
         }
         const double value =
             (static_cast<double>(gained) - static_cast<double>(lost)) / static_cast<double>(dies());
-        const Interval interval =
-            dies_ ? paired_share_interval(gained, lost, *dies_) : Interval{value, value};
+        Interval interval = dies_ ? paired_share_interval(gained, lost, *dies_) : Interval{value, value};
+        if (replicates_ > 0) {
+            const Interval over = spread_over_replicates(changes, replicates_)
+                                      .value_or(Spread{})
+                                      .ci95.value_or(Interval{-1, 1});
+            interval = {std::clamp(over.low, -1.0, interval.low), std::clamp(over.high, interval.high, 1.0)};
+        }
         Json json;
         return json.set("value", value).set("ci95", interval_json(interval));
     }
@@ -82,6 +93,7 @@ private:
     }
 
     std::array<const PointResult*, 2> sides_;
+    int replicates_ = 0;
     std::optional<std::size_t> dies_;  ///< Those that both have; nothing where both are exact.
 };
 }  // namespace
@@ -128,6 +140,11 @@ Json yield_json(const Selection& selection, const Spec& spec, bool drawn) {
     if (drawn && spec.yield && spec.stop_early) {
         interval = anytime_interval(passed, dies, *spec.yield);
         method = "confidence sequence";
+    } else if (drawn && spec.sobol_replicates > 0) {
+        std::vector<std::optional<double>> passes(dies);
+        for (std::size_t die = 0; die < dies; ++die) passes[die] = die_passes(selection, die) ? 1 : 0;
+        interval = share_over_replicates(passes, spec.sobol_replicates);
+        method = "Clopper-Pearson over replicates";
     } else if (drawn) {
         interval = clopper_pearson(passed, dies);
         method = "Clopper-Pearson";

@@ -14,6 +14,7 @@
 #include "mc/run/clips.hpp"
 #include "mc/run/parallel.hpp"
 #include "mc/run/pass_queue.hpp"
+#include "mc/sensitivity/sensitivity.hpp"
 
 namespace anamo {
 namespace {
@@ -75,6 +76,7 @@ public:
     StudyResult study() {
         run();
         for (std::size_t p = 0; p < points_.size(); ++p) collect(p);
+        for (PointResult& each : result_.points) each.sensitivity = rank_error_sources(each.point, observer_);
         return std::move(result_);
     }
 
@@ -85,7 +87,7 @@ private:
     void identify_inputs() {
         std::string inputs;
         for (const PointResult& each : result_.points) {
-            inputs += fingerprint(each.point, {"dies", "video.clips"});
+            inputs += fingerprint(each.point, {"dies", "video.clips", "sensitivity."});
             for (const ClipFacts& facts : each.clips) {
                 inputs += fmt::format("{} {} {}\n", facts.sha256, facts.size.width, facts.frame_rate.si);
             }
@@ -156,7 +158,7 @@ private:
         const auto plan = [&](const char* name, const char* title, const DigitalEngine& engine) {
             std::vector<std::string> unused{"seed",        "dies",      "engine", "video.",
                                             "search.",     "baseline.", "spec.",  "process.",
-                                            "conditions.", "cells.",    "array."};
+                                            "conditions.", "cells.",    "array.", "sensitivity."};
             for (const std::string& other : digital_engine_names()) {
                 if (other != engine.name) unused.push_back("digital." + other + ".");
             }
@@ -238,8 +240,9 @@ private:
     void plan_ideal_array(std::size_t p) {
         if (arrays_[p].empty()) return;
         const Point& point = points_[p];
-        const std::string settings = fingerprint(
-            point, {"seed", "dies", "video.", "baseline.", "spec.", "process.", "conditions.", "cells."});
+        const std::string settings =
+            fingerprint(point, {"seed", "dies", "video.", "baseline.", "spec.", "process.", "conditions.",
+                                "cells.", "sensitivity."});
         PlannedRung& planned =
             add_rung(p, "ideal_array", "Ideal array", "textbook cells in the array's window");
         for (std::size_t c = 0; c < clip_count(p); ++c) {
