@@ -36,7 +36,5 @@ if(ANAMO_TESTS)
 endif()
 
 foreach(layer core video cells motion spice array digital codec mc report cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
-    add_subdirectory(src/${layer})
-  endif()
+  add_subdirectory(src/${layer})
 endforeach()

@@ -1,20 +1,48 @@
-# g++ 12 warns falsely under -Wrestrict about "text" + std::string.
+# g++ 12 warns falsely about "text" + std::string, under the three that are switched off for it.
 function(anamo_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-                                           $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<BOOL:${ANAMO_WERROR}>:-Werror>)
+                                           "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-array-bounds>"
+                                           -Wno-error=invalid-pch $<$<BOOL:${ANAMO_WERROR}>:-Werror>)
 endfunction()
 
+# The standard headers take a third of the build, so they are compiled once for each level of optimization.
+# A compiler cache does better without that.
+if(CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
+endif()
+set(ANAMO_COMMON_HEADERS <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex>
+                         <optional> <set> <span> <string> <vector>)
+set(ANAMO_COLD_OPTIONS $<$<BOOL:${ANAMO_SANITIZE}>:-O0>)
+find_package(fmt REQUIRED)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
+foreach(headers anamo_hot_headers anamo_cold_headers)
+  add_library(${headers} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/empty.cpp)
+  anamo_warnings(${headers})
+  target_link_libraries(${headers} PRIVATE fmt::fmt)
+  target_precompile_headers(${headers} PRIVATE ${ANAMO_COMMON_HEADERS} <fmt/core.h>)
+endforeach()
+target_compile_options(anamo_cold_headers PRIVATE ${ANAMO_COLD_OPTIONS})
+
 # Builds src/NAME as the library anamo_NAME and tests/NAME as the program test_NAME.
+#   COLD         it touches no pixel, so the sanitizers need not wait for it to be optimized
 #   LAYERS       the folders that it may include from
 #   LIBRARIES    what its sources use
 #   TEST_LIBRARIES  what its tests use besides
 # A file named *main.cpp is left for an executable of its own.
 function(anamo_layer name)
-  cmake_parse_arguments(ARG "" "" "LAYERS;LIBRARIES;TEST_LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "COLD" "" "LAYERS;LIBRARIES;TEST_LIBRARIES" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
   add_library(anamo_${name} STATIC ${sources})
   anamo_warnings(anamo_${name})
+  if(ARG_COLD)
+    target_compile_options(anamo_${name} PRIVATE ${ANAMO_COLD_OPTIONS})
+  endif()
+  if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS AND ARG_COLD AND ANAMO_SANITIZE)
+    target_precompile_headers(anamo_${name} REUSE_FROM anamo_cold_headers)
+  elseif(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+    target_precompile_headers(anamo_${name} REUSE_FROM anamo_hot_headers)
+  endif()
 
   # Each layer's include root holds that one folder, so an include against the order does not compile.
   set(root ${PROJECT_BINARY_DIR}/layers/${name})
@@ -28,7 +56,10 @@ function(anamo_layer name)
   if(ANAMO_TESTS AND tests)
     add_executable(test_${name} ${tests})
     target_link_libraries(test_${name} PRIVATE anamo_${name} anamo_test_support ${ARG_TEST_LIBRARIES})
-    target_compile_options(test_${name} PRIVATE -O1) # Tests compile twice as fast so.
+    target_compile_options(test_${name} PRIVATE -O0) # Tests take longer to optimize than to run.
+    if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+      target_precompile_headers(test_${name} REUSE_FROM anamo_test_support)
+    endif()
     add_test(NAME ${name} COMMAND test_${name})
     # Cell models are cached per build tree, never in the user's own cache.
     set_tests_properties(${name} PROPERTIES TIMEOUT 1200 ENVIRONMENT ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache)

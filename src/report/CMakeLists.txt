@@ -1,5 +1,5 @@
 find_path(MUSTACHE_INCLUDE_DIR mustache.hpp PATH_SUFFIXES kainjow REQUIRED)
-anamo_layer(report LAYERS mc)
+anamo_layer(report COLD LAYERS mc)
 
 # The page's template is compiled in.
 file(READ page.mustache PAGE_TEMPLATE)

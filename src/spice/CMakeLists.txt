@@ -1,10 +1,6 @@
 pkg_check_modules(NGSPICE REQUIRED IMPORTED_TARGET ngspice)
 
-set(layers core)
-if(TARGET anamo_cells)
-  list(APPEND layers cells)
-endif()
-anamo_layer(spice LAYERS ${layers})
+anamo_layer(spice COLD LAYERS core cells)
 
 # libngspice is global state and dies on bad input, so only this program links it.
 add_executable(anamo-spice worker/main.cpp)
