@@ -69,6 +69,14 @@ std::vector<std::string> simulate(Datapath& circuit, Frequency frame_rate) {
                         100 * error));
     }
     characterize_dynamics(circuit, 1 / frame_rate);
+    double droop = 0;
+    for (const Stage* stage : circuit.stages()) droop = std::max(droop, std::abs(stage->droop));
+    if (droop > 1) {
+        warnings.push_back(
+            fmt::format("a reference memory leaks by up to {:.1f} codes in a frame, which is part of the "
+                        "loss; a larger cells.memory.hold_size or array.keeper may help",
+                        droop));
+    }
     for (const std::string& warning : characterize_converters(circuit)) warnings.push_back(warning);
     trim_routes(circuit);
     return warnings;

@@ -44,9 +44,7 @@ TEST_CASE("Every model is within 5 % of the mismatch on draws that it was not fi
     for (const Stage* stage : path.stages()) {
         CAPTURE(design, stage->label());
         CHECK(stage->model.mismatch_sigma > 0);
-        // Current drawn from the rectifier passes no mirror, so its mismatch is all in the other sign.
-        const double sigma = (stage->bench.reversed ? path.match[0].front() : *stage).model.mismatch_sigma;
-        CHECK(stage->model.model_error < 0.05 * sigma);
+        CHECK(stage->model.model_error < 0.05 * stage->model.mismatch_sigma);
     }
 }
 
@@ -143,6 +141,8 @@ TEST_CASE("A reference memory droops over a frame unless its input is kept up") 
                path[Slot::reference_to_p].front().model.curve.nominal(200);
     };
     CHECK(droop("array.keeper=0") < -10);
+    CHECK_THAT(array_of({"array.keeper=0"}).facts().warnings.at(0), Says("leaks"));
+    CHECK(array_of({}).facts().warnings.empty());
     CHECK(std::abs(droop("array.keeper=100pA")) < 1.2);
 }
 

@@ -27,6 +27,7 @@ struct Stage {
     CellModel model;  ///< At DC, under the netlist's own names.
     Curve curve;      ///< With any hold's error, and with the die's names for the devices.
     Time settling;
+    double droop = 0;  ///< In codes: what a reference memory loses of white in a frame.
     OutputNoise noise;
     Tabulated hold_variance;  ///< Empty where nothing is held.
 

@@ -70,8 +70,11 @@ private:
         const Bench hold = hold_bench(stage.bench.part.spec.polarity, stage.bench.input);
         stage.settling = settling_time(lab_, hold, {}, {255, 0, 255});
         add_hold_error(stage, hold_error(lab_, hold), stage.input_instance);
-        if (stage.input_instance != "current")
-            stage.curve.nominal.add(leakage_error(lab_, hold, frame_time_, settings_.keeper));
+        if (stage.input_instance != "current") {
+            const Polynomial leakage = leakage_error(lab_, hold, frame_time_, settings_.keeper);
+            stage.curve.nominal.add(leakage);
+            stage.droop = -leakage(255);
+        }
         if (settings_.noise) stage.hold_variance = hold_noise_variance(lab_, hold);
     }
 

@@ -86,6 +86,11 @@ void characterize_match(Datapath& path, Voltage rectifier) {
     path.match[1] = chain;
     path.match[1].front().bench.reversed = true;
     characterize_stage(lab, path.match[1].front(), Current{});
+    // One sign may pass no mirror, and so have next to no mismatch. A fit is judged against the whole
+    // rectifier's.
+    double& positive = chain.front().model.mismatch_sigma;
+    double& negative = path.match[1].front().model.mismatch_sigma;
+    positive = negative = std::max(positive, negative);
 
     tbb::parallel_for_each(path.groups, [&](Chain& group) {
         InputRange sum = input;
