@@ -218,11 +218,11 @@ TEST_CASE("A user's own netlist serves, and one that cannot is refused by name")
 }
 
 TEST_CASE("A poor fit is never used silently") {
-    const std::vector<std::string> warnings =
-        check_models(transfers_of({"cells.mirror.size=0.7um", "array.offset=20nA", "array.average=uniform",
-                                   "cells.average.size=2.88um"}));
-    CHECK(std::any_of(warnings.begin(), warnings.end(),
-                      [](const std::string& text) { return text.find("off ngspice") != std::string::npos; }));
+    // With so little bias, the squarer turns into a straight line within a few codes.
+    CHECK_THAT(check_models(transfers_of({"cells.squarer.i0=0.2uA"})).at(0),
+               Says("squarer") && Says("off ngspice"));
+    CHECK_THROWS_WITH(check_models(transfers_of({"cells.squarer.i0=0.1uA"})),
+                      Says("cannot stand for this cell"));
 }
 
 TEST_CASE("Readings are cached by circuit and procedure, and a damaged file is simulated again") {

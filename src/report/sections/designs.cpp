@@ -63,7 +63,7 @@ std::vector<Section> comparison_sections(const Json& summary) {
     std::vector<Section> sections;
     for (const ComparisonView& view : comparison_views(summary)) {
         const Json& designs = summary["comparisons"][sections.size()]["designs"];
-        Section& section = sections.emplace_back("Which design wins");
+        Section& section = sections.emplace_back(Section{"Which design wins"});
         section.say(view.verdict, Paragraph::Role::verdict);
         if (!view.front.designs.empty()) section.add(front_figure(view.front));
         section.add(view.powers).add(view.metrics);
