@@ -12,6 +12,7 @@
 #include "array/model/topology.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
+#include "core/spelling.hpp"
 
 namespace anamo {
 namespace {
@@ -56,6 +57,24 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
                                             [](const ConverterPart& one) { return !one.part.ideal(); });
     if (!path.all_ideal() || real_converter) facts.simulator = ngspice_version();
     return facts;
+}
+
+/// A user's mirror does not replace the other cells that are built from mirrors.
+void warn_of_default_cells(const CellSet& cells, std::vector<std::string>& warnings) {
+    const auto own = [](const CellSpec& cell) { return !cell.ideal() && !cell.shipped; };
+    if (!own(cells.mirror.n) && !own(cells.mirror.p)) return;
+    const auto unsized = [](const CellSpec& cell) {
+        return cell.shipped && !cell.parameters.contains("size") && !cell.parameters.contains("w") &&
+               !cell.parameters.contains("l");
+    };
+    std::vector<std::string> tables;
+    if (unsized(cells.average.n) || unsized(cells.average.p)) tables.emplace_back("cells.average");
+    if (unsized(cells.memory.n) || unsized(cells.memory.p)) tables.emplace_back("cells.memory");
+    if (tables.empty()) return;
+    warnings.push_back(
+        fmt::format("your mirror netlist does not reach {}, where shipped circuits stay at 2.88 um; set "
+                    "circuit or size there",
+                    join(tables, " and ")));
 }
 
 /// Simulates the cells of a connected circuit, and returns warnings.
@@ -141,6 +160,7 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) co
         array.circuit = only_at(k).state().circuit;
         array.facts.warnings =
             (conditions().size() > 1 ? simulate_among_others : simulate)(array.circuit, frame_rate);
+        if (k == 0) warn_of_default_cells(array.circuit.settings.cells, array.facts.warnings);
         array.circuit.slowest = slowest;
         slowest = Timing{array.circuit}.settled_phases();
     }

@@ -78,7 +78,8 @@ void StudySession::identified(const StudyIdentity& identity) {
     directory_.claim(claimed);
     // Until its cells are characterized a study may yet be refused, and its folder must stay free for the
     // cure.
-    if (!identity.models.empty()) state_.claim(claimed, target_.request);
+    if (identity.models.empty()) return state_.propose(target_.request);
+    state_.claim(claimed, target_.request);
 }
 
 Outcome StudySession::finish(const StudyResult& study) {

@@ -9,6 +9,7 @@
 #include "core/spelling.hpp"
 #include "mc/results/comparison.hpp"
 #include "report/hexagon.hpp"
+#include "report/point_notes.hpp"
 
 namespace anamo {
 namespace {
@@ -38,7 +39,7 @@ public:
         : comparison_{comparison}, designs_{comparison["designs"].items()}, points_{points} {}
 
     ComparisonView view() const {
-        ComparisonView view{verdict(), powers(), metrics(), front(), {}};
+        ComparisonView view{headline(), verdict(), powers(), metrics(), front(), {}};
         for (std::size_t i = 0; i < std::min(designs_.size(), kMaxHexagons); ++i)
             view.hexagons.emplace_back(designs_[i]["name"].text(),
                                        hexagon_svg(designs_[i], comparison_["designs"]));
@@ -65,18 +66,35 @@ private:
                            signed_text(design["bd_rate_percent"], 2, "%"));
     }
 
+    /// The designs that would qualify if their power were known. Any of them might take the least.
+    Texts unranked() const {
+        Texts names;
+        for (const Json& design : designs_) {
+            if (design["handicap"].text() == "no power model") names.push_back(design["name"].text());
+        }
+        return names;
+    }
+
+    std::string headline() const {
+        if (const Texts names = unranked(); !names.empty()) {
+            return fmt::format(
+                "No winner is declared, as there is no power figure for {} within {:g} % BD-rate: {}. "
+                "Ideal cells have no power model.",
+                names.size() > 1 ? "these designs" : "this design", limit(), join(names, "; "));
+        }
+        const std::vector<Json>& ranking = comparison_["ranking"].items();
+        if (ranking.empty())
+            return fmt::format("No design wins: none keeps up and stays within {:g} % BD-rate.", limit());
+        return fmt::format("The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
+                           standing(design_at(ranking.front())), limit());
+    }
+
     std::string verdict() const {
         const std::vector<Json>& ranking = comparison_["ranking"].items();
-        std::string text;
-        if (ranking.empty()) {
-            text = fmt::format(
-                "No design wins: none with a power figure keeps up and stays within {:g} % BD-rate.",
-                limit());
-        } else {
+        std::string text = headline();
+        if (!unranked().empty()) return text;
+        if (!ranking.empty()) {
             const Json& winner = design_at(ranking.front());
-            text = fmt::format(
-                "The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
-                standing(winner), limit());
             if (ranking.size() > 1) {
                 const Json& second = design_at(ranking[1]);
                 text += fmt::format(" Next is {}, at {:.2f} times its power.", standing(second),
@@ -131,7 +149,9 @@ private:
         std::string text = design["handicap"].text();
         for (std::size_t place = 0; place < ranking.size(); ++place) {
             if (ranking[place].integer() == design["point"].integer())
-                text = place == 0 ? "wins" : fmt::format("place {}", place + 1);
+                text = !unranked().empty() ? "qualifies"
+                       : place == 0        ? "wins"
+                                           : fmt::format("place {}", place + 1);
         }
         return text + (design["on_front"].flag() ? ", on the front" : "");
     }
@@ -226,8 +246,13 @@ private:
 
 std::vector<ComparisonView> comparison_views(const Json& summary) {
     std::vector<ComparisonView> views;
-    for (const Json& comparison : summary["comparisons"].items())
+    for (const Json& comparison : summary["comparisons"].items()) {
         views.push_back(Viewer{comparison, summary["points"]}.view());
+        if (summary["comparisons"].items().size() == 1) continue;
+        std::vector<std::int64_t> points;
+        for (const Json& design : comparison["designs"].items()) points.push_back(design["point"].integer());
+        views.back().headline.insert(0, at_points(points));
+    }
     return views;
 }
 

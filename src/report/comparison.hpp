@@ -11,7 +11,8 @@ namespace anamo {
 
 /// One of the summary's `comparisons`, ready to show.
 struct ComparisonView {
-    std::string verdict;  ///< Which design wins.
+    std::string headline;  ///< Which design wins, in a sentence.
+    std::string verdict;   ///< The same, and how the others stand.
     Table powers;
     Table metrics;
     FrontPlot front;

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "mc/results/exhibit.hpp"
 #include "report/comparison.hpp"
+#include "report/point_notes.hpp"
 #include "report/sensitivity.hpp"
 #include "report/yield_tables.hpp"
 
@@ -34,15 +36,18 @@ std::string change(const Json& value, int decimals, const char* unit) {
     return value.is_null() ? kNone : fmt::format("{:+.{}f} {}", value.number(), decimals, unit);
 }
 
+bool has_footnote(const Table& table) {
+    return std::any_of(table.notes.begin(), table.notes.end(),
+                       [](const std::string& note) { return note.starts_with('*'); });
+}
+
 /// A mean, marked and explained where some dies have no value.
 std::string bd_cell(const Json& metric, int decimals, const char* unit, Table& table) {
     if (metric["undefined_dies"].integer() == 0) return change(metric["mean"], decimals, unit);
     constexpr const char* kNote =
         "* Undefined for some or all dies, which the mean leaves out; a die with no BD-rate fails. One "
         "reason: ";
-    const bool noted = std::any_of(table.notes.begin(), table.notes.end(),
-                                   [](const std::string& note) { return note.starts_with(kNote); });
-    if (!noted) table.note(kNote + metric["reason"].text() + ".");
+    if (!has_footnote(table)) table.note(kNote + metric["reason"].text() + ".");
     return (metric["mean"].is_null() ? "undefined" : change(metric["mean"], decimals, unit)) + "*";
 }
 
@@ -98,23 +103,57 @@ std::string setting_text(const Json& value) {
     return value.kind() == Json::Kind::text ? value.text() : value.dump();
 }
 
-/// A row for each point, which starts with its number and its swept values.
-Table by_point(const Json& summary, const std::string& title, const Row& headings,
-               const std::function<Row(const Json&, Table&)>& cells) {
+Row swept_keys(const Json& summary) {
     Row keys;
     for (const Json& point : summary["points"].items()) {
         for (const Json& swept : point["swept"].items()) add_once(keys, swept["key"].text());
     }
-    Table table{title, Row{"Point"} + keys + headings, 1 + keys.size(), {}, {}};
+    return keys;
+}
+
+/// Whether the points set different keys, so that a column for each key would be mostly gaps.
+bool linked(const Json& summary) {
+    const std::size_t keys = swept_keys(summary).size();
+    const std::vector<Json>& points = summary["points"].items();
+    return std::any_of(points.begin(), points.end(),
+                       [&](const Json& point) { return point["swept"].items().size() < keys; });
+}
+
+std::string design_cell(const Json& point) {
+    return point["label"].text().empty() ? "(the study as it is)" : point["label"].text();
+}
+
+/// A row for each point that has cells, which starts with its number and what it sets. A note that does not
+/// hold for every row names its points.
+Table by_point(const Json& summary, const std::string& title, const Row& headings,
+               const std::function<Row(const Json&, Table&)>& cells) {
+    const bool in_one_column = linked(summary);
+    const Row labels = !in_one_column                       ? swept_keys(summary)
+                       : legend_table(summary).rows.empty() ? Row{"Design"}
+                                                            : Row{};
+    Table table{title, Row{"Point"} + labels + headings, 1 + labels.size(), {}, {}};
+    std::map<std::string, std::vector<std::int64_t>> points_of_note;
     for (const Json& point : summary["points"].items()) {
+        Table own;
+        const Row figures = cells(point, own);
+        if (figures.empty()) continue;
         Row row{point["point"].dump()};
-        for (const std::string& key : keys) {
-            row.emplace_back("(not swept)");
+        for (const std::string& key : labels) {
+            row.push_back(design_cell(point));
             for (const Json& swept : point["swept"].items()) {
                 if (swept["key"].text() == key) row.back() = swept["text"].text();
             }
         }
-        table.rows.push_back(row + cells(point, table));
+        table.rows.push_back(row + figures);
+        for (const std::string& note : own.notes) {
+            if (note.starts_with('*') && has_footnote(table)) continue;
+            table.note(note);
+            points_of_note[note].push_back(point["point"].integer());
+        }
+    }
+    for (std::string& note : table.notes) {
+        const std::vector<std::int64_t>& points = points_of_note[note];
+        if (!note.starts_with('*') && points.size() < table.rows.size()) note.insert(0, at_points(points));
     }
     return table;
 }
@@ -181,6 +220,18 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
                         join(baselines, "; or "), summary["bd_method"].text())};
 }
 
+Table legend_table(const Json& summary) {
+    constexpr std::size_t kLongestInColumn = 32;
+    Table table{"Points", {"Point", "Design"}, 2, {}, {}};
+    std::size_t longest = 0;
+    for (const Json& point : summary["points"].items()) {
+        table.rows.push_back({point["point"].dump(), design_cell(point)});
+        longest = std::max(longest, point["label"].text().size());
+    }
+    if (longest <= kLongestInColumn || !linked(summary)) table.rows.clear();
+    return table;
+}
+
 Table verdict_table(const Json& summary) {
     return by_point(summary, "Loss, yield, power and area", kFigureHeadings + Row{"Area"},
                     [](const Json& point, Table& table) {
@@ -194,7 +245,7 @@ Table ladder_table(const Json& summary) {
     for (const Json& point : summary["points"].items()) {
         for (const Json& rung : point["ladder"].items()) add_once(titles, rung["title"].text());
     }
-    return by_point(summary, "Loss ladder (BD-rate)", titles, [&](const Json& point, Table& table) {
+    Table ladder = by_point(summary, "Loss ladder (BD-rate)", titles, [&](const Json& point, Table& table) {
         Row row(titles.size(), kNone);
         for (const Json& rung : point["ladder"].items()) {
             const auto column =
@@ -206,6 +257,8 @@ Table ladder_table(const Json& summary) {
         }
         return row;
     });
+    if (const std::string note = zero_vector_note(summary); !note.empty()) ladder.note(note);
+    return ladder;
 }
 
 Table power_table(const Json& summary) {
@@ -242,7 +295,7 @@ Table vector_table(const Json& summary) {
 
 Table activity_table(const Json& summary) {
     const Row headings{"Operations", "Memory bytes", "Cycles", "As published", "For", "Normalized"};
-    Table table = by_point(
+    return by_point(
         summary, "Digital engines: work a macroblock, and power", headings,
         [](const Json& point, Table& notes) {
             const Json& power = point["power"];
@@ -257,8 +310,6 @@ Table activity_table(const Json& summary) {
                 count(activity["cycles_per_macroblock"]),     si(power["as_published_w"], "W"),
                 technology(power["published_for"]),           si(point["power_w"], "W")};
         });
-    std::erase_if(table.rows, [&](const Row& row) { return row.size() < table.headings.size(); });
-    return table;
 }
 
 Table published_table(const Json& summary) {
@@ -328,9 +379,10 @@ std::vector<Table> reference_tables(const Json& point) {
 
 std::string terminal_summary(const Json& summary) {
     std::string text;
-    for (const Table& table : {ladder_table(summary), vector_table(summary), activity_table(summary),
-                               power_table(summary), difference_table(summary), condition_table(summary),
-                               verdict_table(summary), target_table(summary), published_table(summary)}) {
+    for (const Table& table :
+         {legend_table(summary), ladder_table(summary), vector_table(summary), activity_table(summary),
+          power_table(summary), difference_table(summary), condition_table(summary), verdict_table(summary),
+          target_table(summary), published_table(summary)}) {
         if (!table.rows.empty()) text += table.text() + '\n';
     }
     text += sensitivity_text(summary);

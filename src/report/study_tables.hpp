@@ -11,6 +11,9 @@ namespace anamo {
 /// What was run, and what passed, in a few sentences.
 std::vector<std::string> verdict_sentences(const Json& summary);
 
+/// What each linked point sets. It has rows only if that is too long for a column of the other tables.
+Table legend_table(const Json& summary);
+
 /// With a row for each point.
 Table verdict_table(const Json& summary);
 Table ladder_table(const Json& summary);

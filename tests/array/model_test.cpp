@@ -208,6 +208,7 @@ TEST_CASE("A user's own netlist serves, and one that cannot is refused by name")
     const Datapath path = transfers_of({own});
     CHECK_THAT(path[Slot::n_far].front().curve.nominal(128), WithinAbs(128, 8));
     CHECK(path.match[0].back().bench.part.spec.circuit == "simple");
+    CHECK_THAT(array_of({own}).facts().warnings.back(), Says("cells.average and cells.memory"));
 
     const std::string stuck =
         ".subckt stuck in out vdd\nm1 in in vdd vdd pch w=6u l=3u\nm2 out vdd vdd vdd pch w=6u l=3u\n.ends\n";

@@ -198,3 +198,28 @@ TEST_CASE_METHOD(Workspace, "init writes a valid study, and never over a file") 
     CHECK(read_text_file(study) == before);
     CHECK_THAT(refusal({"init", "zzz"}), Says("quick-start"));
 }
+
+TEST_CASE("hints name the key and the unit that were meant") {
+    for (const std::string key : {"cells.miror.size", "cell.mirror.size", "mirror.size", "miror.size"}) {
+        for (const char* cells : {"cells.ideal=true", "cells.ideal=false"})
+            CHECK_THAT(refusal({"run", "--set", cells, "--set", key + "=3um"}),
+                       Says("mean \"cells.mirror.size\""));
+    }
+    CHECK_THAT(refusal({"run", "--set", "spec.area=30"}), Says("\"30mm2\""));
+}
+
+TEST_CASE("encode names its codec, and warns of a misleading extension") {
+    const test::ScratchDirectory folder;
+    const std::string study =
+        folder.write("s.toml", "engine = 'full'\nvideo = {frames = 2, scale = '48x32'}");
+    const std::string vectors = folder.path() / "v.csv";
+    REQUIRE(invoke({"estimate", "synthetic", "--study", study, "-o", vectors}).status == 0);
+    const auto encode = [&](const char* name) {
+        return invoke({"encode", "synthetic", "--study", study, "--vectors", vectors, "--qp", "8", "-o",
+                       folder.path() / name});
+    };
+    CHECK_THAT(encode("x.264").errors, Says("suggests H.264") && Says("encoder.codec=h264"));
+    CHECK_THAT(encode("x.MP4").errors, Says("suggests a container"));
+    CHECK_THAT(encode("x.m4v").errors, !Says("suggests"));
+    CHECK_THAT(encode("x.m4v").out, Says("as MPEG-4 Part 2"));
+}

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <random>
 
+#include "cli/study_session.hpp"
 #include "core/files.hpp"
 #include "invoke.hpp"
 #include "loopback_slurm.hpp"
@@ -148,4 +149,24 @@ TEST_CASE_METHOD(LongRun, "four shards on Slurm give the unbroken run's dies") {
     REQUIRE(slurm.wait_for_empty_queue());
     CHECK(dies(out) == unbroken);
     CHECK(std::distance(fs::directory_iterator{at(out + "/state/shards")}, {}) == 4);
+}
+
+TEST_CASE_METHOD(LongRun, "a run that ends before its cell models is resumed from its folder") {
+    struct Killed {};
+    struct DyingSession : StudySession {
+        using StudySession::StudySession;
+        void identified(const StudyIdentity& identity) override {
+            StudySession::identified(identity);
+            throw Killed{};
+        }
+    };
+    {
+        std::ostringstream errors;
+        Progress progress{errors, false};
+        DyingSession session{{{fs::current_path(), study, read_text_file(study), {}, {}}, at("early")},
+                             progress};
+        CHECK_THROWS_AS(run_study(session.points(), session), Killed);
+    }
+    CHECK_FALSE(fs::exists(at("early/state/models.json")));
+    CHECK(dies_of("early", {"run", at("early")}) == dies_of("whole", run("whole")));
 }

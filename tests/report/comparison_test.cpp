@@ -4,6 +4,7 @@
 #include "mc/run/runner.hpp"
 #include "report/comparison.hpp"
 #include "report/page.hpp"
+#include "report/point_notes.hpp"
 #include "report/study_tables.hpp"
 #include "support/catch.hpp"
 
@@ -88,7 +89,11 @@ TEST_CASE("A design that is too slow or has no power cannot win", "[comparison]"
     const Json& designs = summary["comparisons"].items().at(0)["designs"];
     CHECK(designs.items().at(0)["handicap"].text() == "too slow");
     CHECK(designs.items().at(1)["handicap"].text() == "no power model");
-    CHECK_THAT(comparison_text(summary), Says("No design wins"));
+    CHECK_THAT(comparison_text(summary), Says("No winner is declared"));
+    CHECK_THAT(comparison_text(summary_of({{"analog", 2.0, Json()}, {"full", 0.0, 1.0}})),
+               Says("No winner is declared") && !Says("wins") && !Says("No array qualifies"));
+    CHECK_THAT(comparison_text(summary_of({{"analog", 9.0, Json()}, {"full", 6.0, 1.0}})),
+               Says("No design wins"));
 }
 
 TEST_CASE("Only points on an equal footing are compared", "[comparison]") {
@@ -112,15 +117,46 @@ TEST_CASE("A sweep of engines is compared in the terminal and in the report", "[
     for (const Json& design : summary["comparisons"].items().at(0)["designs"].items())
         names.push_back(design["name"].text());
     CHECK(names == std::vector<std::string>{"analog", "full", "ibs, iterations 1", "ibs, iterations 2"});
-    CHECK_THAT(terminal_summary(summary), Says("The winner is ibs, iterations 1") &&
-                                              Says("Wang's six metrics") &&
+    CHECK_THAT(terminal_summary(summary), Says("No winner is declared") && Says("Wang's six metrics") &&
                                               Says("The power of ibs leaves out"));
     const ReportPage page = render_report(summary);
     CHECK(page.warning.empty());
-    CHECK_THAT(page.html, Says("The winner is") && Says(">Digital, estimated<") && Says(">Utilization<"));
+    CHECK_THAT(page.html,
+               Says("No winner is declared") && Says(">Digital, estimated<") && Says(">Utilization<"));
 }
 
 TEST_CASE("A design's name stays text in the chart", "[comparison]") {
     const FrontPlot plot{"", "", 5, {{"a' `b` <c>", 1, Power{1e-3}, true, true}}};
     CHECK_THAT(draw_svg(plot, "x"), Says(">a' `b` &lt;c&gt;<"));
+}
+
+TEST_CASE("Linked points get one column or a legend, and notes name their points", "[comparison]") {
+    const Json brief = run("sweep.points = [{engine = 'full'}, {engine = 'ibs'}, {dies = 1}]");
+    CHECK(legend_table(brief).rows.empty());
+    CHECK(power_table(brief).headings.at(1) == "Design");
+    CHECK_THAT(power_table(brief).text(), Says("engine = ibs") && Says("At point 2: Power is not given") &&
+                                              Says("\nThe baseline's power"));
+    CHECK(at_points({0, 1, 2, 4, 5}) == "At points 0 to 2, 4, 5: ");
+
+    const Json wordy =
+        run("sweep.points = [{engine = 'full'}, {engine = 'ibs', digital.ibs.iterations = 1}]");
+    CHECK(power_table(wordy).headings.at(1) == "Power");
+    CHECK_THAT(terminal_summary(wordy), Says("digital.ibs.iterations = 1") && !Says("not swept"));
+    const std::string html = render_report(wordy).html;
+    CHECK(html.find("The winner is ibs") < html.find("The limit is a BD-rate"));
+}
+
+TEST_CASE("Dies that clearly beat the nominal circuit are explained", "[comparison]") {
+    const auto note = [](const std::string& modes, const std::string& dies) {
+        return zero_vector_note(
+            Json::parse(R"({"points": [{"point": 0, "settings": {"encoder.modes": ")" + modes +
+                        R"("}, "ladder": [{"rung": "nominal", "bd_rate_percent": {"mean": 5}},
+            {"drawn": true, "bd_rate_percent": )" +
+                        dies + "}]}]}"));
+    };
+    CHECK_THAT(note("given", R"({"ci95": [3, 4], "range": [1, 6]})"), Says("zero vector") && Says("\"rd\""));
+    CHECK_THAT(note("given", R"({"range": [2, 2]})"), Says("zero vector"));
+    CHECK(note("given", R"({"ci95": [3, 6], "range": [4, 4.9]})").empty());
+    CHECK(note("given", "{}").empty());
+    CHECK(note("rd", R"({"ci95": [3, 4], "range": [1, 6]})").empty());
 }

@@ -48,7 +48,31 @@ void warn_if_short(const std::vector<MotionField>& fields, const std::string& fi
                     file, covered - 1, fields.size() - 1, covered));
 }
 
-Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& file) {
+const char* codec_name(bool h264) { return h264 ? "H.264" : "MPEG-4 Part 2"; }
+
+void warn_if_misnamed(const std::string& file, bool h264, Progress& progress) {
+    std::string extension = std::filesystem::path{file}.extension().string();
+    for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    const auto among = [&](std::initializer_list<std::string_view> names) {
+        return std::find(names.begin(), names.end(), extension) != names.end();
+    };
+    const auto warn = [&](const char* suggested, const std::string& cure) {
+        progress.say(
+            fmt::format("warning: the name {} suggests {}, but the file is a bare {} stream; name it *{}{}",
+                        file, suggested, codec_name(h264), h264 ? ".264" : ".m4v", cure));
+    };
+    if (h264 ? among({".m4v", ".mp4v", ".cmp"}) : among({".264", ".h264", ".avc", ".jsv", ".26l"})) {
+        warn(codec_name(!h264), fmt::format(", or use --set encoder.codec={}", h264 ? "mpeg4" : "h264"));
+    } else if (among({".mp4", ".mkv", ".mov", ".avi", ".webm", ".ts", ".mpg", ".mpeg", ".3gp", ".flv",
+                      ".ivf"})) {
+        warn("a container", ", and wrap it with `ffmpeg -i STREAM -c copy`");
+    } else if (among({".265", ".h265", ".hevc", ".266", ".263", ".h263", ".m2v", ".av1", ".obu", ".y4m",
+                      ".yuv"})) {
+        warn("another format", "");
+    }
+}
+
+Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& file, bool h264) {
     const double rate = coded.bits_per_second(clip.frame_rate());
     Outcome outcome;
     outcome.json.set("bits", coded.bits).set("psnr_db", coded.psnr_db()).set("rate_bit_per_s", rate);
@@ -56,10 +80,11 @@ Outcome describe(const CodedClip& coded, const Clip& clip, const std::string& fi
     outcome.json.set("overridden_vectors_percent", coded.overridden_percent());
     outcome.json.set("frames", coded.frames).set("qp", coded.qp).set("file", file);
     outcome.text = fmt::format(
-        "Wrote {}: {} frames of {} at QP {}.\nBits       {} ({} payload, {} for vectors)\nRate       {}\n"
+        "Wrote {}: {} frames of {} at QP {}, as {}.\nBits       {} ({} payload, {} for vectors)\nRate       "
+        "{}\n"
         "Luma PSNR  {:.3f} dB, the mean over frames\n",
-        file, coded.frames, clip.name(), coded.qp, coded.bits, coded.payload_bits, coded.vector_bits,
-        format_si(rate, "bit/s", 4), coded.psnr_db());
+        file, coded.frames, clip.name(), coded.qp, codec_name(h264), coded.bits, coded.payload_bits,
+        coded.vector_bits, format_si(rate, "bit/s", 4), coded.psnr_db());
     if (const auto share = coded.overridden_percent())
         outcome.text += fmt::format("The encoder overrode {:.1f} % of the vectors.\n", *share);
     return outcome;
@@ -103,7 +128,9 @@ Outcome encode(const Arguments& arguments, Progress& progress) {
     }
     if (pictures) pictures->commit();
     stream.commit();
-    return describe(total, clip, arguments.text("--out"));
+    const bool h264 = input.point.encoder.tools().is_h264();
+    warn_if_misnamed(arguments.text("--out"), h264, progress);
+    return describe(total, clip, arguments.text("--out"), h264);
 }
 }  // namespace
 

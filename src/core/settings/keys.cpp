@@ -12,6 +12,25 @@ namespace {
 std::string last_name(const std::string& key) { return key.substr(key.rfind('.') + 1); }
 std::string table_of(const std::string& key) { return key.substr(0, key.rfind('.') + 1); }
 
+/// The last `count` names of a dotted key.
+std::string tail_of(const std::string& key, std::ptrdiff_t count) {
+    for (std::size_t i = key.size(); i-- > 0;) {
+        if (key[i] == '.' && --count == 0) return key.substr(i + 1);
+    }
+    return key;
+}
+
+/// Outer tables are often left off, so a key is set against as many names of each candidate as it has.
+std::string likeliest(const std::string& key, std::vector<std::string> candidates) {
+    const std::ptrdiff_t names = 1 + std::count(key.begin(), key.end(), '.');
+    std::vector<std::string> tails;
+    tails.reserve(candidates.size());
+    for (const std::string& candidate : candidates) tails.push_back(tail_of(candidate, names));
+    if (const auto tail = nearest_spelling(key, tails))
+        std::erase_if(candidates, [&](const std::string& each) { return tail_of(each, names) != *tail; });
+    return nearest_spelling(key, candidates).value_or(candidates.front());
+}
+
 std::string advice_on(const std::string& key, const std::vector<std::string>& known) {
     std::vector<std::string> inside;
     std::vector<std::string> beside;
@@ -24,7 +43,7 @@ std::string advice_on(const std::string& key, const std::vector<std::string>& kn
     const auto meant = [](const std::string& name) { return "; did you mean \"" + name + "\"?"; };
     if (!inside.empty()) return "; it is a table, with keys such as \"" + inside.front() + "\"";
     if (!elsewhere.empty()) {
-        const std::string name = nearest_spelling(key, elsewhere).value_or(elsewhere.front());
+        const std::string name = likeliest(key, elsewhere);
         return meant(name) + (table_of(name).empty() ? " It goes above the first [table]." : "");
     }
     if (const auto name = nearest_spelling(last_name(key), beside)) return meant(table_of(key) + *name);

@@ -53,6 +53,10 @@ std::string advice_on_bare(const std::string& text, double number, std::string_v
         const bool fits = number * factor >= least && number * factor <= most;
         if (fits && unit != "K" && unit != "m2") example = text + scaled_unit(factor, unit).symbol;
     }
+    for (const double factor : {1e-12, 1e-6}) {
+        if (unit == "m2" && number * factor >= least && number * factor <= most)
+            example = text + scaled_unit(factor, unit).symbol;
+    }
     return fmt::format("; a bare number is read in SI units ({}), so write the unit, as in \"{}\"", unit,
                        example);
 }

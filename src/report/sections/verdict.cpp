@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "report/comparison.hpp"
+#include "report/point_notes.hpp"
 #include "report/sections.hpp"
 #include "report/study_tables.hpp"
 
@@ -69,16 +71,21 @@ std::vector<KeyFigure> key_figures(const Json& point) {
 
 Texts omissions(const Json& summary, const Json& shown) {
     Texts items;
-    const auto add = [&](const char* subject, const Json& leaves_out) {
+    const auto add = [&](const std::string& subject, const Json& leaves_out) {
         const std::string& text = leaves_out.text();
         if (!text.empty()) add_once(items, subject + text + (text.ends_with('.') ? "" : "."));
     };
+    const std::vector<Json>& points = summary["points"].items();
+    std::map<std::string, std::vector<std::int64_t>> alike;
+    for (const Json& point : points) alike[point["leaves_out"].text()].push_back(point["point"].integer());
     bool synthetic = false;
-    for (const Json& point : summary["points"].items()) {
-        add("From loss and yield: ", point["leaves_out"]);
+    for (const Json& point : points) {
+        const std::string where = alike.size() > 1 ? at_points(alike[point["leaves_out"].text()]) : "";
+        add(where + "From loss and yield: ", point["leaves_out"]);
         for (const Json& clip : point["clips"].items()) synthetic = synthetic || clip["synthetic"].flag();
     }
-    add("From power: ", shown["power"]["leaves_out"]);
+    add((points.size() > 1 ? at_points({shown["point"].integer()}) : "") + "From power: ",
+        shown["power"]["leaves_out"]);
     add("From the baseline's power: ", shown["ladder"][1]["power"]["leaves_out"]);
     items.emplace_back(synthetic
                            ? "Real footage, where a clip is synthetic. The loss depends on what a clip shows."
@@ -129,7 +136,10 @@ Table origins(const Json& summary) {
 Section verdict_section(const Json& summary, const Json& point) {
     Section section{"Verdict"};
     const Texts sentences = verdict_sentences(summary);
-    section.say(sentences.at(0), Role::verdict);
+    const std::vector<ComparisonView> comparisons = comparison_views(summary);
+    for (const ComparisonView& view : comparisons) section.say(view.headline, Role::verdict);
+    section.say(sentences.at(0), comparisons.empty() ? Role::verdict : Role::body);
+    section.say(zero_vector_note(summary), Role::warning);
     if (!at_point(point).empty())
         section.note("These figures, and the plots of one design, are" + at_point(point) + ".");
     if (point["conditions"].items().size() > 1) {
@@ -141,6 +151,7 @@ Section verdict_section(const Json& summary, const Json& point) {
         section.say("Warning: " + warning.text(), Role::warning);
     for (std::size_t i = 1; i < sentences.size(); ++i) section.say(sentences[i]);
     section.say(unmatched_points_note(summary));
+    section.add(legend_table(summary));
     section.say("What it leaves out", Role::heading);
     for (const std::string& item : omissions(summary, point)) section.say(item, Role::item);
     return section.add(origins(summary));

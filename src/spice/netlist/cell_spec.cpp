@@ -80,6 +80,11 @@ private:
         return std::nullopt;
     }
 
+    /// The hint for a misspelt key offers only keys that were asked for, which listing a table does not do.
+    void make_known(const std::string& table, const Names& names) const {
+        for (const std::string& name : names) settings_.has(fmt::format("{}.{}", table, name));
+    }
+
     void read_circuit() {
         std::string key;
         spec_.circuit = defaults_.circuit;
@@ -126,6 +131,7 @@ private:
             }
         }
         for (const std::string& table : tables_) {
+            make_known(table, known);
             for (const std::string& name : settings_.names_in(table)) {
                 if (holds(known, name))
                     parameter(fmt::format("{}.{}", table, name), is_size(name) ? "m" : "");
@@ -282,6 +288,7 @@ private:
         if (spec_.role == CellRole::mirror) std::erase(settable, "gain");
 
         for (std::size_t i = tables_.size(); i-- > 0;) {
+            make_known(tables_[i], settable);
             Names names = settings_.names_in(tables_[i]);
             std::stable_partition(names.begin(), names.end(),
                                   [](const std::string& name) { return name == "size"; });

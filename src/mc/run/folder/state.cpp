@@ -24,6 +24,8 @@ Json new_record() {
     return json.set("format", kStateFormat).set("anamo", program_version());
 }
 
+Json request_record(const StudyRequest& request) { return new_record().set("study", request.json()); }
+
 /// Null where there is no such file.
 Json read_record(const fs::path& file) {
     std::error_code ignored;
@@ -126,9 +128,13 @@ void StudyState::claim(const StudyIdentity& identity, const StudyRequest& reques
     if (!identity.models.empty())
         create_record(root() / kModelsFile, new_record().set("hash", identity.models));
     refuse_others(identity);
-    const Json record = new_record().set("study", request.json());
+    const Json record = request_record(request);
     if (read_record(root() / kRequestFile).dump() != record.dump())
         replace_record(root() / kRequestFile, record);
+}
+
+void StudyState::propose(const StudyRequest& request) const {
+    if (owner().inputs.empty()) replace_record(root() / kRequestFile, request_record(request));
 }
 
 StudyRequest StudyState::request() const {

@@ -34,6 +34,8 @@ public:
     void refuse_others(const StudyIdentity& identity) const;
     /// The first to claim a folder has it; any other study is refused.
     void claim(const StudyIdentity& identity, const StudyRequest& request) const;
+    /// Keeps the request where no study has claimed the folder yet, and leaves the folder free.
+    void propose(const StudyRequest& request) const;
     /// The latest. A folder with none is an InputError.
     StudyRequest request() const;
 
