@@ -39,7 +39,7 @@ inline Surroundings::Neighbour Surroundings::neighbour(const Motion& own, int x,
 }
 
 MotionVector Surroundings::predicted_vector(const Motion& own, Part part) const {
-    const int reference = own.references[quarter_of(part.cell())];
+    const auto reference = own.references[quarter_of(part.cell())];
     const Neighbour a = neighbour(own, part.x - 1, part.y);
     const Neighbour b = neighbour(own, part.x, part.y - 1);
     Neighbour c;
