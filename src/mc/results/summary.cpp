@@ -231,8 +231,8 @@ Json summarize(const StudyResult& study, const StudySource& source) {
     json.set("format", kResultsFormat).set("study", identity).set("versions", used);
     json.set("bd_method", std::string{kBdMethod})
         .set("warnings", study.warnings)
-        .set("published", beside_paper(source.published, study, points))
-        .set("points", std::move(points));
+        .set("published", beside_paper(source.published, study, points));
+    json.set("points", std::move(points));
     add_comparisons(json);
     return json;
 }
