@@ -54,7 +54,7 @@ ErrorMap error_map(const AnalogArray& array, DieId die, FrameSize size, int step
         difference(nominal_output(shift, kMidGrey[0]), nominal_output(path[Slot::current], kMidGrey[0]));
     map.step = step;
     map.columns = (size.width - reach_of(route).x + step - 1) / step;
-    ChainSampler sampler{die, size.width};
+    ChainSampler sampler{die, size.width, path.plane(die, size.padded().width, size.padded().height)};
     ChainSampler::Rows shifted;
     ChainSampler::Rows current;
     for (int y = 0; y < size.height - reach_of(route).y; y += step) {

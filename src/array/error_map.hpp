@@ -11,10 +11,10 @@ namespace anamo {
 struct ErrorMap {
     Offset displacement;
     int hops = 0;
-    double nominal_codes = 0;  ///< The error without mismatch, which is the same in every cell.
+    double nominal_codes = 0;  ///< The nominal circuit's error, which is the same in every cell.
     int step = 1;              ///< From one cell of the map to the next; the first is at (0, 0).
     int columns = 0;
-    std::vector<float> error_codes;  ///< What mismatch adds, row after row.
+    std::vector<float> error_codes;  ///< What the die adds to that, row after row.
 
     int rows() const { return static_cast<int>(error_codes.size()) / columns; }
 };

@@ -1,5 +1,3 @@
-#include <sys/wait.h>
-
 #include <cmath>
 #include <cstdlib>
 
@@ -11,36 +9,16 @@
 #include "mc/run/pass.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
+#include "workspace.hpp"
 
 using namespace anamo;
 using test::Invocation;
 using test::invoke;
 using test::refusal;
+using test::Workspace;
 namespace fs = std::filesystem;
 
 namespace {
-struct Workspace {
-    test::ScratchDirectory folder;
-    std::string study = folder.write("my study.toml", R"(
-        dies = 1
-        video = {frames = 4, scale = "72x40"}
-        search.range = 4
-        encoder.qp = [3, 8, 16, 26]
-        cells.ideal = true
-        cells.mirror.gain_sigma = 0.05
-    )");
-    std::string clip = test::cockatoo();
-
-    std::string at(const std::string& name) const { return folder.path() / name; }
-
-    /// A shell command's exit status, run in the folder with $anamo for the real program.
-    int shell(const std::string& command) const {
-        setenv("anamo", (program_directory() / "anamo").c_str(), 1);
-        setenv("folder", folder.path().c_str(), 1);
-        return WEXITSTATUS(std::system(("cd \"$folder\" && " + command).c_str()));
-    }
-};
-
 const std::vector<std::string> kResultFiles{"summary.json", "results.h5", "dies.csv", "report.html"};
 }  // namespace
 

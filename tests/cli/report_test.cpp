@@ -1,8 +1,7 @@
 #include <fmt/core.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-#include <cstdlib>
+#include <algorithm>
 #include <fstream>
 #include <map>
 #include <sstream>
@@ -12,7 +11,7 @@
 #include "invoke.hpp"
 #include "mc/results/stored.hpp"
 #include "support/catch.hpp"
-#include "support/support.hpp"
+#include "workspace.hpp"
 
 using namespace anamo;
 using test::invoke;
@@ -20,30 +19,14 @@ using test::refusal;
 namespace fs = std::filesystem;
 
 namespace {
-struct Reported {
-    test::ScratchDirectory folder;
-    std::string study = folder.write("<i>study & co.toml", R"(
-        dies = 3
-        video = {frames = 4, scale = "72x40"}
-        encoder.qp = [3, 8, 16, 26]
-        cells.ideal = true
-        cells.mirror.gain_sigma = 0.05
-    )");
-    std::string clip = test::cockatoo();
-
-    std::string at(const std::string& name) const { return folder.path() / name; }
+struct Reported : test::Workspace {
+    Reported() { study = folder.write("<i>study & co.toml", read_text_file(study)); }
 
     void run(const std::string& out, std::vector<std::string> words = {}) const {
-        words.insert(words.begin(), {"run", study, "--clip", clip, "--out", at(out)});
+        words.insert(words.begin(), {"run", study, "--set", "dies=3", "--clip", clip, "--out", at(out)});
         const test::Invocation result = invoke(words);
         INFO(result.errors);
         REQUIRE(result.status == 0);
-    }
-
-    /// A shell command's exit status, run in the folder.
-    int shell(const std::string& command) const {
-        setenv("folder", folder.path().c_str(), 1);
-        return WEXITSTATUS(std::system(("cd \"$folder\" && " + command).c_str()));
     }
 
     /// Of the report and its plots.

@@ -29,7 +29,7 @@ Figure map_figure(const ErrorMap& map, const std::string& caption) {
     const double rms = std::sqrt(squares / count);
     std::string note = fmt::format(
         "Both frames are mid-grey, so every cell should see no difference. Colour is the difference that "
-        "mismatch adds "
+        "this die adds "
         "where the candidate ({}, {}) arrives, after {} hop{}: {:.3g} grey levels RMS, with a mean of "
         "{:+.2f}. The "
         "nominal circuit adds {:+.2f} more in every cell.",
