@@ -7,3 +7,8 @@ add_executable(anamo-spice worker/main.cpp)
 anamo_warnings(anamo-spice)
 target_link_libraries(anamo-spice PRIVATE PkgConfig::NGSPICE)
 add_dependencies(anamo_spice anamo-spice)
+if(ANAMO_SANITIZE)
+  # The worker is nearly all ngspice, which AddressSanitizer's allocator slows several times over.
+  target_compile_options(anamo-spice PRIVATE -fno-sanitize=address)
+  target_link_options(anamo-spice PRIVATE -fno-sanitize=address)
+endif()

@@ -34,7 +34,8 @@ std::vector<KeyFigure> key_figures(const Json& point) {
                            "simulated"});
     }
     if (drawn && yield["target"].is_number())
-        figures.back().detail += fmt::format("; target of {:g} %: {}", 100 * yield["target"].number(), yield["verdict"].text());
+        figures.back().detail +=
+            fmt::format("; target of {:g} %: {}", 100 * yield["target"].number(), yield["verdict"].text());
     std::string detail = rate["reason"].text();
     if (!drawn && !rate["mean"].is_null()) detail = "against the baseline";
     if (drawn && !rate["sigma"].is_null()) {
