@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/settings.hpp"
+#include "motion/block_tally.hpp"
 #include "motion/estimator.hpp"
 #include "motion/search.hpp"
 
@@ -47,26 +48,30 @@ struct CodedFrame {
     std::uint64_t luma_squared_error = 0;  ///< Over the visible area.
     int vectors_given = 0;                 ///< Counted per 8x8 block.
     int vectors_overridden = 0;
+    BlockTally blocks;  ///< Of a P frame, as coded. Still are the codec's skips and the guide's blocks.
     std::span<const std::uint8_t> bytes;  ///< Valid until the next frame is coded.
 };
 
 /// Codes frames at one QP, in coding order. It never searches: vectors come from outside.
+/// A guide's still blocks are coded as still, whatever the vectors and the mode rule. A stream with B frames
+/// takes no guide.
 class Encoder {
 public:
     virtual ~Encoder() = default;
     /// Makes the clip's next frame a B frame: the frame after it is coded first, and refers to offset -2.
     virtual void defer_frame() = 0;
     virtual CodedFrame encode_intra(const Frame& frame) = 0;
-    virtual CodedFrame encode(const Frame& frame, const MotionField& field) = 0;
+    virtual CodedFrame encode(const Frame& frame, const MotionField& field, const Guide* guide = nullptr) = 0;
     /// `originals` are those of references(). `chosen`, if given, receives each
     /// macroblock's vectors as given: the estimator's first offer, or with H.264 the best by Koskinen's
     /// Eq. 5.1.
     virtual CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
-                              ClosedLoopEstimator& estimator, MotionField* chosen) = 0;
+                              ClosedLoopEstimator& estimator, MotionField* chosen,
+                              const Guide* guide = nullptr) = 0;
     CodedFrame encode(const Frame& frame, const Frame& previous_original, ClosedLoopEstimator& estimator,
-                      MotionField* chosen) {
+                      MotionField* chosen, const Guide* guide = nullptr) {
         const Frame* const original = &previous_original;
-        return encode(frame, {&original, 1}, estimator, chosen);
+        return encode(frame, {&original, 1}, estimator, chosen, guide);
     }
     /// The last frame, as a decoder shows it.
     virtual const Frame& reconstruction() const = 0;

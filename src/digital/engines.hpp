@@ -19,6 +19,14 @@ public:
     virtual std::string description() const = 0;
     virtual const SearchSettings& search() const = 0;
 
+    /// Every design leaves a guide's still blocks unsearched, but only some can search a guide's
+    /// partitionings. Empty if this one can; otherwise a sentence for the user that says why not, and what
+    /// would.
+    virtual std::string why_not_given_partitions() const {
+        return description() +
+               " cannot search given partitions; engines \"full\" and \"hop\" can, with H.264";
+    }
+
     /// Says which of the two functions below makes this design's estimators; the other is a Failure.
     virtual bool closed_loop() const = 0;
     /// The caller puts the frame that search().reference names into each FramePair.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "motion/field.hpp"
+#include "motion/guide.hpp"
 #include "motion/power.hpp"
 #include "video/frame.hpp"
 
@@ -41,6 +42,7 @@ struct FramePair {
     const Frame* current;
     const Frame* reference;
     int index;  ///< Of the current frame in its clip.
+    const Guide* guide = nullptr;
 };
 
 /// Needs nothing from the encoder but, if it searches the reconstruction, the reference frame.
@@ -71,6 +73,7 @@ struct MacroblockQuery {
     std::span<const Frame* const> reconstructions;  ///< The same frames as the decoder has them.
     double lambda;                                  ///< Squared error per bit; for SAD take its root.
     const VectorCoding& coding;
+    const MacroblockGuide* guide = nullptr;
 };
 
 /// Called by the encoder for each macroblock of a predicted frame, in raster order.

@@ -33,7 +33,8 @@ public:
                           [this](MacroblockPosition) { add(intra_.best(task_, stream_.current(), {})); });
     }
 
-    CodedFrame encode(const Frame& frame, const MotionField& field) override {
+    CodedFrame encode(const Frame& frame, const MotionField& field, const Guide* guide) override {
+        if (guide != nullptr) throw Failure("this encoder takes no guide");
         if (field.columns() != columns_ || field.rows() != rows_) {
             throw Failure("the motion field and the stream differ in size");
         }
@@ -46,7 +47,8 @@ public:
     }
 
     CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
-                      ClosedLoopEstimator& estimator, MotionField* chosen) override {
+                      ClosedLoopEstimator& estimator, MotionField* chosen, const Guide* guide) override {
+        if (guide != nullptr) throw Failure("this encoder takes no guide");
         for (const Frame* original : originals) check_size(*original);
         if (chosen != nullptr && (chosen->columns() != columns_ || chosen->rows() != rows_)) {
             *chosen = MotionField{frame.visible};

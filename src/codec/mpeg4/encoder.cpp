@@ -53,7 +53,8 @@ public:
         });
     }
 
-    CodedFrame encode(const Frame& frame, const MotionField& field) override {
+    CodedFrame encode(const Frame& frame, const MotionField& field, const Guide* guide) override {
+        if (guide != nullptr) throw Failure("this encoder takes no guide");
         check_size(frame);
         if (field.columns() != columns_ || field.rows() != rows_) {
             throw Failure("the motion field and the stream differ in size");
@@ -72,14 +73,15 @@ public:
     }
 
     CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
-                      ClosedLoopEstimator& estimator, MotionField* chosen) override {
+                      ClosedLoopEstimator& estimator, MotionField* chosen, const Guide* guide) override {
+        if (guide != nullptr) throw Failure("this encoder takes no guide");
         check_size(frame);
         for (const Frame* original : originals) check_size(*original);
         if (originals.size() < references().size()) throw Failure("the search lacks a reference's original");
         if (phase_ == Phase::b_frame) {
             const MotionField field = search_both_ways(frame, originals, estimator);
             if (chosen != nullptr) *chosen = field;
-            return encode(frame, field);
+            return encode(frame, field, nullptr);
         }
         if (chosen != nullptr && (chosen->columns() != columns_ || chosen->rows() != rows_)) {
             *chosen = MotionField{frame.visible};
