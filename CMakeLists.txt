@@ -2,33 +2,29 @@ cmake_minimum_required(VERSION 3.22)
 project(anamo VERSION 0.1.0 LANGUAGES C CXX) # FindHDF5 needs C.
 
 option(ANAMO_WERROR "Treat warnings as errors" OFF)
-option(ANAMO_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(ANAMO_TESTS "Build the tests" ON)
+option(ANAMO_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(ANAMO_SANITIZE "" CACHE STRING "Sanitizers: address,undefined or thread")
 
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release) # Only for our own folders: unoptimized, a study takes hours.
 endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # Results must not depend on where the compiler chooses to fuse a multiply and an add.
 add_compile_options(-ffp-contract=off)
 if(ANAMO_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=address,undefined)
+  add_compile_options(-fsanitize=${ANAMO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${ANAMO_SANITIZE})
 endif()
 
-find_package(PkgConfig REQUIRED)
+include(cmake/dependencies.cmake)
+include(cmake/layout.cmake)
 include(cmake/layers.cmake)
-
-# The program finds its netlists and experiments beside itself.
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/anamo)
-foreach(folder netlists experiments)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/anamo/${folder} SYMBOLIC)
-endforeach()
 
 if(ANAMO_TESTS)
   enable_testing()

@@ -13,7 +13,6 @@ endif()
 set(ANAMO_COMMON_HEADERS <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex>
                          <optional> <set> <span> <string> <vector>)
 set(ANAMO_COLD_OPTIONS $<$<BOOL:${ANAMO_SANITIZE}>:-O0>)
-find_package(fmt REQUIRED)
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
 foreach(headers anamo_hot_headers anamo_cold_headers)
   add_library(${headers} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/empty.cpp)

@@ -1,7 +1,5 @@
-pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
-find_package(TBB REQUIRED)
-anamo_layer(array LAYERS core video cells motion spice LIBRARIES PkgConfig::HIGHWAY TBB::tbb
-            TEST_LIBRARIES PkgConfig::HIGHWAY)
+anamo_layer(array LAYERS core video cells motion spice LIBRARIES PkgConfig::hwy TBB::tbb
+            TEST_LIBRARIES PkgConfig::hwy)
 if(ANAMO_SANITIZE)
   # Keeps the kernel's vectors in registers. Every load and store of a plane is still checked.
   set_source_files_properties(kernel/kernels.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS

@@ -1,4 +1,3 @@
-find_package(CLI11 REQUIRED)
 anamo_layer(cli COLD LAYERS report LIBRARIES CLI11::CLI11)
 # CLI11 runs once, and takes three times as long to compile with optimization.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)

@@ -4,7 +4,7 @@
 #include <new>
 
 #include "cli/parser.hpp"
-#include "mc/run/parallel.hpp"
+#include "core/parallel.hpp"
 #include "report/table.hpp"
 
 namespace anamo {

@@ -1,7 +1,9 @@
-find_package(fmt REQUIRED)
-find_package(Boost REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_package(nlohmann_json REQUIRED)
-pkg_check_modules(AVUTIL REQUIRED IMPORTED_TARGET libavutil)
-anamo_layer(core COLD LIBRARIES PkgConfig::AVUTIL tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
+anamo_layer(core COLD LIBRARIES PkgConfig::avutil TBB::tbb tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
 target_link_libraries(anamo_core PUBLIC fmt::fmt Boost::boost)
+set_property(SOURCE installation.cpp PROPERTY COMPILE_DEFINITIONS ANAMO_VERSION="${PROJECT_VERSION}"
+             ANAMO_BIN_TO_DATA="${ANAMO_BIN_TO_DATA}" ANAMO_BIN_TO_WORKER="${ANAMO_BIN_TO_WORKER}")
+if(ANAMO_SANITIZE STREQUAL "thread")
+  # It holds oneTBB's inline half, whose hand-overs would look like races. It declares them itself instead.
+  set_source_files_properties(parallel.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS
+                              "-fno-sanitize=thread;-DANAMO_THREAD_SANITIZER")
+endif()

@@ -83,14 +83,4 @@ std::string read_text_file(const fs::path& file, std::size_t max_bytes) {
     return text;
 }
 
-fs::path program_directory() { return fs::read_symlink("/proc/self/exe").parent_path(); }
-
-fs::path data_directory() {
-    const fs::path program = program_directory();
-    for (const fs::path& folder : {program / "share/anamo", program.parent_path() / "share/anamo"}) {
-        if (fs::exists(folder / "netlists")) return folder;
-    }
-    throw Failure("the shipped netlists are missing: expected share/anamo beside " + program.string());
-}
-
 }  // namespace anamo

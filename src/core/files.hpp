@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/installation.hpp"
+
 namespace anamo {
 
 /// A file that appears under its name whole, on commit(), or not at all.
@@ -30,11 +32,5 @@ void write_whole_file(const std::filesystem::path& target, std::string_view byte
 /// A text file as UTF-8 with "\n" line ends, whether it was saved with a BOM, as UTF-16 or Latin-1, or
 /// with CRLF or CR. A missing, binary or larger file is an InputError.
 std::string read_text_file(const std::filesystem::path& file, std::size_t max_bytes = std::size_t{64} << 20);
-
-/// The folder of the running program.
-std::filesystem::path program_directory();
-
-/// The folder that holds the shipped netlists/ and experiments/.
-std::filesystem::path data_directory();
 
 }  // namespace anamo

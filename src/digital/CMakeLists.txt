@@ -1,2 +1,1 @@
-pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
-anamo_layer(digital LAYERS core video motion LIBRARIES PkgConfig::HWY TEST_LIBRARIES PkgConfig::HWY)
+anamo_layer(digital LAYERS core video motion LIBRARIES PkgConfig::hwy TEST_LIBRARIES PkgConfig::hwy)

@@ -1,4 +1,3 @@
-find_path(MUSTACHE_INCLUDE_DIR mustache.hpp PATH_SUFFIXES kainjow REQUIRED)
 anamo_layer(report COLD LAYERS mc)
 
 # The page's template is compiled in.

@@ -1,2 +1,1 @@
-pkg_check_modules(LIBAV REQUIRED IMPORTED_TARGET libavformat libavcodec libswscale libavutil)
-anamo_layer(video LAYERS core LIBRARIES PkgConfig::LIBAV)
+anamo_layer(video LAYERS core LIBRARIES PkgConfig::avformat PkgConfig::avcodec PkgConfig::swscale PkgConfig::avutil)

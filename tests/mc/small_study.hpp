@@ -2,7 +2,7 @@
 #include <string>
 #include <vector>
 
-#include "mc/run/parallel.hpp"
+#include "core/parallel.hpp"
 #include "mc/run/runner.hpp"
 
 namespace anamo::test {

@@ -1,13 +1,13 @@
 #include "array/converters/converters.hpp"
 
 #include <fmt/core.h>
-#include <tbb/parallel_invoke.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "array/budget/area.hpp"
 #include "array/model/datapath.hpp"
+#include "core/parallel.hpp"
 #include "spice/bench/converters.hpp"
 #include "spice/bench/hold.hpp"
 #include "spice/bench/settling.hpp"
@@ -165,7 +165,7 @@ void connect_converters(Datapath& path) {
 std::vector<std::string> characterize_converters(Datapath& path) {
     Converters& converters = path.converters;
     const ConverterSettings& settings = path.settings.converters;
-    tbb::parallel_invoke(
+    run_both_in_parallel(
         [&] {
             if (settings.reference_dac) converters.input = input_dac(path);
         },

@@ -1,7 +1,6 @@
-#include <tbb/parallel_for_each.h>
-
 #include "array/budget/area.hpp"
 #include "array/model/characterize.hpp"
+#include "core/parallel.hpp"
 #include "spice/bench/die_response.hpp"
 
 namespace anamo {
@@ -11,7 +10,7 @@ void characterize_die_responses(Datapath& path) {
     path.pitch = cell_pitch(path);
     const std::vector<Voltage> moves = rectifier_voltage_moves(path.lab, path.match[0].front().bench.part);
     const auto characterize = [&](auto& chains, bool ends_at_rectifier) {
-        tbb::parallel_for_each(chains, [&](Chain& chain) {
+        for_each_item_in_parallel(chains, [&](Chain& chain) {
             for (Stage& stage : chain) {
                 if (stage.bench.part.ideal()) continue;
                 stage.curve.die_terms = characterize_die_response(

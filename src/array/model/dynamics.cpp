@@ -1,9 +1,8 @@
-#include <tbb/parallel_for_each.h>
-
 #include <numbers>
 
 #include "array/budget/area.hpp"
 #include "array/model/characterize.hpp"
+#include "core/parallel.hpp"
 #include "spice/bench/hold.hpp"
 #include "spice/bench/settling.hpp"
 
@@ -104,8 +103,8 @@ private:
 
 void characterize_dynamics(Datapath& path, Time frame_time) {
     const Dynamics dynamics{path, frame_time};
-    tbb::parallel_for_each(path.stages(),
-                           [&](Stage* stage) { naming_faults(*stage, [&] { dynamics.add_to(*stage); }); });
+    for_each_item_in_parallel(path.stages(),
+                              [&](Stage* stage) { naming_faults(*stage, [&] { dynamics.add_to(*stage); }); });
 }
 
 }  // namespace anamo

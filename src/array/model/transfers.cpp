@@ -1,10 +1,8 @@
-#include <tbb/parallel_for_each.h>
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "array/model/characterize.hpp"
+#include "core/parallel.hpp"
 #include "spice/bench/transfer.hpp"
 
 namespace anamo {
@@ -35,7 +33,7 @@ InputRange widened(const Lab& lab, const InputRange& range, Current origin) {
 /// The rectifier holds its input near one voltage, so that is the load of the two cells that drive it.
 void characterize_slots(Datapath& path, Voltage rectifier) {
     const SignalRange& signal = path.lab.signal;
-    tbb::parallel_for_each(path.slots, [&](Chain& chain) {
+    for_each_item_in_parallel(path.slots, [&](Chain& chain) {
         InputRange input{signal.offset, signal.least_code(), signal.most_code()};
         for (Stage& stage : chain) {
             stage.bench.input = input;
@@ -92,7 +90,7 @@ void characterize_match(Datapath& path, Voltage rectifier) {
     double& negative = path.match[1].front().model.mismatch_sigma;
     positive = negative = std::max(positive, negative);
 
-    tbb::parallel_for_each(path.groups, [&](Chain& group) {
+    for_each_item_in_parallel(path.groups, [&](Chain& group) {
         InputRange sum = input;
         for (Stage& stage : group) {
             stage.bench.input = sum;
@@ -107,7 +105,7 @@ void characterize_match(Datapath& path, Voltage rectifier) {
 
 void characterize_transfers(Datapath& path) {
     const Voltage rectifier = rectifier_input_voltage(path.lab, path.match[0].front().bench.part);
-    tbb::parallel_invoke([&] { characterize_match(path, rectifier); },
+    run_both_in_parallel([&] { characterize_match(path, rectifier); },
                          [&] { characterize_slots(path, rectifier); });
     characterize_die_responses(path);
 }

@@ -7,9 +7,9 @@
 #include <thread>
 
 #include "codec/yardstick.hpp"
+#include "core/parallel.hpp"
 #include "mc/bench/array_limit.hpp"
 #include "mc/run/clips.hpp"
-#include "mc/run/parallel.hpp"
 
 namespace anamo {
 namespace {

@@ -3,8 +3,8 @@
 #include <map>
 #include <mutex>
 
+#include "core/parallel.hpp"
 #include "mc/run/clips.hpp"
-#include "mc/run/parallel.hpp"
 
 namespace anamo {
 

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "mc/run/parallel.hpp"
+#include "core/parallel.hpp"
 #include "motion/changed_vectors.hpp"
 
 namespace anamo {

@@ -8,11 +8,11 @@
 #include <mutex>
 
 #include "core/hash.hpp"
+#include "core/parallel.hpp"
 #include "mc/results/cautions.hpp"
 #include "mc/results/versions.hpp"
 #include "mc/run/circuit_rungs.hpp"
 #include "mc/run/clips.hpp"
-#include "mc/run/parallel.hpp"
 #include "mc/run/pass_queue.hpp"
 #include "mc/sensitivity/sensitivity.hpp"
 

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "array/state.hpp"
+#include "core/parallel.hpp"
 #include "mc/results/replicates.hpp"
 #include "mc/run/loss_meter.hpp"
-#include "mc/run/parallel.hpp"
 #include "mc/sensitivity/cures.hpp"
 #include "motion/changed_vectors.hpp"
 

@@ -13,8 +13,8 @@
 #include "array/state.hpp"
 #include "core/files.hpp"
 #include "core/hash.hpp"
+#include "core/parallel.hpp"
 #include "mc/results/statistics.hpp"
-#include "mc/run/parallel.hpp"
 #include "mc/verify/block_circuit.hpp"
 
 namespace anamo {

@@ -17,7 +17,7 @@
 #include <thread>
 
 #include "core/error.hpp"
-#include "core/files.hpp"
+#include "core/installation.hpp"
 
 namespace anamo {
 namespace {
@@ -104,7 +104,7 @@ Pool& pool() {
 }  // namespace
 
 Worker::Worker() {
-    const std::string program = (program_directory() / "anamo-spice").string();
+    const std::string program = worker_program().string();
     std::array<int, 2> sockets{};
     std::array<int, 2> pipes{};
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets.data()) != 0)
@@ -124,7 +124,7 @@ Worker::Worker() {
     if (error != 0) {
         close(socket_);
         close(lifeline_);
-        fail_to_start(program + ", which is built with anamo and must stay beside it", error);
+        fail_to_start(program, error);
     }
 }
 

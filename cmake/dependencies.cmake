@@ -1,0 +1,17 @@
+# scripts/packages.txt names the Debian package of each.
+find_package(Boost REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS CXX)
+find_package(nlohmann_json REQUIRED)
+find_package(TBB REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_path(MUSTACHE_INCLUDE_DIR mustache.hpp PATH_SUFFIXES kainjow REQUIRED)
+
+find_package(PkgConfig REQUIRED)
+foreach(library avcodec avformat avutil hwy swscale)
+  pkg_check_modules(${library} REQUIRED IMPORTED_TARGET lib${library})
+endforeach()
+pkg_check_modules(ngspice REQUIRED IMPORTED_TARGET ngspice)
+pkg_check_modules(nlopt REQUIRED IMPORTED_TARGET nlopt)
