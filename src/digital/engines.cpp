@@ -2,21 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <array>
-
 #include "digital/full_search.hpp"
 #include "digital/reduced/engines.hpp"
 #include "digital/searches/engines.hpp"
 
 namespace anamo {
 namespace {
-struct Engine {
-    std::string_view name;
-    std::shared_ptr<const DigitalDesign> (*read)(Settings&, const SearchSettings&, const std::string& table);
-    /// Reads [digital.NAME], if the engine has keys. It runs whichever engine is chosen, since a study that
-    /// sweeps `engine` sets the keys of several, so it must not judge them against the search or the codec.
-    void (*check_keys)(Settings&) = nullptr;
-};
+using Engine = DigitalEngineReader;
 
 /// Makes a check_keys of a function that returns an engine's keys.
 template <auto kReadKeys>
@@ -25,34 +17,39 @@ void checks(Settings& settings) {
 }
 
 // One line an engine, such as Engine{"name", read_name, checks<read_name_keys>}.
-constexpr std::array kEngines{
-    Engine{"full", read_full_search},
-    Engine{"tss", searches::read_tss, searches::check_tss},
-    Engine{"diamond", searches::read_diamond},
-    Engine{"mvfast", searches::read_mvfast, searches::check_mvfast},
-    Engine{"hop", searches::read_hop, searches::check_hop},
-    Engine{"vbs", searches::read_vbs, searches::check_vbs},
-    Engine{"fss", searches::read_fss, searches::check_fss},
-    Engine{"subsample", reduced::read_subsample, reduced::check_subsample},
-    Engine{"csa", reduced::read_csa, reduced::check_csa},
-    Engine{"abme", reduced::read_abme, reduced::check_abme},
-    Engine{"bbme", reduced::read_bbme, reduced::check_bbme},
-    Engine{"ibs", reduced::read_ibs, reduced::check_ibs},
-    Engine{"truncate", reduced::read_truncate, reduced::check_truncate},
-};
+std::vector<Engine>& engines() {
+    static std::vector<Engine> all{
+        Engine{"full", read_full_search},
+        Engine{"tss", searches::read_tss, searches::check_tss},
+        Engine{"diamond", searches::read_diamond},
+        Engine{"mvfast", searches::read_mvfast, searches::check_mvfast},
+        Engine{"hop", searches::read_hop, searches::check_hop},
+        Engine{"vbs", searches::read_vbs, searches::check_vbs},
+        Engine{"fss", searches::read_fss, searches::check_fss},
+        Engine{"subsample", reduced::read_subsample, reduced::check_subsample},
+        Engine{"csa", reduced::read_csa, reduced::check_csa},
+        Engine{"abme", reduced::read_abme, reduced::check_abme},
+        Engine{"bbme", reduced::read_bbme, reduced::check_bbme},
+        Engine{"ibs", reduced::read_ibs, reduced::check_ibs},
+        Engine{"truncate", reduced::read_truncate, reduced::check_truncate},
+    };
+    return all;
+}
 }  // namespace
+
+void add_digital_engine(DigitalEngineReader engine) { engines().push_back(std::move(engine)); }
 
 std::vector<std::string> digital_engine_names() {
     std::vector<std::string> names;
-    names.reserve(kEngines.size());
-    for (const Engine& engine : kEngines) names.emplace_back(engine.name);
+    names.reserve(engines().size());
+    for (const Engine& engine : engines()) names.emplace_back(engine.name);
     return names;
 }
 
 std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, const std::string& engine,
                                                          const SearchSettings& search,
                                                          const std::string& table) {
-    for (const Engine& any : kEngines) {
+    for (const Engine& any : engines()) {
         if (any.check_keys != nullptr) any.check_keys(settings);
     }
     if (search.all_partitions && engine != "full") {
@@ -60,7 +57,7 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
                         fmt::format("is for engine \"full\"; \"{}\" has block sizes of its own", engine));
     }
     std::string known;
-    for (const Engine& candidate : kEngines) {
+    for (const Engine& candidate : engines()) {
         if (candidate.name == engine) return candidate.read(settings, search, table);
         known += fmt::format("{}\"{}\"", known.empty() ? "" : ", ", candidate.name);
     }

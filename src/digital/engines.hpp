@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -33,6 +34,19 @@ public:
     virtual std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size) const = 0;
     virtual std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size) const = 0;
 };
+
+struct DigitalEngineReader {
+    std::string name;
+    std::function<std::shared_ptr<const DigitalDesign>(Settings&, const SearchSettings&,
+                                                       const std::string& table)>
+        read;
+    /// Reads [digital.NAME], if the engine has keys. It runs whichever engine is chosen, since a study that
+    /// sweeps `engine` sets the keys of several, so it must not judge them against the search or the codec.
+    std::function<void(Settings&)> check_keys{};
+};
+
+/// For a user's engine, with a new name. No study may be running.
+void add_digital_engine(DigitalEngineReader engine);
 
 /// What `engine` and `baseline.engine` may be, besides the analog array.
 std::vector<std::string> digital_engine_names();
