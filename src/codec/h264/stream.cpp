@@ -73,6 +73,7 @@ CodedFrame Stream::end_frame() {
     return {.bits = 8 * std::ssize(bytes_),
             .payload_bits = payload_.vector_bits + payload_.coefficient_bits,
             .vector_bits = payload_.vector_bits,
+            .blocks = {},
             .bytes = bytes_};
 }
 
