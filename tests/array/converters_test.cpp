@@ -5,6 +5,7 @@
 #include "array/budget/timing.hpp"
 #include "array/converters/describe.hpp"
 #include "array/kernel/scalar_twin.hpp"
+#include "array/kernel/scanner.hpp"
 #include "array/search/readout.hpp"
 #include "designs.hpp"
 #include "spice/bench/bench.hpp"

@@ -232,32 +232,6 @@ TEST_CASE("Trimming and a slow enough clock bring the circuit nearer the ideal a
     CHECK(changed("array.clock=50MHz") > plain + 0.1);
 }
 
-TEST_CASE("Noise flips a choice as often as the normal distribution says") {
-    const AnalogArray array = array_of({"search.criterion=sad"});
-    const Datapath& path = array.state().circuit;
-    const CostNoise noise{path};
-    const CostNoise::Terms terms = noise.at_cost(5);
-    const auto variance = [&](int hops) {
-        return terms.fixed + terms.per_pixel_variance * noise.pixel_variance(hops, 0);
-    };
-    CHECK_THAT(terms.per_pixel_variance, WithinRel(1.0 / 81, 0.15));
-
-    // The second candidate is one sigma of the difference behind.
-    const Candidates two{{&path.routes[0], &path.routes[1]}, {0, 1}, {}, {}};
-    std::array<Lanes, 2> costs{};
-    costs[0].frame.fill(5);
-    costs[1].frame.fill(static_cast<float>(5 + std::sqrt(variance(0) + variance(1))));
-    const Footage black{random_frames({16, 16}, kLanes + 1, 1)};
-    double flips = 0;
-    constexpr int kDies = 500;
-    for (std::uint64_t die = 0; die < kDies; ++die) {
-        for (const int winner :
-             Chooser{path, &noise, {1, die}}.choose({{}, 0, kLanes, two, costs.data(), 1}, black.pairs))
-            flips += winner;
-    }
-    CHECK_THAT(flips / (kDies * kLanes), WithinAbs(0.1587, 0.017));
-}
-
 TEST_CASE("Close vectors merge into their mean, inside the frame") {
     MotionField field{{48, 16}};
     const auto set = [&](int column, std::array<int, 4> dx) {

@@ -75,6 +75,9 @@ KernelUnits::KernelUnits(const Datapath& path) {
         path.settings.search.criterion == Criterion::ssd && path.settings.cells.squarer.ideal();
     per_group_code = ideal_square ? 9 * 255 : 9;
     per_cost_code = per_group_code * (path.settings.weighted ? 64 : 9);
+    const Curve& average = path.groups[0].front().curve;
+    sum_limits = {static_cast<float>(average.low * per_group_code),
+                  static_cast<float>(average.high * per_group_code)};
 }
 
 Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
@@ -83,6 +86,7 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       size_{size},
       uniform_{!id || !has_spread(path)},
       units_{path},
+      floors_{path, units_.sum_limits},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
       match_fit_{match_fit(path.lab.signal)},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
@@ -137,6 +141,7 @@ void Die::make_cells(int y, std::vector<CellCoefficients>& cells) {
         }
     }
     make_match(run, cells);
+    floors_.allow_for(cells);
 }
 
 void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
@@ -173,7 +178,24 @@ void Die::make_blocks(int y, std::vector<BlockCoefficients>& blocks) {
         for (int power = 0; power <= kGroupDegree; ++power) {
             const Narrowing narrow{power, group_fit_.nodes().x.back(), units_.per_group_code,
                                    units_.per_cost_code};
-            for (int i = 0; i < run.count; ++i) blocks[i][group][power] = narrow(fitted_[power][i]);
+            for (int i = 0; i < run.count; ++i) blocks[i][group].average[power] = narrow(fitted_[power][i]);
+        }
+    }
+    find_floors(y, blocks);
+}
+
+void Die::find_floors(int y, std::vector<BlockCoefficients>& blocks) const {
+    for (int block = 0; block < std::ssize(blocks); ++block) {
+        for (int index = 0; index < kGroups; ++index) {
+            GroupCoefficients& group = blocks[block][index];
+            const Offset first = Offset{8 * block - 1, y - 1} + group_centre(index);
+            double dips = 0;
+            for (int i = 0; i < 9; ++i) {
+                const CellCoefficients& cell = rows()[first.y + i / 3][first.x + i % 3];
+                group.rest += cell.rest;
+                dips += floors_.dip(cell);
+            }
+            group.floor = static_cast<float>(floors_.least_share(group.average, group.rest + dips));
         }
     }
 }

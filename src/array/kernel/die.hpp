@@ -2,6 +2,7 @@
 #include <optional>
 #include <vector>
 
+#include "array/kernel/floors.hpp"
 #include "array/kernel/sampler.hpp"
 #include "video/frame.hpp"
 
@@ -12,6 +13,7 @@ struct KernelUnits {
     explicit KernelUnits(const Datapath& path);
     double per_group_code;  ///< Units in one code of a group's sum.
     double per_cost_code;
+    Limits sum_limits;  ///< Where the second average saturates.
 };
 
 /// The kernel makes one curve of the rectifier, the squarer and the first average. This is its worst relative
@@ -34,12 +36,13 @@ public:
     /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
     const DacWeights* dacs(int y) const;
 
-    /// For the block whose top left pixel is (x, y).
+    /// For the block whose top left pixel is (x, y). The rows that its routes cross must be prepared.
     const BlockCoefficients& block(int x, int y);
 
 private:
     void make_cells(int y, std::vector<CellCoefficients>& cells);
     void make_match(CellRun run, std::vector<CellCoefficients>& cells);
+    void find_floors(int y, std::vector<BlockCoefficients>& blocks) const;
     void make_blocks(int y, std::vector<BlockCoefficients>& blocks);
 
     const Datapath& path_;
@@ -47,6 +50,7 @@ private:
     FrameSize size_;
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
+    Floors floors_;
     PolynomialFit pixel_fit_;
     PolynomialFit match_fit_;
     PolynomialFit group_fit_;

@@ -30,6 +30,30 @@ HWY_INLINE Vector within(Vector x, Limits limits) {
     return hn::Min(hn::Max(x, hn::Set(Floats{}, limits.low)), hn::Set(Floats{}, limits.high));
 }
 
+void gather_frames(const std::array<const std::uint8_t*, kLanes>& rows, int left, int count, Lanes* out) {
+    const Floats tag;
+    constexpr int kRun = 16;
+    for (int first = 0; first < count; first += kRun) {
+        // Loops of a fixed length over local arrays, which the compiler turns into shuffles.
+        std::array<std::array<std::uint8_t, kRun>, kLanes> by_frame;
+        std::array<std::array<std::uint8_t, kLanes>, kRun> by_pixel;
+        for (int lane = 0; lane < kLanes; ++lane)
+            std::copy_n(rows[lane] + left + first, kRun, by_frame[lane].begin());
+#pragma GCC unroll 1
+        for (int i = 0; i < kRun; ++i) {
+#pragma GCC unroll 16
+            for (int lane = 0; lane < kLanes; ++lane) by_pixel[i][lane] = by_frame[lane][i];
+        }
+        for (int i = 0; i < kRun; ++i) {
+            for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
+                const auto bytes = hn::LoadU(hn::Rebind<std::uint8_t, Floats>{}, &by_pixel[i][lane]);
+                hn::Store(hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<Floats>{}, bytes)), tag,
+                          &out[first + i].frame[lane]);
+            }
+        }
+    }
+}
+
 void pass_row(const CellCoefficients* cells, std::size_t slot, const Lanes* in, Lanes* out, int count,
               Limits limits) {
     const Floats tag;
@@ -41,92 +65,130 @@ void pass_row(const CellCoefficients* cells, std::size_t slot, const Lanes* in, 
     }
 }
 
-using MatchCurves = decltype(CellCoefficients::match);
-
 /// The last hop, the subtraction and the match, for `Count` candidates side by side: one alone would leave
 /// the processor waiting for each step of its polynomials.
-template <int Count>
-HWY_INLINE void add_candidates(const PixelCurve& hop, Vector constant, const MatchCurves& match,
-                               const float* pixel, const int* inputs, float* sums) {
+template <bool Trimmed, int Count>
+HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std::size_t lane) {
     static_assert(Count <= 4);
     const Floats tag;
     // Vectors of unknown width cannot be array elements.
-    Vector x0, x1, x2, x3, y0, y1, y2, y3;
+    Vector x0, x1, x2, x3, d0, d1, d2, d3, sum0, sum1, sum2, sum3;
     const auto each = [&](const auto& step) HWY_ATTR {
-        step(0, x0, y0);
-        if constexpr (Count > 1) step(1, x1, y1);
-        if constexpr (Count > 2) step(2, x2, y2);
-        if constexpr (Count > 3) step(3, x3, y3);
+        step(0, x0, d0, sum0);
+        if constexpr (Count > 1) step(1, x1, d1, sum1);
+        if constexpr (Count > 2) step(2, x2, d2, sum2);
+        if constexpr (Count > 3) step(3, x3, d3, sum3);
     };
-    each([&](int k, Vector& held, Vector& d) HWY_ATTR {
-        held = hn::Load(tag, pixel + std::ptrdiff_t{inputs[k]} * kLanes);
-        d = hn::Set(tag, hop.back());
+    std::array<const Arrival*, Count> arrivals{};
+    each([&](int k, Vector&, Vector&, Vector& sum) HWY_ATTR {
+        arrivals[k] = &job.arrivals[candidates[k]];
+        sum = hn::Set(tag, job.group->rest);
     });
+    for (int y = 0; y < 3; ++y) {
+        const CellCoefficients* const cells = job.rows[y] + job.x;
+        const Lanes* const pixels = job.current + y * job.stride;
+        std::array<const CellCoefficients*, Count> senders{};
+        for (int k = 0; k < Count; ++k)
+            senders[k] = job.rows[y + arrivals[k]->sender.y] + job.x + arrivals[k]->sender.x;
+#pragma GCC unroll 3
+        for (int x = 0; x < 3; ++x) {
+            const Vector current = hn::Load(tag, &pixels[x].frame[lane]);
+            const auto hop = [&](int k, int power) HWY_ATTR {
+                return hn::Set(tag, senders[k][x].slots[arrivals[k]->slot][power]);
+            };
+            each([&](int k, Vector& held, Vector& d, Vector&) HWY_ATTR {
+                held = hn::Load(tag, &pixels[arrivals[k]->input + x].frame[lane]);
+                d = hop(k, kPixelDegree);
+            });
 #pragma GCC unroll 8
-    for (int power = kPixelDegree - 1; power >= 0; --power) {
-        const Vector coefficient = power == 0 ? constant : hn::Set(tag, hop[power]);
-        each([&](int, Vector& held, Vector& d) HWY_ATTR { d = hn::MulAdd(d, held, coefficient); });
-    }
+            for (int power = kPixelDegree - 1; power > 0; --power)
+                each([&](int k, Vector& held, Vector& d, Vector&)
+                         HWY_ATTR { d = hn::MulAdd(d, held, hop(k, power)); });
+            each([&](int k, Vector& held, Vector& d, Vector&) HWY_ATTR {
+                if constexpr (Trimmed) {
+                    const Vector constant = hn::Sub(hop(k, 0), hn::Set(tag, arrivals[k]->current_shift));
+                    d = hn::MulAdd(d, held,
+                                   hn::NegMulAdd(current, hn::Set(tag, arrivals[k]->current_gain), constant));
+                } else {
+                    d = hn::MulAdd(d, held, hn::Sub(hop(k, 0), current));
+                }
+            });
 #pragma GCC unroll 8
-    for (int power = kMatchDegree - 1; power >= 0; --power) {
-        each([&](int, Vector& slope, Vector& d) HWY_ATTR {
-            const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), hn::Set(tag, match[1][power]),
-                                                      hn::Set(tag, match[0][power]));
-            slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);
-        });
-    }
-    each([&](int k, Vector& slope, Vector& d) HWY_ATTR {
-        hn::Store(hn::MulAdd(slope, d, hn::Load(tag, sums + k * kLanes)), tag, sums + k * kLanes);
-    });
-}
-
-/// One cell's share of its group's sum, for all candidates.
-HWY_INLINE void add_cell(const WindowJob& job, int x, int y, std::size_t lane) {
-    const Floats tag;
-    // Copies, so that the stores below cannot alias them and they stay in registers.
-    const MatchCurves match = job.rows[y][job.x + x].match;
-    const float* const pixel = &job.current[y * job.stride + x].frame[lane];
-    const Vector current = hn::Load(tag, pixel);
-    const int* inputs = job.inputs.data();
-    float* sums = &job.sums->frame[lane];
-    for (const Arrival& arrival : job.arrivals) {
-        const PixelCurve hop =
-            job.rows[y + arrival.sender.y][job.x + x + arrival.sender.x].slots[arrival.slot];
-        const Vector constant = hn::NegMulAdd(current, hn::Set(tag, arrival.current_gain),
-                                              hn::Set(tag, hop[0] - arrival.current_shift));
-        int left = arrival.count;
-        for (; left >= 4; left -= 4, inputs += 4, sums += 4 * kLanes)
-            add_candidates<4>(hop, constant, match, pixel, inputs, sums);
-        if (left == 3) add_candidates<3>(hop, constant, match, pixel, inputs, sums);
-        if (left == 2) add_candidates<2>(hop, constant, match, pixel, inputs, sums);
-        if (left == 1) add_candidates<1>(hop, constant, match, pixel, inputs, sums);
-        inputs += left;
-        sums += left * kLanes;
-    }
-}
-
-void add_window_costs(const WindowJob& job) {
-    const Floats tag;
-    const std::size_t candidates = job.inputs.size();
-    for (int group = 0; group < 9; ++group) {
-        const int left = 3 * (group % 3);
-        const int top = 3 * (group / 3);
-        float rest = 0;
-        for (int cell = 0; cell < 9; ++cell) rest += job.rows[top + cell / 3][job.x + left + cell % 3].rest;
-        const GroupCurve average = (*job.block)[group];
-
-        for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
-            for (std::size_t k = 0; k < candidates; ++k)
-                hn::Store(hn::Set(tag, rest), tag, &job.sums[k].frame[lane]);
-            for (int cell = 0; cell < 9; ++cell) add_cell(job, left + cell % 3, top + cell / 3, lane);
-            for (std::size_t k = 0; k < candidates; ++k) {
-                const Vector share =
-                    horner(average, within(hn::Load(tag, &job.sums[k].frame[lane]), job.sum_limits));
-                float* const cost = &job.costs[k].frame[lane];
-                hn::Store(hn::Add(hn::Load(tag, cost), share), tag, cost);
+            for (int power = kMatchDegree - 1; power >= 0; --power) {
+                const Vector brighter = hn::Set(tag, cells[x].match[0][power]);
+                const Vector darker = hn::Set(tag, cells[x].match[1][power]);
+                each([&](int, Vector& slope, Vector& d, Vector&) HWY_ATTR {
+                    const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), darker, brighter);
+                    slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);
+                });
             }
+            each([&](int, Vector& slope, Vector& d, Vector& sum)
+                     HWY_ATTR { sum = hn::MulAdd(slope, d, sum); });
         }
     }
+    each([&](int k, Vector&, Vector&, Vector& sum) HWY_ATTR {
+        const Vector share = horner(job.group->average, within(sum, job.sum_limits));
+        hn::Store(share, tag, &job.shares[candidates[k]].frame[lane]);
+        float* const bound = &job.bounds[candidates[k]].frame[lane];
+        hn::Store(hn::Add(hn::Load(tag, bound), hn::Sub(share, hn::Set(tag, job.group->floor))), tag, bound);
+    });
+}
+
+template <bool Trimmed>
+void match_all(const GroupJob& job, std::span<const int> candidates) {
+    // Four need more than the sixteen registers that most instruction sets have.
+    constexpr int kAbreast = HWY_TARGET <= HWY_AVX3 || !HWY_ARCH_X86 ? 4 : 3;
+    for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(Floats{})) {
+        const int* next = candidates.data();
+        auto left = std::ssize(candidates);
+        for (; left >= kAbreast; left -= kAbreast, next += kAbreast)
+            match_candidates<Trimmed, kAbreast>(job, next, lane);
+        for (; left > 0; --left, ++next) match_candidates<Trimmed, 1>(job, next, lane);
+    }
+}
+
+void match_group(const GroupJob& job, std::span<const int> candidates) {
+    job.trimmed ? match_all<true>(job, candidates) : match_all<false>(job, candidates);
+}
+
+HWY_INLINE Vector total(const Lanes* bounds, const Lanes* offsets, int candidate, std::size_t lane) {
+    return hn::Add(hn::Load(Floats{}, &bounds[candidate].frame[lane]),
+                   hn::Load(Floats{}, &offsets[candidate].frame[lane]));
+}
+
+Leaders leaders(std::span<const int> candidates, const Lanes* bounds, const Lanes* offsets) {
+    const Floats tag;
+    const hn::RebindToSigned<Floats> integers;
+    Leaders found{};
+    for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
+        Vector least = total(bounds, offsets, candidates.front(), lane);
+        auto leader = hn::Set(integers, candidates.front());
+        for (const int candidate : candidates.subspan(1)) {
+            const Vector value = total(bounds, offsets, candidate, lane);
+            leader = hn::IfThenElse(hn::RebindMask(integers, hn::Lt(value, least)),
+                                    hn::Set(integers, candidate), leader);
+            least = hn::Min(value, least);
+        }
+        hn::Store(least, tag, &found.value.frame[lane]);
+        hn::StoreU(leader, integers, &found.candidate[lane]);
+    }
+    return found;
+}
+
+std::size_t keep_hopeful(std::span<int> candidates, const Lanes* bounds, const Lanes* offsets,
+                         const Lanes& limit) {
+    const Floats tag;
+    std::size_t kept = 0;
+    for (const int candidate : candidates) {
+        bool hopeless = true;
+        for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
+            hopeless &= hn::AllTrue(
+                tag, hn::Gt(total(bounds, offsets, candidate, lane), hn::Load(tag, &limit.frame[lane])));
+        }
+        candidates[kept] = candidate;
+        kept += hopeless ? 0 : 1;
+    }
+    return kept;
 }
 
 void combine(std::span<const double* const> rows, const double* weights, double constant, double* out,
@@ -155,7 +217,8 @@ void evaluate(std::span<const double* const> powers, double low, double high, do
 }  // namespace
 
 ArrayKernels kernels_for_target() {
-    return {pass_row, add_window_costs, combine, evaluate, HWY_NATIVE_FMA != 0};
+    return {gather_frames, pass_row, match_group, leaders,
+            keep_hopeful,  combine,  evaluate,    HWY_NATIVE_FMA != 0};
 }
 
 }  // namespace anamo::HWY_NAMESPACE

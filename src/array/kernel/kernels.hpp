@@ -1,18 +1,13 @@
 #pragma once
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
+#include "array/kernel/lanes.hpp"
 #include "array/model/routes.hpp"
 
 namespace anamo {
-
-/// One value for each frame of a batch. Frames are the vector lanes, so a cell's coefficients are scalars and
-/// the results do not depend on the vector width.
-inline constexpr int kLanes = 16;
-struct alignas(64) Lanes {
-    std::array<float, kLanes> frame;
-};
 
 inline constexpr int kPixelDegree = 5;
 inline constexpr int kMatchDegree = 6;
@@ -28,44 +23,63 @@ struct CellCoefficients {
     float rest;
 };
 
-/// The second average of one block.
-using BlockCoefficients = std::array<GroupCurve, 9>;
+/// The second average of one 3x3 group of a window.
+struct GroupCoefficients {
+    GroupCurve average;
+    float rest;   ///< The sum of its cells'.
+    float floor;  ///< No pixels can make its share of the cost less than this.
+};
+using BlockCoefficients = std::array<GroupCoefficients, 9>;
 
 struct Limits {
     float low;
     float high;
 };
 
-/// Candidates whose last hop comes from the same neighbour, after as many hops.
+/// A candidate's last hop.
 struct Arrival {
+    int input;  ///< From a cell's current pixel to the hop's input.
     Offset sender;
-    std::size_t slot;
+    int slot;
     float current_gain;  ///< The current pixel is trimmed to gain x pixel + shift.
     float current_shift;
-    int count;
 };
 
-/// One 9x9 window against its candidates.
-struct WindowJob {
-    const CellCoefficients* const* rows;  ///< At the window's top row; rows above and below it are read too.
-    int x;                                ///< The window's left column in those rows.
-    const BlockCoefficients* block;
-    const Lanes* current;  ///< The current pixel at the window's top left corner.
+/// One 3x3 group against some of its candidates.
+struct GroupJob {
+    const CellCoefficients* const* rows;  ///< At the group's top row; rows above and below it are read too.
+    int x;                                ///< The group's left column in those rows.
+    const GroupCoefficients* group;
+    const Lanes* current;  ///< The current pixel at the group's top left corner.
     std::ptrdiff_t stride;
-    std::span<const Arrival> arrivals;
-    /// In the arrivals' order: from a cell's current pixel to the input of the candidate's last hop.
-    std::span<const int> inputs;
     Limits sum_limits;
-    Lanes* sums;   ///< Scratch, as long as `inputs`.
-    Lanes* costs;  ///< Added to, in the order of `inputs`.
+    bool trimmed;             ///< Otherwise every gain is 1 and every shift 0.
+    const Arrival* arrivals;  ///< By candidate, like the next two.
+    Lanes* shares;            ///< Gets the group's share of the cost.
+    Lanes* bounds;            ///< Gains what that share has above its floor.
+};
+
+/// For each lane, the first candidate with the least value.
+struct Leaders {
+    Lanes value;
+    std::array<int, kLanes> candidate;
 };
 
 /// The vectorized loops, for the best instruction set of this machine.
 struct ArrayKernels {
+    /// out[i].frame[lane] = rows[lane][left + i]. The count is a multiple of 16.
+    void (*gather_frames)(const std::array<const std::uint8_t*, kLanes>& rows, int left, int count,
+                          Lanes* out);
     /// out[i] = slot of cells[i] applied to in[i], within limits.
     void (*pass_row)(const CellCoefficients* cells, std::size_t slot, const Lanes* in, Lanes* out, int count,
                      Limits limits);
-    void (*add_window_costs)(const WindowJob& job);
+    void (*match_group)(const GroupJob& job, std::span<const int> candidates);
+    /// Of bounds + offsets, among one or more candidates.
+    Leaders (*leaders)(std::span<const int> candidates, const Lanes* bounds, const Lanes* offsets);
+    /// Moves the candidates whose bound + offset is within the limit in any lane to the front, and counts
+    /// them.
+    std::size_t (*keep_hopeful)(std::span<int> candidates, const Lanes* bounds, const Lanes* offsets,
+                                const Lanes& limit);
     /// out = constant + the sum over k of weights[k] x rows[k]. Counts are multiples of 8.
     void (*combine)(std::span<const double* const> rows, const double* weights, double constant, double* out,
                     std::size_t count);

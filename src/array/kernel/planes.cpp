@@ -15,7 +15,7 @@ void include(Box& box, Offset at) {
 }
 
 /// Without a branch, so that the compiler vectorizes it.
-void convert(const DacWeights& dac, Lanes& pixels) {
+void convert(const DacWeights& dac, Limits limits, Lanes& pixels) {
     Lanes sums{};
     sums.frame.fill(static_cast<float>(dac.zero));
     for (int bit = 0; bit < kConverterBits; ++bit) {
@@ -23,7 +23,8 @@ void convert(const DacWeights& dac, Lanes& pixels) {
         for (int lane = 0; lane < kLanes; ++lane)
             sums.frame[lane] += weight * static_cast<float>(static_cast<int>(pixels.frame[lane]) >> bit & 1);
     }
-    pixels = sums;
+    for (int lane = 0; lane < kLanes; ++lane)
+        pixels.frame[lane] = std::min(std::max(sums.frame[lane], limits.low), limits.high);
 }
 
 }  // namespace
@@ -86,6 +87,11 @@ Box ShiftedPlanes::region(const Node& node) const {
 
 void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs) {
     const Box box = region(nodes_[plane]);
+    const int left = std::max(box.first.x, 0);
+    const int right = std::min(box.last.x, size_.width - 1);
+    const int count = right - left + 1;
+    // A tile is 16 pixels wide or more, so the last run can overlap the one before it.
+    const int whole = count / 16 * 16;
     std::array<const std::uint8_t*, kLanes> rows{};
     for (int y = box.first.y; y <= box.last.y; ++y) {
         for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -93,13 +99,13 @@ void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<con
             rows[lane] = (plane == kCurrentPixels ? pair.current : pair.reference)
                              ->luma.row(std::clamp(y, 0, size_.height - 1));
         }
+        kernels_.gather_frames(rows, left, whole, cell(plane, {left, y}));
+        if (whole < count) kernels_.gather_frames(rows, right - 15, 16, cell(plane, {right - 15, y}));
+        std::fill(cell(plane, {box.first.x, y}), cell(plane, {left, y}), *cell(plane, {left, y}));
+        std::fill(cell(plane, {right + 1, y}), cell(plane, {box.last.x + 1, y}), *cell(plane, {right, y}));
         const DacWeights* dacs = plane == kReferencePixels || current_dac_ ? die.dacs(y) : nullptr;
-        Lanes* out = cell(plane, {box.first.x, y});
-        for (int x = box.first.x; x <= box.last.x; ++x, ++out) {
-            const int column = std::clamp(x, 0, size_.width - 1);
-            for (std::size_t lane = 0; lane < kLanes; ++lane) out->frame[lane] = rows[lane][column];
-            if (dacs != nullptr) convert(dacs[x], *out);
-        }
+        for (int x = box.first.x; dacs != nullptr && x <= box.last.x; ++x)
+            convert(dacs[x], limits_, *cell(plane, {x, y}));
     }
 }
 

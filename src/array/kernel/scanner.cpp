@@ -1,18 +1,11 @@
 #include "array/kernel/scanner.hpp"
 
 #include <algorithm>
-#include <tuple>
 
 namespace anamo {
 
 Scanner::Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size)
-    : path_{path},
-      size_{size.padded()},
-      units_{path},
-      die_{path, id, size_},
-      planes_{path, size_},
-      sums_(path.routes.size()),
-      costs_(path.routes.size()) {}
+    : path_{path}, size_{size.padded()}, units_{path}, die_{path, id, size_}, planes_{path, size_} {}
 
 const Candidates& Scanner::candidates_for(Offset corner) {
     const int range = path_.settings.search.range;
@@ -22,46 +15,36 @@ const Candidates& Scanner::candidates_for(Offset corner) {
     Candidates& candidates = candidates_[room];
     if (!candidates.routes.empty()) return candidates;
 
-    std::map<std::tuple<Offset, int, Slot>, std::vector<std::size_t>> by_arrival;
-    for (const Route& route : path_.routes) {
+    const double offset = path_.lab.signal.offset / path_.lab.signal.lsb();
+    for (std::size_t index = 0; index < path_.routes.size(); ++index) {
+        const Route& route = path_.routes[index];
         const Offset d = route.displacement;
         if (d.x < -room[0] || d.x > room[1] || d.y < -room[2] || d.y > room[3]) continue;
-        // Untrimmed routes need not be told apart by their hops, and longer runs are faster.
-        const int hops = path_.settings.trim ? route.hops() : 0;
-        by_arrival[{route.steps.back().at, hops, route.steps.back().slot}].push_back(
-            candidates.routes.size());
+        const double gain = path_.trim[route.hops()];
         candidates.routes.push_back(&route);
-    }
-    candidates.position.resize(candidates.routes.size());
-    const double offset = path_.lab.signal.offset / path_.lab.signal.lsb();
-    for (const auto& [arrival, members] : by_arrival) {
-        const auto& [sender, hops, slot] = arrival;
-        const double gain = path_.trim[hops];
-        candidates.arrivals.push_back({sender, static_cast<std::size_t>(slot), static_cast<float>(gain),
-                                       static_cast<float>((gain - 1) * offset),
-                                       static_cast<int>(members.size())});
-        for (const std::size_t member : members) {
-            candidates.position[member] = static_cast<int>(candidates.inputs.size());
-            candidates.inputs.push_back(planes_.input_of(candidates.routes[member] - path_.routes.data()));
-        }
+        candidates.arrivals.push_back({planes_.input_of(index), route.steps.back().at,
+                                       static_cast<int>(route.steps.back().slot), static_cast<float>(gain),
+                                       static_cast<float>((gain - 1) * offset)});
     }
     return candidates;
 }
 
 /// A 16x16 block's cost is the sum of its four windows'.
-void Scanner::compute_costs(Offset corner, const Candidates& candidates) {
-    const Curve& average = path_.groups[0].front().curve;
-    const Limits sum_limits{static_cast<float>(average.low * units_.per_group_code),
-                            static_cast<float>(average.high * units_.per_group_code)};
-    std::fill_n(costs_.begin(), candidates.routes.size(), Lanes{});
+void Scanner::start_costs(Offset corner, const Candidates& candidates) {
+    groups_.clear();
     const int block = path_.settings.search.block;
     for (int y = corner.y; y < corner.y + block; y += 8) {
         for (int x = corner.x; x < corner.x + block; x += 8) {
-            kernels_.add_window_costs({die_.rows() + y - 1, x - 1, &die_.block(x, y),
-                                       planes_.current({x - 1, y - 1}), planes_.stride(), candidates.arrivals,
-                                       candidates.inputs, sum_limits, sums_.data(), costs_.data()});
+            const BlockCoefficients& window = die_.block(x, y);
+            for (int group = 0; group < kGroups; ++group) {
+                const Offset first = Offset{x - 1, y - 1} + group_centre(group);
+                groups_.push_back({die_.rows() + first.y, first.x, &window[group], planes_.current(first),
+                                   planes_.stride(), units_.sum_limits, path_.settings.trim,
+                                   candidates.arrivals.data(), nullptr, nullptr});
+            }
         }
     }
+    costs_.start(groups_, candidates.routes.size());
 }
 
 void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(const ScannedBlock&)>& take) {
@@ -77,12 +60,12 @@ void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(co
                 for (int y = top; y < std::min(top + kHeight, size_.height); y += block) {
                     for (int x = left; x < std::min(left + kWidth, size_.width); x += block) {
                         const Candidates& candidates = candidates_for({x, y});
-                        compute_costs({x, y}, candidates);
+                        start_costs({x, y}, candidates);
                         take({{x, y},
                               first,
                               static_cast<int>(batch.size()),
                               candidates,
-                              costs_.data(),
+                              costs_,
                               1 / units_.per_cost_code});
                     }
                 }

@@ -2,47 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <numeric>
+#include <utility>
 
 #include "array/budget/timing.hpp"
+#include "array/search/noise_draws.hpp"
 #include "array/search/readout.hpp"
 #include "core/hash.hpp"
 
 namespace anamo {
 namespace {
-
-/// A candidate that is this many sigmas behind wins once in 10^6, so its noise is not drawn.
-constexpr double kHopeless = 7;
-
-std::array<int, kLanes> least_costs(const ScannedBlock& block) {
-    std::array<int, kLanes> winners{};
-    Lanes least = block.cost(0);
-    for (int candidate = 1; candidate < std::ssize(block.candidates.routes); ++candidate) {
-        const Lanes& cost = block.cost(candidate);
-        for (int lane = 0; lane < kLanes; ++lane) {
-            // Without a branch, so that the compiler vectorizes it.
-            const int better = -static_cast<int>(cost.frame[lane] < least.frame[lane]);
-            winners[lane] = (winners[lane] & ~better) | (candidate & better);
-            least.frame[lane] = std::min(least.frame[lane], cost.frame[lane]);
-        }
-    }
-    return winners;
-}
-
-int least_noisy_cost(const BlockCosts& costs) {
-    const double limit = costs.least + kHopeless * costs.sigmas.back();
-    int winner = 0;
-    double least = std::numeric_limits<double>::infinity();
-    for (std::size_t candidate = 0; candidate < costs.clean.size(); ++candidate) {
-        if (costs.clean[candidate] > limit) continue;
-        const double cost = costs.noisy(candidate);
-        if (cost < least) {
-            least = cost;
-            winner = static_cast<int>(candidate);
-        }
-    }
-    return winner;
-}
 
 int mean_level(const Plane& luma, Offset corner, int block) {
     int sum = 0;
@@ -51,6 +20,23 @@ int mean_level(const Plane& luma, Offset corner, int block) {
         for (int x = 0; x < block; ++x) sum += row[x];
     }
     return sum / (block * block);
+}
+
+int length(const Route& route) { return std::abs(route.displacement.x) + std::abs(route.displacement.y); }
+
+/// Calls `take` with each candidate's costs in codes, of which the share `lag` is still the previous one's.
+template <class Take>
+void for_each_settled(const ScannedBlock& block, double lag, const Take& take) {
+    const std::span<const Lanes> costs = block.costs.all();
+    std::array<double, kLanes> settled{};
+    for (std::size_t candidate = 0; candidate < costs.size(); ++candidate) {
+        // The first candidate has all the time between two frames.
+        const double old = candidate == 0 ? 0 : lag;
+        for (int lane = 0; lane < kLanes; ++lane)
+            settled[lane] =
+                (1 - old) * block.codes_per_unit * costs[candidate].frame[lane] + old * settled[lane];
+        take(candidate, settled);
+    }
 }
 
 }  // namespace
@@ -62,23 +48,87 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
       block_{path.settings.search.block},
       lag_{Timing{path}.lag()},
       bias_per_pixel_{path.settings.length_bias / path.lab.signal.lsb()},
-      costs_(kLanes * path.routes.size()),
-      sigmas_(path.trim.size()) {}
+      sigmas_(path.trim.size()),
+      lane_sigmas_(sigmas_.size()),
+      biases_(path.routes.size()),
+      noisy_biases_(path.routes.size() + kNoiseDrawsAtOnce),
+      settled_(path.routes.size()),
+      indices_(path.routes.size()),
+      clean_(kLanes * path.routes.size()) {
+    std::iota(indices_.begin(), indices_.end(), 0);
+}
 
-void Chooser::gather(const ScannedBlock& block) {
-    const std::size_t count = block.candidates.routes.size();
-    std::array<double, kLanes> settled{};
-    for (std::size_t candidate = 0; candidate < count; ++candidate) {
-        const Offset d = block.candidates.routes[candidate]->displacement;
-        const double bias = bias_per_pixel_ * (std::abs(d.x) + std::abs(d.y));
-        // The first candidate has all the time between two frames.
-        const double lag = candidate == 0 ? 0 : lag_;
-        const Lanes& cost = block.cost(candidate);
-        for (int lane = 0; lane < kLanes; ++lane) {
-            settled[lane] = (1 - lag) * block.codes_per_unit * cost.frame[lane] + lag * settled[lane];
-        }
-        for (int lane = 0; lane < kLanes; ++lane) costs_[lane * count + candidate] = settled[lane] + bias;
+std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
+    if (readouts_ != nullptr) return read_out(block, pairs);
+    set_biases(block);
+    if (lag_ != 0) settle(block);
+    const Leaders clean = least(block, biases_);
+    if (noise_ == nullptr) return clean.candidate;
+    draw_noise(block, pairs, clean.value);
+    return least(block, noisy_biases_).candidate;
+}
+
+void Chooser::set_biases(const ScannedBlock& block) {
+    if (bias_per_pixel_ == 0 || std::exchange(biased_, &block.candidates) == &block.candidates) return;
+    for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
+        biases_[k].frame.fill(
+            static_cast<float>(bias_per_pixel_ * length(*block.candidates.routes[k]) / block.codes_per_unit));
     }
+}
+
+void Chooser::settle(const ScannedBlock& block) {
+    for_each_settled(block, lag_, [&](std::size_t candidate, const std::array<double, kLanes>& codes) {
+        for (int lane = 0; lane < kLanes; ++lane)
+            settled_[candidate].frame[lane] = static_cast<float>(codes[lane] / block.codes_per_unit);
+    });
+}
+
+Leaders Chooser::least(const ScannedBlock& block, std::span<const Lanes> offsets) {
+    if (lag_ == 0) return block.costs.least(offsets);
+    return kernels_.leaders({indices_.data(), block.candidates.routes.size()}, settled_.data(),
+                            offsets.data());
+}
+
+void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least) {
+    std::array<std::uint32_t, kLanes> frames{};
+    for (int lane = 0; lane < kLanes; ++lane) {
+        const FramePair& pair = pairs[block.first_pair + std::min(lane, block.lanes - 1)];
+        frames[lane] = pair.index;
+        if (lane < block.lanes) set_sigmas(least.frame[lane] * block.codes_per_unit, pair, block.corner);
+        for (std::size_t hops = 0; hops < sigmas_.size(); ++hops)
+            lane_sigmas_[hops].frame[lane] = static_cast<float>(sigmas_[hops] / block.codes_per_unit);
+    }
+    const std::size_t count = block.candidates.routes.size();
+    const std::size_t drawn = (count + kNoiseDrawsAtOnce - 1) / kNoiseDrawsAtOnce * kNoiseDrawsAtOnce;
+    draw_cost_noise(die_, frames, block.corner, {noisy_biases_.data(), drawn});
+    for (std::size_t k = 0; k < count; ++k) {
+        const Lanes sigmas = lane_sigmas_[block.candidates.routes[k]->hops()];
+        const float bias = biases_[k].frame[0];
+        Lanes& draws = noisy_biases_[k];
+        for (int lane = 0; lane < kLanes; ++lane)
+            draws.frame[lane] = bias + sigmas.frame[lane] * draws.frame[lane];
+    }
+}
+
+std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<const FramePair> pairs) {
+    const std::size_t count = block.candidates.routes.size();
+    for_each_settled(block, lag_, [&](std::size_t candidate, const std::array<double, kLanes>& codes) {
+        const double bias = bias_per_pixel_ * length(*block.candidates.routes[candidate]);
+        for (int lane = 0; lane < kLanes; ++lane) clean_[lane * count + candidate] = codes[lane] + bias;
+    });
+    std::array<int, kLanes> winners{};
+    for (int lane = 0; lane < block.lanes; ++lane) {
+        const FramePair& pair = pairs[block.first_pair + lane];
+        const std::span<const double> clean{clean_.data() + lane * count, count};
+        const double least = *std::min_element(clean.begin(), clean.end());
+        if (noise_ != nullptr) set_sigmas(least, pair, block.corner);
+        const std::uint64_t place =
+            static_cast<std::uint64_t>(block.corner.y) << 32 | static_cast<std::uint64_t>(block.corner.x);
+        RandomStream stream{die_, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
+        winners[lane] =
+            readouts_->choose({clean, block.candidates.routes, sigmas_, least, stream}, block.corner);
+    }
+    return winners;
 }
 
 void Chooser::set_sigmas(double least, const FramePair& pair, Offset corner) {
@@ -89,27 +139,6 @@ void Chooser::set_sigmas(double least, const FramePair& pair, Offset corner) {
         sigmas_[hops] = std::sqrt(
             windows * (terms.fixed + terms.per_pixel_variance * noise_->pixel_variance(hops, level)));
     }
-}
-
-std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
-    if (noise_ == nullptr && readouts_ == nullptr && lag_ == 0 && bias_per_pixel_ == 0)
-        return least_costs(block);
-    gather(block);
-    const std::size_t count = block.candidates.routes.size();
-    std::array<int, kLanes> winners{};
-    for (int lane = 0; lane < block.lanes; ++lane) {
-        const FramePair& pair = pairs[block.first_pair + lane];
-        const std::span<const double> clean{costs_.data() + lane * count, count};
-        const double least = *std::min_element(clean.begin(), clean.end());
-        if (noise_ != nullptr) set_sigmas(least, pair, block.corner);
-        const std::uint64_t place =
-            static_cast<std::uint64_t>(block.corner.y) << 32 | static_cast<std::uint64_t>(block.corner.x);
-        RandomStream stream{die_, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
-        const BlockCosts costs{clean, block.candidates.routes, sigmas_, least, stream};
-        winners[lane] =
-            readouts_ != nullptr ? readouts_->choose(costs, block.corner) : least_noisy_cost(costs);
-    }
-    return winners;
 }
 
 }  // namespace anamo

@@ -8,21 +8,6 @@
 
 namespace anamo {
 
-/// One block's costs in one frame, as the readout meets them: in codes above the nominal pedestal, in the
-/// order in which the candidates are tried.
-struct BlockCosts {
-    std::span<const double> clean;
-    std::span<const Route* const> routes;
-    std::span<const double> sigmas;  ///< Of the noise, by a route's number of hops; rising.
-    double least;                    ///< Of `clean`.
-    RandomStream& noise;             ///< This block's own in this frame.
-
-    /// Each call is a new sample.
-    double noisy(std::size_t candidate) const {
-        return clean[candidate] + sigmas[routes[candidate]->hops()] * noise.normal();
-    }
-};
-
 class Readouts;
 
 /// Picks each block's winner from its costs.
@@ -35,17 +20,29 @@ public:
     std::array<int, kLanes> choose(const ScannedBlock& block, std::span<const FramePair> pairs);
 
 private:
-    void gather(const ScannedBlock& block);
+    void set_biases(const ScannedBlock& block);
+    Leaders least(const ScannedBlock& block, std::span<const Lanes> offsets);
+    void draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least);
+    void settle(const ScannedBlock& block);
+    std::array<int, kLanes> read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
     void set_sigmas(double least, const FramePair& pair, Offset corner);
 
+    ArrayKernels kernels_ = array_kernels();
     const CostNoise* noise_;
     Readouts* readouts_;
     DieId die_;
     int block_;
     double lag_;
     double bias_per_pixel_;
-    std::vector<double> costs_;  ///< Lane after lane.
-    std::vector<double> sigmas_;
+    std::vector<double> sigmas_;      ///< In codes, by a route's number of hops.
+    std::vector<Lanes> lane_sigmas_;  ///< The same in the kernel's units, like the next three.
+
+    const Candidates* biased_ = nullptr;
+    std::vector<Lanes> biases_;
+    std::vector<Lanes> noisy_biases_;
+    std::vector<Lanes> settled_;
+    std::vector<int> indices_;
+    std::vector<double> clean_;  ///< In codes, lane after lane.
 };
 
 }  // namespace anamo

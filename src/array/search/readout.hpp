@@ -1,10 +1,23 @@
 #pragma once
+#include <span>
 #include <vector>
 
 #include "array/converters/instances.hpp"
-#include "array/search/chooser.hpp"
+#include "array/model/datapath.hpp"
+#include "core/random.hpp"
+#include "video/frame.hpp"
 
 namespace anamo {
+
+/// One block's costs in one frame, as the readout meets them: in codes above the nominal pedestal, in the
+/// order in which the candidates are tried.
+struct BlockCosts {
+    std::span<const double> clean;
+    std::span<const Route* const> routes;
+    std::span<const double> sigmas;  ///< Of the noise, by a route's number of hops; rising.
+    double least;                    ///< Of `clean`.
+    RandomStream& noise;             ///< This block's own in this frame.
+};
 
 /// One die's A/D converters or running minima. The datapath has a readout, and must outlive this.
 class Readouts {

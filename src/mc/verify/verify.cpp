@@ -122,7 +122,7 @@ Time time_fast_cost(const Datapath& path, DieId die, const Case& one) {
     double costs = 0;
     const Clock::time_point start = Clock::now();
     scanner.scan(batch, [&](const ScannedBlock& scanned) {
-        costs += static_cast<double>(kLanes * scanned.candidates.routes.size());
+        costs += static_cast<double>(kLanes * scanned.costs.all().size());
     });
     return since(start) / costs;
 }
