@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "array/budget/area.hpp"
+#include "array/budget/thesis_method.hpp"
 #include "array/budget/timing.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
@@ -41,6 +42,7 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
     if (!path.any_ideal()) {
         facts.gate_area = gate_area(path);
         facts.cell_area = path.settings.layout_factor * gate_area(path);
+        facts.thesis_stages = thesis_stages(path);
     }
     facts.transistors = list_transistors(path);
     facts.has_full_rung = array.noise || path.converters.readout;

@@ -36,6 +36,7 @@ struct AnalogFacts {
     std::string model_hash;      ///< Over every fitted model and the kernel's arithmetic (FMA or not).
     std::string simulator;       ///< "ngspice 39", or empty where none ran.
     std::vector<std::string> warnings;
+    Json thesis_stages;  ///< Our rows of Koskinen's Table 7.5. Null with ideal cells.
 };
 
 /// A characterized design. Copies are cheap, and every method may be called from any thread.

@@ -313,8 +313,11 @@ Table activity_table(const Json& summary) {
 }
 
 Table published_table(const Json& summary) {
-    Table table{
-        "Beside the paper", {"Source", "What", "Our clips", "Quoted", "Simulated", "Notes"}, 3, {}, {}};
+    Table table{"Beside the paper",
+                {"Source", "What", "Our clips", "Quoted", "Simulated", "95 % of mean", "Notes"},
+                3,
+                {},
+                {}};
     for (const Json& entry : summary["published"].items()) {
         const std::string unit = entry["unit"].text().empty() ? "" : " " + entry["unit"].text();
         Row clips;
@@ -330,11 +333,13 @@ Table published_table(const Json& summary) {
             marks.push_back(std::to_string(
                 1 + (std::find(table.notes.begin(), table.notes.end(), note) - table.notes.begin())));
         }
-        table.rows.push_back({entry["source"].text(), entry["what"].text(),
-                              clips.size() > 2 ? fmt::format("mean of {}", clips.size()) : join(clips),
-                              fmt::format("{:.10g}{}", entry["quoted"].number(), unit),
-                              entry["simulated"].is_null() ? kNone : count(entry["simulated"]) + unit,
-                              join(marks)});
+        table.rows.push_back(
+            {entry["source"].text(), entry["what"].text(),
+             clips.size() > 2 ? fmt::format("mean of {}", clips.size()) : join(clips),
+             fmt::format("{:.10g}{}", entry["quoted"].number(), unit),
+             entry["simulated"].is_null() ? kNone : count(entry["simulated"]) + unit,
+             entry["ci95"].is_null() ? kNone : count(entry["ci95"][0]) + " to " + count(entry["ci95"][1]),
+             join(marks)});
     }
     for (std::size_t i = 0; i < table.notes.size(); ++i)
         table.notes[i] = fmt::format("{}. {}", i + 1, table.notes[i]);

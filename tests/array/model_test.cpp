@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "array/budget/area.hpp"
+#include "array/budget/thesis_method.hpp"
 #include "array/model/characterize.hpp"
 #include "designs.hpp"
 #include "spice/bench/cache.hpp"
@@ -162,6 +163,27 @@ TEST_CASE("Power is the supply times each branch's current and time") {
     CHECK_THAT(line(budget, "squarer").si, WithinRel(watts_per_ampere_period * 5e-6 * 225 * 3, 0.03));
     CHECK_THAT(budget.max_frame_rate.value_or(Frequency{}).si, WithinRel(1e6 / (560 + 225 * 3), 0.001));
     CHECK_FALSE(array_of({"cells.ideal=true"}).facts().cell_area);
+}
+
+TEST_CASE("The thesis's method charges each stage as Eqs. 7.11 and 7.13 say") {
+    const AnalogArray array = array_of({});
+    const Json& stages = array.facts().thesis_stages;
+    const auto uses = [&](const char* name) {
+        return stages[name]["on_time_s"].number() / stages[name]["settling_s"].number();
+    };
+    CHECK_THAT(uses("mirror_p"), WithinRel(128 * 2 + 80 + 16, 1e-9));
+    CHECK_THAT(uses("mirror_n"), WithinRel(128 + 80, 1e-9));
+    CHECK_THAT(uses("average_n"), WithinRel(225, 1e-9));
+
+    // Both branches of a mirror carry 1 to 11 uA, evenly spread.
+    CHECK_THAT(stages["mirror_p"]["peak_a"].number(), WithinRel(22e-6, 0.02));
+    CHECK_THAT(stages["mirror_p"]["mean_a"].number(), WithinRel(12e-6, 0.02));
+    CHECK_THAT(stages["mirror_p"]["rms_a"].number(),
+               WithinRel(std::hypot(12e-6, 20e-6 / std::sqrt(12)), 0.02));
+
+    double charge = 0;
+    for (const Json& stage : stages.items()) charge += stage["rms_a"].number() * stage["on_time_s"].number();
+    CHECK_THAT(thesis_energy(array.state().circuit).si, WithinRel(2.5 * charge, 1e-9));
 }
 
 TEST_CASE("Area counts each transistor once") {

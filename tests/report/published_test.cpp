@@ -67,7 +67,7 @@ TEST_CASE("A paper's figures are printed beside ours", "[published]") {
 
     const Table table = published_table(summary);
     CHECK(table.rows.at(0) ==
-          std::vector<std::string>{"Table 1", "Work", "synthetic", "7.5 k", "0.005833 k", "1"});
+          std::vector<std::string>{"Table 1", "Work", "synthetic", "7.5 k", "0.005833 k", "-", "1"});
     CHECK(table.notes.at(0) == "1. Not News.");
     CHECK(activity_table(summary).rows.at(0).at(3) == "1493");
 }
@@ -80,6 +80,7 @@ TEST_CASE("A bad published entry is refused before any work", "[published]") {
     refuses(entry("figure = 'power'\nnotes = ''"), "published.1.notes is unknown");
     refuses(entry("figure = 'bd_rate'"), "bd_rate_percent");
     refuses(entry("figure = 'power_w'\nat.search.rang = 1"), "did you mean \"search.range\"");
+    refuses(entry("figure = 'bd_psnr_db'\nqp = 8"), "goes only with equal_qp_psnr_db");
     refuses(entry("figure = 'power_w'\nat = 0"), "table of settings");
     refuses(entry("figure = 'power_w'\ncompare = 'ratio'"), "both compare and against");
     refuses("[[published]]\nsource = ''\nwhat = ''\nfigure = 'power_w'\nvalue = '98%'", "plain number");
@@ -104,4 +105,50 @@ TEST_CASE("A curve's PSNR is read off at a paper's bit rate", "[published]") {
         published.items().at(0)["simulated"].number(),
         WithinRel(at(2, "psnr_db") + db_per_octave * std::log2(1e3 * kbps / at(2, "rate_bit_per_s")), 1e-9));
     CHECK(published.items().at(1)["simulated"].is_null());
+}
+
+TEST_CASE("A figure over dies has an interval, and can be taken at one QP", "[published]") {
+    const std::string bits = "figure = 'equal_qp_bits_percent'\n";
+    const std::string worse = bits + "at.cells.mirror.gain_sigma = 0.1\n";
+    const std::string entries =
+        entry(worse + "scale = -2") + entry(worse + "qp = 8") +
+        entry(worse + "compare = 'difference'\nagainst.cells.mirror.gain_sigma = 0.05") +
+        entry(worse + "rung = 'ideal_array'") + entry(worse + "qp = 9");
+    const Settings settings = Settings::from_text(R"(
+        dies = 3
+        video = {frames = 3, scale = "48x32"}
+        search.range = 2
+        encoder.qp = [3, 8, 26]
+        cells.ideal = true
+        sweep = {"cells.mirror.gain_sigma" = [0.05, 0.1]}
+    )" + entries);
+    RunObserver silent;
+    const StudyResult study = run_study(read_study(settings), silent);
+    const Json summary = summarize(study, {"", "", {}, read_published(settings, read_study(settings))});
+    const Json& published = summary["published"];
+
+    const auto check = [&](std::size_t index, const auto& of_die) {
+        const double mean = (of_die(0) + of_die(1) + of_die(2)) / 3;
+        const double sigma = std::hypot(of_die(0) - mean, of_die(1) - mean, of_die(2) - mean) / std::sqrt(2);
+        const double reach = 4.302653 * sigma / std::sqrt(3);  // Student's t for two degrees of freedom.
+        REQUIRE(reach > 0);
+        CHECK_THAT(published[index]["simulated"].number(), WithinRel(mean, 1e-9));
+        CHECK_THAT(mean - published[index]["ci95"][0].number(), WithinRel(reach, 1e-6));
+        CHECK_THAT(published[index]["ci95"][1].number() - mean, WithinRel(reach, 1e-6));
+    };
+    const auto sample = [&](std::size_t point, std::size_t die) {
+        return study.points[point].verdict().samples[0][die];
+    };
+    const auto change = [&](std::size_t point, std::size_t die) {
+        return sample(point, die).equal_qp_bits_percent.value_or(std::nan(""));
+    };
+    const auto anchor =
+        static_cast<double>(study.points[1].baseline().samples[0][0].pass.coded[1].payload_bits);
+    check(0, [&](std::size_t die) { return -2 * change(1, die); });
+    check(1, [&](std::size_t die) {
+        return 100 * (static_cast<double>(sample(1, die).pass.coded[1].payload_bits) / anchor - 1);
+    });
+    check(2, [&](std::size_t die) { return change(1, die) - change(0, die); });
+    CHECK(published[3]["ci95"].is_null());
+    CHECK(published[4]["reason"].text() == "this run has no QP 9");
 }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "array/budget/area.hpp"
+#include "array/budget/thesis_method.hpp"
 #include "array/budget/timing.hpp"
 #include "array/converters/budget.hpp"
 #include "spice/bench/hold.hpp"
@@ -148,40 +149,6 @@ PowerBudget PowerModel::budget(const SignalStatistics& signals, FrameSize size, 
     budget.thesis_method = cells * thesis_energy(path_) * frame_rate;
     add_converter_power(path_, size, frame_rate, budget);
     return budget;
-}
-
-Energy thesis_energy(const Datapath& path) {
-    const Current lsb = path.lab.signal.lsb();
-    // The thesis counts both branches of a sub-circuit, its input's too.
-    const auto rms_current = [&](const Stage& stage, const auto& input_for) {
-        double squares = 0;
-        for (int code = 0; code < 256; ++code) {
-            const double x = input_for(code);
-            squares += std::pow(stage.model.supply(x) + stage.model.input_origin / lsb + x, 2);
-        }
-        return std::sqrt(squares / 256) * lsb;
-    };
-    Charge charge;
-    for (const Route& route : path.routes) {
-        for (std::size_t i = 1; i < route.steps.size(); ++i) {
-            for (const Stage& stage : path[route.steps[i].slot]) {
-                charge += rms_current(stage, [](int code) { return code; }) * stage.settling;
-            }
-        }
-    }
-    Chain chain = path.match[0];
-    chain.insert(chain.end(), path.groups.back().begin(), path.groups.back().end());
-    const Time quadratic =
-        chain[1].key == "squarer" ? std::max(chain[0].settling, chain[1].settling) : chain[0].settling;
-    std::array<double, 256> inputs{};
-    for (int code = 0; code < 256; ++code) inputs[code] = code;
-    for (const Stage& stage : chain) {
-        const Time on = stage.key.starts_with("average") ? stage.settling : quadratic;
-        charge += static_cast<double>(path.routes.size()) *
-                  rms_current(stage, [&](int code) { return inputs[code]; }) * on;
-        for (double& x : inputs) x = stage.bench.load.fan_in * stage.model.simulated(x);
-    }
-    return path.lab.condition.supply * charge;
 }
 
 }  // namespace anamo

@@ -22,8 +22,4 @@ private:
     Capacitance clocked_;  ///< What one cell's clock and select lines charge in each phase.
 };
 
-/// Per pixel and frame, by Eqs. 7.11 to 7.15: each stage's RMS current for a uniformly distributed signal,
-/// during its own settling time only.
-Energy thesis_energy(const Datapath& path);
-
 }  // namespace anamo

@@ -78,7 +78,8 @@ std::string read_rung(Settings& settings, const std::string& key) {
 }
 
 std::string read_figure(Settings& settings, const std::string& key) {
-    Names known{"yield", "power", "activity", "curves", "area_m2", "gate_area_m2", "cell_area_m2"};
+    Names known{"yield",   "power",        "activity",     "curves",
+                "area_m2", "gate_area_m2", "cell_area_m2", "thesis_stages"};
     for (const Metric& metric : kMetrics) known.emplace_back(metric.name);
     std::string path = settings.text(key, "");
     if (!among(known, path.substr(0, path.find('.'))))
@@ -87,8 +88,8 @@ std::string read_figure(Settings& settings, const std::string& key) {
 }
 
 void check_keys(const Settings& settings, const std::string& entry) {
-    const Names known{"source", "what", "value", "unit",    "note",    "figure",      "scale",
-                      "clip",   "at",   "rung",  "compare", "against", "against_rung"};
+    const Names known{"source", "what", "value", "unit",    "note",    "figure",       "scale",
+                      "clip",   "at",   "rung",  "compare", "against", "against_rung", "qp"};
     const std::string prefix = entry + ".";
     const Names given = settings.names_in(entry);
     for (const std::string& name : given) {
@@ -116,6 +117,11 @@ PublishedFigure read_entry(Settings& settings, const std::string& entry, const s
     published.scale = settings.number(entry + ".scale", 1, -kHuge, kHuge);
     published.clips = settings.texts(entry + ".clip", {});
     published.at = {points_with(settings, entry + ".at", points), read_rung(settings, entry + ".rung")};
+    if (settings.has(entry + ".qp")) {
+        if (!published.figure.starts_with("equal_qp_") || published.figure.find('.') != std::string::npos)
+            settings.refuse(entry + ".qp", "goes only with equal_qp_psnr_db or equal_qp_bits_percent");
+        published.qp = static_cast<int>(settings.integer(entry + ".qp", 0, 0, 51));
+    }
     if (!settings.has(entry + ".compare")) return published;
 
     const Names comparisons{"difference", "ratio", "change_percent", "saving_percent"};

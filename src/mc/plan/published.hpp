@@ -1,4 +1,5 @@
 #pragma once
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,7 @@ struct PublishedFigure {
 
     std::string figure;              ///< A dotted path into a point or a clip of summary.json.
     std::vector<std::string> clips;  ///< Parts of clips' names, the best stand-in first.
+    std::optional<int> qp;           ///< For an equal-QP figure at one QP alone.
     FigureSite at;
     Comparison comparison = Comparison::none;
     FigureSite against;

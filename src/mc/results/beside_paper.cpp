@@ -6,7 +6,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "mc/results/replicates.hpp"
 #include "mc/results/summary.hpp"
+#include "mc/results/verdict.hpp"
 
 namespace anamo {
 namespace {
@@ -48,6 +50,12 @@ bool name_holds(const std::string& name, const std::string& part) {
            name.end();
 }
 
+/// The pass as if it had been coded at one QP.
+PassResult at_one_qp(PassResult pass, int qp) {
+    std::erase_if(pass.coded, [&](const CodedClip& coded) { return coded.qp != qp; });
+    return pass;
+}
+
 /// Works out our side of one entry, and keeps track of what it rests on.
 class OurFigure {
 public:
@@ -58,7 +66,8 @@ public:
         const double ours = entry_.scale * compared() + 0.0;  // Adding zero turns -0 into 0.
         Json json;
         json.set("source", entry_.source).set("what", entry_.what).set("unit", entry_.unit);
-        json.set("quoted", entry_.value).set("simulated", ours).set("estimate", estimate_);
+        json.set("quoted", entry_.value).set("simulated", ours).set("ci95", interval_json(interval()));
+        json.set("estimate", estimate_);
         json.set("figure", entry_.figure).set("points", entry_.at.points);
         json.set("against_points", entry_.against.points).set("clips", clip_names_).set("note", entry_.note);
         if (!std::isfinite(ours)) json.set("reason", reason_.empty() ? "it is a ratio to zero" : reason_);
@@ -83,13 +92,95 @@ private:
         return sum / static_cast<double>(site.points.size());
     }
 
+    /// Of a mean over dies, or of a difference of two, which is taken die by die.
+    std::optional<Interval> interval() {
+        using enum PublishedFigure::Comparison;
+        if (metric() == nullptr || (entry_.comparison != none && entry_.comparison != difference)) return {};
+        std::vector<Term> terms;
+        if (!add_terms(entry_.at, 1, terms)) return {};
+        if (entry_.comparison == difference && !add_terms(entry_.against, -1, terms)) return {};
+
+        const auto drawn = std::find_if(terms.begin(), terms.end(), [](auto& t) { return t.rung->drawn; });
+        if (drawn == terms.end()) return {};
+        std::vector<std::optional<double>> by_die(drawn->rung->dies(), 0.0);
+        for (const Term& term : terms) {
+            // Over other dies than the figure's own, the interval would not be about that figure.
+            if (term.rung->drawn && term.rung->dies() != by_die.size()) return {};
+            for (std::size_t die = 0; die < by_die.size(); ++die) {
+                const double share =
+                    term.weight * of_die(*term.result, *term.rung, term.rung->drawn ? die : 0);
+                if (!std::isfinite(share)) return {};
+                by_die[die] = by_die[die].value_or(0) + share;
+            }
+        }
+        const auto spread = spread_over_replicates(by_die, drawn->result->point.spec.sobol_replicates);
+        return spread ? spread->ci95 : std::nullopt;
+    }
+
+    struct Term {
+        const PointResult* result;
+        const Rung* rung;
+        double weight;
+    };
+
+    bool add_terms(const FigureSite& site, double sign, std::vector<Term>& terms) const {
+        for (const std::size_t p : site.points) {
+            const Rung* rung = find_rung(study_.points[p], site.rung);
+            if (rung == nullptr) return false;
+            terms.push_back(
+                {&study_.points[p], rung, sign * entry_.scale / static_cast<double>(site.points.size())});
+        }
+        return !site.points.empty();
+    }
+
+    /// Null unless the figure is one that each die has.
+    const Metric* metric() const {
+        const auto* const found = std::find_if(
+            kMetrics.begin(), kMetrics.end(), [&](const Metric& each) { return entry_.figure == each.name; });
+        return found == kMetrics.end() ? nullptr : found;
+    }
+
+    /// That figure's mean over the chosen clips, or NaN.
+    double of_die(const PointResult& result, const Rung& rung, std::size_t die) {
+        const std::vector<std::size_t> clips = chosen_clips(result);
+        double sum = 0;
+        for (const std::size_t c : clips) {
+            Sample sample = rung.samples[c][die];
+            if (const std::optional<int> qp = entry_.qp) {
+                sample =
+                    score(at_one_qp(sample.pass, *qp), at_one_qp(result.baseline().samples[c][0].pass, *qp),
+                          result.clips[c].frame_rate);
+            }
+            sum += (sample.*metric()->value).value_or(std::nan(""));
+        }
+        return sum / static_cast<double>(clips.size());
+    }
+
+    static const Rung* find_rung(const PointResult& result, const std::string& name) {
+        if (name.empty()) return &result.verdict();
+        const auto rung = std::find_if(result.ladder.begin(), result.ladder.end(),
+                                       [&](const Rung& each) { return each.name == name; });
+        return rung == result.ladder.end() ? nullptr : &*rung;
+    }
+
+    double at_qp(const PointResult& result, const Rung& rung, int qp) {
+        if (at_one_qp(rung.samples[0][0].pass, qp).coded.empty())
+            return missing("this run has no QP " + std::to_string(qp));
+        double sum = 0;
+        for (std::size_t die = 0; die < rung.dies(); ++die) sum += of_die(result, rung, die);
+        return std::isfinite(sum) ? sum / static_cast<double>(rung.dies()) : no_number();
+    }
+
     double at_point(std::size_t p, const std::string& rung_name) {
         const PointResult& result = study_.points[p];
-        const auto rung = std::find_if(result.ladder.begin(), result.ladder.end(), [&](const Rung& each) {
-            return rung_name.empty() ? &each == &result.verdict() : each.name == rung_name;
-        });
-        if (rung == result.ladder.end()) return missing("the point has no rung " + rung_name);
-        const Json& step = points_[p]["ladder"][static_cast<std::size_t>(rung - result.ladder.begin())];
+        const Rung* rung = find_rung(result, rung_name);
+        if (rung == nullptr) return missing("the point has no rung " + rung_name);
+        if (const std::optional<int> qp = entry_.qp) return at_qp(result, *rung, *qp);
+        if (entry_.figure.starts_with("thesis_stages")) {
+            const double value = number_at(points_[p], entry_.figure);
+            return std::isfinite(value) ? value : no_number();
+        }
+        const Json& step = points_[p]["ladder"][static_cast<std::size_t>(rung - result.ladder.data())];
         if (entry_.figure.starts_with("power") && !step["power"].is_null())
             estimate_ = estimate_ || !step["power"]["simulated"].flag();
 
@@ -99,7 +190,7 @@ private:
         if (clips.size() == result.clips.size() && std::isfinite(overall)) return overall;
         double sum = 0;
         for (const std::size_t c : clips) sum += number_at(clip_summary(result, *rung, c), entry_.figure);
-        if (!std::isfinite(sum)) return missing("this run gives no number for " + entry_.figure);
+        if (!std::isfinite(sum)) return no_number();
         return sum / static_cast<double>(clips.size());
     }
 
@@ -122,6 +213,8 @@ private:
         }
         return clips;
     }
+
+    double no_number() { return missing("this run gives no number for " + entry_.figure); }
 
     double missing(const std::string& reason) {
         if (reason_.empty()) reason_ = reason;

@@ -148,6 +148,7 @@ void add_circuit(Json& json, const std::optional<AnalogFacts>& facts) {
                 entry.set("name", size.name).set("w_m", size.width.si).set("l_m", size.length.si));
         }
         json.set("leaves_out", facts->leaves_out).set("model_hash", facts->model_hash);
+        json.set("thesis_stages", facts->thesis_stages);
     }
     json.set("transistors", transistors);
 }
