@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "array/model/shared_keys.hpp"
+
 namespace anamo {
 namespace {
 
@@ -36,7 +38,7 @@ CellSet read_cells(Settings& settings) {
     const auto shipped = [&](const char* name) { return std::string{ideal ? "ideal" : name}; };
     CellSet cells;
     const CellDefaults simple{shipped("simple")};
-    cells.mirror = read_pair(settings, {"cells.mirror"}, CellRole::mirror, simple, simple);
+    cells.mirror = read_mirrors(settings);
 
     // A user's shift mirror with no gain parameter cannot also average.
     std::vector<std::string> average_tables{"cells.average"};
@@ -70,6 +72,23 @@ void refuse_unserved(const Settings& settings, const SearchSettings& search) {
 
 }  // namespace
 
+CellPair read_mirrors(Settings& settings) {
+    const CellDefaults usual{settings.flag("cells.ideal", false) ? "ideal" : "simple"};
+    return read_pair(settings, {"cells.mirror"}, CellRole::mirror, usual, usual);
+}
+
+SignalRange read_signal_range(Settings& settings) {
+    SignalRange signal;
+    signal.offset = settings.quantity("array.offset", signal.offset, Current{}, Current{1e-3});
+    signal.full_scale =
+        settings.quantity("array.full_scale", signal.full_scale, Current{1e-8}, Current{1e-3});
+    return signal;
+}
+
+double read_layout_factor(Settings& settings) {
+    return settings.number("array.layout_factor", kLayoutFactor, 1, 100);
+}
+
 ArraySettings ArraySettings::idealized() const {
     Settings textbook = Settings::from_text("cells.ideal = true");
     ArraySettings ideal = read_array_settings(textbook, search);
@@ -84,9 +103,7 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     ArraySettings array;
     array.search = search;
     array.cells = read_cells(settings);
-    array.signal.offset = settings.quantity("array.offset", array.signal.offset, Current{}, Current{1e-3});
-    array.signal.full_scale =
-        settings.quantity("array.full_scale", array.signal.full_scale, Current{1e-8}, Current{1e-3});
+    array.signal = read_signal_range(settings);
 
     const char* usual_average = search.criterion == Criterion::ssd ? "weighted" : "uniform";
     array.weighted = settings.choice("array.average", usual_average, {"uniform", "weighted"}) == "weighted";
@@ -106,7 +123,7 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     array.trim = settings.flag("array.trim", false);
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
     array.keeper = settings.quantity("array.keeper", array.keeper, Current{}, Current{1e-6});
-    array.layout_factor = settings.number("array.layout_factor", kLayoutFactor, 1, 100);
+    array.layout_factor = read_layout_factor(settings);
     array.converters =
         read_converter_settings(settings, search, {array.cells.memory.n, array.cells.memory.p});
     return array;

@@ -6,6 +6,9 @@
 
 namespace anamo {
 
+/// Gives one stage its DC model and curve. `output_origin` is as for characterize_transfer().
+void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin);
+
 /// Gives every stage of a connected datapath its DC model and curve.
 void characterize_transfers(Datapath& path);
 
@@ -21,5 +24,8 @@ void trim_routes(Datapath& path);
 /// Names poor fits and transistors that leave their region. A cell whose model would mislead is an
 /// InputError.
 std::vector<std::string> check_models(const Datapath& path);
+
+/// The same for one real stage, whose input rises to `top` codes.
+std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double top);
 
 }  // namespace anamo

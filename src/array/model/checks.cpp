@@ -35,16 +35,21 @@ void check_fit(const Stage& stage, std::vector<std::string>& warnings) {
 
 }  // namespace
 
+std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double top) {
+    std::vector<std::string> warnings;
+    check_fit(stage, warnings);
+    for (const std::string& warning : bench_region_warnings(lab, stage.bench, 0, top))
+        warnings.push_back(stage.label() + ": " + warning);
+    return warnings;
+}
+
 std::vector<std::string> check_models(const Datapath& path) {
     std::vector<std::string> warnings;
     std::set<std::string> seen;
     for (const Stage* stage : path.stages()) {
         if (stage->bench.part.ideal() || !seen.insert(stage->label()).second) continue;
-        check_fit(*stage, warnings);
-        for (const std::string& warning :
-             bench_region_warnings(path.lab, stage->bench, 0, path.signal_top(*stage))) {
-            warnings.push_back(stage->label() + ": " + warning);
-        }
+        for (const std::string& warning : check_model(path.lab, *stage, path.signal_top(*stage)))
+            warnings.push_back(warning);
     }
     return warnings;
 }

@@ -32,6 +32,7 @@ std::string Stage::device(std::size_t transistor) const {
 
 std::string Stage::label() const {
     std::string text = key;
+    if (key.starts_with("mirror") && input_instance.starts_with("cnn")) return text + " as a CNN weight";
     if (bench.reversed) text += ", negative,";
     if (bench.part.gain != 1) {
         const bool ninth = bench.part.gain == 1.0 / 9;

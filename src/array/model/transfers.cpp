@@ -8,22 +8,6 @@
 namespace anamo {
 namespace {
 
-void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin) {
-    naming_faults(stage, [&] { stage.model = characterize_transfer(lab, stage.bench, output_origin); });
-    stage.curve = stage.model.curve;
-    for (Sensitivity& sensitivity : stage.curve.sensitivities) {
-        if (stage.bench.part.ideal()) {
-            sensitivity.device = stage.output_instance + "/" + sensitivity.device;
-            continue;
-        }
-        const std::vector<Transistor>& transistors = stage.bench.part.cell->transistors;
-        const auto found = std::find_if(transistors.begin(), transistors.end(), [&](const Transistor& one) {
-            return one.name == sensitivity.device;
-        });
-        sensitivity.device = stage.device(found - transistors.begin());
-    }
-}
-
 /// For the stage after one with a gain of 1, which must not saturate before that one does.
 InputRange widened(const Lab& lab, const InputRange& range, Current origin) {
     const double pedestal = origin / lab.signal.lsb();
@@ -102,6 +86,22 @@ void characterize_match(Datapath& path, Voltage rectifier) {
 }
 
 }  // namespace
+
+void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin) {
+    naming_faults(stage, [&] { stage.model = characterize_transfer(lab, stage.bench, output_origin); });
+    stage.curve = stage.model.curve;
+    for (Sensitivity& sensitivity : stage.curve.sensitivities) {
+        if (stage.bench.part.ideal()) {
+            sensitivity.device = stage.output_instance + "/" + sensitivity.device;
+            continue;
+        }
+        const std::vector<Transistor>& transistors = stage.bench.part.cell->transistors;
+        const auto found = std::find_if(transistors.begin(), transistors.end(), [&](const Transistor& one) {
+            return one.name == sensitivity.device;
+        });
+        sensitivity.device = stage.device(found - transistors.begin());
+    }
+}
 
 void characterize_transfers(Datapath& path) {
     const Voltage rectifier = rectifier_input_voltage(path.lab, path.match[0].front().bench.part);

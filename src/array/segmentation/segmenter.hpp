@@ -112,6 +112,7 @@ public:
     CnnDesign only_at(std::size_t condition) const;
 
     struct State;
+    const State& state() const { return *state_; }
 
 private:
     std::shared_ptr<const State> state_;

@@ -53,8 +53,10 @@ std::string advice_on(const std::string& key, const std::vector<std::string>& kn
 }  // namespace
 
 std::vector<std::string> Settings::State::assign(const std::string& key, const SettingValue& value) {
-    if (key == "published" && value.kind == SettingValue::Kind::list) {
-        // Each [[published]] entry becomes a table under its number, counted from 1.
+    const bool matrix = (last_name(key) == "a" || last_name(key) == "b") && !value.items.empty() &&
+                        value.items.front().kind == SettingValue::Kind::list;
+    if ((key == "published" || matrix) && value.kind == SettingValue::Kind::list) {
+        // Each [[published]] entry, and each row of a CNN template, goes under its number, counted from 1.
         SettingValue numbered = value;
         numbered.kind = SettingValue::Kind::table;
         for (std::size_t i = 0; i < value.items.size(); ++i) numbered.items[i].name = std::to_string(i + 1);

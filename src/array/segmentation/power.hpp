@@ -1,0 +1,30 @@
+#pragma once
+#include <map>
+#include <string>
+
+#include "array/segmentation/state.hpp"
+
+namespace anamo {
+
+/// What one template, or one operation of the cells' logic, has done.
+struct TemplateTally {
+    std::int64_t runs = 0;
+    std::int64_t unsettled = 0;
+    std::int64_t metered_runs = 0;
+    /// Over the metered runs: steps times a cell's mean current, in units of white's.
+    double load = 0;
+};
+using TemplateTallies = std::map<std::string, TemplateTally>;
+
+/// A cell's mean current in one step of a program, in units of white's. `input` and `output` are the mean
+/// currents of those signals in the same unit.
+double program_current(const CnnProgram& program, double input, double output);
+
+/// Section 5.4.1's sum. `rate` is how often a second all the tallied runs take place.
+PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, Frequency rate);
+
+/// The array must have real mirrors.
+PowerBudget simulated_cnn_power(const CnnArray::State& array, const TemplateTallies& tallies, FrameSize size,
+                                Frequency rate);
+
+}  // namespace anamo

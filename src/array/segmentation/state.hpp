@@ -1,0 +1,35 @@
+#pragma once
+#include <map>
+#include <memory>
+
+#include "array/cnn/circuit.hpp"
+#include "array/segmentation/segmenter.hpp"
+
+namespace anamo {
+
+struct SegmentationSettings {
+    bool filter = true;
+    int edge_threshold = 24;  ///< In grey levels between the pixels on either side.
+    std::map<std::string, CnnProgram> programs;
+};
+
+struct CnnDesign::State {
+    SegmentationSettings segmentation;
+    Process process;
+    std::vector<Condition> conditions;
+    SignalRange signal;
+    CellPair mirrors;
+    double layout_factor = 1;
+
+    /// At the first condition, with the outputs that segmentation needs. Runs ngspice.
+    CnnCircuit circuit() const;
+};
+
+struct CnnArray::State {
+    SegmentationSettings segmentation;
+    std::shared_ptr<const CnnCircuit> circuit;  ///< Null where the cells are textbook ones.
+    Time step_time;
+    CnnFacts facts;
+};
+
+}  // namespace anamo
