@@ -1,13 +1,13 @@
 #include "array/cnn/circuit.hpp"
 
 #include <fmt/core.h>
-#include <tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "array/model/characterize.hpp"
+#include "core/parallel.hpp"
 #include "spice/bench/die_response.hpp"
 #include "spice/bench/settling.hpp"
 
@@ -75,7 +75,7 @@ CnnCircuit::CnnCircuit(Lab lab, const CellPair& mirrors, double layout_factor,
         stage.input_instance = kUnitInput;
         stage.output_instance = kUnitOutput;
     }
-    tbb::parallel_for_each(units_, [&](Stage& stage) { characterize(stage, signal.offset); });
+    for_each_item_in_parallel(units_, [&](Stage& stage) { characterize(stage, signal.offset); });
     for (Stage& stage : units_) {
         drop_negligible(stage.curve);
         if (stage.bench.part.ideal()) continue;
