@@ -49,7 +49,7 @@ TEST_CASE("An enclosure holds every value of its polynomial, and is exact for a 
         for (float& coefficient : curve) coefficient = any(random);
         const double low = any(random);
         const double span = 2.1 + any(random);
-        const Interval values = enclosure<6>(curve.data(), {low, low + span});
+        const Enclosure values = enclosure<6>(curve.data(), {low, low + span});
         for (int i = 0; i <= 40; ++i) {
             double y = 0;
             for (int power = 0; power < 6; ++power) y += curve[power] * std::pow(low + span * i / 40, power);

@@ -5,7 +5,7 @@
 
 namespace anamo {
 
-struct Interval {
+struct Enclosure {
     double low;
     double high;
 };
@@ -13,7 +13,7 @@ struct Interval {
 /// An interval that holds every value of a polynomial over `domain`: the span of its Bernstein coefficients.
 /// It is exact for a polynomial that is nearly straight. Coefficients run from the lowest power up.
 template <std::size_t Count>
-Interval enclosure(const float* coefficients, Interval domain) {
+Enclosure enclosure(const float* coefficients, Enclosure domain) {
     std::array<double, Count> terms{};
     std::copy_n(coefficients, Count, terms.begin());
 #pragma GCC unroll 8
@@ -29,7 +29,7 @@ Interval enclosure(const float* coefficients, Interval domain) {
             (domain.high - domain.low) * (static_cast<double>(power) / static_cast<double>(Count - power));
         terms[power] *= scale;
     }
-    Interval values{terms[0], terms[0]};
+    Enclosure values{terms[0], terms[0]};
 #pragma GCC unroll 8
     for (std::size_t done = 1; done < Count; ++done) {
 #pragma GCC unroll 8

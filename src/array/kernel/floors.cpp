@@ -22,7 +22,7 @@ void Floors::allow_for(std::span<const CellCoefficients> senders) {
     for (const Slot slot : {Slot::reference_direct, Slot::last_near, Slot::last_far}) {
         if (path_[slot].empty()) continue;
         for (const CellCoefficients& cell : senders) {
-            const Interval sent =
+            const Enclosure sent =
                 enclosure<kPixelDegree + 1>(cell.slots[static_cast<std::size_t>(slot)].data(), pixels_);
             sent_ = {std::min(sent_.low, sent.low), std::max(sent_.high, sent.high)};
         }
@@ -34,8 +34,8 @@ double Floors::dip(const CellCoefficients& cell) const {
     for (const bool darker : {false, true}) {
         const auto& curve = cell.match[darker ? 1 : 0];
         const double reach = darker ? current_.high - sent_.low : sent_.high - current_.low;
-        const Interval differences = darker ? Interval{-reach, 0} : Interval{0, reach};
-        const Interval slopes = enclosure<kMatchDegree>(curve.data(), differences);
+        const Enclosure differences = darker ? Enclosure{-reach, 0} : Enclosure{0, reach};
+        const Enclosure slopes = enclosure<kMatchDegree>(curve.data(), differences);
         const double fall = darker ? slopes.high : -slopes.low;
         if (fall <= 0) continue;
         // A curve that bends upwards everywhere lies above a parabola, which is the closer bound.
@@ -47,7 +47,7 @@ double Floors::dip(const CellCoefficients& cell) const {
 }
 
 double Floors::least_share(const GroupCurve& average, double least_sum) const {
-    const Interval sums{std::clamp<double>(least_sum, sum_limits_.low, sum_limits_.high), sum_limits_.high};
+    const Enclosure sums{std::clamp<double>(least_sum, sum_limits_.low, sum_limits_.high), sum_limits_.high};
     return enclosure<kGroupDegree + 1>(average.data(), sums).low;
 }
 

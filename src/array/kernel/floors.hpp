@@ -24,9 +24,9 @@ public:
 private:
     const Datapath& path_;
     Limits sum_limits_;
-    Interval pixels_;
-    Interval current_;  ///< After the trim.
-    Interval sent_;
+    Enclosure pixels_;
+    Enclosure current_;  ///< After the trim.
+    Enclosure sent_;
 };
 
 }  // namespace anamo
