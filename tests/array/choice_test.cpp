@@ -25,6 +25,7 @@ int wrong_lazy_winners(const Datapath& path, const Footage& footage) {
         std::array<std::vector<Lanes>, 2> offsets{std::vector<Lanes>(count), std::vector<Lanes>(count)};
         for (Lanes& offset : offsets[1])
             offset.frame.fill(static_cast<float>(0.1 / block.codes_per_unit) * normal(random));
+        const std::array<Lanes, 2> bracket = block.costs.bracket(offsets[0]);
         const std::array found{block.costs.least(offsets[0]), block.costs.least(offsets[1])};
         const std::span<const Lanes> costs = block.costs.all();
         for (int round = 0; round < 2; ++round) {
@@ -33,6 +34,8 @@ int wrong_lazy_winners(const Datapath& path, const Footage& footage) {
                 for (int k = 0; k < std::ssize(costs); ++k)
                     best = std::min(best, {costs[k].frame[lane] + offsets[round][k].frame[lane], k});
                 wrong += best != std::pair{found[round].value.frame[lane], found[round].candidate[lane]};
+                if (round == 0)
+                    wrong += best.first < bracket[0].frame[lane] || best.first > bracket[1].frame[lane];
             }
         }
     });
@@ -166,4 +169,19 @@ TEST_CASE("Noise picks each candidate as often as the normal distribution says")
 TEST_CASE("Noise before the rectifier reaches the cost as the mean of 81 cells") {
     const AnalogArray array = array_of({"search.criterion=sad"});
     CHECK_THAT(CostNoise{array.state().circuit}.at_cost(5).per_pixel_variance, WithinRel(1.0 / 81, 0.15));
+}
+
+TEST_CASE("The steps of the noise follow its sigma to 1 %") {
+    for (const char* criterion : {"search.criterion=sad", "search.criterion=ssd"}) {
+        const AnalogArray array = array_of({criterion});
+        const CostNoise noise{array.state().circuit};
+        const auto sigma = [&](double cost) {
+            const CostNoise::Terms terms = noise.at_cost(cost);
+            return std::sqrt(terms.fixed + terms.per_pixel_variance * noise.pixel_variance(3, 255));
+        };
+        double worst = 0;
+        for (int i = -100; i < 3000; ++i)
+            worst = std::max(worst, std::abs(sigma(noise.step_of(i / 10.0)) / sigma(i / 10.0) - 1));
+        CHECK(worst < 0.01);
+    }
 }

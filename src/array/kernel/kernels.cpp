@@ -65,6 +65,21 @@ void pass_row(const CellCoefficients* cells, std::size_t slot, const Lanes* in, 
     }
 }
 
+/// Hides where a pointer came from, or the compiler keeps its parts in more registers than there are.
+template <class T>
+HWY_INLINE const T* opaque(const T* pointer) {
+    asm("" : "+r"(pointer));
+    return pointer;
+}
+
+/// Or the compiler loads it again for each use.
+HWY_INLINE Vector in_register(Vector value) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+    asm("" : "+v"(value.raw));
+#endif
+    return value;
+}
+
 /// The last hop, the subtraction and the match, for `Count` candidates side by side: one alone would leave
 /// the processor waiting for each step of its polynomials.
 template <bool Trimmed, int Count>
@@ -85,19 +100,22 @@ HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std
         sum = hn::Set(tag, job.group->rest);
     });
     for (int y = 0; y < 3; ++y) {
-        const CellCoefficients* const cells = job.rows[y] + job.x;
+        const CellCoefficients* const cells = opaque(job.rows[y] + job.x);
         const Lanes* const pixels = job.current + y * job.stride;
-        std::array<const CellCoefficients*, Count> senders{};
-        for (int k = 0; k < Count; ++k)
-            senders[k] = job.rows[y + arrivals[k]->sender.y] + job.x + arrivals[k]->sender.x;
+        std::array<const float*, Count> hops{};
+        std::array<const Lanes*, Count> inputs{};
+        for (int k = 0; k < Count; ++k) {
+            hops[k] = opaque(reinterpret_cast<const float*>(job.rows[y + arrivals[k]->sender_row] + job.x) +
+                             arrivals[k]->sender_curve);
+            inputs[k] = opaque(pixels + arrivals[k]->input);
+        }
 #pragma GCC unroll 3
         for (int x = 0; x < 3; ++x) {
             const Vector current = hn::Load(tag, &pixels[x].frame[lane]);
-            const auto hop = [&](int k, int power) HWY_ATTR {
-                return hn::Set(tag, senders[k][x].slots[arrivals[k]->slot][power]);
-            };
+            const auto hop = [&](int k, int power)
+                                 HWY_ATTR { return hn::Set(tag, hops[k][x * kFloatsPerCell + power]); };
             each([&](int k, Vector& held, Vector& d, Vector&) HWY_ATTR {
-                held = hn::Load(tag, &pixels[arrivals[k]->input + x].frame[lane]);
+                held = hn::Load(tag, &inputs[k][x].frame[lane]);
                 d = hop(k, kPixelDegree);
             });
 #pragma GCC unroll 8
@@ -115,8 +133,8 @@ HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std
             });
 #pragma GCC unroll 8
             for (int power = kMatchDegree - 1; power >= 0; --power) {
-                const Vector brighter = hn::Set(tag, cells[x].match[0][power]);
-                const Vector darker = hn::Set(tag, cells[x].match[1][power]);
+                const Vector brighter = in_register(hn::Set(tag, cells[x].match[0][power]));
+                const Vector darker = in_register(hn::Set(tag, cells[x].match[1][power]));
                 each([&](int, Vector& slope, Vector& d, Vector&) HWY_ATTR {
                     const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), darker, brighter);
                     slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);

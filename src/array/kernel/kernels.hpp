@@ -23,6 +23,8 @@ struct CellCoefficients {
     float rest;
 };
 
+inline constexpr int kFloatsPerCell = sizeof(CellCoefficients) / sizeof(float);
+
 /// The second average of one 3x3 group of a window.
 struct GroupCoefficients {
     GroupCurve average;
@@ -38,10 +40,11 @@ struct Limits {
 
 /// A candidate's last hop.
 struct Arrival {
-    int input;  ///< From a cell's current pixel to the hop's input.
-    Offset sender;
-    int slot;
-    float current_gain;  ///< The current pixel is trimmed to gain x pixel + shift.
+    std::ptrdiff_t input;  ///< From a cell's current pixel to the hop's input.
+    int sender_row;        ///< From the cell's.
+    int sender_curve;      ///< Floats from the start of the cell in that row and the same column to the hop's
+                           ///< curve.
+    float current_gain;    ///< The current pixel is trimmed to gain x pixel + shift.
     float current_shift;
 };
 

@@ -6,10 +6,6 @@
 #include <numeric>
 
 namespace anamo {
-namespace {
-/// A bound is summed in another order than its cost. This is a hundred times what rounding can make of that.
-constexpr float kSlack = 1e-5F;
-}  // namespace
 
 void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates) {
     groups_.assign(groups.begin(), groups.end());
@@ -68,7 +64,7 @@ void LazyCosts::lower_limit(std::span<const Lanes> offsets) {
     const Lanes least = kernels_.leaders(promising, bounds_.data(), offsets.data()).value;
     for (int lane = 0; lane < kLanes; ++lane) {
         const float value = least.frame[lane];
-        limit_.frame[lane] = std::min(limit_.frame[lane], value + kSlack * (magnitude_ + std::abs(value)));
+        limit_.frame[lane] = std::min(limit_.frame[lane], value + slack(value));
     }
 }
 
@@ -79,11 +75,23 @@ void LazyCosts::drop_hopeless(std::span<const Lanes> offsets) {
 void LazyCosts::revive_all() {
     live_.resize(bounds_.size());
     std::iota(live_.begin(), live_.end(), 0);
+    limit_.frame.fill(std::numeric_limits<float>::infinity());
+}
+
+/// A bound is summed in another order than its cost. This is a hundred times what rounding can make of that.
+float LazyCosts::slack(float value) const { return 1e-5F * (magnitude_ + std::abs(value)); }
+
+std::array<Lanes, 2> LazyCosts::bracket(std::span<const Lanes> offsets) {
+    revive_all();
+    deepen(live_, 0);
+    lower_limit(offsets);
+    Lanes low = kernels_.leaders(live_, bounds_.data(), offsets.data()).value;
+    for (float& value : low.frame) value -= slack(value);
+    return {low, limit_};
 }
 
 Leaders LazyCosts::least(std::span<const Lanes> offsets) {
     revive_all();
-    limit_.frame.fill(std::numeric_limits<float>::infinity());
     for (int depth = 0; depth < std::ssize(groups_) && !all_finished_; ++depth) {
         // Before any group is done, nothing tells the candidates apart.
         if (depth == 1 || depth == 3 || (depth == 0 && depths_.front() > 0)) lower_limit(offsets);

@@ -18,6 +18,9 @@ public:
     /// The least cost + offset in each frame. There is an offset for each candidate.
     Leaders least(std::span<const Lanes> offsets);
 
+    /// Values between which that least one lies, for a small part of the work.
+    std::array<Lanes, 2> bracket(std::span<const Lanes> offsets);
+
     /// Every candidate's cost.
     std::span<const Lanes> all();
 
@@ -28,6 +31,7 @@ private:
     void lower_limit(std::span<const Lanes> offsets);
     void drop_hopeless(std::span<const Lanes> offsets);
     void revive_all();
+    float slack(float value) const;
 
     ArrayKernels kernels_ = array_kernels();
     std::vector<GroupJob> groups_;

@@ -21,10 +21,12 @@ const Candidates& Scanner::candidates_for(Offset corner) {
         const Offset d = route.displacement;
         if (d.x < -room[0] || d.x > room[1] || d.y < -room[2] || d.y > room[3]) continue;
         const double gain = path_.trim[route.hops()];
+        const Step& last = route.steps.back();
         candidates.routes.push_back(&route);
-        candidates.arrivals.push_back({planes_.input_of(index), route.steps.back().at,
-                                       static_cast<int>(route.steps.back().slot), static_cast<float>(gain),
-                                       static_cast<float>((gain - 1) * offset)});
+        candidates.arrivals.push_back(
+            {planes_.input_of(index), last.at.y,
+             last.at.x * kFloatsPerCell + static_cast<int>(last.slot) * (kPixelDegree + 1),
+             static_cast<float>(gain), static_cast<float>((gain - 1) * offset)});
     }
     return candidates;
 }

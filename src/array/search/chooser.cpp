@@ -46,6 +46,7 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
       readouts_{readouts},
       die_{die},
       block_{path.settings.search.block},
+      windows_{block_ * block_ / 64.0},
       lag_{Timing{path}.lag()},
       bias_per_pixel_{path.settings.length_bias / path.lab.signal.lsb()},
       sigmas_(path.trim.size()),
@@ -62,11 +63,26 @@ std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<con
     if (readouts_ != nullptr) return read_out(block, pairs);
     set_biases(block);
     if (lag_ != 0) settle(block);
-    const Leaders clean = least(block, biases_);
-    if (noise_ == nullptr) return clean.candidate;
-    draw_noise(block, pairs, clean.value);
+    if (noise_ == nullptr) return least(block, biases_).candidate;
+    draw_noise(block, pairs, least_for_noise(block));
     return least(block, noisy_biases_).candidate;
 }
+
+/// The least costs, or others that are as noisy. In a flat block nearly every candidate is close to the
+/// least.
+Lanes Chooser::least_for_noise(const ScannedBlock& block) {
+    if (lag_ == 0) {
+        const auto [low, high] = block.costs.bracket(biases_);
+        int lane = 0;
+        while (lane < block.lanes && noise_step(low.frame[lane] * block.codes_per_unit) ==
+                                         noise_step(high.frame[lane] * block.codes_per_unit))
+            ++lane;
+        if (lane == block.lanes) return high;
+    }
+    return least(block, biases_).value;
+}
+
+double Chooser::noise_step(double least) const { return noise_->step_of(least / windows_); }
 
 void Chooser::set_biases(const ScannedBlock& block) {
     if (bias_per_pixel_ == 0 || std::exchange(biased_, &block.candidates) == &block.candidates) return;
@@ -132,12 +148,11 @@ std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<c
 }
 
 void Chooser::set_sigmas(double least, const FramePair& pair, Offset corner) {
-    const double windows = block_ * block_ / 64.0;
-    const CostNoise::Terms terms = noise_->at_cost(least / windows);
+    const CostNoise::Terms terms = noise_->at_cost(noise_step(least));
     const int level = mean_level(pair.current->luma, corner, block_);
     for (int hops = 0; hops < std::ssize(sigmas_); ++hops) {
         sigmas_[hops] = std::sqrt(
-            windows * (terms.fixed + terms.per_pixel_variance * noise_->pixel_variance(hops, level)));
+            windows_ * (terms.fixed + terms.per_pixel_variance * noise_->pixel_variance(hops, level)));
     }
 }
 

@@ -23,6 +23,8 @@ private:
     void set_biases(const ScannedBlock& block);
     Leaders least(const ScannedBlock& block, std::span<const Lanes> offsets);
     void draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least);
+    Lanes least_for_noise(const ScannedBlock& block);
+    double noise_step(double least) const;
     void settle(const ScannedBlock& block);
     std::array<int, kLanes> read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
     void set_sigmas(double least, const FramePair& pair, Offset corner);
@@ -32,6 +34,7 @@ private:
     Readouts* readouts_;
     DieId die_;
     int block_;
+    double windows_;
     double lag_;
     double bias_per_pixel_;
     std::vector<double> sigmas_;      ///< In codes, by a route's number of hops.
