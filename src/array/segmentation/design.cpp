@@ -8,8 +8,8 @@
 namespace anamo {
 namespace {
 
-SegmentationSettings read_segmentation_settings(Settings& settings) {
-    SegmentationSettings result;
+CnnSettings read_cnn_settings(Settings& settings) {
+    CnnSettings result;
     result.filter = settings.flag("cnn.filter", result.filter);
     result.edge_threshold =
         static_cast<int>(settings.integer("cnn.edge_threshold", result.edge_threshold, 0, 254));
@@ -31,7 +31,7 @@ SegmentationSettings read_segmentation_settings(Settings& settings) {
     return result;
 }
 
-std::string segmentation_fingerprint(const SegmentationSettings& settings) {
+std::string segmentation_fingerprint(const CnnSettings& settings) {
     std::string text = settings.filter ? "filter" : "no filter";
     for (const auto& [name, program] : settings.programs) text += "\n" + program.fingerprint();
     return text;
@@ -48,7 +48,7 @@ CnnCircuit CnnDesign::State::circuit() const {
 
 CnnDesign::CnnDesign(Settings& settings) {
     auto state = std::make_shared<State>();
-    state->segmentation = read_segmentation_settings(settings);
+    state->segmentation = read_cnn_settings(settings);
     state->process = read_process(settings);
     state->conditions = read_conditions(settings, state->process);
     state->signal = read_signal_range(settings);

@@ -7,14 +7,14 @@
 
 namespace anamo {
 
-struct SegmentationSettings {
+struct CnnSettings {
     bool filter = true;
     int edge_threshold = 24;  ///< In grey levels between the pixels on either side.
     std::map<std::string, CnnProgram> programs;
 };
 
 struct CnnDesign::State {
-    SegmentationSettings segmentation;
+    CnnSettings segmentation;
     Process process;
     std::vector<Condition> conditions;
     SignalRange signal;
@@ -26,7 +26,7 @@ struct CnnDesign::State {
 };
 
 struct CnnArray::State {
-    SegmentationSettings segmentation;
+    CnnSettings segmentation;
     std::shared_ptr<const CnnCircuit> circuit;  ///< Null where the cells are textbook ones.
     Time step_time;
     CnnFacts facts;
