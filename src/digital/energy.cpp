@@ -1,7 +1,5 @@
 #include "digital/energy.hpp"
 
-#include <algorithm>
-
 namespace anamo {
 namespace {
 // The full-search array of Ou et al. in 0.18 um, as S.-H. Wang's thesis (2007) gives it in Table 4.10:
@@ -27,11 +25,9 @@ EnergyModel::EnergyModel(Settings& settings)
       reference_{settings.quantity("digital.feature_size", Length{0.25e-6}, Length{1e-9}, Length{10e-6}),
                  settings.quantity("digital.supply", Voltage{2.5}, Voltage{0.1}, Voltage{15})} {}
 
-std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequency frame_rate) const {
-    const Chip common{"the common energy of an operation", kCommonTechnology,
-                      "interpolation, vector costs, control, and the multipliers of SSD"};
-    return power(activity, frame_rate, common,
-                 {{"block_matching", static_cast<double>(activity.pixel_operations) * per_operation_}});
+Chip EnergyModel::common_chip() {
+    return {"the common energy of an operation", kCommonTechnology,
+            "interpolation, vector costs, control, and the multipliers of SSD"};
 }
 
 std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequency frame_rate,
@@ -51,14 +47,6 @@ std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequenc
     if (!chip.leaves_out.empty()) budget.leaves_out += ", " + chip.leaves_out;
     budget.normalization = Normalization{unscaled, chip.source, chip.technology, reference_};
     return budget;
-}
-
-std::int64_t window_bits(FrameSize padded, int column, int row, int range, int bits_per_pixel) {
-    const auto right_edge = [&](int of_column) {
-        return of_column < 0 ? 0 : std::min(padded.width, 16 * of_column + 16 + range);
-    };
-    const int height = std::min(padded.height, 16 * row + 16 + range) - std::max(0, 16 * row - range);
-    return std::int64_t{right_edge(column) - right_edge(column - 1)} * height * bits_per_pixel;
 }
 
 }  // namespace anamo

@@ -30,13 +30,14 @@ public:
     /// Reads the keys that lie directly under [digital].
     explicit EnergyModel(Settings& settings);
 
-    /// For an engine with no chip of its own: the common energy for each pixel operation, which fetches from
-    /// the chip's buffer, subtracts, rectifies and adds one pair of pixels. Nothing before the first frame.
-    std::optional<PowerBudget> power(const Activity& activity, Frequency frame_rate) const;
-    /// For an engine that is calibrated to a chip. Both add the stage frame_memory, at the common energy.
+    /// For an engine with no chip of its own, which spends per_operation() on each pixel operation.
+    static Chip common_chip();
+
+    /// It adds the stage frame_memory, at the common energy. Nothing before the first frame.
     std::optional<PowerBudget> power(const Activity& activity, Frequency frame_rate, const Chip& chip,
                                      const std::vector<StageEnergy>& spent) const;
 
+    /// To fetch from the chip's buffer, subtract, rectify and add one pair of pixels.
     Energy per_operation() const { return per_operation_; }
 
 private:
@@ -44,11 +45,5 @@ private:
     Energy per_memory_bit_;
     Technology reference_;
 };
-
-/// The bits that a macroblock takes from frame memory, for one reference frame, if the chip buffers its
-/// search window and keeps what the macroblock to the left has loaded. The macroblock's own pixels are not
-/// counted.
-std::int64_t window_bits(FrameSize padded, int column, int row, int range, int bits_per_pixel = 8);
-inline constexpr std::int64_t kMacroblockBits = std::int64_t{256} * 8;
 
 }  // namespace anamo

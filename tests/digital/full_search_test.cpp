@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "core/random.hpp"
-#include "digital/cost_kernel.hpp"
+#include "digital/matching/cost_kernel.hpp"
 #include "digital/engines.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"

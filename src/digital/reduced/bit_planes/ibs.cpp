@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "digital/reduced/bit_planes/filters.hpp"
-#include "digital/reduced/engines.hpp"
+#include "digital/readers.hpp"
 #include "digital/reduced/frame_cache.hpp"
 #include "digital/reduced/table_matcher.hpp"
 
@@ -22,7 +22,7 @@ struct IbsKeys {
     Power power;  ///< With eight iterations; the other measurements scale with it.
 };
 
-IbsKeys read_keys(Settings& settings) {
+IbsKeys read_ibs_keys(Settings& settings) {
     IbsKeys keys{static_cast<int>(settings.integer("digital.ibs.iterations", 4, 1, 8)),
                  settings.flag("digital.ibs.adaptive", false),
                  settings.integers("digital.ibs.thresholds", {4, 8, 16}, 0, 4096),
@@ -39,25 +39,33 @@ IbsKeys read_keys(Settings& settings) {
 class IterativeSearch final : public TableMatcher {
 public:
     IterativeSearch(IbsKeys keys, const SearchSettings& settings, FrameSize padded)
-        : TableMatcher{settings, padded}, keys_{std::move(keys)}, vectors_(padded.pixels() / 256) {}
+        : TableMatcher{settings}, keys_{std::move(keys)}, columns_{padded.width / 16}, vectors_(padded.pixels() / 256) {}
 
-    void start(const Search& search) override {
-        TableMatcher::start(search);
+    void start_frame(const FrameTask& frame) override {
+        TableMatcher::start_frame(frame);
         const auto make = [this](const Plane& plane) { return filtered_bit_planes(plane, keys_.iterations); };
-        reference_ = cache_.get(*search.reference, make);
-        current_ = cache_.get(*search.current, make);
+        reference_ = cache_.get(*frame.references.front(), make);
+        current_ = cache_.get(*frame.current, make);
     }
 
-    CostUnit load(Square macroblock, Activity& work) override {
-        const int column = macroblock.x / 16;
-        const int row = macroblock.y / 16;
-        const int buffered = column == 0 ? 0 : iterations_;
+    /// The next frame may refer to it, so its planes are made all the same.
+    void skip(const MacroblockTask& task, Activity& work) override {
+        vectors_[task.row * columns_ + task.column] = {};
+        preprocess(task, work);
+    }
+
+private:
+    CostUnit load(const MacroblockTask& task, Activity& work) override {
+        const int column = task.column;
+        const int row = task.row;
+        const int buffered = iterations_;
         iterations_ = keys_.adaptive ? iterations_for(column, row) : keys_.iterations;
         SampleMask mask{.counts_bits = true};
         mask.keep.fill(static_cast<std::uint8_t>((1 << iterations_) - 1));
         table().fill(*current_, *reference_, column, row, &mask);
-        if (keys_.adaptive) vectors_[row * columns() + column] = table().best(macroblock, {}).vector;
-        count(macroblock, buffered, work);
+        if (keys_.adaptive) vectors_[row * columns_ + column] = table().best(square_of(task.box()), {}).vector;
+        preprocess(task, work);
+        count(task, buffered, work);
         return {Criterion::sad, iterations_ / keys_.sad_per_bit};
     }
 
@@ -68,11 +76,11 @@ public:
         return found;
     }
 
-    std::vector<EngineFigure> figures(const Activity& /*work*/) const override {
-        return {{"mean_iterations", ratio(all_iterations_, macroblocks_)}};
+    void add_figures(Activity& work) const override {
+        add_figure(work, "mean_iterations", ratio(all_iterations_, macroblocks_));
     }
 
-    std::vector<StageEnergy> energy(const Activity& /*work*/) const override {
+    std::vector<StageEnergy> matching_energy(const Activity& /*work*/, Energy /*per_operation*/) const override {
         Energy spent;
         for (std::size_t i = 0; i < kMeasuredPower.size(); ++i) {
             spent += static_cast<double>(slots_by_iterations_[i]) / kPublishedSlots *
@@ -81,20 +89,18 @@ public:
         return {{"block_matching", spent * (keys_.power / kMeasuredPower.back())}};
     }
 
-private:
-    int columns() const { return padded().width / 16; }
     int operations(Square block) const override { return block.side * block.side * iterations_; }
 
     /// Eqs. 4.3 and 4.4, with the left neighbour that the text names. One that is missing adds nothing.
     int iterations_for(int column, int row) const {
         int deviation = 0;  // In eighths of a pixel: vectors are in quarters, and the sum is halved.
         if (row > 0) {
-            const MotionVector* top = &vectors_[(row - 1) * columns() + column];
+            const MotionVector* top = &vectors_[(row - 1) * columns_ + column];
             const auto from_top = [top](MotionVector other) {
                 return std::abs(top->dx - other.dx) + std::abs(top->dy - other.dy);
             };
-            if (column + 1 < columns()) deviation += from_top(top[1]);
-            if (column > 0) deviation += from_top(top[columns() - 1]);
+            if (column + 1 < columns_) deviation += from_top(top[1]);
+            if (column > 0) deviation += from_top(top[columns_ - 1]);
         }
         const auto reached =
             std::count_if(keys_.thresholds.begin(), keys_.thresholds.end(),
@@ -102,8 +108,13 @@ private:
         return std::min(keys_.iterations, 1 + static_cast<int>(reached));
     }
 
-    /// `buffered` planes of the window are on the chip from the macroblock to the left.
-    void count(Square macroblock, int buffered, Activity& work) {
+    /// The preprocessor reads each pixel once (Table 4.5).
+    static void preprocess(const MacroblockTask& task, Activity& work) {
+        if (!task.frame.second_direction) work.memory_bits += MacroblockTask::kOwnBits;
+    }
+
+    /// The chip holds `buffered` planes of the last window.
+    void count(const MacroblockTask& task, int buffered, Activity& work) {
         ++macroblocks_;
         all_iterations_ += iterations_;
         const int range = settings().range;
@@ -111,19 +122,13 @@ private:
         const int regions = (2 * range + 8) / 8;
         work.cycles += regions * regions * 8 * iterations_;
 
-        const auto extent = [range](int at, int side) {
-            return std::min(side, at + 16 + range) - std::max(0, at - range);
-        };
         const int shared = std::min(buffered, iterations_);
-        work.memory_bits += window_bits(padded(), macroblock.x / 16, macroblock.y / 16, range, shared) +
-                            (iterations_ - shared) * extent(macroblock.x, padded().width) *
-                                extent(macroblock.y, padded().height) +
-                            256 * iterations_;
-        // The preprocessor reads each pixel once (Table 4.5).
-        if (!search().second_direction) work.memory_bits += kMacroblockBits;
+        work.memory_bits += shared * task.new_window_pixels(range) + (iterations_ - shared) * task.window_pixels(range) +
+                            std::int64_t{256} * iterations_;
     }
 
     IbsKeys keys_;
+    int columns_;
     FrameCache<Plane> cache_;
     std::shared_ptr<const Plane> current_;
     std::shared_ptr<const Plane> reference_;
@@ -135,19 +140,17 @@ private:
 };
 }  // namespace
 
-void check_ibs(Settings& settings) { read_keys(settings); }
+void check_ibs(Settings& settings) { read_ibs_keys(settings); }
 
 std::shared_ptr<const DigitalDesign> read_ibs(Settings& settings, const SearchSettings& search,
                                               const std::string& table) {
-    check_block(settings, search, table, "ibs");
     check_original_reference(settings, search, table, "ibs");
-    const IbsKeys keys = read_keys(settings);
-    return make_design(
-        {fmt::format("iterative binary search, {}{} of 8 planes", keys.adaptive ? "up to " : "",
-                     keys.iterations),
-         search, false, EnergyModel{settings},
-         Chip{"Wang, section 4.6.2", EnergyModel::kCommonTechnology, "the filters that make the bit planes"},
-         [=](FrameSize padded) { return std::make_unique<IterativeSearch>(keys, search, padded); }});
+    const IbsKeys keys = read_ibs_keys(settings);
+    return make_design(matcher_recipe(
+        fmt::format("iterative binary search, {}{} of 8 planes", keys.adaptive ? "up to " : "", keys.iterations),
+        settings, search,
+        {"Wang, section 4.6.2", EnergyModel::kCommonTechnology, "the filters that make the bit planes"},
+        [=](FrameSize padded) { return std::make_unique<IterativeSearch>(keys, search, padded); }));
 }
 
 }  // namespace anamo::reduced

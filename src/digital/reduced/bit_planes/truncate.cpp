@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "digital/reduced/engines.hpp"
+#include "digital/readers.hpp"
 #include "digital/reduced/table_matcher.hpp"
 
 namespace anamo::reduced {
@@ -10,54 +10,48 @@ namespace {
 constexpr double kSharePerBit = (1 - 1.68 / 8) / 7;
 constexpr double kFixedShare = 1 - 8 * kSharePerBit;
 
-int read_bits(Settings& settings) {
+int read_truncated_bits(Settings& settings) {
     return static_cast<int>(settings.integer("digital.truncate.bits", 4, 1, 8));
 }
 
 class Truncation final : public TableMatcher {
 public:
-    Truncation(int bits, const SearchSettings& settings, Energy per_operation, FrameSize padded)
-        : TableMatcher{settings, padded}, bits_{bits}, per_operation_{per_operation} {
+    Truncation(int bits, const SearchSettings& settings) : TableMatcher{settings}, bits_{bits} {
         mask_.keep.fill(static_cast<std::uint8_t>(0xff00 >> bits));
     }
 
-    CostUnit load(Square macroblock, Activity& work) override {
-        load_whole_pixels(macroblock, mask_, work);
+private:
+    CostUnit load(const MacroblockTask& task, Activity& work) override {
+        load_whole_pixels(task, mask_, work);
         return {settings().criterion, 1};
     }
 
-    std::vector<EngineFigure> figures(const Activity& /*work*/) const override {
-        return {{"relative_power_percent", 100 * (kFixedShare + bits_ * kSharePerBit)}};
+    void add_figures(Activity& work) const override {
+        add_figure(work, "relative_power_percent", 100 * (kFixedShare + bits_ * kSharePerBit));
     }
 
-    std::vector<StageEnergy> energy(const Activity& work) const override {
-        const Energy unmasked = static_cast<double>(work.pixel_operations) * per_operation_;
+    std::vector<StageEnergy> matching_energy(const Activity& work, Energy per_operation) const override {
+        const Energy unmasked = static_cast<double>(work.pixel_operations) * per_operation;
         return {{"block_matching", bits_ * kSharePerBit * unmasked}, {"registers", kFixedShare * unmasked}};
     }
 
-private:
     int operations(Square block) const override { return block.side * block.side; }
 
     int bits_;
-    Energy per_operation_;
     SampleMask mask_;
 };
 }  // namespace
 
-void check_truncate(Settings& settings) { read_bits(settings); }
+void check_truncate(Settings& settings) { read_truncated_bits(settings); }
 
 std::shared_ptr<const DigitalDesign> read_truncate(Settings& settings, const SearchSettings& search,
-                                                   const std::string& table) {
-    check_block(settings, search, table, "truncate");
-    const int bits = read_bits(settings);
-    const EnergyModel energy{settings};
-    return make_design({fmt::format("truncation to {} of 8 bits, {}", bits, criterion_name(search.criterion)),
-                        search, false, energy,
-                        Chip{"the common energy of an operation, shared out as in Wang, Table 4.9",
+                                                   const std::string& /*table*/) {
+    const int bits = read_truncated_bits(settings);
+    return make_design(matcher_recipe(fmt::format("truncation to {} of 8 bits, {}", bits, criterion_name(search.criterion)),
+                        settings, search,
+                        {"the common energy of an operation, shared out as in Wang, Table 4.9",
                              EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
-                        [=](FrameSize padded) {
-                            return std::make_unique<Truncation>(bits, search, energy.per_operation(), padded);
-                        }});
+                        [=](FrameSize) { return std::make_unique<Truncation>(bits, search); }));
 }
 
 }  // namespace anamo::reduced

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "digital/candidate.hpp"
+#include "digital/matching/candidate.hpp"
 
 namespace anamo::reduced {
 

@@ -16,15 +16,21 @@ constexpr double kSearchShare = 2 * (896 - 763) / 763.0;
 int words(int bits) { return (bits + 31) / 32; }
 }  // namespace
 
+int PyramidChip::reference_bits(int columns) const {
+    // The rest of each level's window is kept. A level has four times the pixels of the one above.
+    const int top_side = 4 + 2 * top_reach();
+    return (1 + 4 + 16) * std::min(4 * columns, top_side) * top_side;
+}
+
 BusTraffic PyramidChip::traffic(int directions) const {
-    int strips = 0;  // The rest of each level's window is kept from the macroblock to the left.
-    for (int scale = 1; scale <= 4; scale *= 2) strips += 4 * scale * (4 * scale + 2 * top_reach() * scale);
-    return {window * window * 8, directions * strips, 256 + 64 + 16, directions * kVectorBits};
+    return {window * window * 8, directions * reference_bits(1), 256 + 64 + 16, directions * kVectorBits};
 }
 
 BusTraffic PyramidChip::conventional_traffic(int directions) const {
     return {256 * 8, directions * 16 * (16 + 2 * (4 * top_reach() + 2)) * 8, 0, directions * kVectorBits};
 }
+
+int PyramidChip::preprocessing_cycles() const { return bidirectional ? window * words(8 * window) + 17 : 0; }
 
 int PyramidChip::cycles(int directions) const {
     const int top_candidates = 4 * top_reach() * top_reach();
@@ -33,13 +39,12 @@ int PyramidChip::cycles(int directions) const {
 
     // Tables 3.8 and 3.9. Two units match sixteen 4x4 blocks each, and the bus runs beside the search.
     const int fetch = window * words(8 * window);
-    const int preprocessing = fetch + 17;
     const int top_level = 2 + (directions * top_candidates + 31) / 32;
     const int rest = directions == 1 ? 148 - 107 - 4 : 177 - 107 - 6;
     const BusTraffic bits = traffic(1);
     const int bus =
         fetch + words(bits.binarized) + directions * (words(bits.reference) + words(bits.vectors));
-    return std::max(preprocessing + top_level + rest, bus);
+    return std::max(preprocessing_cycles() + top_level + rest, bus);
 }
 
 std::vector<StageEnergy> PyramidChip::energy(std::int64_t macroblocks, std::int64_t compared_bits) const {

@@ -26,10 +26,14 @@ struct PyramidChip {
     /// The top level's displacements run from minus this to one less than this.
     int top_reach() const { return (range + 3) / 4; }
 
+    /// Of one reference, where the windows have moved on by this many macroblocks since the last search.
+    int reference_bits(int columns) const;
     BusTraffic traffic(int directions) const;
     /// The same for a search of 8-bit pixels that refines 8x8 blocks by two more.
     BusTraffic conventional_traffic(int directions) const;
     int cycles(int directions) const;
+    /// The part of those that makes the pyramid. Wang gives it for BBME only, so for ABME it is 0.
+    int preprocessing_cycles() const;
     std::vector<StageEnergy> energy(std::int64_t macroblocks, std::int64_t compared_bits) const;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "digital/reduced/engines.hpp"
+#include "digital/readers.hpp"
 #include "digital/reduced/frame_cache.hpp"
 #include "digital/reduced/matcher.hpp"
 #include "digital/reduced/pyramid/binary_pyramid.hpp"
@@ -16,7 +16,7 @@ struct PyramidKeys {
     double sad_per_bit;
 };
 
-PyramidKeys read_keys(Settings& settings, const std::string& engine, int range) {
+PyramidKeys read_pyramid_keys(Settings& settings, const std::string& engine, int range) {
     const bool bbme = engine == "bbme";
     int window = kAbmeWindow;
     if (bbme) {
@@ -93,22 +93,38 @@ private:
 
 class PyramidSearch final : public Matcher {
 public:
-    PyramidSearch(const PyramidKeys& keys, int block, FrameSize padded)
-        : chip_{keys.chip}, sad_per_bit_{keys.sad_per_bit}, block_{block}, columns_{padded.width / 16} {
+    PyramidSearch(const PyramidKeys& keys, const SearchSettings& settings, FrameSize padded)
+        : Matcher{settings, true}, chip_{keys.chip}, sad_per_bit_{keys.sad_per_bit}, columns_{padded.width / 16} {
         for (std::vector<Step>& field : fields_) field.resize(padded.pixels() / 256);
     }
 
-    void start(const Search& search) override {
+    void start_frame(const FrameTask& frame) override {
+        Matcher::start_frame(frame);
         const auto make = [this](const Plane& plane) {
             return binary_pyramid(plane, chip_.bidirectional ? std::optional{chip_.window} : std::nullopt);
         };
-        reference_ = cache_.get(*search.reference, make);
-        current_ = cache_.get(*search.current, make);
-        direction_ = search.second_direction ? 1 : 0;
+        reference_ = cache_.get(*frame.references.front(), make);
+        current_ = cache_.get(*frame.current, make);
+        direction_ = frame.second_direction ? 1 : 0;
     }
 
-    CostUnit load(Square macroblock, Activity& work) override {
-        macroblock_ = macroblock;
+    /// The next frame may refer to it, so its pyramid is made all the same.
+    void skip(const MacroblockTask& task, Activity& work) override {
+        macroblock_ = square_of(task.box());
+        fields_[direction_][index()] = {};
+        preprocess(work);
+        if (direction_ == 0) work.cycles += chip_.preprocessing_cycles();
+    }
+
+private:
+    void preprocess(Activity& work) {
+        if (direction_ != 0) return;
+        ++preprocessed_;
+        work.memory_bits += chip_.traffic(1).current;
+    }
+
+    CostUnit load(const MacroblockTask& task, Activity& work) override {
+        macroblock_ = square_of(task.box());
         Contest top = contest(2);
         top.enter_square({}, -chip_.top_reach(), chip_.top_reach() - 1);
         top.count(work);
@@ -118,13 +134,11 @@ public:
         chip_.bidirectional ? search_at_once(candidates, middle) : search_in_turn(candidates, middle);
         middle.count(work);
         centre_ = middle.winner() * 2;
+        fields_[direction_][index()] = centre_;  // Unless the 16x16 block is searched.
 
-        ++searches_[direction_];
-        const auto fetched = [this](int directions) {
-            return directions == 0 ? 0
-                                   : chip_.traffic(directions).current + chip_.traffic(directions).reference;
-        };
-        work.memory_bits += fetched(direction_ + 1) - fetched(direction_);
+        preprocess(work);
+        searched_[direction_] = true;
+        work.memory_bits += chip_.reference_bits(task.column - task.previous_column);
         work.cycles += chip_.cycles(direction_ + 1) - (direction_ == 0 ? 0 : chip_.cycles(1));
         return {Criterion::sad, 1 / sad_per_bit_};
     }
@@ -133,7 +147,7 @@ public:
         Contest bottom{(*current_)[0], (*reference_)[0], block, chip_.range, price};
         bottom.enter_square(centre_, -2, 2);
         // BBME matches both sizes around one centre, so a 16x16 cost is a sum of 8x8 costs.
-        bottom.count(work, !chip_.bidirectional || block.side == block_);
+        bottom.count(work, !chip_.bidirectional || block.side <= settings().block);
         if (block.side == 16) {
             fields_[direction_][index()] = bottom.winner();
             if (!chip_.bidirectional) centre_ = bottom.winner();
@@ -141,23 +155,19 @@ public:
         return bottom.best();
     }
 
-    std::vector<EngineFigure> figures(const Activity& /*work*/) const override {
-        std::vector<EngineFigure> figures;
-        for (int directions = 1; directions <= 2 && searches_[directions - 1] > 0; ++directions) {
+    void add_figures(Activity& work) const override {
+        for (int directions = 1; directions <= 2 && searched_[directions - 1]; ++directions) {
             const std::string name = directions == 1 ? "bus_p_macroblock" : "bus_b_macroblock";
             const int bits = chip_.traffic(directions).total();
-            figures.push_back({name + "_bits", static_cast<double>(bits)});
-            figures.push_back(
-                {name + "_percent", 100 * ratio(bits, chip_.conventional_traffic(directions).total())});
+            add_figure(work, name + "_bits", bits);
+            add_figure(work, name + "_percent", 100 * ratio(bits, chip_.conventional_traffic(directions).total()));
         }
-        return figures;
     }
 
-    std::vector<StageEnergy> energy(const Activity& work) const override {
-        return chip_.energy(searches_[0], work.pixel_operations);
+    std::vector<StageEnergy> matching_energy(const Activity& work, Energy /*per_operation*/) const override {
+        return chip_.energy(preprocessed_, work.pixel_operations);
     }
 
-private:
     int index() const { return macroblock_.y / 16 * columns_ + macroblock_.x / 16; }
 
     Contest contest(int level) const {
@@ -213,7 +223,6 @@ private:
 
     PyramidChip chip_;
     double sad_per_bit_;
-    int block_;
     int columns_;
     FrameCache<BinaryPyramid> cache_;
     std::shared_ptr<const BinaryPyramid> current_;
@@ -221,37 +230,36 @@ private:
     /// By direction: 16x16 winners, this frame's up to the current macroblock and the last frame's from
     /// there.
     std::array<std::vector<Step>, 2> fields_;
-    std::array<std::int64_t, 2> searches_{};
+    std::array<bool, 2> searched_{};
+    std::int64_t preprocessed_ = 0;
     int direction_ = 0;
     Square macroblock_{};
     Step centre_;
 };
 
-std::shared_ptr<const DigitalDesign> design(Settings& settings, const SearchSettings& search,
+std::shared_ptr<const DigitalDesign> pyramid_design(Settings& settings, const SearchSettings& search,
                                             const std::string& table, const std::string& engine) {
-    check_block(settings, search, table, engine);
     check_original_reference(settings, search, table, engine);
-    const PyramidKeys keys = read_keys(settings, engine, search.range);
+    const PyramidKeys keys = read_pyramid_keys(settings, engine, search.range);
     const bool bbme = keys.chip.bidirectional;
-    return make_design(
-        {bbme ? fmt::format("BBME, window {}", keys.chip.window) : "ABME", search, true,
-         EnergyModel{settings},
-         Chip{bbme ? "Wang, section 3.5.2" : "Wang, Table 3.14", EnergyModel::kCommonTechnology, ""},
-         [=](FrameSize padded) { return std::make_unique<PyramidSearch>(keys, search.block, padded); }});
+    return make_design(matcher_recipe(
+        bbme ? fmt::format("BBME, window {}", keys.chip.window) : "ABME", settings, search,
+        {bbme ? "Wang, section 3.5.2" : "Wang, Table 3.14", EnergyModel::kCommonTechnology, ""},
+        [=](FrameSize padded) { return std::make_unique<PyramidSearch>(keys, search, padded); }, true));
 }
 }  // namespace
 
-void check_abme(Settings& settings) { read_keys(settings, "abme", 1); }
-void check_bbme(Settings& settings) { read_keys(settings, "bbme", 1); }
+void check_abme(Settings& settings) { read_pyramid_keys(settings, "abme", 1); }
+void check_bbme(Settings& settings) { read_pyramid_keys(settings, "bbme", 1); }
 
 std::shared_ptr<const DigitalDesign> read_abme(Settings& settings, const SearchSettings& search,
                                                const std::string& table) {
-    return design(settings, search, table, "abme");
+    return pyramid_design(settings, search, table, "abme");
 }
 
 std::shared_ptr<const DigitalDesign> read_bbme(Settings& settings, const SearchSettings& search,
                                                const std::string& table) {
-    return design(settings, search, table, "bbme");
+    return pyramid_design(settings, search, table, "bbme");
 }
 
 }  // namespace anamo::reduced

@@ -1,8 +1,8 @@
 #pragma once
 #include <array>
 
-#include "digital/candidate.hpp"
-#include "digital/cost_kernel.hpp"
+#include "digital/matching/candidate.hpp"
+#include "digital/matching/cost_kernel.hpp"
 
 namespace anamo::reduced {
 

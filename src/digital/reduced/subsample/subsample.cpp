@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/spelling.hpp"
-#include "digital/reduced/engines.hpp"
+#include "digital/readers.hpp"
 #include "digital/reduced/subsample/masks.hpp"
 #include "digital/reduced/table_matcher.hpp"
 
@@ -54,42 +54,48 @@ MaskKeys read_csa_keys(Settings& settings) {
 
 class MaskMatcher final : public TableMatcher {
 public:
-    MaskMatcher(MaskKeys keys, const SearchSettings& settings, Energy per_operation, FrameSize padded)
-        : TableMatcher{settings, padded},
+    MaskMatcher(MaskKeys keys, const SearchSettings& settings, FrameSize padded)
+        : TableMatcher{settings},
           keys_{std::move(keys)},
-          per_operation_{per_operation},
+          columns_{padded.width / 16},
           masks_(padded.pixels() / 256),
           levels_(masks_.size()) {}
 
-    void start(const Search& search) override {
-        TableMatcher::start(search);
-        if (search.new_frame) make_masks(*search.current);
+    void start_frame(const FrameTask& frame) override {
+        TableMatcher::start_frame(frame);
+        if (!frame.is_new) return;
+        const std::int64_t step = std::min(frames_ / keys_.frames_per_mode, std::ssize(keys_.modes) - 1);
+        is_settled_ = frames_ - step * keys_.frames_per_mode >= kSettlingFrames;
+        mode_ = static_cast<int>(keys_.modes[step]);
+        if (!keys_.edges) std::ranges::fill(masks_, regular_mask(mode_));
+        ++frames_;
     }
 
-    CostUnit load(Square macroblock, Activity& work) override {
-        mask_ = &masks_[macroblock.y / 16 * (padded().width / 16) + macroblock.x / 16];
-        load_whole_pixels(macroblock, *mask_, work);
-        if (keys_.edges && !search().second_direction) filtered_pixels_ += 256;
+private:
+    CostUnit load(const MacroblockTask& task, Activity& work) override {
+        const Square macroblock = square_of(task.box());
+        const int index = task.row * columns_ + task.column;
+        if (task.frame.is_new) keys_.edges ? follow_edges(task, *keys_.edges, index) : all_.add(32 * mode_, 32 * mode_);
+        mask_ = &masks_[index];
+        load_whole_pixels(task, *mask_, work);
+        if (keys_.edges && !task.frame.second_direction) filtered_pixels_ += 256;
         return {settings().criterion, kept_pixels(*mask_, macroblock) / 256.0};
     }
 
-    std::vector<EngineFigure> figures(const Activity& work) const override {
+    void add_figures(Activity& work) const override {
+        constexpr Energy kUnit{1};
         Energy spent;
-        for (const StageEnergy& line : energy(work)) spent += line.energy;
-        std::vector<EngineFigure> figures{
-            {"mask_pixels", ratio(all_.kept, all_.masks)},
-            {"relative_power_percent", 100 * (spent / (static_cast<double>(slots()) * per_operation_))}};
-        if (keys_.edges && settled_.masks > 0) {
-            figures.insert(figures.end(), {{"settled_mask_pixels", ratio(settled_.kept, settled_.masks)},
-                                           {"settled_mask_error_percent",
-                                            100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1)}});
-        }
-        return figures;
+        for (const StageEnergy& line : matching_energy(work, kUnit)) spent += line.energy;
+        add_figure(work, "mask_pixels", ratio(all_.kept, all_.masks));
+        add_figure(work, "relative_power_percent", 100 * (spent / (static_cast<double>(slots()) * kUnit)));
+        if (settled_.masks == 0) return;
+        add_figure(work, "settled_mask_pixels", ratio(settled_.kept, settled_.masks));
+        add_figure(work, "settled_mask_error_percent", 100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1));
     }
 
     /// The paper gives no watts, so the array with every element on is taken to be the common full search.
-    std::vector<StageEnergy> energy(const Activity& work) const override {
-        const Energy per_gate = per_operation_ / kArrayGates;
+    std::vector<StageEnergy> matching_energy(const Activity& work, Energy per_operation) const override {
+        const Energy per_gate = per_operation / kArrayGates;
         std::vector<StageEnergy> spent{
             {"block_matching", static_cast<double>(work.pixel_operations) * kMaskedGates * per_gate},
             {"registers", static_cast<double>(slots()) * kAlwaysOnGates * per_gate}};
@@ -101,7 +107,6 @@ public:
         return spent;
     }
 
-private:
     struct Tally {
         std::int64_t masks = 0;
         std::int64_t kept = 0;
@@ -116,31 +121,21 @@ private:
 
     int operations(Square block) const override { return kept_pixels(*mask_, block); }
 
-    void make_masks(const Plane& current) {
-        const std::int64_t step = std::min(frames_ / keys_.frames_per_mode, std::ssize(keys_.modes) - 1);
-        const bool settled = frames_ - step * keys_.frames_per_mode >= kSettlingFrames;
-        const int mode = static_cast<int>(keys_.modes[step]);
-        ++frames_;
-        if (!keys_.edges) {
-            std::fill(masks_.begin(), masks_.end(), regular_mask(mode));
-            for (std::size_t i = 0; i < masks_.size(); ++i) all_.add(32 * mode, 32 * mode);
-            return;
-        }
-        const int columns = padded().width / 16;
-        for (int i = 0; i < std::ssize(masks_); ++i) {
-            const Square macroblock{i % columns * 16, i / columns * 16, 16};
-            masks_[i] = content_mask(gradients(current, macroblock, keys_.edges->filter), levels_[i]);
-            const int kept = kept_pixels(masks_[i], macroblock);
-            // Eq. 24, with the count as a share of the macroblock: a raw count would only swing between
-            // limits.
-            levels_[i] = std::clamp(levels_[i] + keys_.edges->gain * (kept - mode) / 256, 0.0, 1.0);
-            all_.add(kept, mode);
-            if (settled) settled_.add(kept, mode);
-        }
+    /// Makes a macroblock's mask, and moves its threshold for the next frame in which it is searched.
+    void follow_edges(const MacroblockTask& task, const EdgeKeys& edges, int index) {
+        const Square macroblock = square_of(task.box());
+        masks_[index] = content_mask(gradients(task.current(), macroblock, edges.filter), levels_[index]);
+        const int kept = kept_pixels(masks_[index], macroblock);
+        // Eq. 24, with the count as a share of the macroblock: a raw count would only swing between limits.
+        levels_[index] = std::clamp(levels_[index] + edges.gain * (kept - mode_) / 256, 0.0, 1.0);
+        all_.add(kept, mode_);
+        if (is_settled_) settled_.add(kept, mode_);
     }
 
     MaskKeys keys_;
-    Energy per_operation_;
+    int columns_;
+    int mode_ = 0;
+    bool is_settled_ = false;
     std::vector<SampleMask> masks_;
     std::vector<double> levels_;  ///< Each macroblock's threshold. It starts at 0, which keeps every pixel.
     const SampleMask* mask_ = nullptr;
@@ -150,7 +145,7 @@ private:
     Tally settled_;
 };
 
-std::shared_ptr<const DigitalDesign> design(Settings& settings, const SearchSettings& search,
+std::shared_ptr<const DigitalDesign> mask_design(Settings& settings, const SearchSettings& search,
                                             const MaskKeys& keys) {
     std::vector<std::string> modes;
     modes.reserve(keys.modes.size());
@@ -159,14 +154,10 @@ std::shared_ptr<const DigitalDesign> design(Settings& settings, const SearchSett
                                   ? fmt::format("content-based subsampling, {} of 256 pixels, {} filter",
                                                 join(modes, " then "), keys.edges->filter_name)
                                   : fmt::format("subsampling, {} of 8 pixels", join(modes, " then "));
-    const EnergyModel energy{settings};
-    return make_design({title + ", " + criterion_name(search.criterion), search, false, energy,
-                        Chip{"the common energy of an operation, shared out as in Cheng and Dung, Table 4",
+    return make_design(matcher_recipe(title + ", " + criterion_name(search.criterion), settings, search,
+                        {"the common energy of an operation, shared out as in Cheng and Dung, Table 4",
                              EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
-                        [=](FrameSize padded) {
-                            return std::make_unique<MaskMatcher>(keys, search, energy.per_operation(),
-                                                                 padded);
-                        }});
+                        [=](FrameSize padded) { return std::make_unique<MaskMatcher>(keys, search, padded); }));
 }
 }  // namespace
 
@@ -174,15 +165,13 @@ void check_subsample(Settings& settings) { read_subsample_keys(settings); }
 void check_csa(Settings& settings) { read_csa_keys(settings); }
 
 std::shared_ptr<const DigitalDesign> read_subsample(Settings& settings, const SearchSettings& search,
-                                                    const std::string& table) {
-    check_block(settings, search, table, "subsample");
-    return design(settings, search, read_subsample_keys(settings));
+                                                    const std::string& /*table*/) {
+    return mask_design(settings, search, read_subsample_keys(settings));
 }
 
 std::shared_ptr<const DigitalDesign> read_csa(Settings& settings, const SearchSettings& search,
-                                              const std::string& table) {
-    check_block(settings, search, table, "csa");
-    return design(settings, search, read_csa_keys(settings));
+                                              const std::string& /*table*/) {
+    return mask_design(settings, search, read_csa_keys(settings));
 }
 
 }  // namespace anamo::reduced

@@ -1,8 +1,9 @@
 #include "digital/searches/common/all_blocks.hpp"
 
+#include <bit>
 #include <cstring>
 
-#include "digital/searches/common/block_searcher.hpp"
+#include "motion/block_tally.hpp"
 
 namespace anamo::searches {
 
@@ -10,7 +11,7 @@ const ForAllBlocks<BlockMotion>& all_blocks() {
     static const ForAllBlocks<BlockMotion> blocks = [] {
         ForAllBlocks<BlockMotion> all;
         auto next = all.begin();
-        for (const Shape shape : {Shape{16, 16}, {16, 8}, {8, 16}, {8, 8}, {8, 4}, {4, 8}, {4, 4}}) {
+        for (const FrameSize shape : kBlockSizes) {
             for (const BlockMotion& block : tiling(shape)) *next++ = block;
         }
         return all;
@@ -18,9 +19,15 @@ const ForAllBlocks<BlockMotion>& all_blocks() {
     return blocks;
 }
 
-BlockMinima::BlockMinima(const Task& task, int reference, VectorPrice price)
-    : reference_{*task.references[reference]}, x_{task.x}, y_{task.y}, price_{price} {
-    copy_with_edges(task.current, {x_, y_, 16, 16}, current_.data(), 16);
+void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, Activity& work) {
+    const auto moves = [&](const BlockMotion& block) { return !task.is_still(block); };
+    work.block_costs += candidates * std::ranges::count_if(all_blocks(), moves);
+    work.pixel_operations += candidates * 16 * (16 - std::popcount(task.still));
+}
+
+BlockMinima::BlockMinima(const MacroblockTask& task, int reference, VectorPrice price)
+    : task_{task}, reference_{*task.frame.references[reference]}, x_{16 * task.column}, y_{16 * task.row}, price_{price} {
+    copy_with_edges(task.current(), {x_, y_, 16, 16}, current_.data(), 16);
     best_.fill(kNoCandidate);
 }
 
@@ -32,6 +39,13 @@ MacroblockPixels BlockMinima::candidate(MotionVector vector) const {
             std::memcpy(&pixels[16 * row], reference_.row(box.y + static_cast<int>(row)) + box.x, 16);
     } else {
         copy_with_edges(reference_, box, pixels.data(), 16);
+    }
+    for (unsigned rest = task_.still; rest != 0; rest &= rest - 1) {
+        const int cell = std::countr_zero(rest);
+        for (int line = 0; line < 4; ++line) {
+            const int at = 64 * (cell / 4) + 16 * line + 4 * (cell % 4);
+            std::memcpy(&pixels[at], &current_[at], 4);
+        }
     }
     return pixels;
 }

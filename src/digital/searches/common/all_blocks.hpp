@@ -1,5 +1,5 @@
 #pragma once
-#include "digital/searches/common/searcher.hpp"
+#include "digital/searcher.hpp"
 #include "digital/searches/common/walk.hpp"
 
 namespace anamo::searches {
@@ -35,27 +35,32 @@ constexpr int smallest_block(int column, int row) {
     return kFirstSmallest + 8 * (row / 2) + 4 * (column / 2) + 2 * (row % 2) + column % 2;
 }
 
+/// Counts the work of matching all blocks at once at `candidates` vectors. The units of still blocks are off.
+void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, Activity& work);
+
 using MacroblockPixels = std::array<std::uint8_t, 256>;
 
 /// One macroblock against one reference frame, with the best whole-pixel candidate so far of each block.
 class BlockMinima {
 public:
     /// Every block pays `price`, the macroblock's own: in parallel, no block knows its neighbours' vectors.
-    BlockMinima(const Task& task, int reference, VectorPrice price);
+    BlockMinima(const MacroblockTask& task, int reference, VectorPrice price);
 
     /// Matches all blocks, and returns the cost of the whole macroblock.
     std::int64_t match(MotionVector vector);
 
     const MacroblockPixels& current() const { return current_; }
-    /// Past the frame, its edge repeats.
+    /// Past the frame, its edge repeats. Where the macroblock is still it is current(), and so costs nothing.
     MacroblockPixels candidate(MotionVector vector) const;
     /// A block takes no candidate that leaves the frame.
     bool in_frame(int block, MotionVector vector) const;
+    bool is_still(int block) const { return task_.still != 0 && task_.is_still(all_blocks()[block]); }
     ForAllBlocks<Candidate>& best() { return best_; }
     /// The same without the price.
     ForAllBlocks<Candidate> sads() const;
 
 private:
+    const MacroblockTask& task_;
     const Plane& reference_;
     int x_;
     int y_;

@@ -1,17 +1,9 @@
 #pragma once
-#include "digital/refiner.hpp"
-#include "digital/searches/common/searcher.hpp"
+#include "digital/matching/refiner.hpp"
+#include "digital/searcher.hpp"
 #include "digital/searches/common/walk.hpp"
 
 namespace anamo::searches {
-
-struct Shape {
-    int width;
-    int height;
-};
-
-/// The blocks of one shape that tile a macroblock, in the order in which they are coded.
-Partitioning tiling(Shape shape);
 
 /// MVFAST's classes of motion (Koskinen, Eq. 2.13), with its two limits in pixels.
 struct MotionLimits {
@@ -24,15 +16,16 @@ struct MotionLimits {
     int medium;
 };
 
-/// An engine that searches for one block at a time, all of one shape, and then refines its vector if asked
+/// An engine that searches for one block at a time, all of one shape or as a guide gives them, and then refines its vector if asked
 /// to.
 class BlockSearcher : public Searcher {
 public:
-    BlockSearcher(const SearchSettings& settings, Shape shape, FrameSize padded)
-        : settings_{settings}, blocks_{tiling(shape)}, found_{padded}, refiner_{settings} {}
+    BlockSearcher(const SearchSettings& settings, FrameSize shape, FrameSize padded)
+        : settings_{settings}, shape_{shape}, found_{padded}, refiner_{settings} {}
 
-    void start_frame(bool /*follows*/) override { found_.clear(); }
-    void search(const Task& task, std::vector<Partitioning>& offers, Activity& work) final;
+    void start_frame(const FrameTask& frame) override;
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) final;
+    void skip(const MacroblockTask& task, Activity& /*work*/) final { found_.set(task.box(), {}); }
 
 protected:
     struct Block {
@@ -51,7 +44,7 @@ protected:
 
 private:
     SearchSettings settings_;
-    Partitioning blocks_;
+    FrameSize shape_;
     VectorMap found_;
     Refiner refiner_;
 };

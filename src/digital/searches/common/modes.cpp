@@ -1,5 +1,7 @@
 #include "digital/searches/common/modes.hpp"
 
+#include "motion/partitioning.hpp"
+
 namespace anamo::searches {
 namespace {
 /// A run of the 41 blocks that shares a reference frame, and the length of the code that announces it.
@@ -14,12 +16,17 @@ bool cheaper(const Mode& a, const Mode& b) { return a.cost < b.cost; }
 /// Koskinen's Eqs. 5.1 and 5.2, with SAD as the distortion.
 class ModeBuilder {
 public:
-    ModeBuilder(const Task& task, std::span<const ForAllBlocks<Candidate>> sads)
+    ModeBuilder(const MacroblockTask& task, std::span<const ForAllBlocks<Candidate>> sads)
         : task_{task}, sads_{sads}, per_bit_{std::llround(kCostScale * std::sqrt(task.query->lambda))} {}
 
-    /// `mode` and then `part`, from the reference frame that suits it best.
+    /// `mode` and then `part`, from the reference frame that suits it best. A still quarter stays whole.
     Mode extended(const Mode& mode, Part part) const {
         const std::int64_t header = per_bit_ * (part.header_bits + (sads_.size() > 1 ? 1 : 0));
+        if (const BlockMotion& first = all_blocks()[part.first]; task_.is_still(first)) {
+            Mode longer = mode;
+            longer.blocks.push_back(block_at(first.x, first.y, 8, 8));
+            return longer;
+        }
         Mode best{{}, kNoCandidate.cost};
         for (std::size_t reference = 0; reference < sads_.size(); ++reference) {
             Mode longer{mode.blocks, mode.cost + header, mode.header_cost + header};
@@ -57,22 +64,24 @@ public:
     }
 
 private:
-    const Task& task_;
+    const MacroblockTask& task_;
     std::span<const ForAllBlocks<Candidate>> sads_;
     std::int64_t per_bit_;
 };
 }  // namespace
 
-std::vector<Mode> rank_modes(const Task& task, const SearchSettings& search,
+std::vector<Mode> rank_modes(const MacroblockTask& task, const SearchSettings& search,
                              std::span<const ForAllBlocks<Candidate>> sads) {
     const ModeBuilder builder{task, sads};
-    std::vector<Mode> modes{builder.extended({}, {0, 1, 1})};
-    if (search.block == 16) return modes;
-    if (search.codec.is_h264()) {
-        for (const int first : {1, 3})
+    const bool all_sizes = search.block == 8 && search.codec.is_h264();
+    std::vector<Mode> modes;
+    if (task.still == 0) {
+        modes.push_back(builder.extended({}, {0, 1, 1}));
+        if (search.block == 16) return modes;
+        for (int first = 1; first <= 3 && all_sizes; first += 2)
             modes.push_back(builder.extended(builder.extended({}, {first, 1, 3}), {first + 1, 1, 0}));
     }
-    for (Mode& mode : builder.quartered(search.codec.is_h264() ? 4 : 1)) modes.push_back(std::move(mode));
+    for (Mode& mode : builder.quartered(all_sizes ? 4 : 1)) modes.push_back(std::move(mode));
     std::stable_sort(modes.begin(), modes.end(), cheaper);
     return modes;
 }

@@ -12,8 +12,8 @@ struct Mode {
 
 /// The partitionings that `search` allows, the cheapest first, from each reference frame's minima. H.264 has
 /// seven: 16x16, 16x8, 8x16, and four in which each quarter takes its own best, second, third and last way to
-/// split.
-std::vector<Mode> rank_modes(const Task& task, const SearchSettings& search,
+/// split. Where part of the macroblock is still, only the quartered ones are left.
+std::vector<Mode> rank_modes(const MacroblockTask& task, const SearchSettings& search,
                              std::span<const ForAllBlocks<Candidate>> sads);
 
 }  // namespace anamo::searches

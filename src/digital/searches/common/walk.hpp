@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "digital/candidate.hpp"
+#include "digital/matching/candidate.hpp"
 #include "motion/interpolation.hpp"
 
 namespace anamo::searches {

@@ -1,5 +1,5 @@
 #pragma once
-#include "digital/searches/common/searcher.hpp"
+#include "digital/searcher.hpp"
 
 namespace anamo::searches {
 

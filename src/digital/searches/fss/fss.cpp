@@ -2,7 +2,8 @@
 #include <fmt/core.h>
 
 #include "digital/searches/common/modes.hpp"
-#include "digital/searches/engines.hpp"
+#include "digital/readers.hpp"
+#include "digital/searches/common/requirements.hpp"
 #include "digital/searches/fss/fractional.hpp"
 #include "digital/searches/fss/starts.hpp"
 
@@ -17,7 +18,7 @@ struct FssKeys {
     Fractional fractional;
 };
 
-FssKeys read_keys(Settings& settings) {
+FssKeys read_fss_keys(Settings& settings) {
     const auto integer = [&](const std::string& name, int fallback, int least, int most) {
         return static_cast<int>(settings.integer("digital.fss." + name, fallback, least, most));
     };
@@ -38,39 +39,45 @@ public:
     FssSearcher(const SearchSettings& search, const FssKeys& keys, FrameSize padded)
         : search_{search}, keys_{keys}, found_{padded} {}
 
-    void start_frame(bool /*follows*/) override { found_.clear(); }
+    void start_frame(const FrameTask& /*frame*/) override { found_.clear(); }
+    void skip(const MacroblockTask& task, Activity& /*work*/) override { found_.set(task.box(), {}); }
 
-    void search(const Task& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
+        const std::int64_t earlier_candidates = candidates_;
         std::optional<Partitioning> skipped = pre_skip(task);
         offers.push_back(skipped ? std::move(*skipped) : search_in_full(task));
         for (const BlockMotion& block : offers[0]) found_.set(task.box(block), rounded(block.vector));
-
-        work.block_costs = kBlockCount * candidates_ + fractional_.candidates + pre_skip_.candidates;
-        work.pixel_operations = 256 * candidates_ + fractional_.operations + pre_skip_.operations;
-        work.cycles = integer_cycles_ + fractional_.cycles + pre_skip_.cycles;
+        count_parallel_matches(task, candidates_ - earlier_candidates, work);
+        work.memory_bits += task.memory_bits(search_.range);
     }
 
-    std::vector<EngineFigure> figures(const Activity& /*work*/, std::int64_t macroblocks) const override {
-        std::vector<EngineFigure> figures{
-            {"candidates_per_macroblock", ratio(candidates_, macroblocks)},
-            {"starts_per_macroblock", ratio(starts_, macroblocks)},
-            {"pre_skipped_percent", 100 * ratio(skipped_, macroblocks)},
-            {"integer_cycles_per_macroblock", ratio(integer_cycles_, macroblocks)},
-            {"fractional_cycles_per_macroblock", ratio(fractional_.cycles, macroblocks)},
-            {"fractional_buffer_bytes_per_macroblock", ratio(fractional_.buffer_bytes, macroblocks)}};
+    std::vector<StageEnergy> energy(const Activity& work, Energy per_operation) const override {
+        const std::int64_t operations = work.pixel_operations + fractional_.operations + pre_skip_.operations;
+        return {{"block_matching", static_cast<double>(operations) * per_operation}};
+    }
+
+    void complete(Activity& work, std::int64_t macroblocks) const override {
+        work.block_costs += fractional_.candidates + pre_skip_.candidates;
+        work.pixel_operations += fractional_.operations + pre_skip_.operations;
+        work.cycles = integer_cycles_ + fractional_.cycles + pre_skip_.cycles;
+        add_figure(work, "candidates_per_macroblock", ratio(candidates_, macroblocks));
+        add_figure(work, "starts_per_macroblock", ratio(starts_, macroblocks));
+        add_figure(work, "pre_skipped_percent", 100 * ratio(skipped_, macroblocks));
+        add_figure(work, "integer_cycles_per_macroblock", ratio(integer_cycles_, macroblocks));
+        add_figure(work, "fractional_cycles_per_macroblock", ratio(fractional_.cycles, macroblocks));
+        add_figure(work, "fractional_buffer_bytes_per_macroblock", ratio(fractional_.buffer_bytes, macroblocks));
         if (keys_.fractional == Fractional::two_step && refined_blocks_ > 0)
-            add_figure(figures, "central_fractions_percent", 100 * ratio(central_blocks_, refined_blocks_));
-        return figures;
+            add_figure(work, "central_fractions_percent", 100 * ratio(central_blocks_, refined_blocks_));
     }
 
 private:
     /// Section V-A: the zero vector or the predictor, if either is good enough.
-    std::optional<Partitioning> pre_skip(const Task& task) {
-        if (keys_.pre_skip_sad == 0) return std::nullopt;
+    std::optional<Partitioning> pre_skip(const MacroblockTask& task) {
+        if (keys_.pre_skip_sad == 0 || task.still != 0) return std::nullopt;
         BlockMotion block;
         const PixelBox box = task.box(block);
         MacroblockPixels wanted;
-        copy_with_edges(task.current, box, wanted.data(), 16);
+        copy_with_edges(task.current(), box, wanted.data(), 16);
         std::vector<MotionVector> vectors{task.query->coding.predictor(block, {})};
         if (vectors[0] != MotionVector{}) vectors.emplace_back();
         int least = keys_.pre_skip_sad;
@@ -89,10 +96,10 @@ private:
         return Partitioning{block};
     }
 
-    Partitioning search_in_full(const Task& task) {
+    Partitioning search_in_full(const MacroblockTask& task) {
         std::vector<ForAllBlocks<Candidate>> sads;
-        sads.reserve(task.references.size());
-        for (int reference = 0; reference < std::ssize(task.references); ++reference)
+        sads.reserve(task.frame.references.size());
+        for (int reference = 0; reference < std::ssize(task.frame.references); ++reference)
             sads.push_back(search_whole_pixels(task, reference));
         // Mode pre-decision: only the modes that lead at whole pixels are refined.
         std::vector<Mode> modes = rank_modes(task, search_, sads);
@@ -104,7 +111,7 @@ private:
             ->blocks;
     }
 
-    ForAllBlocks<Candidate> search_whole_pixels(const Task& task, int reference) {
+    ForAllBlocks<Candidate> search_whole_pixels(const MacroblockTask& task, int reference) {
         BlockMotion whole;
         whole.reference = static_cast<std::int8_t>(-1 - reference);
         const MotionVector predictor = task.query->coding.predictor(whole, {});
@@ -119,7 +126,7 @@ private:
             ++candidates_;
             return minima.match(vector);
         };
-        const Reach reach{task.box(whole), task.current.size(), search_.range};
+        const Reach reach{task.box(whole), task.current().size(), search_.range};
         if (keys_.full_search) {
             for (int y = reach.top; y <= reach.bottom; ++y) {
                 for (int i = 0; i <= reach.right - reach.left; ++i)
@@ -137,8 +144,8 @@ private:
         return minima.sads();
     }
 
-    std::vector<MotionVector> starts(const Task& task, MotionVector predictor, Reach reach) const {
-        const auto around = found_.neighbours(task.box({}));
+    std::vector<MotionVector> starts(const MacroblockTask& task, MotionVector predictor, Reach reach) const {
+        const auto around = found_.neighbours(task.box());
         const auto neighbour = [&](int index) { return around[index].value_or(MotionVector{}); };
         std::vector<MotionVector> distinct;
         for (const MotionVector wanted :
@@ -151,12 +158,13 @@ private:
         return distinct;
     }
 
-    void refine(const Task& task, Mode& mode) {
+    void refine(const MacroblockTask& task, Mode& mode) {
         mode.cost = mode.header_cost;
         for (std::size_t i = 0; i < mode.blocks.size(); ++i) {
             BlockMotion& block = mode.blocks[i];
+            if (task.is_still(block)) continue;
             const Candidate best = search_fractions(
-                keys_.fractional, task.current, task.reference(block), task.box(block), block.vector,
+                keys_.fractional, task.current(), task.reference(block), task.box(block), block.vector,
                 task.price(Criterion::sad, block, {mode.blocks.data(), i}), fractional_);
             ++refined_blocks_;
             if (std::abs(best.vector.dx - block.vector.dx) <= 2 &&
@@ -188,11 +196,11 @@ bool decided(Settings& settings, const std::string& key, bool value, const std::
 }
 }  // namespace
 
-void check_fss(Settings& settings) { read_keys(settings); }
+void check_fss(Settings& settings) { read_fss_keys(settings); }
 
 std::shared_ptr<const DigitalDesign> read_fss(Settings& settings, const SearchSettings& given,
                                               const std::string& table) {
-    const FssKeys keys = read_keys(settings);
+    const FssKeys keys = read_fss_keys(settings);
     if (!given.codec.is_h264())
         settings.refuse("encoder.codec",
                         "must be \"h264\" for fss, which uses that codec's partitions and quarter pixels");
@@ -212,9 +220,9 @@ std::shared_ptr<const DigitalDesign> read_fss(Settings& settings, const SearchSe
         title += fmt::format(", {} of 7 modes refined in {}", keys.refined_modes,
                              keys.fractional == Fractional::two_step ? "two steps" : "one pass");
     }
-    return make_design({title, search, true, EnergyModel{settings},
-                        [=](FrameSize padded) { return std::make_unique<FssSearcher>(search, keys, padded); },
-                        search.codec.references});
+    return make_design({.title = title + ", SAD", .search = search, .closed_loop = true, .energy = EnergyModel{settings},
+                        .make_searcher = [=](FrameSize padded) { return std::make_unique<FssSearcher>(search, keys, padded); },
+                        .references = search.codec.references});
 }
 
 }  // namespace anamo::searches

@@ -83,7 +83,7 @@ int BitSerialComparators::match(BlockMinima& minima, MotionVector vector) {
     const bool all_in_frame = minima.in_frame(0, vector);
     int cycles = kOnLineDelay + 2;  // A comparison takes at least two.
     for (int block = 0; block < kBlockCount; ++block) {
-        if (!all_in_frame && !minima.in_frame(block, vector)) continue;
+        if (minima.is_still(block) || (!all_in_frame && !minima.in_frame(block, vector))) continue;
         Candidate& best = minima.best()[block];
         DigitComparison outcome{-1, 0};
         // A decision stands once it is made, so the digits of the cycles already spent are taken in one go.

@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "digital/searches/common/modes.hpp"
-#include "digital/searches/engines.hpp"
+#include "digital/readers.hpp"
+#include "digital/searches/common/requirements.hpp"
 #include "digital/searches/vbs/architectures.hpp"
 #include "digital/searches/vbs/bit_serial.hpp"
 
@@ -22,7 +23,7 @@ struct VbsKeys {
     bool serial() const { return architecture.kind == Architecture::Kind::bit_serial; }
 };
 
-VbsKeys read_keys(Settings& settings) {
+VbsKeys read_vbs_keys(Settings& settings) {
     std::vector<std::string> names;
     names.reserve(kArchitectures.size());
     for (const Architecture& each : kArchitectures) names.emplace_back(each.name);
@@ -43,14 +44,14 @@ VbsKeys read_keys(Settings& settings) {
 /// The search of one macroblock, and what it took.
 class MacroblockScan {
 public:
-    MacroblockScan(const Task& task, const SearchSettings& search, const VbsKeys& keys)
+    MacroblockScan(const MacroblockTask& task, const SearchSettings& search, const VbsKeys& keys)
         : keys_{keys},
           minima_{task, 0, search.vector_cost ? task.price(Criterion::sad, {}, {}) : VectorPrice{}} {
-        Reach reach{task.box({}), task.current.size(), search.range};
+        Reach reach{task.box(), task.current().size(), search.range};
         if (!keys.three_step) {
             // As far as any 4x4 block can go: up and left the last one, down and right the first.
-            const Reach last{task.box(all_blocks().back()), task.current.size(), search.range};
-            reach = Reach{task.box(all_blocks()[kFirstSmallest]), task.current.size(), search.range};
+            const Reach last{task.box(all_blocks().back()), task.current().size(), search.range};
+            reach = Reach{task.box(all_blocks()[kFirstSmallest]), task.current().size(), search.range};
             reach.left = last.left;
             reach.top = last.top;
         }
@@ -122,12 +123,15 @@ class VbsSearcher final : public Searcher {
 public:
     VbsSearcher(const SearchSettings& search, const VbsKeys& keys) : search_{search}, keys_{keys} {}
 
-    void search(const Task& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void start_frame(const FrameTask& /*frame*/) override {}
+
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
         const MacroblockScan scan{task, search_, keys_};
-        work.block_costs += kBlockCount * scan.candidates();
-        work.pixel_operations += 256 * scan.candidates();
+        candidates_ += scan.candidates();
+        count_parallel_matches(task, scan.candidates(), work);
+        work.memory_bits += task.memory_bits(search_.range);
         work.cycles += scan.cycles();
-        const Reach reach{task.box({}), task.current.size(), search_.range};
+        const Reach reach{task.box(), task.current().size(), search_.range};
         if (reach.right - reach.left == 2 * search_.range && reach.bottom - reach.top == 2 * search_.range) {
             ++inner_macroblocks_;
             inner_cycles_ += scan.cycles();
@@ -142,43 +146,45 @@ public:
         }
     }
 
-    std::vector<EngineFigure> figures(const Activity& work, std::int64_t macroblocks) const override {
+    void complete(Activity& work, std::int64_t macroblocks) const override {
         const Architecture& architecture = keys_.architecture;
-        const std::int64_t candidates = work.block_costs / kBlockCount;
-        const double per_candidate = ratio(work.cycles, candidates);
-        std::vector<EngineFigure> figures{
-            {"candidates_per_macroblock", ratio(candidates, macroblocks)},
-            {"cycles_per_candidate", per_candidate},
-            {"peak_buffer_bytes_per_s", architecture.bytes_per_cycle * architecture.clock.si}};
+        const double per_candidate = ratio(work.cycles, candidates_);
+        add_figure(work, "candidates_per_macroblock", ratio(candidates_, macroblocks));
+        add_figure(work, "cycles_per_candidate", per_candidate);
+        add_figure(work, "peak_buffer_bytes_per_s", architecture.bytes_per_cycle * architecture.clock.si);
         if (inner_macroblocks_ > 0) {
             const double cycles = ratio(inner_cycles_, inner_macroblocks_);
-            add_figure(figures, "inner_macroblock_cycles", cycles);
-            add_figure(figures, "inner_macroblock_energy_j", cycles * keys_.per_cycle.si);
-            add_figure(figures, "inner_macroblocks_per_s", architecture.clock.si / cycles);
+            add_figure(work, "inner_macroblock_cycles", cycles);
+            add_figure(work, "inner_macroblock_energy_j", cycles * keys_.per_cycle.si);
+            add_figure(work, "inner_macroblocks_per_s", architecture.clock.si / cycles);
         }
         if (keys_.serial()) {
-            add_figure(figures, "comparison_cycles_per_candidate",
+            add_figure(work, "comparison_cycles_per_candidate",
                        per_candidate - BitSerialComparators::kOnLineDelay);
-            add_figure(figures, "early_termination_saving_percent",
+            add_figure(work, "early_termination_saving_percent",
                        100 * (1 - per_candidate / BitSerialComparators::kMostCycles));
         }
-        return figures;
+    }
+
+    std::vector<StageEnergy> energy(const Activity& work, Energy /*per_operation*/) const override {
+        return {{"block_matching", static_cast<double>(work.cycles) * keys_.per_cycle}};
     }
 
 private:
     SearchSettings search_;
     VbsKeys keys_;
+    std::int64_t candidates_ = 0;
     /// Those whose whole window lies in the frame, as the paper's tables assume.
     std::int64_t inner_macroblocks_ = 0;
     std::int64_t inner_cycles_ = 0;
 };
 }  // namespace
 
-void check_vbs(Settings& settings) { read_keys(settings); }
+void check_vbs(Settings& settings) { read_vbs_keys(settings); }
 
 std::shared_ptr<const DigitalDesign> read_vbs(Settings& settings, const SearchSettings& given,
                                               const std::string& table) {
-    const VbsKeys keys = read_keys(settings);
+    const VbsKeys keys = read_vbs_keys(settings);
     const SearchSettings search = with_sad(settings, given, table, "vbs");
     refuse_b_frames(settings, search, "vbs");
     if (search.half_pixel) {
@@ -198,11 +204,10 @@ std::shared_ptr<const DigitalDesign> read_vbs(Settings& settings, const SearchSe
     const char* blocks = search.block == 16       ? "16x16"
                          : search.codec.is_h264() ? "16x16 to 4x4"
                                                   : "16x16 and 8x8";
-    return make_design({fmt::format("{} search on a {}, {}", keys.three_step ? "three-step" : "full",
+    return make_design({fmt::format("{} search on a {}, {}, SAD", keys.three_step ? "three-step" : "full",
                                     keys.architecture.title, blocks),
                         search, true, EnergyModel{settings},
-                        [=](FrameSize) { return std::make_unique<VbsSearcher>(search, keys); }, 1,
-                        CycleEnergy{fpga, keys.per_cycle}});
+                        [=](FrameSize) { return std::make_unique<VbsSearcher>(search, keys); }, fpga});
 }
 
 }  // namespace anamo::searches

@@ -1,4 +1,4 @@
-#include "digital/half_pixel.hpp"
+#include "digital/matching/half_pixel.hpp"
 
 #include <array>
 #include <cstring>

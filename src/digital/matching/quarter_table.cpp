@@ -1,22 +1,22 @@
-#include "digital/cost_table.hpp"
+#include "digital/matching/quarter_table.hpp"
 
 #include <algorithm>
 #include <cstring>
 
 namespace anamo {
 
-CostTable::Reach CostTable::reach(int position, int side, int frame_side) const {
+QuarterTable::Reach QuarterTable::reach(int position, int side, int frame_side) const {
     return {std::max(-range_, -position), std::min(range_, frame_side - side - position)};
 }
 
-int CostTable::candidates(Square block) const {
+int QuarterTable::candidates(Square block) const {
     return reach(block.x, block.side, frame_.width).count() *
            reach(block.y, block.side, frame_.height).count();
 }
 
 /// The window may pass the frame's edge by 8 pixels. What it holds there reaches only costs that are never
 /// read.
-void CostTable::copy_window(const Plane& reference, int left, int top) {
+void QuarterTable::copy_window(const Plane& reference, int left, int top) {
     const int width = across_.count() + 15;
     const int height = down_.count() + 15;
     window_.resize(static_cast<std::size_t>(width) * height);
@@ -27,7 +27,7 @@ void CostTable::copy_window(const Plane& reference, int left, int top) {
     }
 }
 
-void CostTable::fill(const Plane& current, const Plane& reference, int column, int row,
+void QuarterTable::fill(const Plane& current, const Plane& reference, int column, int row,
                      const SampleMask* mask) {
     const int x = 16 * column;
     const int y = 16 * row;
@@ -53,7 +53,7 @@ void CostTable::fill(const Plane& current, const Plane& reference, int column, i
 }
 
 template <class Distortion>
-Candidate CostTable::best_by(Square block, const VectorPrice& price, Distortion distortion) {
+Candidate QuarterTable::best_by(Square block, const VectorPrice& price, Distortion distortion) {
     const Reach across = reach(block.x, block.side, frame_.width);
     const Reach down = reach(block.y, block.side, frame_.height);
     const auto costs_at = [this](int dx, int dy) {
@@ -78,7 +78,7 @@ Candidate CostTable::best_by(Square block, const VectorPrice& price, Distortion 
     return best;
 }
 
-Candidate CostTable::best(Square block, const VectorPrice& price) {
+Candidate QuarterTable::best(Square block, const VectorPrice& price) {
     if (block.side == 16) {
         return best_by(block, price,
                        [](const QuarterCosts& costs) { return costs[0] + costs[1] + costs[2] + costs[3]; });

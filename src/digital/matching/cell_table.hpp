@@ -1,16 +1,16 @@
 #pragma once
 #include <vector>
 
-#include "digital/candidate.hpp"
+#include "digital/matching/candidate.hpp"
 #include "motion/interpolation.hpp"
 
 namespace anamo {
 
 /// One macroblock's distortion at every whole-pixel displacement, kept per 4x4 cell so that it serves all of
 /// H.264's partitions.
-class FullCellTable {
+class CellTable {
 public:
-    FullCellTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
+    CellTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
 
     void fill(const Plane& current, const Plane& reference, int column, int row);
 

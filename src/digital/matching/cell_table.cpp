@@ -1,4 +1,4 @@
-#include "digital/full_cell_table.hpp"
+#include "digital/matching/cell_table.hpp"
 
 #include <algorithm>
 #include <array>
@@ -35,14 +35,14 @@ bool any_within(const std::uint32_t* sums, int count, int most) {
 }
 }  // namespace
 
-PixelBox FullCellTable::reach(PixelBox block) const {
+PixelBox CellTable::reach(PixelBox block) const {
     const int left = std::min(range_, block.x);
     const int up = std::min(range_, block.y);
     return {-left, -up, left + 1 + std::min(range_, frame_.width - block.width - block.x),
             up + 1 + std::min(range_, frame_.height - block.height - block.y)};
 }
 
-void FullCellTable::fill(const Plane& current, const Plane& reference, int column, int row) {
+void CellTable::fill(const Plane& current, const Plane& reference, int column, int row) {
     const int x = 16 * column;
     const int y = 16 * row;
     frame_ = reference.size();
@@ -67,7 +67,7 @@ void FullCellTable::fill(const Plane& current, const Plane& reference, int colum
     }
 }
 
-const std::uint32_t* FullCellTable::sum_cells(PixelBox block) {
+const std::uint32_t* CellTable::sum_cells(PixelBox block) {
     const int first = block.y % 16 + block.x % 16 / 4;
     const int across = block.width / 4;
     const std::ptrdiff_t count = std::ptrdiff_t{reach_.width} * reach_.height;
@@ -81,7 +81,7 @@ const std::uint32_t* FullCellTable::sum_cells(PixelBox block) {
     return sums;
 }
 
-Candidate FullCellTable::best(PixelBox block, const VectorPrice& price) {
+Candidate CellTable::best(PixelBox block, const VectorPrice& price) {
     const PixelBox own = reach(block);
     const std::uint32_t* all = sum_cells(block);
     const auto sums_at = [&](int dx, int dy) { return all + (dy - reach_.y) * reach_.width + dx - reach_.x; };

@@ -1,8 +1,8 @@
-#include "digital/refiner.hpp"
+#include "digital/matching/refiner.hpp"
 
 #include <cstring>
 
-#include "digital/half_pixel.hpp"
+#include "digital/matching/half_pixel.hpp"
 
 namespace anamo {
 namespace {

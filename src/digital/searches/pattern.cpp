@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include "digital/searches/common/block_searcher.hpp"
-#include "digital/searches/engines.hpp"
+#include "digital/readers.hpp"
 
 namespace anamo::searches {
 namespace {
@@ -15,8 +15,8 @@ public:
     PatternSearcher(const SearchSettings& settings, FrameSize padded, Strategy strategy)
         : BlockSearcher{settings, {settings.block, settings.block}, padded}, strategy_{std::move(strategy)} {}
 
-    std::vector<EngineFigure> figures(const Activity& /*work*/, std::int64_t /*macroblocks*/) const override {
-        return {{"candidates_per_block", ratio(candidates_, blocks_)}};
+    void complete(Activity& work, std::int64_t /*macroblocks*/) const override {
+        add_figure(work, "candidates_per_block", ratio(candidates_, blocks_));
     }
 
 private:
@@ -38,13 +38,12 @@ private:
 };
 
 std::shared_ptr<const DigitalDesign> pattern_design(Settings& settings, const SearchSettings& search,
-                                                    const std::string& table, const std::string& title,
-                                                    const Strategy& strategy) {
-    if (search.block != 8 && search.block != 16)
-        settings.refuse(table + ".block", "must be 8 or 16 for " + title);
+                                                    const std::string& name, const Strategy& strategy) {
     return make_design(
-        {fmt::format("{0}, {1}x{1}", title, search.block), search, search.vector_cost, EnergyModel{settings},
-         [=](FrameSize padded) { return std::make_unique<PatternSearcher>(search, padded, strategy); }});
+        {.title = fmt::format("{0}, {1}x{1}, {2}", name, search.block, criterion_name(search.criterion)),
+         .search = search, .closed_loop = search.vector_cost, .energy = EnergyModel{settings},
+         .make_searcher = [=](FrameSize padded) { return std::make_unique<PatternSearcher>(search, padded, strategy); },
+         .takes_partitions = true});
 }
 
 /// None where the range decides.
@@ -69,15 +68,15 @@ std::shared_ptr<const DigitalDesign> read_tss(Settings& settings, const SearchSe
     if (*std::max_element(steps.begin(), steps.end()) > search.range)
         settings.refuse("digital.tss.steps",
                         fmt::format("must each be at most {}.range, which is {}", table, search.range));
-    return pattern_design(settings, search, table, "three-step search", [steps](Walk& walk, Neighbours) {
+    return pattern_design(settings, search, "three-step search", [steps](Walk& walk, Neighbours) {
         walk.start_at({});
         for (const int pixels : steps) walk.step(kSquare, pixels);
     });
 }
 
 std::shared_ptr<const DigitalDesign> read_diamond(Settings& settings, const SearchSettings& search,
-                                                  const std::string& table) {
-    return pattern_design(settings, search, table, "diamond search", [](Walk& walk, Neighbours) {
+                                                  const std::string& /*table*/) {
+    return pattern_design(settings, search, "diamond search", [](Walk& walk, Neighbours) {
         walk.start_at({});
         walk.descend(kLargeDiamond);
         walk.step(kSmallDiamond);
@@ -85,9 +84,9 @@ std::shared_ptr<const DigitalDesign> read_diamond(Settings& settings, const Sear
 }
 
 std::shared_ptr<const DigitalDesign> read_mvfast(Settings& settings, const SearchSettings& search,
-                                                 const std::string& table) {
+                                                 const std::string& /*table*/) {
     const MotionLimits limits{settings, "digital.mvfast"};
-    return pattern_design(settings, search, table, "MVFAST", [limits](Walk& walk, Neighbours neighbours) {
+    return pattern_design(settings, search, "MVFAST", [limits](Walk& walk, Neighbours neighbours) {
         const MotionLimits::Motion motion = limits.judge(neighbours);
         if (motion == MotionLimits::Motion::high) {
             for (const std::optional<MotionVector>& vector : neighbours)

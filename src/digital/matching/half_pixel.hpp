@@ -1,5 +1,5 @@
 #pragma once
-#include "digital/candidate.hpp"
+#include "digital/matching/candidate.hpp"
 
 namespace anamo {
 

@@ -1,16 +1,16 @@
 #pragma once
 #include <vector>
 
-#include "digital/candidate.hpp"
-#include "digital/cost_kernel.hpp"
+#include "digital/matching/candidate.hpp"
+#include "digital/matching/cost_kernel.hpp"
 
 namespace anamo {
 
 /// One macroblock's distortion at every whole-pixel displacement, kept per 8x8 block so that it serves both
 /// partitionings.
-class CostTable {
+class QuarterTable {
 public:
-    CostTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
+    QuarterTable(Criterion criterion, int range) : criterion_{criterion}, range_{range} {}
 
     void fill(const Plane& current, const Plane& reference, int column, int row,
               const SampleMask* mask = nullptr);

@@ -1,7 +1,7 @@
 #pragma once
 #include <array>
 
-#include "digital/candidate.hpp"
+#include "digital/matching/candidate.hpp"
 #include "motion/interpolation.hpp"
 
 namespace anamo {

@@ -1,10 +1,10 @@
-#include "digital/cost_kernel.hpp"
+#include "digital/matching/cost_kernel.hpp"
 
 #include <bit>
 #include <cstdlib>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "digital/cost_kernel.cpp"
+#define HWY_TARGET_INCLUDE "digital/matching/cost_kernel.cpp"
 #include <hwy/foreach_target.h>
 // Must follow foreach_target.h.
 #include <hwy/highway.h>

@@ -2,22 +2,23 @@
 #include <fmt/core.h>
 
 #include "digital/searches/common/block_searcher.hpp"
-#include "digital/searches/engines.hpp"
+#include "digital/readers.hpp"
+#include "digital/searches/common/requirements.hpp"
 
 namespace anamo::searches {
 namespace {
 struct HopKeys {
     int hops;
     MotionLimits limits;
-    std::optional<Shape> shape;
+    std::optional<FrameSize> shape;
 };
 
-HopKeys read_keys(Settings& settings) {
+HopKeys read_hop_keys(Settings& settings) {
     HopKeys keys{
         static_cast<int>(settings.integer("digital.hop.hops", 10, 0, 1000)), {settings, "digital.hop"}, {}};
     const std::string shape = settings.choice("digital.hop.partition", "block",
                                               {"block", "16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"});
-    if (shape != "block") keys.shape = Shape{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
+    if (shape != "block") keys.shape = FrameSize{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
     return keys;
 }
 
@@ -32,38 +33,40 @@ MotionVector median(std::span<const MotionVector> vectors) {
     return MotionVector::whole_pixels(middle(&MotionVector::dx), middle(&MotionVector::dy));
 }
 
+/// A 4x4 block takes four cycles, and each further one follows it down the pipeline.
+std::int64_t pattern_cycles(PixelBox block) { return 3 + block.width * block.height / 16; }
+
 class HopSearcher final : public BlockSearcher {
 public:
-    HopSearcher(const SearchSettings& settings, const HopKeys& keys, Shape shape, FrameSize padded)
+    HopSearcher(const SearchSettings& settings, const HopKeys& keys, FrameSize shape, FrameSize padded)
         : BlockSearcher{settings, shape, padded},
           keys_{keys},
-          // A 4x4 block takes four cycles, and each further one follows it down the pipeline.
-          pattern_cycles_{3 + shape.width * shape.height / 16},
           last_found_{padded},
           winning_starts_{padded} {}
 
-    void start_frame(bool follows) override {
+    void start_frame(const FrameTask& frame) override {
         last_found_ = found();
-        if (!follows) {
+        if (!frame.follows) {
             last_found_.clear();
             winning_starts_.clear();
         }
-        BlockSearcher::start_frame(follows);
+        BlockSearcher::start_frame(frame);
         hops_left_ = 0;
     }
 
-    std::vector<EngineFigure> figures(const Activity& work, std::int64_t macroblocks) const override {
-        return {{"predictors_per_block", ratio(predictors_, blocks_)},
-                {"hops_per_block", ratio(hops_, blocks_)},
-                {"blocks_out_of_hops_percent", 100 * ratio(cut_short_, blocks_)},
-                {"hop_cycles_per_macroblock", ratio(hops_ * pattern_cycles_, macroblocks)},
-                {"hop_budget_cycles_per_frame", ratio(blocks_ * keys_.hops * pattern_cycles_, work.frames)}};
+    void complete(Activity& work, std::int64_t macroblocks) const override {
+        add_figure(work, "predictors_per_block", ratio(predictors_, blocks_));
+        add_figure(work, "hops_per_block", ratio(hops_, blocks_));
+        add_figure(work, "blocks_out_of_hops_percent", 100 * ratio(cut_short_, blocks_));
+        add_figure(work, "hop_cycles_per_macroblock", ratio(hop_cycles_, macroblocks));
+        add_figure(work, "hop_budget_cycles_per_frame", ratio(budget_cycles_, work.frames));
     }
 
 private:
     Candidate find(const Block& block, Activity& work) override {
         ++blocks_;
         hops_left_ += keys_.hops;
+        budget_cycles_ += keys_.hops * pattern_cycles(block.box);
         const std::vector<MotionVector> starts = predictors(block);
         predictors_ += std::ssize(starts);
         Candidate best = kNoCandidate;
@@ -83,6 +86,7 @@ private:
                 if (hops_left_ == 0) return false;
                 --hops_left_;
                 ++hops_;
+                hop_cycles_ += pattern_cycles(block.box);
                 best = square(block, centre, pixels, work);
                 if (best.vector == centre) return true;
             }
@@ -94,8 +98,8 @@ private:
     }
 
     /// The nine pipelines match a whole pattern at once, and keep nothing of the last one.
-    Candidate square(const Block& block, MotionVector centre, int pixels, Activity& work) const {
-        work.cycles += pattern_cycles_;
+    static Candidate square(const Block& block, MotionVector centre, int pixels, Activity& work) {
+        work.cycles += pattern_cycles(block.box);
         Walk walk{block.reach, block.cost};
         walk.start_at(centre);
         walk.step(kSquare, pixels);
@@ -125,25 +129,26 @@ private:
     }
 
     HopKeys keys_;
-    int pattern_cycles_;
     VectorMap last_found_;
     VectorMap winning_starts_;
     std::int64_t hops_left_ = 0;
     std::int64_t blocks_ = 0;
     std::int64_t predictors_ = 0;
     std::int64_t hops_ = 0;
+    std::int64_t hop_cycles_ = 0;
+    std::int64_t budget_cycles_ = 0;
     std::int64_t cut_short_ = 0;
 };
 }  // namespace
 
-void check_hop(Settings& settings) { read_keys(settings); }
+void check_hop(Settings& settings) { read_hop_keys(settings); }
 
 std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSettings& given,
                                               const std::string& table) {
-    const HopKeys keys = read_keys(settings);
+    const HopKeys keys = read_hop_keys(settings);
     const SearchSettings search = with_sad(settings, given, table, "hop");
     refuse_b_frames(settings, search, "hop");
-    const Shape shape = keys.shape.value_or(Shape{search.block, search.block});
+    const FrameSize shape = keys.shape.value_or(FrameSize{search.block, search.block});
     if (!search.codec.allows_partition(shape.width, shape.height)) {
         settings.refuse(keys.shape ? "digital.hop.partition" : table + ".block",
                         "needs encoder.codec = \"h264\": MPEG-4 has 16x16 and 8x8 blocks");
@@ -151,9 +156,10 @@ std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSe
     // Each QP's reconstruction has its own history of vectors, and so needs its own estimator.
     const bool closed_loop = search.vector_cost || search.reference == Reference::reconstructed;
     return make_design(
-        {fmt::format("hop search, {} hops a block, {}x{}", keys.hops, shape.width, shape.height), search,
-         closed_loop, EnergyModel{settings},
-         [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); }});
+        {.title = fmt::format("hop search, {} hops a block, {}x{}, SAD", keys.hops, shape.width, shape.height),
+         .search = search, .closed_loop = closed_loop, .energy = EnergyModel{settings},
+         .make_searcher = [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); },
+         .takes_partitions = true});
 }
 
 }  // namespace anamo::searches
