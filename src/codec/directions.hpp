@@ -1,9 +1,6 @@
 #pragma once
 // Estimators know only of "the reference", offset -1. These give their blocks the frame's true offsets.
-#include <algorithm>
-#include <tuple>
-
-#include "motion/field.hpp"
+#include "motion/partitioning.hpp"
 
 namespace anamo {
 
@@ -14,7 +11,7 @@ inline void set_reference(Partitioning& blocks, int offset) {
 /// Adds the blocks that predict a macroblock from a second frame, in the order of a vector file.
 inline void add_direction(Partitioning& blocks, const Partitioning& more) {
     blocks.insert(blocks.end(), more.begin(), more.end());
-    std::ranges::sort(blocks, {}, [](const BlockMotion& b) { return std::tuple{b.y, b.x, b.reference}; });
+    sort_in_raster_order(blocks);
 }
 
 }  // namespace anamo

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "core/error.hpp"
-
 namespace anamo {
 
 void prefetch_next_row(const Frame& frame, MacroblockPosition position) {

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <string>
 
-#include "motion/field.hpp"
+#include "core/error.hpp"
+#include "motion/guide.hpp"
 
 namespace anamo {
 
@@ -20,6 +21,18 @@ struct Payload {
 
 /// Called for each macroblock of a row, this brings the next row into the cache.
 void prefetch_next_row(const Frame& frame, MacroblockPosition position);
+
+/// Null without a guide.
+inline const MacroblockGuide* guide_at(const Guide* guide, MacroblockPosition position) {
+    return guide == nullptr ? nullptr : &guide->at(position.column, position.row);
+}
+
+/// Throws a Failure unless a motion field or a guide has the stream's size.
+template <class Grid>
+void check_grid(const Grid& grid, int columns, int rows) {
+    if (grid.columns() != columns || grid.rows() != rows)
+        throw Failure("a motion field or guide differs in size from its stream");
+}
 
 /// Throws an InputError: "frame 3: the 8x8 block at (16, 40) <complaint>".
 [[noreturn]] void refuse_block(const BlockMotion& block, std::int64_t frame, MacroblockPosition position,

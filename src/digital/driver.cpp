@@ -105,17 +105,23 @@ public:
 private:
     MotionField field_of(const FramePair& pair) {
         MotionField field{pair.current->visible};
-        if (pair.guide != nullptr && (pair.guide->columns() != field.columns() || pair.guide->rows() != field.rows()))
+        if (pair.guide != nullptr &&
+            (pair.guide->columns() != field.columns() || pair.guide->rows() != field.rows()))
             throw Failure("the guide and the frame differ in size");
         const std::optional<int> last = std::exchange(index_, pair.index);
         const bool again = last == pair.index;
         // Reconstructions come once for each QP, so there a frame's return tells nothing.
-        const bool second = again && settings().codec.b_frames > 0 && settings().reference == Reference::original;
+        const bool second =
+            again && settings().codec.b_frames > 0 && settings().reference == Reference::original;
         start_frame(*pair.current, {&pair.reference, 1},
-                    {.references = {}, .follows = last == pair.index - 1, .is_new = !again, .second_direction = second});
+                    {.references = {},
+                     .follows = last == pair.index - 1,
+                     .is_new = !again,
+                     .second_direction = second});
         for (int row = 0; row < field.rows(); ++row) {
             for (int column = 0; column < field.columns(); ++column) {
-                run(column, row, nullptr, pair.guide != nullptr ? &pair.guide->at(column, row) : nullptr, offers_);
+                run(column, row, nullptr, pair.guide != nullptr ? &pair.guide->at(column, row) : nullptr,
+                    offers_);
                 field.at(column, row) = std::move(offers_.front());
             }
         }
@@ -165,7 +171,9 @@ public:
 
     std::string why_not_given_partitions() const override {
         if (!recipe_.takes_partitions) return DigitalDesign::why_not_given_partitions();
-        return search().codec.is_h264() ? "" : "MPEG-4 has only 16x16 and 8x8 blocks; set encoder.codec = \"h264\"";
+        return search().codec.is_h264()
+                   ? ""
+                   : "MPEG-4 has only 16x16 and 8x8 blocks; set encoder.codec = \"h264\"";
     }
 
     std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size) const override {
@@ -186,6 +194,8 @@ std::shared_ptr<const DigitalDesign> make_design(Recipe recipe) {
     return std::make_shared<RecipeDesign>(std::move(recipe));
 }
 
-void add_figure(Activity& work, const std::string& name, double value) { work.figures.push_back({name, value}); }
+void add_figure(Activity& work, const std::string& name, double value) {
+    work.figures.push_back({name, value});
+}
 
 }  // namespace anamo

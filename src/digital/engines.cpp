@@ -2,21 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "digital/full_search.hpp"
-#include "digital/reduced/engines.hpp"
-#include "digital/searches/engines.hpp"
+#include "digital/readers.hpp"
 
 namespace anamo {
 namespace {
 using Engine = DigitalEngineReader;
 
-/// Makes a check_keys of a function that returns an engine's keys.
-template <auto kReadKeys>
-void checks(Settings& settings) {
-    kReadKeys(settings);
-}
-
-// One line an engine, such as Engine{"name", read_name, checks<read_name_keys>}.
 std::vector<Engine>& engines() {
     static std::vector<Engine> all{
         Engine{"full", read_full_search},
@@ -52,6 +43,7 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
     for (const Engine& any : engines()) {
         if (any.check_keys != nullptr) any.check_keys(settings);
     }
+    if (search.block != 8 && search.block != 16) settings.refuse(table + ".block", "must be 8 or 16");
     if (search.all_partitions && engine != "full") {
         settings.refuse(table + ".all_partitions",
                         fmt::format("is for engine \"full\"; \"{}\" has block sizes of its own", engine));

@@ -16,7 +16,9 @@ namespace {
 class ReferenceSearch {
 public:
     explicit ReferenceSearch(const SearchSettings& search)
-        : quarters_{search.criterion, search.range}, cells_{search.criterion, search.range}, refiner_{search} {}
+        : quarters_{search.criterion, search.range},
+          cells_{search.criterion, search.range},
+          refiner_{search} {}
 
     void start_frame(const Plane& reference) {
         reference_ = &reference;
@@ -56,7 +58,8 @@ public:
         : search_{search}, references_(search.codec.references, ReferenceSearch{search}) {}
 
     void start_frame(const FrameTask& frame) override {
-        for (std::size_t i = 0; i < frame.references.size(); ++i) references_[i].start_frame(*frame.references[i]);
+        for (std::size_t i = 0; i < frame.references.size(); ++i)
+            references_[i].start_frame(*frame.references[i]);
     }
 
     void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
@@ -99,9 +102,10 @@ private:
             std::swap(offers[0], offers[1]);
     }
 
-    /// Offers 16x16, 16x8 and 8x16 unless part of the macroblock is still, 8x8, and the best split of each 8x8
-    /// block. The cheapest comes first.
-    void offer_seven_partitions(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
+    /// Offers 16x16, 16x8 and 8x16 unless part of the macroblock is still, 8x8, and the best split of each
+    /// 8x8 block. The cheapest comes first.
+    void offer_seven_partitions(const MacroblockTask& task, std::vector<Partitioning>& offers,
+                                Activity& work) {
         constexpr std::array<FrameSize, 4> kSplits{{{16, 16}, {16, 8}, {8, 16}, {8, 8}}};
         constexpr std::array kTypeBits{1, 3, 3, 5};
         const std::int64_t per_bit = VectorPrice{*task.query, search_.criterion, {}}.per_bit();
@@ -124,7 +128,8 @@ private:
                 const Blocks all = tiling({kSplits[i].width / 2, kSplits[i].height / 2});
                 trial_.assign(mixed.begin(), mixed.begin() + start);
                 const std::int64_t cost =
-                    per_bit * kTypeBits[i] + add_part(task, all.subspan(quarter * all.size() / 4, all.size() / 4), trial_, work);
+                    per_bit * kTypeBits[i] +
+                    add_part(task, all.subspan(quarter * all.size() / 4, all.size() / 4), trial_, work);
                 if (i == 0) {
                     quarters.push_back(trial_.back());
                     quarters_cost += cost;
@@ -146,7 +151,8 @@ private:
         std::rotate(offers.begin(), cheapest, cheapest + 1);
     }
 
-    /// Adds `blocks`, which are in coding order, to `found` with their vectors, and returns their summed cost.
+    /// Adds `blocks`, which are in coding order, to `found` with their vectors, and returns their summed
+    /// cost.
     std::int64_t add_parts(const MacroblockTask& task, Blocks blocks, Partitioning& found, Activity& work) {
         found.reserve(blocks.size());
         std::int64_t cost = 0;
@@ -216,14 +222,14 @@ std::shared_ptr<const DigitalDesign> read_full_search(Settings& settings, const 
 std::shared_ptr<const DigitalDesign> read_full_encoder_design(Settings& settings, int range,
                                                               const CodecTools& codec) {
     return full_search_design(settings, {.range = range,
-                                .block = 8,
-                                .criterion = Criterion::sad,
-                                .vector_cost = true,
-                                .half_pixel = true,
-                                .reference = Reference::reconstructed,
-                                .quarter_pixel = codec.finest_step() == 1,
-                                .all_partitions = true,
-                                .codec = codec});
+                                         .block = 8,
+                                         .criterion = Criterion::sad,
+                                         .vector_cost = true,
+                                         .half_pixel = true,
+                                         .reference = Reference::reconstructed,
+                                         .quarter_pixel = codec.finest_step() == 1,
+                                         .all_partitions = true,
+                                         .codec = codec});
 }
 
 }  // namespace anamo

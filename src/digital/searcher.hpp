@@ -13,14 +13,14 @@ public:
     virtual ~Searcher() = default;
 
     virtual void start_frame(const FrameTask& frame) = 0;
-    /// `offers` is empty, and the engine's own choice goes first. Blocks may come in any order. Those that are
-    /// still get a zero vector to the latest reference, and take no work.
+    /// `offers` is empty, and the engine's own choice goes first. Blocks may come in any order. Those that
+    /// are still get a zero vector to the latest reference, and take no work.
     virtual void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) = 0;
     /// In place of search(), for a macroblock that is still throughout.
     virtual void skip(const MacroblockTask& /*task*/, Activity& /*work*/) {}
 
-    /// Adds the engine's figures to `work`, and what it has counted apart. Of the `macroblocks`, which include
-    /// the skipped ones, at least one was searched.
+    /// Adds the engine's figures to `work`, and what it has counted apart. Of the `macroblocks`, which
+    /// include the skipped ones, at least one was searched.
     virtual void complete(Activity& work, std::int64_t macroblocks) const = 0;
     /// In the process of the recipe's chip, from `work` as search() and skip() left it.
     virtual std::vector<StageEnergy> energy(const Activity& work, Energy per_operation) const {

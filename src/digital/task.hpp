@@ -52,7 +52,8 @@ struct MacroblockTask {
     std::int64_t window_pixels(int range) const;
     /// Those that the chip does not still hold from the previous column's window.
     std::int64_t new_window_pixels(int range) const;
-    /// What a search of whole pixels reads from frame memory: the macroblock, and the new part of each window.
+    /// What a search of whole pixels reads from frame memory: the macroblock, and the new part of each
+    /// window.
     std::int64_t memory_bits(int range) const {
         return kOwnBits + 8 * std::ssize(frame.references) * new_window_pixels(range);
     }

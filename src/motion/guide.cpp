@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <span>
 
 #include "core/error.hpp"
+#include "motion/block_tally.hpp"
 #include "motion/partitioning.hpp"
 #include "video/binary_image.hpp"
 
@@ -51,8 +53,9 @@ Partitioning largest_blocks(std::span<const Cells> groups) {
             blocks.push_back(whole);
             return true;
         }
-        for (const auto& halves : {std::array{block_at(x, y, side, half), block_at(x, y + half, side, half)},
-                                   std::array{block_at(x, y, half, side), block_at(x + half, y, half, side)}}) {
+        for (const auto& halves :
+             {std::array{block_at(x, y, side, half), block_at(x, y + half, side, half)},
+              std::array{block_at(x, y, half, side), block_at(x + half, y, half, side)}}) {
             if (!std::ranges::all_of(halves, is_uniform)) continue;
             for (const BlockMotion& block : halves) blocks.push_back(block);
             return true;
@@ -64,7 +67,8 @@ Partitioning largest_blocks(std::span<const Cells> groups) {
         const int x = quarter % 2 * 8;
         const int y = quarter / 2 * 8;
         if (add_unquartered(x, y, 8)) continue;
-        for (int cell = 0; cell < 4; ++cell) blocks.push_back(block_at(x + cell % 2 * 4, y + cell / 2 * 4, 4, 4));
+        for (int cell = 0; cell < 4; ++cell)
+            blocks.push_back(block_at(x + cell % 2 * 4, y + cell / 2 * 4, 4, 4));
     }
     sort_in_raster_order(blocks);
     return blocks;
@@ -112,8 +116,9 @@ Guide partition_by_thresholds(const BinaryImage& high, const BinaryImage& middle
     check_same_size(high, middle);
     check_same_size(high, low);
     return guide_of(high.size(), [&](int column, int row) {
-        return claim_blocks(
-            std::array{coverage(high, column, row, 4), coverage(middle, column, row, 4), coverage(low, column, row, 4)}, 0);
+        return claim_blocks(std::array{coverage(high, column, row, 4), coverage(middle, column, row, 4),
+                                       coverage(low, column, row, 4)},
+                            0);
     });
 }
 
@@ -121,8 +126,23 @@ Guide partition_by_edges(const BinaryImage& edges, const BinaryImage& motion) {
     check_same_size(edges, motion);
     return guide_of(motion.size(), [&](int column, int row) {
         const Coverage moving = coverage(motion, column, row, 4);
-        return claim_blocks({&moving, 1}, moving.touched == 0 ? Cells{0} : coverage(edges, column, row, 4).touched);
+        return claim_blocks({&moving, 1},
+                            moving.touched == 0 ? Cells{0} : coverage(edges, column, row, 4).touched);
     });
+}
+
+BlockTally tally_blocks(const Guide& guide) {
+    BlockTally tally;
+    for (int row = 0; row < guide.rows(); ++row) {
+        for (int column = 0; column < guide.columns(); ++column) {
+            const MacroblockGuide& own = guide.at(column, row);
+            const std::array groups{own.still, static_cast<Cells>(~own.still)};
+            for (const BlockMotion& block :
+                 own.partitioning.empty() ? largest_blocks(groups) : own.partitioning)
+                tally.add(block, own.is_still(block));
+        }
+    }
+    return tally;
 }
 
 Guide without_skips(Guide guide) {
@@ -135,34 +155,28 @@ Guide without_skips(Guide guide) {
 void hold_still(Partitioning& blocks, std::uint16_t still) {
     if (still == 0) return;
     if (blocks.empty() || still == MacroblockGuide::kAllCells) return blocks.assign(1, {});
-    const auto has_still = [&](const BlockMotion& block) { return (MacroblockGuide::cells(block) & still) != 0; };
-    const auto has_moving = [&](const BlockMotion& block) { return (MacroblockGuide::cells(block) & ~still) != 0; };
-    const auto is_mixed = [&](const BlockMotion& block) { return has_still(block) && has_moving(block); };
-    const bool splits = std::ranges::any_of(blocks, is_mixed);
-    const auto quarter_of = [](int x, int y) { return block_at(x / 8 * 8, y / 8 * 8, 8, 8); };
-
-    Partitioning held;
+    std::array<BlockMotion, 16> cells;
     for (const BlockMotion& block : blocks) {
-        const int most = splits ? 8 : 16;
-        for (int top = block.y; top < block.y + block.height; top += most) {
-            for (int left = block.x; left < block.x + block.width; left += most) {
-                const BlockMotion quarter = quarter_of(left, top);
-                const int width = std::min<int>(block.width, most);
-                const int height = std::min<int>(block.height, most);
-                const bool to_cells = splits && is_mixed(quarter);
-                for (int i = 0; i < (to_cells ? width * height / 16 : 1); ++i) {
-                    BlockMotion part = to_cells ? block_at(left + 4 * i % width, top + 4 * i / width * 4, 4, 4)
-                                                : block_at(left, top, width, height);
-                    if (has_moving(part)) part.vector = block.vector;
-                    // An 8x8 block has one reference.
-                    if (!has_still(quarter)) part.reference = block.reference;
-                    held.push_back(part);
-                }
-            }
+        for (unsigned rest = MacroblockGuide::cells(block); rest != 0; rest &= rest - 1) {
+            const int cell = std::countr_zero(rest);
+            if ((still >> cell & 1) == 0) cells[cell] = block;
         }
     }
-    sort_in_raster_order(held);
-    blocks = std::move(held);
+    blocks.clear();
+    for (const int first : {0, 2, 8, 10}) {
+        const BlockMotion quarter = block_at(first % 4 * 4, first / 4 * 4, 8, 8);
+        const std::array own{first, first + 1, first + 4, first + 5};
+        const bool whole =
+            std::ranges::all_of(own, [&](int cell) { return cells[cell].vector == cells[first].vector; });
+        for (const int cell : std::span{own}.first(whole ? 1 : 4)) {
+            BlockMotion& part =
+                blocks.emplace_back(whole ? quarter : block_at(cell % 4 * 4, cell / 4 * 4, 4, 4));
+            part.vector = cells[cell].vector;
+            // An 8x8 block has one reference.
+            if ((MacroblockGuide::cells(quarter) & still) == 0) part.reference = cells[cell].reference;
+        }
+    }
+    sort_in_raster_order(blocks);
 }
 
 }  // namespace anamo

@@ -63,8 +63,9 @@ Guide partition_by_edges(const BinaryImage& edges, const BinaryImage& motion);
 /// The same partitionings with nothing still: a method "without skips".
 Guide without_skips(Guide guide);
 
-/// Gives the still cells a zero vector to the previous frame, splitting any block that is partly still as
-/// little as H.264 allows. Intra (no blocks) counts as one block with a zero vector if any cell is still.
+/// Gives the still cells a zero vector to the previous frame. A macroblock that is partly still comes out as
+/// 8x8 blocks, or 4x4 where one's vectors differ. Intra (no blocks) counts as a zero vector if any cell is
+/// still.
 void hold_still(Partitioning& blocks, std::uint16_t still);
 
 }  // namespace anamo

@@ -20,7 +20,9 @@ inline void sort_in_raster_order(Partitioning& blocks) {
 
 /// H.264's order, in which the blocks of an 8x8 quarter go together.
 inline void sort_in_coding_order(Partitioning& blocks) {
-    std::ranges::sort(blocks, {}, [](const BlockMotion& b) { return std::tuple{b.y / 8, b.x / 8, b.y, b.x}; });
+    std::ranges::sort(blocks, {}, [](const BlockMotion& b) {
+        return std::tuple{b.y / 8, b.x / 8, b.y, b.x};
+    });
 }
 
 }  // namespace anamo

@@ -46,12 +46,12 @@ public:
     CheckedEncoder(const EncoderSettings& settings, int qp, FrameSize size, int range = 7);
 
     CodedFrame intra(const Frame& frame) { return check(frame, encoder_->encode_intra(frame)); }
-    CodedFrame predicted(const Frame& frame, const MotionField& field) {
-        return check(frame, encoder_->encode(frame, field));
+    CodedFrame predicted(const Frame& frame, const MotionField& field, const Guide* guide = nullptr) {
+        return check(frame, encoder_->encode(frame, field, guide));
     }
     CodedFrame searched(const Frame& frame, const Frame& previous, ClosedLoopEstimator& estimator,
-                        MotionField* chosen = nullptr) {
-        return check(frame, encoder_->encode(frame, previous, estimator, chosen));
+                        MotionField* chosen = nullptr, const Guide* guide = nullptr) {
+        return check(frame, encoder_->encode(frame, previous, estimator, chosen, guide));
     }
     CodedFrame searched(const Frame& frame, std::span<const Frame* const> originals,
                         ClosedLoopEstimator& estimator, MotionField* chosen = nullptr) {
@@ -99,6 +99,7 @@ public:
     void search(const MacroblockQuery& query, std::vector<Partitioning>& offers) override {
         offers = offers_;
         lambda = query.lambda;
+        guide = query.guide;
         predictor = query.coding.predictor({}, {});
         originals.assign(query.originals.begin(), query.originals.end());
         reconstructions.clear();
@@ -108,6 +109,7 @@ public:
     std::optional<PowerBudget> power(Frequency /*frame_rate*/) const override { return std::nullopt; }
 
     double lambda = 0;
+    const MacroblockGuide* guide = nullptr;
     MotionVector predictor;
     std::vector<const Frame*> originals;
     std::vector<Frame> reconstructions;

@@ -1,5 +1,6 @@
 #include "digital/energy.hpp"
 
+#include "digital/task.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -20,17 +21,30 @@ TEST_CASE("Power is normalized as in Wang's tables", "[digital]") {
 
 TEST_CASE("Frame memory is charged by the bit, in the reference technology", "[digital]") {
     Settings settings = Settings::from_text("digital.energy_per_memory_bit = '1pJ'");
-    const PowerBudget budget = EnergyModel{settings}
-                                   .power({.frames = 1, .memory_bits = 1000}, Frequency{10})
-                                   .value_or(PowerBudget{});
+    const PowerBudget budget =
+        EnergyModel{settings}
+            .power({.frames = 1, .memory_bits = 1000}, Frequency{10}, EnergyModel::common_chip(), {})
+            .value_or(PowerBudget{});
     CHECK_THAT(budget.total().si, WithinRel(1e-8 * 3.72109, 1e-5));  // (0.25 / 0.18)^2 (2.5 / 1.8)^2
 }
 
-TEST_CASE("A row of macroblocks loads each pixel of its stripe once", "[digital]") {
+TEST_CASE("A row of macroblocks loads each pixel that its windows cover once", "[digital]") {
+    const Plane plane{{176, 144}};
+    const FrameTask frame{&plane, {}};
+    const std::vector<int> searched =
+        GENERATE(std::vector{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10}, std::vector{2, 3, 5, 10});
     for (const int range : {1, 7, 16, 40}) {
-        std::int64_t bits = 0;
-        for (int column = 0; column < 11; ++column) bits += window_bits({176, 144}, column, 4, range);
-        CHECK(bits == 176 * (16 + 2 * range) * 8);
+        std::int64_t loaded = 0;
+        std::vector<bool> covered(176);
+        int previous = -1;
+        for (const int column : searched) {
+            loaded += MacroblockTask{frame, column, 4, previous, nullptr}.new_window_pixels(range);
+            previous = column;
+            for (int x = std::max(0, 16 * column - range); x < std::min(176, 16 * column + 16 + range); ++x)
+                covered[x] = true;
+        }
+        CHECK(loaded == std::count(covered.begin(), covered.end(), true) * (16 + 2 * range));
     }
-    CHECK(window_bits({176, 144}, 5, 0, 7, 1) == 16 * 23);
+    CHECK(MacroblockTask{frame, 5, 0, 4, nullptr}.new_window_pixels(7) == 16 * 23);
+    CHECK(MacroblockTask{frame, 5, 0, 4, nullptr}.window_pixels(7) == 30 * 23);
 }

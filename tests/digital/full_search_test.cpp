@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "core/random.hpp"
-#include "digital/matching/cost_kernel.hpp"
 #include "digital/engines.hpp"
+#include "digital/matching/cost_kernel.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 #include "video/clip.hpp"

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 
 #include "codec/h264/inter.hpp"
 #include "codec/h264/stream.hpp"
@@ -34,13 +35,12 @@ public:
     }
 
     CodedFrame encode(const Frame& frame, const MotionField& field, const Guide* guide) override {
-        if (guide != nullptr) throw Failure("this encoder takes no guide");
-        if (field.columns() != columns_ || field.rows() != rows_) {
-            throw Failure("the motion field and the stream differ in size");
-        }
+        if (guide != nullptr) check_grid(*guide, columns_, rows_);
+        check_grid(field, columns_, rows_);
         return code_frame(frame, false, [&](MacroblockPosition position) {
             const Partitioning& blocks = field.at(position.column, position.row);
-            if (blocks.empty()) return code_predicted({}, false);
+            hold(guide_at(guide, position));
+            if (blocks.empty() && still_ == 0) return code_predicted({}, false);
             const Motion motion = checked(blocks);
             code_predicted({&motion, 1}, true);
         });
@@ -48,22 +48,24 @@ public:
 
     CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
                       ClosedLoopEstimator& estimator, MotionField* chosen, const Guide* guide) override {
-        if (guide != nullptr) throw Failure("this encoder takes no guide");
+        if (guide != nullptr) check_grid(*guide, columns_, rows_);
         for (const Frame* original : originals) check_size(*original);
         if (chosen != nullptr && (chosen->columns() != columns_ || chosen->rows() != rows_)) {
             *chosen = MotionField{frame.visible};
         }
         const std::size_t count = std::min(originals.size(), stream_.references().size());
         return code_frame(frame, false, [&](MacroblockPosition position) {
+            hold(guide_at(guide, position));
             estimator.search({position.column, position.row, frame, originals.first(count),
-                              stream_.references().first(count), lagrangian_.lambda, stream_.surroundings()},
+                              stream_.references().first(count), lagrangian_.lambda, stream_.surroundings(),
+                              guide_at(guide, position)},
                              offers_);
             if (offers_.empty()) throw Failure("the estimator made no offer for a macroblock");
             motions_.clear();
             for (const Partitioning& offer : offers_) {
-                if (!offer.empty()) motions_.push_back(checked(offer));
+                if (!offer.empty() || still_ != 0) motions_.push_back(checked(offer));
             }
-            const bool given = !offers_.front().empty();
+            const bool given = !offers_.front().empty() || still_ != 0;
             if (given)
                 motions_.insert(motions_.begin(),
                                 inter_.choose_partitions(task_, stream_.references(), motions_));
@@ -82,9 +84,26 @@ private:
         if (frame.visible != reconstruction().visible) throw Failure("a frame and its stream differ in size");
     }
 
+    /// Gives the still cells the reference's own pixels, which leave no residual.
+    void hold(const MacroblockGuide* guide) {
+        still_ = guide == nullptr ? 0 : guide->still;
+        const auto [column, row] = stream_.surroundings().position;
+        for (unsigned rest = still_; rest != 0; rest &= rest - 1) {
+            const int x = std::countr_zero(rest) % 4 * 4;
+            const int top = std::countr_zero(rest) / 4 * 4;
+            for (int y = top; y < top + 4; ++y)
+                std::copy_n(stream_.latest().luma.row(16 * row + y) + 16 * column + x, 4, source_.row(y) + x);
+        }
+    }
+
+    /// With the still cells held. Only where there are some may `blocks` be empty.
     Motion checked(const Partitioning& blocks) const {
         const Surroundings& around = stream_.surroundings();
-        return to_motion(blocks, around.references, stream_.index(), around.position);
+        Motion motion = blocks.empty()
+                            ? Motion{}
+                            : to_motion(blocks, around.references, stream_.index(), around.position);
+        motion.hold(still_);
+        return motion;
     }
 
     template <class CodeMacroblock>
@@ -92,6 +111,7 @@ private:
         check_size(frame);
         if (!intra && stream_.index() == 0) throw Failure("a stream must begin with an intra frame");
         vectors_given_ = vectors_overridden_ = 0;
+        blocks_ = {};
         stream_.begin_frame(intra);
         for (int row = 0; row < rows_; ++row) {
             for (int column = 0; column < columns_; ++column) {
@@ -104,29 +124,46 @@ private:
         coded.luma_squared_error = luma_squared_error(frame, reconstruction());
         coded.vectors_given = vectors_given_;
         coded.vectors_overridden = vectors_overridden_;
+        coded.blocks = blocks_;
         return coded;
     }
 
     /// If `given`, the first offer holds the vectors as given. Otherwise intra was asked for.
     void code_predicted(std::span<const Motion> offers, bool given) {
         const Macroblock* choice = nullptr;
-        if (modes_ == ModeRule::rd) {
+        if (still_ == MacroblockGuide::kAllCells) {
+            choice = &inter_.repeat(task_, stream_.references());
+        } else if (modes_ == ModeRule::rd) {
             Rival rival;
-            const Macroblock& inter = inter_.cheapest(task_, stream_.references(), offers, rival);
+            const Macroblock& inter = inter_.cheapest(task_, stream_.references(), offers, still_, rival);
             if (!given) rival.rough_cost = kNoLimit;
-            choice = intra_.best(task_, stream_.current(), rival, intra_kinds_);
+            if (still_ == 0) choice = intra_.best(task_, stream_.current(), rival, intra_kinds_);
             if (choice == nullptr) choice = &inter;
         } else if (given) {
             choice = inter_.as_given(task_, stream_.references(), offers.front());
         } else {
             choice = intra_.best(task_, stream_.current(), {}, intra_kinds_);
         }
-        const Motion& coded = add(choice).motion;
+        const Macroblock& added = add(choice);
+        tally(added);
+        const Motion& coded = added.motion;
         if (!given) return;
         vectors_given_ += 4;
         if (modes_ == ModeRule::given && coded.references[0] != Motion::kIntra) return;
         for (int quarter = 0; quarter < 4; ++quarter)
             vectors_overridden_ += coded.same_quarter(offers.front(), quarter) ? 0 : 1;
+    }
+
+    void tally(const Macroblock& macroblock) {
+        if (macroblock.is_intra()) {
+            ++blocks_.intra_macroblocks;
+            return;
+        }
+        for (const Part part : macroblock.layout.parts()) {
+            const BlockMotion block = part.block();
+            blocks_.add(block,
+                        macroblock.kind == Kind::skip || (MacroblockGuide::cells(block) & ~still_) == 0);
+        }
     }
 
     /// What cannot be coded, or is too long, is sent as raw samples.
@@ -145,6 +182,8 @@ private:
     int rows_;
     int vectors_given_ = 0;
     int vectors_overridden_ = 0;
+    BlockTally blocks_;
+    std::uint16_t still_ = 0;  ///< This macroblock's cells, as the guide has them.
     Lagrangian lagrangian_;
     std::vector<Partitioning> offers_;
     std::vector<Motion> motions_;

@@ -126,23 +126,36 @@ void InterCoder::consider(const Task& task, References references, const Motion&
     best_ = 1 - best_;
 }
 
+const Macroblock& InterCoder::uncoded(const Task& task, References references, MotionVector vector) {
+    Macroblock& macroblock = trials_[best_];
+    macroblock.kind = vector == task.surroundings.skip_vector() ? Kind::skip : Kind::inter;
+    macroblock.motion = Motion::uniform(vector, 0);
+    macroblock.layout = {};
+    macroblock.counts = {};
+    macroblock.pattern = 0;
+    predict(task, references, macroblock);
+    return macroblock;
+}
+
+const Macroblock& InterCoder::repeat(const Task& task, References references) {
+    return uncoded(task, references, {});
+}
+
 const Macroblock& InterCoder::cheapest(const Task& task, References references,
-                                       std::span<const Motion> offers, Rival& rival) {
-    Macroblock& skipped = trials_[best_];
-    skipped.kind = Kind::skip;
-    skipped.motion = Motion::uniform(task.surroundings.skip_vector(), 0);
-    skipped.layout = {};
-    skipped.counts = {};
-    predict(task, references, skipped);
-    rival = {lagrangian_.of_squares(squared_error(task.source, skipped.pixels), 0),
-             rough_cost(task, skipped.pixels, 0)};
+                                       std::span<const Motion> offers, std::uint16_t still, Rival& rival) {
+    const Macroblock& first =
+        uncoded(task, references, still == 0 ? task.surroundings.skip_vector() : MotionVector{});
+    const int bits = first.kind == Kind::skip ? 0 : layer_bits(first, task.surroundings);
+    rival = {lagrangian_.of_squares(squared_error(task.source, first.pixels), bits),
+             rough_cost(task, first.pixels, bits)};
 
     tried_.clear();
     for (const Motion& offer : offers) consider(task, references, offer, rival);
     for (int quarter = 0; quarter < 4 && !offers.empty(); ++quarter) {
-        const Motion& first = offers.front();
-        consider(task, references,
-                 Motion::uniform(first.vectors[first_cell_of(quarter)], first.references[quarter]), rival);
+        const Motion& given = offers.front();
+        Motion alone = Motion::uniform(given.vectors[first_cell_of(quarter)], given.references[quarter]);
+        alone.hold(still);
+        consider(task, references, alone, rival);
     }
     return trials_[best_];
 }

@@ -20,13 +20,19 @@ public:
     /// Skipped if it comes to the same. Null if its levels cannot be coded.
     const Macroblock* as_given(const Task& task, References references, const Motion& motion);
 
+    /// A zero vector and no residual: skipped, unless that would imply another vector.
+    const Macroblock& repeat(const Task& task, References references);
+
     /// The least squared error + lambda x bits, the earlier on a tie, among skipping, `offers`, and each
-    /// quarter's first vector in the first offer alone. `rival` receives its costs.
+    /// quarter's first vector in the first offer alone. With `still` cells, each keeps them still, and
+    /// repeat() stands for skipping. `rival` receives its costs.
     const Macroblock& cheapest(const Task& task, References references, std::span<const Motion> offers,
-                               Rival& rival);
+                               std::uint16_t still, Rival& rival);
 
 private:
     static void predict(const Task& task, References references, Macroblock& macroblock);
+    /// One vector to the previous frame, and no residual.
+    const Macroblock& uncoded(const Task& task, References references, MotionVector vector);
     /// Keeps `motion` as the best, if it beats `rival`.
     void consider(const Task& task, References references, const Motion& motion, Rival& rival);
     Cost rough_cost(const Task& task, const Pixels& prediction, int bits) const;

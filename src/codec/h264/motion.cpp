@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <tuple>
 
 #include "core/error.hpp"
+#include "motion/guide.hpp"
 
 namespace anamo::h264 {
 namespace {
@@ -48,6 +48,14 @@ std::string reference_complaint(int offset, int references) {
 
 bool Motion::operator==(const Motion& other) const {
     return std::memcmp(&vectors, &other.vectors, sizeof vectors) == 0 && references == other.references;
+}
+
+void Motion::hold(std::uint16_t still) {
+    for (unsigned rest = still; rest != 0; rest &= rest - 1) {
+        const int cell = std::countr_zero(rest);
+        vectors[cell] = {};
+        references[quarter_of(cell)] = 0;
+    }
 }
 
 void Motion::copy_quarter(const Motion& from, int quarter) {
@@ -121,8 +129,7 @@ Motion to_motion(const Partitioning& blocks, int references, std::int64_t frame,
             block.y + block.height > 16) {
             refuse("is off H.264's grid of 4x4 blocks within a macroblock");
         }
-        const unsigned row = ((1U << block.width / 4) - 1) << block.x / 4;
-        const unsigned cells = (0x1111U & ((1U << block.height) - 1)) * row << block.y;
+        const unsigned cells = MacroblockGuide::cells(block);
         if ((covered & cells) != 0)
             refuse("overlaps another block; H.264 Baseline has one vector for each pixel");
         covered |= cells;
@@ -146,14 +153,11 @@ Partitioning to_partitioning(const Motion& motion) {
     Partitioning blocks;
     const Layout layout{motion};
     for (const Part part : layout.parts()) {
-        const auto pixels = [](int cells) { return static_cast<std::uint8_t>(4 * cells); };
-        blocks.push_back({pixels(part.x), pixels(part.y), pixels(part.width), pixels(part.height),
-                          motion.vectors[part.cell()],
-                          static_cast<std::int8_t>(-1 - motion.references[quarter_of(part.cell())])});
+        BlockMotion& block = blocks.emplace_back(part.block());
+        block.vector = motion.vectors[part.cell()];
+        block.reference = static_cast<std::int8_t>(-1 - motion.references[quarter_of(part.cell())]);
     }
-    std::sort(blocks.begin(), blocks.end(), [](const BlockMotion& a, const BlockMotion& b) {
-        return std::tie(a.y, a.x) < std::tie(b.y, b.x);
-    });
+    sort_in_raster_order(blocks);
     return blocks;
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "codec/macroblock.hpp"
+#include "motion/partitioning.hpp"
 
 namespace anamo::h264 {
 
@@ -32,6 +33,8 @@ struct Motion {
         motion.references.fill(reference);
         return motion;
     }
+    /// Gives the `still` cells a zero vector, and their quarters the previous frame.
+    void hold(std::uint16_t still);
     void copy_quarter(const Motion& from, int quarter);
     bool same_quarter(const Motion& other, int quarter) const;
 };
@@ -44,6 +47,7 @@ struct Part {
     std::uint8_t height;
 
     int cell() const { return 4 * y + x; }
+    BlockMotion block() const { return block_at(4 * x, 4 * y, 4 * width, 4 * height); }
 };
 
 /// How a macroblock or a quarter is split, numbered as the syntax has it.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bitset>
 #include <utility>
 
 #include "codec/directions.hpp"
@@ -54,11 +55,9 @@ public:
     }
 
     CodedFrame encode(const Frame& frame, const MotionField& field, const Guide* guide) override {
-        if (guide != nullptr) throw Failure("this encoder takes no guide");
+        check_guide(guide);
         check_size(frame);
-        if (field.columns() != columns_ || field.rows() != rows_) {
-            throw Failure("the motion field and the stream differ in size");
-        }
+        check_grid(field, columns_, rows_);
         const VectorLimits limits{next_index(), kLargestFCode, earlier_offset(), phase_ == Phase::b_frame};
         int f_code = range_f_code_;
         for (int row = 0; row < rows_; ++row) {
@@ -68,13 +67,17 @@ public:
         if (phase_ == Phase::b_frame) return code_b_vop(frame, field, f_code);
         return code_vop(frame, VopType::predicted, f_code, [&](MacroblockPosition position) {
             vector_coder_.begin(position);
-            code_predicted(position, {&field.at(position.column, position.row), 1});
+            const Partitioning& given = field.at(position.column, position.row);
+            if (guide == nullptr) return code_predicted(position, {&given, 1});
+            offers_.assign(1, given);
+            hold(position, *guide, offers_);
+            code_predicted(position, offers_);
         });
     }
 
     CodedFrame encode(const Frame& frame, std::span<const Frame* const> originals,
                       ClosedLoopEstimator& estimator, MotionField* chosen, const Guide* guide) override {
-        if (guide != nullptr) throw Failure("this encoder takes no guide");
+        check_guide(guide);
         check_size(frame);
         for (const Frame* original : originals) check_size(*original);
         if (originals.size() < references().size()) throw Failure("the search lacks a reference's original");
@@ -89,10 +92,11 @@ public:
         return code_vop(frame, VopType::predicted, range_f_code_, [&](MacroblockPosition position) {
             vector_coder_.begin(position);
             ask(estimator, {position.column, position.row, frame, originals.first(1), references(),
-                            lambda(vop_.qp), vector_coder_});
+                            lambda(vop_.qp), vector_coder_, guide_at(guide, position)});
             const std::span offers{offers_.data(), modes_ == ModeRule::rd ? offers_.size() : 1};
             for (const Partitioning& offer : offers)
                 check_codable(offer, {vop_.index, range_f_code_}, position);
+            if (guide != nullptr) hold(position, *guide, offers);
             if (chosen != nullptr)
                 set_reference(chosen->at(position.column, position.row) = offers.front(), earlier_offset());
             code_predicted(position, offers);
@@ -117,6 +121,30 @@ private:
 
     void check_size(const Frame& frame) const {
         if (frame.visible != later_.visible) throw Failure("a frame and its stream differ in size");
+    }
+
+    void check_guide(const Guide* guide) const {
+        if (guide == nullptr) return;
+        if (!anchor_macroblocks_.empty()) throw Failure("a stream with B frames takes no guide");
+        check_grid(*guide, columns_, rows_);
+    }
+
+    /// Applies the guide's still 8x8 blocks to the offers and to the pixels that are to be coded: the
+    /// reference's own leave no residual.
+    void hold(MacroblockPosition position, const Guide& guide, std::span<Partitioning> offers) {
+        std::uint16_t cells = 0;
+        for (int block = 0; block < 4; ++block) {
+            const BlockMotion square = block_at(block % 2 * 8, block / 2 * 8, 8, 8);
+            if (!guide.at(position.column, position.row).is_still(square)) continue;
+            still_.set(block);
+            cells |= MacroblockGuide::cells(square);
+            for (int y = 0; y < 8; ++y) {
+                std::copy_n(
+                    later_.luma.row(16 * position.row + square.y + y) + 16 * position.column + square.x, 8,
+                    source_[block / 2].row(y) + square.x);
+            }
+        }
+        for (Partitioning& offer : offers) hold_still(offer, cells);
     }
 
     void ask(ClosedLoopEstimator& estimator, const MacroblockQuery& query) {
@@ -177,6 +205,7 @@ private:
                 out_.make_room(kMostMacroblockBytes);
                 prefetch_next_row(frame, {column, row});
                 read_macroblock(kernels_, frame, {column, row}, source_);
+                still_.reset();
                 code_macroblock(MacroblockPosition{column, row});
             }
         }
@@ -205,8 +234,9 @@ private:
     void code_predicted(MacroblockPosition position, std::span<const Partitioning> offers) {
         const InterContext context{source_, position, {&later_, vop_.rounding}, vector_coder_};
         const Partitioning& given = offers.front();
-        const InterMacroblock* inter =
-            modes_ == ModeRule::rd ? choose_cheapest(context, offers) : take_as_given(context, given);
+        const InterMacroblock* inter = still_.all()             ? skip(context)
+                                       : modes_ == ModeRule::rd ? choose_cheapest(context, offers)
+                                                                : take_as_given(context, given);
         if (inter != nullptr) {
             count(inter_.write(*inter, vector_coder_, out_));
             inter_.reconstruct(*inter, position, earlier_);
@@ -215,6 +245,7 @@ private:
         }
         vector_coder_.commit(inter != nullptr ? inter->vectors : MacroblockVectors{});
         note_for_b_frame(position, inter);
+        tally(inter);
 
         if (given.empty()) return;
         const MacroblockVectors vectors = half_pixel_vectors(given);
@@ -222,6 +253,21 @@ private:
         for (int block = 0; block < 4; ++block) {
             coded_.vectors_overridden += inter == nullptr || inter->vectors[block] != vectors[block] ? 1 : 0;
         }
+    }
+
+    void tally(const InterMacroblock* inter) {
+        if (inter == nullptr) {
+            ++coded_.blocks.intra_macroblocks;
+        } else if (is_single(inter->vectors)) {
+            coded_.blocks.add({}, inter->is_skipped());
+        } else {
+            for (int block = 0; block < 4; ++block) coded_.blocks.add(block_at(0, 0, 8, 8), still_[block]);
+        }
+    }
+
+    const InterMacroblock* skip(const InterContext& context) {
+        inter_.try_skip(context, trials_[0]);
+        return trials_.data();
     }
 
     /// Null stands for the intra macroblock, which is then prepared.
@@ -254,8 +300,13 @@ private:
         }
         for (const Partitioning& offer : offers) {
             if (offer.size() < 4) continue;
-            for (const HalfPixels vector : half_pixel_vectors(offer)) consider(repeated(vector));
+            for (const HalfPixels vector : half_pixel_vectors(offer)) {
+                MacroblockVectors alone;
+                for (int block = 0; block < 4; ++block) alone[block] = still_[block] ? HalfPixels{} : vector;
+                consider(alone);
+            }
         }
+        if (still_.any()) return best;
         return intra_.try_macroblock(source_, context.position, least) ? nullptr : best;
     }
 
@@ -287,6 +338,7 @@ private:
     IntraCoder intra_;
     BidirectionalCoder bidirectional_;
     MacroblockPixels source_{};
+    std::bitset<4> still_;  ///< Of this macroblock's luma blocks.
     std::array<InterMacroblock, 2> trials_{};
 };
 

@@ -24,8 +24,9 @@ int block_distortion(const Plane& current, const Plane& reference, PixelBox bloc
     const auto of_rows = block.width == 16  ? distortion_of_rows<16>
                          : block.width == 8 ? distortion_of_rows<8>
                                             : distortion_of_rows<4>;
-    return of_rows(current.row(block.y) + block.x, reference.row(block.y + vector.dy / 4) + block.x + vector.dx / 4,
-                   current.width(), block.height, criterion);
+    return of_rows(current.row(block.y) + block.x,
+                   reference.row(block.y + vector.dy / 4) + block.x + vector.dx / 4, current.width(),
+                   block.height, criterion);
 }
 
 }  // namespace anamo

@@ -28,7 +28,7 @@ void QuarterTable::copy_window(const Plane& reference, int left, int top) {
 }
 
 void QuarterTable::fill(const Plane& current, const Plane& reference, int column, int row,
-                     const SampleMask* mask) {
+                        const SampleMask* mask) {
     const int x = 16 * column;
     const int y = 16 * row;
     frame_ = reference.size();

@@ -23,11 +23,13 @@ VectorPrice price_in(CostUnit unit, const MacroblockTask& task, const BlockMotio
 void Matcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
     const CostUnit unit = load(task, work);
     const bool both = both_sizes_ && task.still == 0;
-    const std::int64_t cost = add_blocks(task, both ? 16 : settings_.block, unit, offers.emplace_back(), work);
+    const std::int64_t cost =
+        add_blocks(task, both ? 16 : settings_.block, unit, offers.emplace_back(), work);
     if (both) {
         const std::int64_t bias =
             task.query == nullptr ? std::llround(kCostScale * kFourVectorBias * unit.per_distortion) : 0;
-        if (add_blocks(task, 8, unit, offers.emplace_back(), work) + bias < cost) std::swap(offers[0], offers[1]);
+        if (add_blocks(task, 8, unit, offers.emplace_back(), work) + bias < cost)
+            std::swap(offers[0], offers[1]);
         if (task.query == nullptr) offers.pop_back();
     }
     if (!settings_.half_pixel) return;
@@ -39,7 +41,8 @@ std::int64_t Matcher::add_blocks(const MacroblockTask& task, int side, CostUnit 
     std::int64_t cost = 0;
     for (BlockMotion block : task.blocks({side, side})) {
         if (!task.is_still(block)) {
-            const Candidate winner = best(square_of(task.box(block)), price_in(unit, task, block, found), work);
+            const Candidate winner =
+                best(square_of(task.box(block)), price_in(unit, task, block, found), work);
             block.vector = winner.vector;
             cost += winner.cost;
         }
@@ -57,8 +60,8 @@ void Matcher::refine(const MacroblockTask& task, Partitioning& blocks) {
         const VectorPrice price = task.price(settings_.criterion, block, {blocks.data(), i});
         const int distortion =
             block_distortion(task.current(), task.reference(block), box, block.vector, settings_.criterion);
-        const Candidate centre{block.vector,
-                               kCostScale * distortion + price.of_dx(block.vector.dx) + price.of_dy(block.vector.dy)};
+        const Candidate centre{block.vector, kCostScale * distortion + price.of_dx(block.vector.dx) +
+                                                 price.of_dy(block.vector.dy)};
         ++refinement_.block_costs;
         refinement_.pixel_operations += std::int64_t{box.width} * box.height;
         const std::int64_t fetched = box.width + (settings_.codec.is_h264() ? 6 : 2);
@@ -83,9 +86,15 @@ std::vector<StageEnergy> Matcher::energy(const Activity& work, Energy per_operat
 }
 
 Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchSettings& search, Chip chip,
-                      std::function<std::unique_ptr<Searcher>(FrameSize padded)> make_matcher, bool both_sizes) {
-    return {fmt::format("{0}, {1}{2}x{2}", name, both_sizes && search.block == 8 ? "16x16 and " : "", search.block),
-            search, search.vector_cost, EnergyModel{settings}, std::move(make_matcher), std::move(chip)};
+                      std::function<std::unique_ptr<Searcher>(FrameSize padded)> make_matcher,
+                      bool both_sizes) {
+    return {fmt::format("{0}, {1}{2}x{2}", name, both_sizes && search.block == 8 ? "16x16 and " : "",
+                        search.block),
+            search,
+            search.vector_cost,
+            EnergyModel{settings},
+            std::move(make_matcher),
+            std::move(chip)};
 }
 
 void check_original_reference(Settings& settings, const SearchSettings& search, const std::string& table,

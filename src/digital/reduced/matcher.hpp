@@ -35,7 +35,8 @@ protected:
     const SearchSettings& settings() const { return settings_; }
 
 private:
-    std::int64_t add_blocks(const MacroblockTask& task, int side, CostUnit unit, Partitioning& found, Activity& work);
+    std::int64_t add_blocks(const MacroblockTask& task, int side, CostUnit unit, Partitioning& found,
+                            Activity& work);
     void refine(const MacroblockTask& task, Partitioning& blocks);
 
     SearchSettings settings_;

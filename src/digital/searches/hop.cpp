@@ -1,8 +1,8 @@
 // The gradient search of Koskinen's section 5.5, which is limited by hops and not by a window.
 #include <fmt/core.h>
 
-#include "digital/searches/common/block_searcher.hpp"
 #include "digital/readers.hpp"
+#include "digital/searches/common/block_searcher.hpp"
 #include "digital/searches/common/requirements.hpp"
 
 namespace anamo::searches {
@@ -18,7 +18,8 @@ HopKeys read_hop_keys(Settings& settings) {
         static_cast<int>(settings.integer("digital.hop.hops", 10, 0, 1000)), {settings, "digital.hop"}, {}};
     const std::string shape = settings.choice("digital.hop.partition", "block",
                                               {"block", "16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"});
-    if (shape != "block") keys.shape = FrameSize{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
+    if (shape != "block")
+        keys.shape = FrameSize{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
     return keys;
 }
 
@@ -39,10 +40,7 @@ std::int64_t pattern_cycles(PixelBox block) { return 3 + block.width * block.hei
 class HopSearcher final : public BlockSearcher {
 public:
     HopSearcher(const SearchSettings& settings, const HopKeys& keys, FrameSize shape, FrameSize padded)
-        : BlockSearcher{settings, shape, padded},
-          keys_{keys},
-          last_found_{padded},
-          winning_starts_{padded} {}
+        : BlockSearcher{settings, shape, padded}, keys_{keys}, last_found_{padded}, winning_starts_{padded} {}
 
     void start_frame(const FrameTask& frame) override {
         last_found_ = found();
@@ -156,9 +154,13 @@ std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSe
     // Each QP's reconstruction has its own history of vectors, and so needs its own estimator.
     const bool closed_loop = search.vector_cost || search.reference == Reference::reconstructed;
     return make_design(
-        {.title = fmt::format("hop search, {} hops a block, {}x{}, SAD", keys.hops, shape.width, shape.height),
-         .search = search, .closed_loop = closed_loop, .energy = EnergyModel{settings},
-         .make_searcher = [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); },
+        {.title =
+             fmt::format("hop search, {} hops a block, {}x{}, SAD", keys.hops, shape.width, shape.height),
+         .search = search,
+         .closed_loop = closed_loop,
+         .energy = EnergyModel{settings},
+         .make_searcher =
+             [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); },
          .takes_partitions = true});
 }
 

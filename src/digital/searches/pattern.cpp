@@ -1,8 +1,8 @@
 // Three-step search, diamond search and MVFAST, as Koskinen's section 2.2.4 gives them.
 #include <fmt/core.h>
 
-#include "digital/searches/common/block_searcher.hpp"
 #include "digital/readers.hpp"
+#include "digital/searches/common/block_searcher.hpp"
 
 namespace anamo::searches {
 namespace {
@@ -41,8 +41,11 @@ std::shared_ptr<const DigitalDesign> pattern_design(Settings& settings, const Se
                                                     const std::string& name, const Strategy& strategy) {
     return make_design(
         {.title = fmt::format("{0}, {1}x{1}, {2}", name, search.block, criterion_name(search.criterion)),
-         .search = search, .closed_loop = search.vector_cost, .energy = EnergyModel{settings},
-         .make_searcher = [=](FrameSize padded) { return std::make_unique<PatternSearcher>(search, padded, strategy); },
+         .search = search,
+         .closed_loop = search.vector_cost,
+         .energy = EnergyModel{settings},
+         .make_searcher =
+             [=](FrameSize padded) { return std::make_unique<PatternSearcher>(search, padded, strategy); },
          .takes_partitions = true});
 }
 

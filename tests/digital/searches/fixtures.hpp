@@ -68,7 +68,7 @@ struct Found {
 /// One frame through either kind of estimator, at one frame a second.
 inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Frame& current,
                     const std::vector<const Frame*>& references, double lambda = 4,
-                    MotionVector predictor = {}) {
+                    MotionVector predictor = {}, const Guide* guide = nullptr) {
     Found found{MotionField{current.visible}, {}, {}, {}};
     std::unique_ptr<Estimator> used;
     if (made->closed_loop()) {
@@ -76,7 +76,8 @@ inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Fram
         for (int row = 0; row < found.field.rows(); ++row) {
             for (int column = 0; column < found.field.columns(); ++column) {
                 estimator->search(
-                    {column, row, current, references, references, lambda, FixedPredictor{predictor}},
+                    {column, row, current, references, references, lambda, FixedPredictor{predictor},
+                     guide == nullptr ? nullptr : &guide->at(column, row)},
                     found.offers.emplace_back());
                 found.field.at(column, row) = found.offers.back().at(0);
             }
@@ -84,7 +85,7 @@ inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Fram
         used = std::move(estimator);
     } else {
         auto estimator = made->make_open_loop(current.visible);
-        const FramePair pair{&current, references[0], 1};
+        const FramePair pair{&current, references[0], 1, guide};
         found.field = estimator->estimate({&pair, 1}).at(0);
         used = std::move(estimator);
     }

@@ -48,7 +48,8 @@ TEST_CASE("All 41 blocks get full search's vectors, in parallel and digit by dig
     const Frame current = picture({32, 32}, [&](int x, int y) { return coarse(speckle(x / 3, y / 5)); });
     const Plane* plane = &reference.luma;
     for (int macroblock = 0; macroblock < 4; ++macroblock) {
-        const Task task{current.luma, {&plane, 1}, macroblock % 2 * 16, macroblock / 2 * 16, nullptr};
+        const FrameTask frame{&current.luma, {&plane, 1}};
+        const MacroblockTask task{frame, macroblock % 2, macroblock / 2, -1, nullptr};
         BlockMinima parallel{task, 0, {}};
         BlockMinima digits{task, 0, {}};
         BitSerialComparators comparators;

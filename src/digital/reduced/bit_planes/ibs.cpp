@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "digital/reduced/bit_planes/filters.hpp"
 #include "digital/readers.hpp"
+#include "digital/reduced/bit_planes/filters.hpp"
 #include "digital/reduced/frame_cache.hpp"
 #include "digital/reduced/table_matcher.hpp"
 
@@ -39,7 +39,10 @@ IbsKeys read_ibs_keys(Settings& settings) {
 class IterativeSearch final : public TableMatcher {
 public:
     IterativeSearch(IbsKeys keys, const SearchSettings& settings, FrameSize padded)
-        : TableMatcher{settings}, keys_{std::move(keys)}, columns_{padded.width / 16}, vectors_(padded.pixels() / 256) {}
+        : TableMatcher{settings},
+          keys_{std::move(keys)},
+          columns_{padded.width / 16},
+          vectors_(padded.pixels() / 256) {}
 
     void start_frame(const FrameTask& frame) override {
         TableMatcher::start_frame(frame);
@@ -63,7 +66,8 @@ private:
         SampleMask mask{.counts_bits = true};
         mask.keep.fill(static_cast<std::uint8_t>((1 << iterations_) - 1));
         table().fill(*current_, *reference_, column, row, &mask);
-        if (keys_.adaptive) vectors_[row * columns_ + column] = table().best(square_of(task.box()), {}).vector;
+        if (keys_.adaptive)
+            vectors_[row * columns_ + column] = table().best(square_of(task.box()), {}).vector;
         preprocess(task, work);
         count(task, buffered, work);
         return {Criterion::sad, iterations_ / keys_.sad_per_bit};
@@ -80,7 +84,8 @@ private:
         add_figure(work, "mean_iterations", ratio(all_iterations_, macroblocks_));
     }
 
-    std::vector<StageEnergy> matching_energy(const Activity& /*work*/, Energy /*per_operation*/) const override {
+    std::vector<StageEnergy> matching_energy(const Activity& /*work*/,
+                                             Energy /*per_operation*/) const override {
         Energy spent;
         for (std::size_t i = 0; i < kMeasuredPower.size(); ++i) {
             spent += static_cast<double>(slots_by_iterations_[i]) / kPublishedSlots *
@@ -123,7 +128,8 @@ private:
         work.cycles += regions * regions * 8 * iterations_;
 
         const int shared = std::min(buffered, iterations_);
-        work.memory_bits += shared * task.new_window_pixels(range) + (iterations_ - shared) * task.window_pixels(range) +
+        work.memory_bits += shared * task.new_window_pixels(range) +
+                            (iterations_ - shared) * task.window_pixels(range) +
                             std::int64_t{256} * iterations_;
     }
 
@@ -147,7 +153,8 @@ std::shared_ptr<const DigitalDesign> read_ibs(Settings& settings, const SearchSe
     check_original_reference(settings, search, table, "ibs");
     const IbsKeys keys = read_ibs_keys(settings);
     return make_design(matcher_recipe(
-        fmt::format("iterative binary search, {}{} of 8 planes", keys.adaptive ? "up to " : "", keys.iterations),
+        fmt::format("iterative binary search, {}{} of 8 planes", keys.adaptive ? "up to " : "",
+                    keys.iterations),
         settings, search,
         {"Wang, section 4.6.2", EnergyModel::kCommonTechnology, "the filters that make the bit planes"},
         [=](FrameSize padded) { return std::make_unique<IterativeSearch>(keys, search, padded); }));

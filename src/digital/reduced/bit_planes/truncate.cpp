@@ -47,11 +47,12 @@ void check_truncate(Settings& settings) { read_truncated_bits(settings); }
 std::shared_ptr<const DigitalDesign> read_truncate(Settings& settings, const SearchSettings& search,
                                                    const std::string& /*table*/) {
     const int bits = read_truncated_bits(settings);
-    return make_design(matcher_recipe(fmt::format("truncation to {} of 8 bits, {}", bits, criterion_name(search.criterion)),
-                        settings, search,
-                        {"the common energy of an operation, shared out as in Wang, Table 4.9",
-                             EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
-                        [=](FrameSize) { return std::make_unique<Truncation>(bits, search); }));
+    return make_design(
+        matcher_recipe(fmt::format("truncation to {} of 8 bits, {}", bits, criterion_name(search.criterion)),
+                       settings, search,
+                       {"the common energy of an operation, shared out as in Wang, Table 4.9",
+                        EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
+                       [=](FrameSize) { return std::make_unique<Truncation>(bits, search); }));
 }
 
 }  // namespace anamo::reduced

@@ -94,7 +94,10 @@ private:
 class PyramidSearch final : public Matcher {
 public:
     PyramidSearch(const PyramidKeys& keys, const SearchSettings& settings, FrameSize padded)
-        : Matcher{settings, true}, chip_{keys.chip}, sad_per_bit_{keys.sad_per_bit}, columns_{padded.width / 16} {
+        : Matcher{settings, true},
+          chip_{keys.chip},
+          sad_per_bit_{keys.sad_per_bit},
+          columns_{padded.width / 16} {
         for (std::vector<Step>& field : fields_) field.resize(padded.pixels() / 256);
     }
 
@@ -160,7 +163,8 @@ private:
             const std::string name = directions == 1 ? "bus_p_macroblock" : "bus_b_macroblock";
             const int bits = chip_.traffic(directions).total();
             add_figure(work, name + "_bits", bits);
-            add_figure(work, name + "_percent", 100 * ratio(bits, chip_.conventional_traffic(directions).total()));
+            add_figure(work, name + "_percent",
+                       100 * ratio(bits, chip_.conventional_traffic(directions).total()));
         }
     }
 
@@ -238,7 +242,7 @@ private:
 };
 
 std::shared_ptr<const DigitalDesign> pyramid_design(Settings& settings, const SearchSettings& search,
-                                            const std::string& table, const std::string& engine) {
+                                                    const std::string& table, const std::string& engine) {
     check_original_reference(settings, search, table, engine);
     const PyramidKeys keys = read_pyramid_keys(settings, engine, search.range);
     const bool bbme = keys.chip.bidirectional;

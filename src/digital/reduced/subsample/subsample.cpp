@@ -75,7 +75,8 @@ private:
     CostUnit load(const MacroblockTask& task, Activity& work) override {
         const Square macroblock = square_of(task.box());
         const int index = task.row * columns_ + task.column;
-        if (task.frame.is_new) keys_.edges ? follow_edges(task, *keys_.edges, index) : all_.add(32 * mode_, 32 * mode_);
+        if (task.frame.is_new)
+            keys_.edges ? follow_edges(task, *keys_.edges, index) : all_.add(32 * mode_, 32 * mode_);
         mask_ = &masks_[index];
         load_whole_pixels(task, *mask_, work);
         if (keys_.edges && !task.frame.second_direction) filtered_pixels_ += 256;
@@ -90,7 +91,8 @@ private:
         add_figure(work, "relative_power_percent", 100 * (spent / (static_cast<double>(slots()) * kUnit)));
         if (settled_.masks == 0) return;
         add_figure(work, "settled_mask_pixels", ratio(settled_.kept, settled_.masks));
-        add_figure(work, "settled_mask_error_percent", 100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1));
+        add_figure(work, "settled_mask_error_percent",
+                   100 * std::abs(ratio(settled_.kept, settled_.wanted) - 1));
     }
 
     /// The paper gives no watts, so the array with every element on is taken to be the common full search.
@@ -146,7 +148,7 @@ private:
 };
 
 std::shared_ptr<const DigitalDesign> mask_design(Settings& settings, const SearchSettings& search,
-                                            const MaskKeys& keys) {
+                                                 const MaskKeys& keys) {
     std::vector<std::string> modes;
     modes.reserve(keys.modes.size());
     for (const std::int64_t mode : keys.modes) modes.push_back(std::to_string(mode));
@@ -154,10 +156,11 @@ std::shared_ptr<const DigitalDesign> mask_design(Settings& settings, const Searc
                                   ? fmt::format("content-based subsampling, {} of 256 pixels, {} filter",
                                                 join(modes, " then "), keys.edges->filter_name)
                                   : fmt::format("subsampling, {} of 8 pixels", join(modes, " then "));
-    return make_design(matcher_recipe(title + ", " + criterion_name(search.criterion), settings, search,
-                        {"the common energy of an operation, shared out as in Cheng and Dung, Table 4",
-                             EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
-                        [=](FrameSize padded) { return std::make_unique<MaskMatcher>(keys, search, padded); }));
+    return make_design(matcher_recipe(
+        title + ", " + criterion_name(search.criterion), settings, search,
+        {"the common energy of an operation, shared out as in Cheng and Dung, Table 4",
+         EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
+        [=](FrameSize padded) { return std::make_unique<MaskMatcher>(keys, search, padded); }));
 }
 }  // namespace
 

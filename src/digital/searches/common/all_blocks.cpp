@@ -26,7 +26,11 @@ void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates,
 }
 
 BlockMinima::BlockMinima(const MacroblockTask& task, int reference, VectorPrice price)
-    : task_{task}, reference_{*task.frame.references[reference]}, x_{16 * task.column}, y_{16 * task.row}, price_{price} {
+    : task_{task},
+      reference_{*task.frame.references[reference]},
+      x_{16 * task.column},
+      y_{16 * task.row},
+      price_{price} {
     copy_with_edges(task.current(), {x_, y_, 16, 16}, current_.data(), 16);
     best_.fill(kNoCandidate);
 }

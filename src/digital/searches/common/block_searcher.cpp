@@ -16,8 +16,8 @@ struct BlockCost {
     std::int64_t operator()(MotionVector vector) const {
         ++work.block_costs;
         work.pixel_operations += std::int64_t{box.width} * box.height;
-        return kCostScale * block_distortion(current, reference, box, vector, criterion) + price.of_dx(vector.dx) +
-               price.of_dy(vector.dy);
+        return kCostScale * block_distortion(current, reference, box, vector, criterion) +
+               price.of_dx(vector.dx) + price.of_dy(vector.dy);
     }
 };
 }  // namespace

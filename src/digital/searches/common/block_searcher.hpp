@@ -16,8 +16,8 @@ struct MotionLimits {
     int medium;
 };
 
-/// An engine that searches for one block at a time, all of one shape or as a guide gives them, and then refines its vector if asked
-/// to.
+/// An engine that searches for one block at a time, all of one shape or as a guide gives them, and then
+/// refines its vector if asked to.
 class BlockSearcher : public Searcher {
 public:
     BlockSearcher(const SearchSettings& settings, FrameSize shape, FrameSize padded)

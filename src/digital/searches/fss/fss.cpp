@@ -1,8 +1,8 @@
 // The motion estimation of Chen et al.'s power-aware H.264 encoder.
 #include <fmt/core.h>
 
-#include "digital/searches/common/modes.hpp"
 #include "digital/readers.hpp"
+#include "digital/searches/common/modes.hpp"
 #include "digital/searches/common/requirements.hpp"
 #include "digital/searches/fss/fractional.hpp"
 #include "digital/searches/fss/starts.hpp"
@@ -65,7 +65,8 @@ public:
         add_figure(work, "pre_skipped_percent", 100 * ratio(skipped_, macroblocks));
         add_figure(work, "integer_cycles_per_macroblock", ratio(integer_cycles_, macroblocks));
         add_figure(work, "fractional_cycles_per_macroblock", ratio(fractional_.cycles, macroblocks));
-        add_figure(work, "fractional_buffer_bytes_per_macroblock", ratio(fractional_.buffer_bytes, macroblocks));
+        add_figure(work, "fractional_buffer_bytes_per_macroblock",
+                   ratio(fractional_.buffer_bytes, macroblocks));
         if (keys_.fractional == Fractional::two_step && refined_blocks_ > 0)
             add_figure(work, "central_fractions_percent", 100 * ratio(central_blocks_, refined_blocks_));
     }
@@ -220,9 +221,14 @@ std::shared_ptr<const DigitalDesign> read_fss(Settings& settings, const SearchSe
         title += fmt::format(", {} of 7 modes refined in {}", keys.refined_modes,
                              keys.fractional == Fractional::two_step ? "two steps" : "one pass");
     }
-    return make_design({.title = title + ", SAD", .search = search, .closed_loop = true, .energy = EnergyModel{settings},
-                        .make_searcher = [=](FrameSize padded) { return std::make_unique<FssSearcher>(search, keys, padded); },
-                        .references = search.codec.references});
+    return make_design(
+        {.title = title + ", SAD",
+         .search = search,
+         .closed_loop = true,
+         .energy = EnergyModel{settings},
+         .make_searcher =
+             [=](FrameSize padded) { return std::make_unique<FssSearcher>(search, keys, padded); },
+         .references = search.codec.references});
 }
 
 }  // namespace anamo::searches

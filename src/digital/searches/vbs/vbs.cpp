@@ -3,8 +3,8 @@
 
 #include <utility>
 
-#include "digital/searches/common/modes.hpp"
 #include "digital/readers.hpp"
+#include "digital/searches/common/modes.hpp"
 #include "digital/searches/common/requirements.hpp"
 #include "digital/searches/vbs/architectures.hpp"
 #include "digital/searches/vbs/bit_serial.hpp"
