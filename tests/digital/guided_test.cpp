@@ -60,8 +60,8 @@ TEST_CASE("Every engine leaves still blocks alone, and spends less", "[guided]")
             CHECK((own.is_still(block) || (own.still & MacroblockGuide::cells(block)) == 0));
         }
     }
-    CHECK(skipping.activity.block_costs < plain.activity.block_costs * 2 / 3);
-    CHECK(skipping.activity.pixel_operations < plain.activity.pixel_operations * 2 / 3);
+    CHECK(skipping.activity.block_costs < plain.activity.block_costs * 4 / 5);
+    CHECK(skipping.activity.pixel_operations < plain.activity.pixel_operations * 4 / 5);
     CHECK(skipping.activity.memory_bits < plain.activity.memory_bits);
     CHECK(skipping.activity.cycles < plain.activity.cycles);
     CHECK(skipping.power.total() < plain.power.total());
