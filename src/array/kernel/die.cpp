@@ -86,7 +86,7 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       size_{size},
       uniform_{!id || !has_spread(path)},
       units_{path},
-      floors_{path, units_.sum_limits},
+      bounds_{path, units_.sum_limits},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
       match_fit_{match_fit(path.lab.signal)},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
@@ -141,7 +141,7 @@ void Die::make_cells(int y, std::vector<CellCoefficients>& cells) {
         }
     }
     make_match(run, cells);
-    floors_.allow_for(cells);
+    bounds_.allow_for(cells);
 }
 
 void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
@@ -181,21 +181,20 @@ void Die::make_blocks(int y, std::vector<BlockCoefficients>& blocks) {
             for (int i = 0; i < run.count; ++i) blocks[i][group].average[power] = narrow(fitted_[power][i]);
         }
     }
-    find_floors(y, blocks);
+    find_bounds(y, blocks);
 }
 
-void Die::find_floors(int y, std::vector<BlockCoefficients>& blocks) const {
+void Die::find_bounds(int y, std::vector<BlockCoefficients>& blocks) const {
     for (int block = 0; block < std::ssize(blocks); ++block) {
         for (int index = 0; index < kGroups; ++index) {
             GroupCoefficients& group = blocks[block][index];
             const Offset first = Offset{8 * block - 1, y - 1} + group_centre(index);
-            double dips = 0;
+            std::array<const CellCoefficients*, 9> cells{};
             for (int i = 0; i < 9; ++i) {
-                const CellCoefficients& cell = rows()[first.y + i / 3][first.x + i % 3];
-                group.rest += cell.rest;
-                dips += floors_.dip(cell);
+                cells[i] = &rows()[first.y + i / 3][first.x + i % 3];
+                group.rest += cells[i]->rest;
             }
-            group.floor = static_cast<float>(floors_.least_share(group.average, group.rest + dips));
+            group.bound = bounds_.bound(group, cells);
         }
     }
 }

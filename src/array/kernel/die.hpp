@@ -2,7 +2,7 @@
 #include <optional>
 #include <vector>
 
-#include "array/kernel/floors.hpp"
+#include "array/kernel/group_bounds.hpp"
 #include "array/kernel/sampler.hpp"
 #include "video/frame.hpp"
 
@@ -42,7 +42,7 @@ public:
 private:
     void make_cells(int y, std::vector<CellCoefficients>& cells);
     void make_match(CellRun run, std::vector<CellCoefficients>& cells);
-    void find_floors(int y, std::vector<BlockCoefficients>& blocks) const;
+    void find_bounds(int y, std::vector<BlockCoefficients>& blocks) const;
     void make_blocks(int y, std::vector<BlockCoefficients>& blocks);
 
     const Datapath& path_;
@@ -50,7 +50,7 @@ private:
     FrameSize size_;
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
-    Floors floors_;
+    GroupBounds bounds_;
     PolynomialFit pixel_fit_;
     PolynomialFit match_fit_;
     PolynomialFit group_fit_;

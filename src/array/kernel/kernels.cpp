@@ -30,37 +30,46 @@ HWY_INLINE Vector within(Vector x, Limits limits) {
     return hn::Min(hn::Max(x, hn::Set(Floats{}, limits.low)), hn::Set(Floats{}, limits.high));
 }
 
-void gather_frames(const std::array<const std::uint8_t*, kLanes>& rows, int left, int count, Lanes* out) {
+void gather_frames(const std::array<const std::uint8_t*, kLanes>& rows, int width, int first, int last,
+                   Lanes* out) {
     const Floats tag;
     constexpr int kRun = 16;
-    for (int first = 0; first < count; first += kRun) {
+    for (int x = first; x <= last;) {
+        const int left = std::clamp(x, 0, width - kRun);
         // Loops of a fixed length over local arrays, which the compiler turns into shuffles.
         std::array<std::array<std::uint8_t, kRun>, kLanes> by_frame;
         std::array<std::array<std::uint8_t, kLanes>, kRun> by_pixel;
         for (int lane = 0; lane < kLanes; ++lane)
-            std::copy_n(rows[lane] + left + first, kRun, by_frame[lane].begin());
+            std::copy_n(rows[lane] + left, kRun, by_frame[lane].begin());
 #pragma GCC unroll 1
         for (int i = 0; i < kRun; ++i) {
 #pragma GCC unroll 16
             for (int lane = 0; lane < kLanes; ++lane) by_pixel[i][lane] = by_frame[lane][i];
         }
-        for (int i = 0; i < kRun; ++i) {
+        for (; x <= last && std::min(x, width - 1) < left + kRun; ++x) {
+            const int i = std::clamp(x - left, 0, kRun - 1);
             for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
                 const auto bytes = hn::LoadU(hn::Rebind<std::uint8_t, Floats>{}, &by_pixel[i][lane]);
                 hn::Store(hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<Floats>{}, bytes)), tag,
-                          &out[first + i].frame[lane]);
+                          &out[x - first].frame[lane]);
             }
         }
     }
 }
 
-void pass_row(const CellCoefficients* cells, std::size_t slot, const Lanes* in, Lanes* out, int count,
-              Limits limits) {
+void pass(const PassJob& shared) {
     const Floats tag;
-    for (int i = 0; i < count; ++i) {
-        for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
-            const Vector y = horner(cells[i].slots[slot], hn::Load(tag, &in[i].frame[lane]));
-            hn::Store(within(y, limits), tag, &out[i].frame[lane]);
+    const PassJob job = shared;  // A copy, which the stores cannot alias.
+    for (int y = 0; y < job.height; ++y) {
+        const CellCoefficients* const cells = job.rows[y] + job.x;
+        const Lanes* const in = job.in + y * job.stride;
+        Lanes* const out = job.out + y * job.stride;
+#pragma GCC unroll 2
+        for (int i = 0; i < job.width; ++i) {
+            for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
+                const Vector passed = horner(cells[i].slots[job.slot], hn::Load(tag, &in[i].frame[lane]));
+                hn::Store(within(passed, job.limits), tag, &out[i].frame[lane]);
+            }
         }
     }
 }
@@ -82,8 +91,9 @@ HWY_INLINE Vector in_register(Vector value) {
 
 /// The last hop, the subtraction and the match, for `Count` candidates side by side: one alone would leave
 /// the processor waiting for each step of its polynomials.
-template <bool Trimmed, int Count>
-HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std::size_t lane) {
+template <bool Exact, bool Trimmed, int Count>
+HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std::size_t lane,
+                                 Lanes* totals) {
     static_assert(Count <= 4);
     const Floats tag;
     // Vectors of unknown width cannot be array elements.
@@ -94,10 +104,11 @@ HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std
         if constexpr (Count > 2) step(2, x2, d2, sum2);
         if constexpr (Count > 3) step(3, x3, d3, sum3);
     };
+    const GroupCoefficients& group = *job.group;
     std::array<const Arrival*, Count> arrivals{};
     each([&](int k, Vector&, Vector&, Vector& sum) HWY_ATTR {
         arrivals[k] = &job.arrivals[candidates[k]];
-        sum = hn::Set(tag, job.group->rest);
+        sum = hn::Set(tag, group.rest);
     });
     for (int y = 0; y < 3; ++y) {
         const CellCoefficients* const cells = opaque(job.rows[y] + job.x);
@@ -131,13 +142,23 @@ HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std
                     d = hn::MulAdd(d, held, hn::Sub(hop(k, 0), current));
                 }
             });
+            if constexpr (Exact) {
 #pragma GCC unroll 8
-            for (int power = kMatchDegree - 1; power >= 0; --power) {
-                const Vector brighter = in_register(hn::Set(tag, cells[x].match[0][power]));
-                const Vector darker = in_register(hn::Set(tag, cells[x].match[1][power]));
+                for (int power = kMatchDegree - 1; power >= 0; --power) {
+                    const Vector brighter = in_register(hn::Set(tag, cells[x].match[0][power]));
+                    const Vector darker = in_register(hn::Set(tag, cells[x].match[1][power]));
+                    each([&](int, Vector& slope, Vector& d, Vector&) HWY_ATTR {
+                        const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), darker, brighter);
+                        slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);
+                    });
+                }
+            } else {
+                const Parabola& below = group.bound.cells[3 * y + x];
+                const Vector linear = in_register(hn::Set(tag, below.linear));
+                const Vector square = in_register(hn::Set(tag, below.square));
                 each([&](int, Vector& slope, Vector& d, Vector&) HWY_ATTR {
-                    const Vector coefficient = hn::IfThenElse(hn::Lt(d, hn::Zero(tag)), darker, brighter);
-                    slope = power == kMatchDegree - 1 ? coefficient : hn::MulAdd(slope, d, coefficient);
+                    d = hn::Abs(d);
+                    slope = hn::MulAdd(square, d, linear);
                 });
             }
             each([&](int, Vector& slope, Vector& d, Vector& sum)
@@ -145,28 +166,33 @@ HWY_INLINE void match_candidates(const GroupJob& job, const int* candidates, std
         }
     }
     each([&](int k, Vector&, Vector&, Vector& sum) HWY_ATTR {
-        const Vector share = horner(job.group->average, within(sum, job.sum_limits));
-        hn::Store(share, tag, &job.shares[candidates[k]].frame[lane]);
-        float* const bound = &job.bounds[candidates[k]].frame[lane];
-        hn::Store(hn::Add(hn::Load(tag, bound), hn::Sub(share, hn::Set(tag, job.group->floor))), tag, bound);
+        float* const total = &totals[candidates[k]].frame[lane];
+        if constexpr (Exact) {
+            hn::Store(hn::Add(hn::Load(tag, total), horner(group.average, within(sum, job.sum_limits))), tag,
+                      total);
+        } else {
+            const Vector rise = hn::Sub(within(sum, group.bound.sums), hn::Set(tag, group.bound.sums.low));
+            hn::Store(hn::MulAdd(rise, hn::Set(tag, group.bound.slope), hn::Load(tag, total)), tag, total);
+        }
     });
 }
 
-template <bool Trimmed>
-void match_all(const GroupJob& job, std::span<const int> candidates) {
+template <bool Exact, bool Trimmed>
+void match_all(const GroupJob& job, std::span<const int> candidates, Lanes* totals) {
     // Four need more than the sixteen registers that most instruction sets have.
     constexpr int kAbreast = HWY_TARGET <= HWY_AVX3 || !HWY_ARCH_X86 ? 4 : 3;
     for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(Floats{})) {
         const int* next = candidates.data();
         auto left = std::ssize(candidates);
         for (; left >= kAbreast; left -= kAbreast, next += kAbreast)
-            match_candidates<Trimmed, kAbreast>(job, next, lane);
-        for (; left > 0; --left, ++next) match_candidates<Trimmed, 1>(job, next, lane);
+            match_candidates<Exact, Trimmed, kAbreast>(job, next, lane, totals);
+        for (; left > 0; --left, ++next) match_candidates<Exact, Trimmed, 1>(job, next, lane, totals);
     }
 }
 
-void match_group(const GroupJob& job, std::span<const int> candidates) {
-    job.trimmed ? match_all<true>(job, candidates) : match_all<false>(job, candidates);
+template <bool Exact>
+void match_group(const GroupJob& job, std::span<const int> candidates, Lanes* totals) {
+    (job.trimmed ? match_all<Exact, true> : match_all<Exact, false>)(job, candidates, totals);
 }
 
 HWY_INLINE Vector total(const Lanes* bounds, const Lanes* offsets, int candidate, std::size_t lane) {
@@ -196,17 +222,24 @@ Leaders leaders(std::span<const int> candidates, const Lanes* bounds, const Lane
 std::size_t keep_hopeful(std::span<int> candidates, const Lanes* bounds, const Lanes* offsets,
                          const Lanes& limit) {
     const Floats tag;
+    const Lanes limits = limit;  // A copy, which the stores cannot alias.
     std::size_t kept = 0;
     for (const int candidate : candidates) {
         bool hopeless = true;
         for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(tag)) {
             hopeless &= hn::AllTrue(
-                tag, hn::Gt(total(bounds, offsets, candidate, lane), hn::Load(tag, &limit.frame[lane])));
+                tag, hn::Gt(total(bounds, offsets, candidate, lane), hn::Load(tag, &limits.frame[lane])));
         }
         candidates[kept] = candidate;
         kept += hopeless ? 0 : 1;
     }
     return kept;
+}
+
+std::size_t raise_bounds(const GroupJob& job, std::span<int> candidates, Lanes* bounds, const Lanes* offsets,
+                         const Lanes& limit) {
+    match_group<false>(job, candidates, bounds);
+    return keep_hopeful(candidates, bounds, offsets, limit);
 }
 
 void combine(std::span<const double* const> rows, const double* weights, double constant, double* out,
@@ -235,8 +268,8 @@ void evaluate(std::span<const double* const> powers, double low, double high, do
 }  // namespace
 
 ArrayKernels kernels_for_target() {
-    return {gather_frames, pass_row, match_group, leaders,
-            keep_hopeful,  combine,  evaluate,    HWY_NATIVE_FMA != 0};
+    return {gather_frames, pass,    match_group<true>, raise_bounds,       leaders,
+            keep_hopeful,  combine, evaluate,          HWY_NATIVE_FMA != 0};
 }
 
 }  // namespace anamo::HWY_NAMESPACE

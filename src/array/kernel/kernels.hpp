@@ -25,17 +25,45 @@ struct CellCoefficients {
 
 inline constexpr int kFloatsPerCell = sizeof(CellCoefficients) / sizeof(float);
 
-/// The second average of one 3x3 group of a window.
-struct GroupCoefficients {
-    GroupCurve average;
-    float rest;   ///< The sum of its cells'.
-    float floor;  ///< No pixels can make its share of the cost less than this.
-};
-using BlockCoefficients = std::array<GroupCoefficients, 9>;
-
 struct Limits {
     float low;
     float high;
+};
+
+/// linear x |d| + square x d^2
+struct Parabola {
+    float linear;
+    float square;
+};
+
+/// A cheap lower bound of a group's share of the cost: floor + slope x (sum - sums.low), where the sum is
+/// over the parabolas in place of the cells' curves, and is held within `sums`.
+struct GroupBound {
+    std::array<Parabola, 9> cells;
+    Limits sums;
+    float floor;
+    float slope;
+};
+
+/// The second average of one 3x3 group of a window.
+struct GroupCoefficients {
+    GroupCurve average;
+    float rest;  ///< The sum of its cells'.
+    GroupBound bound;
+};
+using BlockCoefficients = std::array<GroupCoefficients, 9>;
+
+/// A rectangle of cells that each apply one of their slots to a pixel.
+struct PassJob {
+    const CellCoefficients* const* rows;  ///< At the top row.
+    int x;
+    int width;
+    int height;
+    std::size_t slot;
+    const Lanes* in;
+    Lanes* out;
+    std::ptrdiff_t stride;
+    Limits limits;
 };
 
 /// A candidate's last hop.
@@ -57,9 +85,7 @@ struct GroupJob {
     std::ptrdiff_t stride;
     Limits sum_limits;
     bool trimmed;             ///< Otherwise every gain is 1 and every shift 0.
-    const Arrival* arrivals;  ///< By candidate, like the next two.
-    Lanes* shares;            ///< Gets the group's share of the cost.
-    Lanes* bounds;            ///< Gains what that share has above its floor.
+    const Arrival* arrivals;  ///< By candidate.
 };
 
 /// For each lane, the first candidate with the least value.
@@ -70,13 +96,15 @@ struct Leaders {
 
 /// The vectorized loops, for the best instruction set of this machine.
 struct ArrayKernels {
-    /// out[i].frame[lane] = rows[lane][left + i]. The count is a multiple of 16.
-    void (*gather_frames)(const std::array<const std::uint8_t*, kLanes>& rows, int left, int count,
+    /// Columns `first` to `last` of each lane's row, whose ends repeat. The width is 16 or more.
+    void (*gather_frames)(const std::array<const std::uint8_t*, kLanes>& rows, int width, int first, int last,
                           Lanes* out);
-    /// out[i] = slot of cells[i] applied to in[i], within limits.
-    void (*pass_row)(const CellCoefficients* cells, std::size_t slot, const Lanes* in, Lanes* out, int count,
-                     Limits limits);
-    void (*match_group)(const GroupJob& job, std::span<const int> candidates);
+    void (*pass)(const PassJob& job);
+    /// Adds the group's share to these candidates' costs.
+    void (*add_shares)(const GroupJob& job, std::span<const int> candidates, Lanes* costs);
+    /// Adds the group's bound, less its floor, in half the time; then does as keep_hopeful.
+    std::size_t (*raise_bounds)(const GroupJob& job, std::span<int> candidates, Lanes* bounds,
+                                const Lanes* offsets, const Lanes& limit);
     /// Of bounds + offsets, among one or more candidates.
     Leaders (*leaders)(std::span<const int> candidates, const Lanes* bounds, const Lanes* offsets);
     /// Moves the candidates whose bound + offset is within the limit in any lane to the front, and counts

@@ -2,112 +2,122 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 namespace anamo {
 
 void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates) {
-    groups_.assign(groups.begin(), groups.end());
-    shares_.resize(std::max(shares_.size(), groups.size() * candidates));
+    groups_ = groups;
     float floor = 0;
     magnitude_ = 0;
     for (const GroupJob& job : groups) {
-        floor += job.group->floor;
-        magnitude_ += std::abs(job.group->floor) + std::abs(job.group->average[0]);
+        floor += job.group->bound.floor;
+        magnitude_ += std::abs(job.group->bound.floor) + std::abs(job.group->average[0]);
     }
-    Lanes floors{};
-    floors.frame.fill(floor);
-    bounds_.assign(candidates, floors);
-    depths_.assign(candidates, 0);
-    due_.resize(candidates);
-    all_finished_ = false;
+    floor_.frame.fill(floor);
+    screened_ = false;
+    bounds_.resize(candidates);
+    is_finished_.assign(candidates, 0);
+    finished_.clear();
 
     order_.resize(groups.size());
-    for (std::size_t i = 0; i < groups_.size(); ++i) {
-        groups_[i].shares = &shares_[i * candidates];
-        groups_[i].bounds = bounds_.data();
-        order_[i] = static_cast<int>(i);
-    }
+    std::iota(order_.begin(), order_.end(), 0);
     std::sort(order_.begin(), order_.end(),
-              [&](int a, int b) { return groups[a].group->average[1] > groups[b].group->average[1]; });
+              [&](int a, int b) { return groups[a].group->bound.slope > groups[b].group->bound.slope; });
 }
 
-void LazyCosts::deepen(std::span<const int> candidates, int depth) {
-    std::size_t count = 0;
-    for (const int candidate : candidates) {
-        const int due = depths_[candidate] == depth ? 1 : 0;
-        due_[count] = candidate;
-        count += due;
-        depths_[candidate] += due;
+Leaders LazyCosts::least(std::span<const Lanes> offsets) {
+    if (finished_.size() < bounds_.size()) {
+        screen(offsets);
+        finish_live_leaders(offsets);
+        drop_hopeless(offsets);
+        finish(live_);
     }
-    const std::span<const int> due{due_.data(), count};
-    kernels_.match_group(groups_[order_[depth]], due);
-    if (depth + 1 < std::ssize(groups_)) return;
-    for (const int candidate : due) {
-        Lanes cost{};
-        for (const GroupJob& job : groups_) {
-            for (int lane = 0; lane < kLanes; ++lane) cost.frame[lane] += job.shares[candidate].frame[lane];
+    return finished_leaders(offsets);
+}
+
+std::array<Lanes, 2> LazyCosts::bracket(std::span<const Lanes> offsets) {
+    Lanes low = floor_;
+    for (float& value : low.frame) value -= slack(value);
+    finish(std::array{0});
+    return {low, finished_leaders(offsets).value};
+}
+
+std::span<const Lanes> LazyCosts::all() {
+    if (finished_.size() < bounds_.size()) {
+        revive_unfinished();
+        finish(live_);
+    }
+    return bounds_;
+}
+
+/// Leaves in `live_` the candidates that the bounds do not rule out.
+void LazyCosts::screen(std::span<const Lanes> offsets) {
+    finish(std::array{0});
+    finished_leaders(offsets);
+    revive_unfinished();
+    if (screened_) drop_hopeless(offsets);
+    screened_ = true;
+    for (const int candidate : live_) bounds_[candidate] = floor_;
+    for (std::size_t done = 0; done < order_.size() && !live_.empty(); ++done) {
+        // A quarter of the groups tells the candidates apart well enough to lower the limit.
+        if (done == order_.size() / 4) {
+            finish_live_leaders(offsets);
+            drop_hopeless(offsets);
         }
-        bounds_[candidate] = cost;
+        live_.resize(
+            kernels_.raise_bounds(groups_[order_[done]], live_, bounds_.data(), offsets.data(), limit_));
     }
 }
 
 void LazyCosts::finish(std::span<const int> candidates) {
-    for (int depth = 0; depth < std::ssize(groups_); ++depth) deepen(candidates, depth);
+    const std::size_t before = finished_.size();
+    for (const int candidate : candidates) {
+        if (is_finished_[candidate] != 0) continue;
+        is_finished_[candidate] = 1;
+        bounds_[candidate] = {};
+        finished_.push_back(candidate);
+    }
+    if (finished_.size() == before) return;
+    for (const GroupJob& group : groups_)
+        kernels_.add_shares(group, std::span{finished_}.subspan(before), bounds_.data());
+    std::sort(finished_.begin(), finished_.end());
 }
 
-/// Finishes each frame's most promising candidate: the winner costs no more than that one.
-void LazyCosts::lower_limit(std::span<const Lanes> offsets) {
-    std::array<int, kLanes> promising = kernels_.leaders(live_, bounds_.data(), offsets.data()).candidate;
-    finish(promising);
-    const Lanes least = kernels_.leaders(promising, bounds_.data(), offsets.data()).value;
+/// Also sets the limit.
+Leaders LazyCosts::finished_leaders(std::span<const Lanes> offsets) {
+    const Leaders leaders = kernels_.leaders(finished_, bounds_.data(), offsets.data());
+    limit_ = leaders.value;
+    for (float& value : limit_.frame) value += slack(value);
+    return leaders;
+}
+
+void LazyCosts::finish_live_leaders(std::span<const Lanes> offsets) {
+    if (live_.empty()) return;
+    Leaders leaders = kernels_.leaders(live_, bounds_.data(), offsets.data());
     for (int lane = 0; lane < kLanes; ++lane) {
-        const float value = least.frame[lane];
-        limit_.frame[lane] = std::min(limit_.frame[lane], value + slack(value));
+        if (leaders.value.frame[lane] > limit_.frame[lane]) leaders.candidate[lane] = finished_.front();
     }
+    finish(leaders.candidate);
+    finished_leaders(offsets);
 }
 
 void LazyCosts::drop_hopeless(std::span<const Lanes> offsets) {
     live_.resize(kernels_.keep_hopeful(live_, bounds_.data(), offsets.data(), limit_));
+    std::erase_if(live_, [&](int candidate) { return is_finished_[candidate] != 0; });
 }
 
-void LazyCosts::revive_all() {
+void LazyCosts::revive_unfinished() {
     live_.resize(bounds_.size());
-    std::iota(live_.begin(), live_.end(), 0);
-    limit_.frame.fill(std::numeric_limits<float>::infinity());
+    std::size_t count = 0;
+    for (int candidate = 0; candidate < std::ssize(bounds_); ++candidate) {
+        live_[count] = candidate;
+        count += is_finished_[candidate] == 0 ? 1 : 0;
+    }
+    live_.resize(count);
 }
 
-/// A bound is summed in another order than its cost. This is a hundred times what rounding can make of that.
+/// A bound rounds otherwise than its cost. This is some fifty times what that can come to.
 float LazyCosts::slack(float value) const { return 1e-5F * (magnitude_ + std::abs(value)); }
-
-std::array<Lanes, 2> LazyCosts::bracket(std::span<const Lanes> offsets) {
-    revive_all();
-    deepen(live_, 0);
-    lower_limit(offsets);
-    Lanes low = kernels_.leaders(live_, bounds_.data(), offsets.data()).value;
-    for (float& value : low.frame) value -= slack(value);
-    return {low, limit_};
-}
-
-Leaders LazyCosts::least(std::span<const Lanes> offsets) {
-    revive_all();
-    for (int depth = 0; depth < std::ssize(groups_) && !all_finished_; ++depth) {
-        // Before any group is done, nothing tells the candidates apart.
-        if (depth == 1 || depth == 3 || (depth == 0 && depths_.front() > 0)) lower_limit(offsets);
-        drop_hopeless(offsets);
-        deepen(live_, depth);
-    }
-    return kernels_.leaders(live_, bounds_.data(), offsets.data());
-}
-
-std::span<const Lanes> LazyCosts::all() {
-    if (!all_finished_) {
-        revive_all();
-        finish(live_);
-        all_finished_ = true;
-    }
-    return bounds_;
-}
 
 }  // namespace anamo

@@ -38,7 +38,7 @@ ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
       reach_{path.settings.search.range + 2},
       // Odd sizes spread rows and planes over the cache's sets.
       stride_{(kTileWidth + 2 * reach_) | 1},
-      plane_size_{(stride_ * (kTileHeight + 2 * reach_)) | 1},
+      plane_size_{(stride_ * (kTileHeight + 2 * reach_) + size.width) | 1},
       nodes_{{kReferencePixels, {}, Slot::current, {}},
              {kCurrentPixels, {}, Slot::current, {}},
              {kCurrentPixels, {}, Slot::current, {}}},
@@ -72,26 +72,24 @@ std::size_t ShiftedPlanes::node_for(std::size_t parent, Offset from, Slot slot, 
     return found - nodes_.begin();
 }
 
+/// A tile's new columns take the place of those that the row below has left behind.
 Lanes* ShiftedPlanes::cell(std::size_t plane, Offset at) const {
-    return planes_ + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x - corner_.x + reach_;
+    return planes_ + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x + reach_;
 }
 
 /// No candidate that is offered goes beyond the border cells.
-Box ShiftedPlanes::region(const Node& node) const {
-    const Offset first = corner_ + Offset{-1, -1} + node.needed.first;
+Box ShiftedPlanes::new_region(const Node& node) const {
+    Offset first = corner_ + Offset{-1, -1} + node.needed.first;
     const Offset last = corner_ + Offset{kTileWidth - 1, kTileHeight - 1} + node.needed.last;
+    if (corner_.x > 0) first.x = last.x - kTileWidth + 1;
     return {{std::max(first.x, -kBorderCells), std::max(first.y, -kBorderCells)},
             {std::min(last.x, size_.width - 1 + kBorderCells),
              std::min(last.y, size_.height - 1 + kBorderCells)}};
 }
 
 void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs) {
-    const Box box = region(nodes_[plane]);
-    const int left = std::max(box.first.x, 0);
-    const int right = std::min(box.last.x, size_.width - 1);
-    const int count = right - left + 1;
-    // A tile is 16 pixels wide or more, so the last run can overlap the one before it.
-    const int whole = count / 16 * 16;
+    const Box box = new_region(nodes_[plane]);
+    if (box.first.x > box.last.x) return;
     std::array<const std::uint8_t*, kLanes> rows{};
     for (int y = box.first.y; y <= box.last.y; ++y) {
         for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -99,13 +97,11 @@ void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<con
             rows[lane] = (plane == kCurrentPixels ? pair.current : pair.reference)
                              ->luma.row(std::clamp(y, 0, size_.height - 1));
         }
-        kernels_.gather_frames(rows, left, whole, cell(plane, {left, y}));
-        if (whole < count) kernels_.gather_frames(rows, right - 15, 16, cell(plane, {right - 15, y}));
-        std::fill(cell(plane, {box.first.x, y}), cell(plane, {left, y}), *cell(plane, {left, y}));
-        std::fill(cell(plane, {right + 1, y}), cell(plane, {box.last.x + 1, y}), *cell(plane, {right, y}));
+        Lanes* const out = cell(plane, {box.first.x, y});
+        kernels_.gather_frames(rows, size_.width, box.first.x, box.last.x, out);
         const DacWeights* dacs = plane == kReferencePixels || current_dac_ ? die.dacs(y) : nullptr;
         for (int x = box.first.x; dacs != nullptr && x <= box.last.x; ++x)
-            convert(dacs[x], limits_, *cell(plane, {x, y}));
+            convert(dacs[x], limits_, out[x - box.first.x]);
     }
 }
 
@@ -115,13 +111,11 @@ void ShiftedPlanes::compute(const Die& die, std::span<const FramePair> pairs, Of
     load_pixels(die, kCurrentPixels, pairs);
     for (std::size_t plane = kCurrent; plane < nodes_.size(); ++plane) {
         const Node& node = nodes_[plane];
-        const Box box = region(node);
-        for (int y = box.first.y; y <= box.last.y && box.first.x <= box.last.x; ++y) {
-            const Offset at{box.first.x, y};
-            kernels_.pass_row(die.rows()[y] + at.x, static_cast<std::size_t>(node.slot),
-                              cell(node.parent, at + node.from), cell(plane, at), box.last.x - at.x + 1,
-                              limits_);
-        }
+        const auto [first, last] = new_region(node);
+        if (first.x > last.x || first.y > last.y) continue;
+        kernels_.pass({die.rows() + first.y, first.x, last.x - first.x + 1, last.y - first.y + 1,
+                       static_cast<std::size_t>(node.slot), cell(node.parent, first + node.from),
+                       cell(plane, first), stride_, limits_});
     }
 }
 

@@ -18,7 +18,7 @@ struct Box {
 /// their planes.
 class ShiftedPlanes {
 public:
-    static constexpr int kTileWidth = 32;
+    static constexpr int kTileWidth = 16;
     static constexpr int kTileHeight = 16;
 
     ShiftedPlanes(const Datapath& path, FrameSize size);
@@ -26,7 +26,8 @@ public:
     /// How far beyond a tile's cells its routes read.
     int reach() const { return reach_; }
 
-    /// For the tile whose top left pixel is `corner`. There are at most kLanes pairs.
+    /// For the tile whose top left pixel is `corner`. There are at most kLanes pairs. Unless it is the first
+    /// of its row, the last call was for the tile to its left and the same pairs: what they share is kept.
     void compute(const Die& die, std::span<const FramePair> pairs, Offset corner);
 
     /// The current pixel, as its memory gives it, at a place in the frame.
@@ -49,7 +50,7 @@ private:
 
     std::size_t node_for(std::size_t parent, Offset from, Slot slot, Offset at);
     Lanes* cell(std::size_t plane, Offset at) const;
-    Box region(const Node& node) const;
+    Box new_region(const Node& node) const;
     void load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs);
 
     ArrayKernels kernels_ = array_kernels();

@@ -42,7 +42,7 @@ void Scanner::start_costs(Offset corner, const Candidates& candidates) {
                 const Offset first = Offset{x - 1, y - 1} + group_centre(group);
                 groups_.push_back({die_.rows() + first.y, first.x, &window[group], planes_.current(first),
                                    planes_.stride(), units_.sum_limits, path_.settings.trim,
-                                   candidates.arrivals.data(), nullptr, nullptr});
+                                   candidates.arrivals.data()});
             }
         }
     }
@@ -55,9 +55,9 @@ void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(co
     const int block = path_.settings.search.block;
     for (int top = 0; top < size_.height; top += kHeight) {
         die_.prepare_rows(top - planes_.reach(), top + kHeight + planes_.reach());
-        for (int left = 0; left < size_.width; left += kWidth) {
-            for (std::size_t first = 0; first < pairs.size(); first += kLanes) {
-                const auto batch = pairs.subspan(first, std::min<std::size_t>(kLanes, pairs.size() - first));
+        for (std::size_t first = 0; first < pairs.size(); first += kLanes) {
+            const auto batch = pairs.subspan(first, std::min<std::size_t>(kLanes, pairs.size() - first));
+            for (int left = 0; left < size_.width; left += kWidth) {
                 planes_.compute(die_, batch, {left, top});
                 for (int y = top; y < std::min(top + kHeight, size_.height); y += block) {
                     for (int x = left; x < std::min(left + kWidth, size_.width); x += block) {

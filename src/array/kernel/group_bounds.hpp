@@ -7,21 +7,22 @@
 
 namespace anamo {
 
-/// Proves how low a group's share of a cost can go, whatever the pixels. Mismatch can give a cell's curve a
-/// dip, so that is not always the share at no difference.
-class Floors {
+/// Proves lower bounds of a group's share of a cost, for any pixels.
+class GroupBounds {
 public:
-    Floors(const Datapath& path, Limits sum_limits);
+    GroupBounds(const Datapath& path, Limits sum_limits);
 
     /// Widens the range of differences to what these cells can send.
     void allow_for(std::span<const CellCoefficients> senders);
 
-    /// The least that a cell can add to its `rest`. All that send to it must have been allowed for.
-    double dip(const CellCoefficients& cell) const;
-
-    double least_share(const GroupCurve& average, double least_sum) const;
+    /// All cells that send to these must have been allowed for.
+    GroupBound bound(const GroupCoefficients& group,
+                     const std::array<const CellCoefficients*, 9>& cells) const;
 
 private:
+    Parabola parabola_below(const CellCoefficients& cell) const;
+    double reach() const;
+
     const Datapath& path_;
     Limits sum_limits_;
     Enclosure pixels_;
