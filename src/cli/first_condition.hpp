@@ -1,17 +1,17 @@
 #pragma once
 #include <fmt/core.h>
 
-#include "array/analog.hpp"
 #include "array/model/conditions.hpp"
+#include "mc/plan/study.hpp"
 #include "report/progress.hpp"
 
 namespace anamo {
 
 /// For a command that shows one condition only.
-inline void note_first_condition(const AnalogDesign& design, Progress& progress) {
-    if (design.conditions().size() < 2) return;
+inline void note_first_condition(const Point& point, Progress& progress) {
+    if (point.conditions().size() < 2) return;
     progress.say(fmt::format("note: taking the first of {} conditions, {}; for another, list it first",
-                             design.conditions().size(), condition_label(design.conditions().front())));
+                             point.conditions().size(), condition_label(point.conditions().front())));
 }
 
 }  // namespace anamo

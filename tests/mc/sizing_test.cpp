@@ -96,9 +96,8 @@ TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sen
 
 TEST_CASE("With every error taken away, each stage is the textbook's", "[sensitivity]") {
     const SizingProblem problem{tiny_problem()};
-    const LossMeter meter{problem.middle};
     if (!problem.middle.analog) throw std::runtime_error("not an analog study");
-    const AnalogArray real = meter.characterize(*problem.middle.analog).front();
+    const AnalogArray real = problem.middle.analog->characterize(Frequency{30});
     AnalogArray cured = without_mismatch(real, [](const std::string&) { return true; });
     for (const std::string& cell : circuit_cells(real)) cured = without_systematic_error(cured, cell);
     for (const Stage* stage : cured.state().circuit.stages()) {

@@ -73,7 +73,7 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
     const Point point =
         read_single_point(settings, {"seed", "dies", "video.", "encoder.", "baseline.", "spec."});
     if (!point.analog) throw Failure("the study has no analog engine");
-    note_first_condition(*point.analog, progress);
+    note_first_condition(point, progress);
     progress.stage("Cell models", 1);
     const AnalogArray array =
         point.analog->characterize(point.clips.front().frame_rate.value_or(Frequency{30}));

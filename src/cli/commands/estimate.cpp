@@ -10,7 +10,8 @@
 #include "core/spelling.hpp"
 #include "mc/results/summary.hpp"
 #include "mc/run/clips.hpp"
-#include "mc/run/pass.hpp"
+#include "mc/run/guide_figures.hpp"
+#include "mc/run/hardware.hpp"
 #include "motion/vector_file.hpp"
 #include "report/pictures.hpp"
 
@@ -23,22 +24,20 @@ struct Engine {
 
 Engine choose_engine(const Arguments& arguments, const Point& point, const Clip& clip, Progress& progress) {
     const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
-    if (point.digital) {
-        if (arguments.has("--die"))
-            throw InputError("--die is for the analog engine; a digital one has no dies");
-        return {motion_source(point.digital->design), point.digital->design->description()};
-    }
-    if (!point.analog) throw Failure("the study has no engine");
-    note_first_condition(*point.analog, progress);
-    progress.stage("Cell models", 1);
-    const AnalogArray array = point.analog->characterize(clip.frame_rate());
-    for (const std::string& warning : array.facts().warnings) progress.say("warning: " + warning);
-    if (!arguments.has("--die")) {
-        return {motion_source(array, point.search, Realism::nominal, {}), "analog array, nominal circuit"};
-    }
-    const Realism realism = array.facts().has_full_rung ? Realism::full : Realism::mismatch;
-    return {motion_source(array, point.search, realism, {point.seed, static_cast<std::uint64_t>(die)}),
-            fmt::format("analog array, die {} of seed {}", die, point.seed)};
+    const bool drawn = arguments.has("--die");
+    if (drawn && !point.has_circuit())
+        throw InputError("--die is for the analog engine or a [segmentation]; a digital engine has no dies");
+    note_first_condition(point, progress);
+    if (point.has_circuit()) progress.stage("Cell models", 1);
+    const Hardware hardware = characterize(point, clip);
+    for (const std::string& warning : hardware.facts().warnings) progress.say("warning: " + warning);
+
+    std::string description = point.digital ? point.digital->design->description() : "analog array";
+    if (point.segmentation) description += " (" + point.segmentation->settings.description() + ")";
+    if (point.has_circuit())
+        description += drawn ? fmt::format(", die {} of seed {}", die, point.seed) : ", nominal circuit";
+    const Realism realism = drawn ? hardware.most_real() : std::min(Realism::nominal, hardware.most_real());
+    return {hardware.source(realism, {point.seed, static_cast<std::uint64_t>(die)}), description};
 }
 
 /// --picture and --frame.
@@ -82,7 +81,7 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     Settings settings = arguments.settings();
     if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
     std::vector<std::string> unused{"dies", "baseline.", "spec."};
-    if (arguments.text("--engine", "analog") != "analog") {
+    if (arguments.text("--engine", "analog") != "analog" && settings.names_in("segmentation").empty()) {
         unused.insert(unused.end(), {"seed", "process.", "conditions.", "cells.", "array."});
     }
     const PointOnClip input = open_point_on_clip(arguments, settings, unused, progress);
@@ -101,12 +100,12 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
             "--qp is needed: with a vector cost or a reconstructed reference, vectors depend on the QP");
     }
     progress.stage("Frames", clip.frame_count());
-    const PassResult result = run_pass(clip, engine.source, encoder,
-                                       {[&](int frame, const MotionField& field) {
-                                            file.write(frame, field);
-                                            picture.offer(frame, field);
-                                        },
-                                        [&] { progress.advance(1); }});
+    PassResult result = run_pass(clip, engine.source, encoder,
+                                 {[&](int frame, const MotionField& field) {
+                                      file.write(frame, field);
+                                      picture.offer(frame, field);
+                                  },
+                                  [&] { progress.advance(1); }});
     file.commit();
     picture.commit();
 
@@ -122,6 +121,14 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     if (arguments.has("--picture"))
         outcome.text +=
             fmt::format("Wrote {}: the vectors on frame {}.\n", arguments.text("--picture"), picture.frame());
+    if (engine.source.guidance) {
+        add_search_figures(result, clip.size());
+        const Json masks = mean_figures_json({&result.segmentation, 1});
+        outcome.json.set("segmentation", masks);
+        outcome.text += fmt::format(
+            "At threshold {}, {:.1f} % of the frame is not searched; {:.0f} SADs a frame remain.\n",
+            masks["threshold_codes"].number(), 100 * masks["rho"].number(), masks["sads_per_frame"].number());
+    }
     if (result.power) {
         outcome.text +=
             fmt::format("Power at {}: {} ({}).\n", format_quantity(clip.frame_rate(), 4),

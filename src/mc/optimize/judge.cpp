@@ -83,27 +83,22 @@ double tolerance_factor(double share, int count) {
 JudgedDesign DesignJudge::operator()(const std::vector<double>& values) const {
     JudgedDesign design;
     design.values = values;
-    std::vector<AnalogArray> arrays;
+    std::vector<Hardware> hardware;
     try {
-        const Point point = read_single_point(problem_.settings_at(values));
-        if (point.analog) arrays = meter_.characterize(*point.analog);
+        hardware = characterize(read_single_point(problem_.settings_at(values)), meter_.clips());
     } catch (const InputError& error) {
         design.reason = error.what();
         return design;
     } catch (const Failure& failure) {
         throw Failure("at " + problem_.label(values) + ": " + failure.what());
     }
-    const AnalogFacts& facts = arrays.front().facts();
-    if (!facts.cell_area) {
+    if (!hardware.front().facts().cell_area) {
         throw InputError(problem_.study.place("cells"),
                          "ideal cells have neither power nor area to lessen; give every cell a circuit");
     }
     std::vector<DieTrial> trials(problem_.dies);
-    for (std::size_t die = 0; die < trials.size(); ++die) {
-        trials[die] = {arrays,
-                       facts.has_full_rung ? Realism::full : Realism::mismatch,
-                       {problem_.middle.seed | kSearchSeed, die}};
-    }
+    for (std::size_t die = 0; die < trials.size(); ++die)
+        trials[die] = {hardware, hardware.front().most_real(), {problem_.middle.seed | kSearchSeed, die}};
     RunObserver quiet;
     judge_samples(problem_, meter_.measure(trials, quiet), design);
     return design;

@@ -6,6 +6,7 @@
 #include "mc/optimize/box_search.hpp"
 #include "mc/optimize/design_files.hpp"
 #include "mc/results/summary.hpp"
+#include "mc/run/runner.hpp"
 
 namespace anamo {
 namespace {

@@ -26,13 +26,11 @@ void collect_keys(const Settings& settings, const std::string& table, std::vecto
 /// A bound is read by the module that owns the key, so it is checked just as the key itself would be.
 FreeKey read_free_key(Settings& settings, const Settings& study, const std::string& entry) {
     FreeKey free{entry.substr(kFree.size()), ""};
-    const std::vector<std::string> designs{"cells.", "array.", "process.", "conditions.supplies"};
+    const std::vector<std::string> designs{
+        "cells.", "array.", "cnn.", "segmentation.", "process.", "conditions.supplies", "search.range"};
     if (std::none_of(designs.begin(), designs.end(),
-                     [&](auto& start) { return free.key.starts_with(start); }) &&
-        free.key != "search.range") {
-        settings.refuse(
-            entry, "is no part of the design; a free key is search.range or starts with " + join(designs));
-    }
+                     [&](auto& start) { return free.key.starts_with(start); }))
+        settings.refuse(entry, "is no part of the design; a free key starts with one of " + join(designs));
     const std::vector<std::string> bounds = settings.texts(entry, {});
     if (bounds.size() != 2) settings.refuse(entry, fmt::format("must give two bounds, {}", kExample));
     std::vector<double> values;
@@ -102,7 +100,8 @@ SizingProblem::SizingProblem(const Settings& settings) : study{settings.without_
         own.integer("optimize.evaluations", 12 * std::ssize(free), 2 * std::ssize(free) + 2, 1000));
 
     middle = read_single_point(settings_at(midway));
-    if (!middle.analog) own.refuse("engine", "must be \"analog\": a digital engine has no sizes");
+    if (!middle.has_circuit())
+        own.refuse("engine", "must be \"analog\", or have a [segmentation]: a digital engine has no sizes");
     if (!middle.spec.yield)
         own.refuse("spec.yield", "must give the yield to size for, as in yield = \"90%\"");
     yield = middle.spec.yield.value_or(0);

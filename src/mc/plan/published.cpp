@@ -72,13 +72,11 @@ std::vector<std::size_t> points_with(Settings& settings, const std::string& tabl
 
 std::string read_rung(Settings& settings, const std::string& key) {
     if (!settings.has(key)) return "";
-    return settings.choice(
-        key, "",
-        {"full_encoder", "baseline", "plain_sad", "engine", "ideal_array", "nominal", "mismatch", "full"});
+    return settings.choice(key, "", {kRungNames.begin(), kRungNames.end()});
 }
 
 std::string read_figure(Settings& settings, const std::string& key) {
-    Names known{"yield",   "power",        "activity",     "curves",
+    Names known{"yield",   "power",        "activity",     "segmentation", "curves", "payload_bit_per_s",
                 "area_m2", "gate_area_m2", "cell_area_m2", "thesis_stages"};
     for (const Metric& metric : kMetrics) known.emplace_back(metric.name);
     std::string path = settings.text(key, "");
@@ -117,9 +115,13 @@ PublishedFigure read_entry(Settings& settings, const std::string& entry, const s
     published.scale = settings.number(entry + ".scale", 1, -kHuge, kHuge);
     published.clips = settings.texts(entry + ".clip", {});
     published.at = {points_with(settings, entry + ".at", points), read_rung(settings, entry + ".rung")};
+    const bool is_rate = published.figure == "payload_bit_per_s";
+    if (is_rate && !settings.has(entry + ".qp"))
+        settings.refuse(entry + ".figure", "needs the key qp beside it");
     if (settings.has(entry + ".qp")) {
-        if (!published.figure.starts_with("equal_qp_") || published.figure.find('.') != std::string::npos)
-            settings.refuse(entry + ".qp", "goes only with equal_qp_psnr_db or equal_qp_bits_percent");
+        if (!is_rate && !among({"equal_qp_psnr_db", "equal_qp_bits_percent"}, published.figure))
+            settings.refuse(entry + ".qp",
+                            "goes only with equal_qp_psnr_db, equal_qp_bits_percent or payload_bit_per_s");
         published.qp = static_cast<int>(settings.integer(entry + ".qp", 0, 0, 51));
     }
     if (!settings.has(entry + ".compare")) return published;

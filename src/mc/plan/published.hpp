@@ -25,7 +25,7 @@ struct PublishedFigure {
 
     std::string figure;              ///< A dotted path into a point or a clip of summary.json.
     std::vector<std::string> clips;  ///< Parts of clips' names, the best stand-in first.
-    std::optional<int> qp;           ///< For an equal-QP figure at one QP alone.
+    std::optional<int> qp;           ///< For a figure at one QP alone.
     FigureSite at;
     Comparison comparison = Comparison::none;
     FigureSite against;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "array/state.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 
@@ -38,6 +37,22 @@ void read_engine(Settings& settings, Point& point) {
     const AnalogDesign unused{settings, SearchSettings{}};
 }
 
+void refuse_unguidable(const Settings& settings, const Point& point) {
+    if (!point.segmentation) return;
+    if (point.encoder.b_frames > 0) {
+        settings.refuse("encoder.b_frames",
+                        "must be 0 with [segmentation]: a still block repeats the frame before it");
+    }
+    if (point.segmentation->settings.partitions == PartitionMethod::none) return;
+    const std::string key = "segmentation.partitions";
+    if (!point.search.codec.is_h264())
+        settings.refuse(key, "needs encoder.codec = \"h264\": MPEG-4 has only 16x16 and 8x8 blocks");
+    if (!point.digital)
+        settings.refuse(key, "needs engine \"full\" or \"hop\": the analog array has one block size");
+    if (const std::string why = point.digital->design->why_not_given_partitions(); !why.empty())
+        settings.refuse(key, "is set, but " + why);
+}
+
 void read_digital_rungs(Settings& settings, Point& point) {
     SearchSettings plain;
     plain.codec = point.search.codec;
@@ -62,8 +77,7 @@ void read_sampling(Settings& settings, Point& point) {
     ranking.transistors =
         static_cast<int>(settings.integer("sensitivity.transistors", ranking.transistors, 0, 1000));
 
-    if (point.analog)
-        point.spec.sobol_replicates = point.analog->state().circuit.lab.process.die_spread.sobol_replicates;
+    if (point.has_circuit()) point.spec.sobol_replicates = read_process(settings).die_spread.sobol_replicates;
     if (point.spec.sobol_replicates == 0) return;
     if (point.spec.stop_early && settings.has("spec.stop_early"))
         settings.refuse("spec.stop_early",
@@ -79,6 +93,8 @@ Point read_point(Settings& settings, const std::vector<std::string>& swept_keys)
     point.encoder = read_encoder_settings(settings);
     point.spec = read_spec(settings, point.clips);
     read_engine(settings, point);
+    point.segmentation = read_segmentation(settings);
+    refuse_unguidable(settings, point);
     read_digital_rungs(settings, point);
     read_sampling(settings, point);
     settings.refuse_unread();
@@ -112,6 +128,12 @@ std::string Point::label() const {
     return join(parts);
 }
 
+std::span<const Condition> Point::conditions() const {
+    if (analog) return analog->conditions();
+    if (segmentation) return segmentation->cnn.conditions();
+    return {};
+}
+
 std::string fingerprint(const Point& point, const std::vector<std::string>& unused) {
     std::string text;
     for (const Settings::Resolved& setting : point.settings) {
@@ -126,7 +148,7 @@ std::vector<Point> read_study(const Settings& settings) {
     for (Settings::SweepPoint& each : settings.sweep()) {
         const Point& point = points.emplace_back(read_point(each.settings, each.keys));
         rows += static_cast<std::int64_t>(point.clips.size() * point.condition_count()) *
-                (point.analog ? point.dies : 1);
+                (point.has_circuit() ? point.dies : 1);
         if (rows > kMaxRows) {
             each.settings.refuse(
                 "dies", fmt::format("x points x clips x conditions is past the limit of {}", kMaxRows));

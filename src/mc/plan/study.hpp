@@ -1,7 +1,9 @@
 #pragma once
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -9,6 +11,7 @@
 #include "codec/encoder.hpp"
 #include "core/settings.hpp"
 #include "digital/engines.hpp"
+#include "mc/plan/segmentation.hpp"
 #include "mc/plan/spec.hpp"
 #include "video/clip.hpp"
 
@@ -37,6 +40,7 @@ struct Point {
     /// The engine under test is one of these two.
     std::optional<AnalogDesign> analog;
     std::optional<DigitalEngine> digital;
+    std::optional<Segmentation> segmentation;
 
     DigitalEngine full_encoder;
     DigitalEngine baseline;
@@ -47,8 +51,14 @@ struct Point {
 
     /// "cells.mirror.size = 2.88 um", or empty without a sweep.
     std::string label() const;
-    /// A digital engine has one, which has no name.
-    std::size_t condition_count() const { return analog ? analog->conditions().size() : 1; }
+    /// To start a message: "at cells.mirror.size = 2.88 um, ", or empty.
+    std::string about() const { return swept.empty() ? "" : "at " + label() + ", "; }
+    /// Whether it has an analog part, the array or a CNN, and so dies and conditions.
+    bool has_circuit() const { return analog || segmentation; }
+    /// None without a circuit.
+    std::span<const Condition> conditions() const;
+    /// A point without a circuit has one, which has no name.
+    std::size_t condition_count() const { return std::max<std::size_t>(conditions().size(), 1); }
 };
 
 /// The points of a study. Any bad or unknown key of any point is refused here, before all work.

@@ -140,7 +140,8 @@ private:
         return found == kMetrics.end() ? nullptr : found;
     }
 
-    /// That figure's mean over the chosen clips, or NaN.
+    /// That figure's mean over the chosen clips, or else the payload's rate at the entry's QP. NaN if
+    /// undefined.
     double of_die(const PointResult& result, const Rung& rung, std::size_t die) {
         const std::vector<std::size_t> clips = chosen_clips(result);
         double sum = 0;
@@ -151,7 +152,11 @@ private:
                     score(at_one_qp(sample.pass, *qp), at_one_qp(result.baseline().samples[c][0].pass, *qp),
                           result.clips[c].frame_rate);
             }
-            sum += (sample.*metric()->value).value_or(std::nan(""));
+            if (const Metric* const figure = metric()) {
+                sum += (sample.*figure->value).value_or(std::nan(""));
+            } else {
+                sum += sample.pass.coded.front().payload_bits_per_second(result.clips[c].frame_rate);
+            }
         }
         return sum / static_cast<double>(clips.size());
     }

@@ -29,16 +29,28 @@ std::vector<std::string> verdict_cautions(const PointResult& result) {
         const ClipFacts& clip = result.clips[c];
         const SpecLimits& limits = result.point.spec.on(c);
         double overlap = 100;
+        bool undefined = false;
         Frequency fastest = clip.frame_rate;
         for (const JudgedSamples& each : select_samples(result, result.verdict(), {}, c)) {
             for (const Sample& sample : *each.samples) {
                 overlap = std::min(overlap, sample.overlap_percent.value_or(100));
+                undefined = undefined || !sample.bd_rate_percent;
                 fastest = std::min(fastest, sample.max_frame_rate().value_or(fastest));
             }
         }
         if (overlap < kLeastOverlapPercent) {
             cautions.push_back(fmt::format(
                 "on {}, a BD-rate rests on only {:.0f} % of the curves' PSNR range", clip.name, overlap));
+        }
+        const std::optional<Segmentation>& masks = result.point.segmentation;
+        if (masks && masks->settings.still == StillBlocks::skip &&
+            (undefined || overlap < kLeastOverlapPercent)) {
+            cautions.push_back(
+                fmt::format("on {}, skipped blocks keep their old pixels at any QP, so PSNR levels off and "
+                            "the BD-rate is {}; "
+                            "compare at equal QP, take higher QPs or a lower segmentation.threshold, or set "
+                            "segmentation.still = \"zero-vector\"",
+                            clip.name, undefined ? "undefined" : "for low rates only"));
         }
         if (fastest < clip.frame_rate && limits.frame_rate.value_or(fastest) <= fastest) {
             cautions.push_back(fmt::format(

@@ -44,9 +44,9 @@ std::string dies_csv(const StudyResult& study) {
         const std::string settings = swept_fields(result.point, keys);
         for (std::size_t i = 0; i < result.verdict().samples.size(); ++i) {
             const std::size_t c = i % result.clips.size();
-            const std::optional<AnalogDesign>& design = result.point.analog;
             const std::string condition =
-                design ? csv_field(condition_label(design->conditions()[i / result.clips.size()])) : "";
+                result.analog ? csv_field(condition_label(result.point.conditions()[i / result.clips.size()]))
+                              : "";
             for (std::size_t die = 0; die < result.verdict().dies(); ++die) {
                 const Sample& sample = result.verdict().samples[i][die];
                 csv += fmt::format("{},{},{}", p, csv_field(result.clips[c].name), die);

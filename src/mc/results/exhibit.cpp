@@ -7,6 +7,8 @@
 #include <tuple>
 
 #include "mc/results/results.hpp"
+#include "mc/run/guide_figures.hpp"
+#include "mc/run/hardware.hpp"
 
 namespace anamo {
 namespace {
@@ -99,18 +101,18 @@ Exhibit make_exhibit(const StudyResult& study, const Json& summary) {
     exhibit.top = (size.height - exhibit.luma.height()) / 32 * 16;
     exhibit.qp = point.encoder.qp[(point.encoder.qp.size() - 1) / 2];
 
-    MotionSource tested;
-    if (point.analog) {
-        const AnalogArray array = point.analog->characterize(clip.frame_rate());
-        const DieId die{point.seed, median_die(result.verdict().samples.front())};
+    const std::vector<Sample>& samples = result.verdict().samples.front();
+    const Hardware hardware = characterize(point, clip);
+    const DieId die{point.seed, median_die(samples)};
+    if (result.verdict().drawn) exhibit.die = die.number;
+    if (hardware.array) {
         const int step = 1 + std::max((size.width - 1) / kLargest.width, (size.height - 1) / kLargest.height);
-        exhibit.die = die.number;
-        exhibit.map = error_map(array, die, size, step);
-        tested = motion_source(array, point.search,
-                               array.facts().has_full_rung ? Realism::full : Realism::mismatch, die);
-    } else if (point.digital) {
-        tested = motion_source(point.digital->design);
+        exhibit.map = error_map(*hardware.array, die, size, step);
     }
+    MotionSource tested = hardware.source(hardware.most_real(), die);
+    // These few frames might show another noise than the whole clip.
+    const std::optional<double> threshold = find_figure(samples.front().pass.segmentation, "threshold_codes");
+    if (tested.guidance && threshold) tested.guidance->settings.threshold = static_cast<int>(*threshold);
     const auto baseline = vectors_of(clip, motion_source(point.baseline.design), point.encoder, exhibit);
     exhibit.frame = std::max_element(baseline.begin(), baseline.end(), [](const auto& a, const auto& b) {
                         return motion_in(a.second) < motion_in(b.second);

@@ -25,7 +25,7 @@ std::vector<PlacedVector> placed_vectors(const MotionField& field);
 /// One die of the featured point at work on one frame of its first clip.
 struct Exhibit {
     std::size_t point = 0;
-    std::optional<std::uint64_t> die;  ///< Nothing for a digital engine.
+    std::optional<std::uint64_t> die;  ///< Nothing for a design with no dies.
     int frame = 0;
     int qp = 0;
     int left = 0;  ///< Of the part of the frame that is kept.

@@ -21,7 +21,7 @@ struct Sample {
     std::optional<double> overlap_percent;             ///< Of the two curves' PSNR ranges.
     std::optional<double> equal_qp_psnr_db;            ///< The thesis's measures: means over the QPs.
     std::optional<double> equal_qp_bits_percent;       ///< In payload bits.
-    std::optional<double> changed_vectors_percent;     ///< Against the ideal array.
+    std::optional<double> changed_vectors_percent;     ///< Against the last rung with no circuit.
     std::optional<double> overridden_vectors_percent;  ///< By the encoder, over all QPs.
     std::optional<double> power_w;
     std::optional<Area> area;  ///< Of an array of the clip's size.
@@ -57,9 +57,12 @@ inline constexpr std::array<Metric, 8> kMetrics{{
     {"overlap_percent", &Sample::overlap_percent, nullptr},
 }};
 
+inline constexpr std::array kRungNames{"full_encoder", "baseline", "plain_sad", "engine", "ideal_array",
+                                       "ideal_cnn",    "nominal",  "mismatch",  "full"};
+
 /// One step of the loss ladder.
 struct Rung {
-    std::string name;  ///< In snake_case.
+    std::string name;  ///< One of kRungNames.
     std::string title;
     std::string description;
     bool drawn = false;  ///< Its samples are dies; otherwise there is one.
@@ -82,7 +85,7 @@ struct ClipFacts {
 struct PointResult {
     Point point;
     std::vector<ClipFacts> clips;
-    std::optional<AnalogFacts> analog;
+    std::optional<AnalogFacts> analog;  ///< Of the array and the CNN, where the ladder has a circuit's rungs.
     std::vector<Rung> ladder;
     Json sensitivity{};  ///< Null unless the study asks for it.
 

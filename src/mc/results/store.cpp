@@ -93,19 +93,23 @@ void write_stages(const H5::Group& group, const std::vector<Sample>& samples) {
     for (const auto& stage : stages) write_array(by_stage, stage.first, stage.second, {samples.size()});
 }
 
-void write_activity(const H5::Group& group, const std::vector<Sample>& samples) {
+void write_figures(const H5::Group& group, const std::vector<Sample>& samples,
+                   ActivityFigures PassResult::*list) {
     std::map<std::string, std::vector<double>> figures;
-    std::vector<double> as_published;
     for (std::size_t die = 0; die < samples.size(); ++die) {
-        const PassResult& pass = samples[die].pass;
-        for (const EngineFigure& figure : pass.activity)
+        for (const EngineFigure& figure : samples[die].pass.*list)
             figures.try_emplace(figure.name, samples.size(), std::nan("")).first->second[die] = figure.value;
-        if (pass.power && pass.power->normalization)
-            as_published.push_back(pass.power->normalization->as_published.si);
     }
-    const H5::Group activity = group.createGroup("activity");
-    for (const auto& figure : figures) write_array(activity, figure.first, figure.second, {samples.size()});
-    if (!as_published.empty()) write_array(group, "as_published_w", as_published, {as_published.size()});
+    for (const auto& figure : figures) write_array(group, figure.first, figure.second, {samples.size()});
+}
+
+void write_as_published(const H5::Group& group, const std::vector<Sample>& samples) {
+    std::vector<double> watts;
+    for (const Sample& sample : samples) {
+        const std::optional<PowerBudget>& budget = sample.pass.power;
+        if (budget && budget->normalization) watts.push_back(budget->normalization->as_published.si);
+    }
+    if (!watts.empty()) write_array(group, "as_published_w", watts, {watts.size()});
 }
 
 void write_rung(const H5::Group& group, const std::vector<Sample>& samples, Frequency frame_rate) {
@@ -117,7 +121,10 @@ void write_rung(const H5::Group& group, const std::vector<Sample>& samples, Freq
         write_array(group, metric.name, values, {values.size()});
     }
     write_stages(group, samples);
-    write_activity(group, samples);
+    write_figures(group.createGroup("activity"), samples, &PassResult::activity);
+    write_as_published(group, samples);
+    if (!samples.front().pass.segmentation.empty())
+        write_figures(group.createGroup("segmentation"), samples, &PassResult::segmentation);
 }
 
 void write_point(const H5::Group& group, const PointResult& result, const Json& summary) {

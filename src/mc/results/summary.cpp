@@ -62,10 +62,12 @@ void add_figures(Json& json, const PointResult& result, const Rung& rung,
 
     std::vector<PowerBudget> budgets;
     std::vector<ActivityFigures> activities;
+    std::vector<ActivityFigures> segmentations;
     for (const JudgedSamples& each : clips) {
         for (const Sample& sample : *each.samples) {
             if (const auto& budget = sample.pass.power) budgets.push_back(*budget);
             activities.push_back(sample.pass.activity);
+            segmentations.push_back(sample.pass.segmentation);
         }
     }
     // Power is a plain number; its spread goes with the budget.
@@ -78,9 +80,8 @@ void add_figures(Json& json, const PointResult& result, const Rung& rung,
     }
     json.set("power_w", spread["mean"]).set("power", power);
 
-    Json activity = Json::object();
-    for (const EngineFigure& figure : mean_figures(activities)) activity.set(figure.name, figure.value);
-    json.set("activity", activity);
+    json.set("activity", mean_figures_json(activities));
+    if (result.point.segmentation) json.set("segmentation", mean_figures_json(segmentations));
 }
 
 /// At each QP, the mean over dies.
@@ -155,8 +156,8 @@ void add_circuit(Json& json, const std::optional<AnalogFacts>& facts) {
 
 Json conditions_json(const PointResult& result) {
     Json all = Json::array();
-    if (!result.point.analog) return all;
-    const std::vector<Condition>& conditions = result.point.analog->conditions();
+    if (!result.analog) return all;
+    const std::span<const Condition> conditions = result.point.conditions();
     for (std::size_t k = 0; k < conditions.size(); ++k) {
         Json json;
         json.set("label", condition_label(conditions[k])).set("corner", conditions[k].corner);
@@ -211,6 +212,12 @@ Json power_json(const std::optional<PowerBudget>& budget) {
     json.set("peak_current_a", si_json(budget->peak_current));
     json.set("max_frame_rate_hz", si_json(budget->max_frame_rate));
     return json.set("thesis_method_w", si_json(budget->thesis_method));
+}
+
+Json mean_figures_json(std::span<const ActivityFigures> lists) {
+    Json json = Json::object();
+    for (const EngineFigure& figure : mean_figures(lists)) json.set(figure.name, figure.value);
+    return json;
 }
 
 Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip) {

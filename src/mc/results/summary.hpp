@@ -16,6 +16,9 @@ Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip)
 /// dies.csv: the last rung of each point, with a row for each condition, clip and die.
 std::string dies_csv(const StudyResult& study);
 
+/// Name by name, the mean over the lists.
+Json mean_figures_json(std::span<const ActivityFigures> lists);
+
 /// A budget by stage; null for none.
 Json power_json(const std::optional<PowerBudget>& budget);
 

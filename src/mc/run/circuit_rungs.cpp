@@ -22,7 +22,7 @@ CircuitRungs::CircuitRungs(const Point& point, std::vector<CircuitCase> cases, J
       finished_cases_(point.dies),
       needed_(point.dies) {
     add_rung({"nominal", "Nominal circuit", "systematic error, no mismatch", false, {}}, Realism::nominal, 1);
-    const bool full = cases_.front().array.facts().has_full_rung;
+    const bool full = cases_.front().hardware.most_real() == Realism::full;
     const int dies = full ? std::min(point.dies, kNoiselessDies) : point.dies;
     const std::string which = dies < point.dies ? fmt::format("; the first {} dies only", dies) : "";
     add_rung({"mismatch", "Dies", "mismatch, no noise" + which, true, {}}, Realism::mismatch, dies);
@@ -75,7 +75,7 @@ bool CircuitRungs::run(const Task& task, const std::function<void()>& frame_done
     const CircuitCase& where = cases_[task.where];
     QueuedPass pass;
     pass.clip = where.clip;
-    pass.source = motion_source(where.array, point_.search, realisms_[task.rung], {point_.seed, task.die});
+    pass.source = where.hardware.source(realisms_[task.rung], {point_.seed, task.die});
     pass.encoder = &point_.encoder;
     pass.compared_with = where.ideal;
     pass.run(frame_done);
@@ -89,8 +89,7 @@ void CircuitRungs::accept(const Task& task, FinishedPass pass) {
     const CircuitCase& where = cases_[task.where];
     Sample sample = score(std::move(pass.result), *where.baseline, where.clip->frame_rate());
     sample.changed_vectors_percent = pass.changed_vectors_percent;
-    if (const std::optional<Area>& cell = where.array.facts().cell_area)
-        sample.area = static_cast<double>(where.clip->size().pixels()) * *cell;
+    sample.area = where.hardware.area(where.clip->size());
 
     const std::lock_guard lock{guard_};
     rungs_[task.rung].samples[task.where][task.die] = std::move(sample);

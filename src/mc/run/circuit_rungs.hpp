@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "mc/run/hardware.hpp"
 #include "mc/run/journal.hpp"
 #include "mc/run/pass_queue.hpp"
 #include "mc/run/shard.hpp"
@@ -12,7 +13,7 @@ namespace anamo {
 /// One clip at one condition, and what its passes are set against.
 struct CircuitCase {
     const Clip* clip;
-    AnalogArray array;
+    Hardware hardware;
     const PassResult* baseline;
     const QueuedPass* ideal;
 };

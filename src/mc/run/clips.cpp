@@ -8,6 +8,15 @@ void require_motion(const Clip& clip) {
     if (clip.frame_count() < 2) throw InputError({clip.name()}, "gives only one frame, and motion needs two");
 }
 
+void require_baseline_curve(const Clip& clip, const PassResult& baseline, const std::string& about) {
+    const auto fault = curve_fault(baseline.curve(clip.frame_rate()));
+    if (!fault) return;
+    throw InputError(
+        {clip.name()},
+        about + "the baseline's R-D curve is undefined, so no die could be judged: " + *fault +
+            ". Give encoder.qp two or more QPs that lie further apart, or use a clip with more detail");
+}
+
 StudyClips::StudyClips(const std::vector<Point>& points) {
     std::map<std::string, std::size_t> known;
     for (const Point& point : points) {
@@ -24,6 +33,13 @@ StudyClips::StudyClips(const std::vector<Point>& points) {
             ids.push_back(entry.first->second);
         }
     }
+}
+
+std::vector<const Clip*> StudyClips::of(std::size_t point) const {
+    std::vector<const Clip*> clips;
+    clips.reserve(ids_[point].size());
+    for (const std::size_t id : ids_[point]) clips.push_back(&clips_[id]);
+    return clips;
 }
 
 std::vector<ClipFacts> StudyClips::facts(std::size_t point) const {

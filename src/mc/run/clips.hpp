@@ -11,9 +11,8 @@ public:
     /// Refuses a clip that has no frame to predict.
     explicit StudyClips(const std::vector<Point>& points);
 
-    /// Equal for equal clips.
-    std::size_t id(std::size_t point, std::size_t clip) const { return ids_[point][clip]; }
-    const Clip& at(std::size_t id) const { return clips_[id]; }
+    /// Equal clips are one object.
+    std::vector<const Clip*> of(std::size_t point) const;
     std::vector<ClipFacts> facts(std::size_t point) const;
 
 private:
@@ -23,5 +22,8 @@ private:
 
 /// Refuses a clip that has no frame to predict.
 void require_motion(const Clip& clip);
+
+/// Refuses a clip on which the baseline has no R-D curve. The message starts with `about`.
+void require_baseline_curve(const Clip& clip, const PassResult& baseline, const std::string& about = "");
 
 }  // namespace anamo

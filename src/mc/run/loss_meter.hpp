@@ -2,13 +2,14 @@
 #include <span>
 #include <vector>
 
-#include "mc/run/runner.hpp"
+#include "mc/run/hardware.hpp"
+#include "mc/run/observer.hpp"
 
 namespace anamo {
 
 /// One die of a design.
 struct DieTrial {
-    std::vector<AnalogArray> arrays;  ///< From LossMeter::characterize().
+    std::vector<Hardware> hardware;  ///< From characterize(), for the meter's clips.
     Realism realism = Realism::mismatch;
     DieId die;
 };
@@ -20,14 +21,11 @@ public:
     explicit LossMeter(const Point& point);
 
     const std::vector<Clip>& clips() const { return clips_; }
-    /// Clip c at condition k is at k x clips + c.
-    std::vector<AnalogArray> characterize(const AnalogDesign& design) const;
-    /// By trial, then like its arrays, of which all trials have equally many. The observer advances by one
+    /// By trial, then like its hardware, of which all trials have equally much. The observer advances by one
     /// for each sample.
     std::vector<std::vector<Sample>> measure(std::span<const DieTrial> trials, RunObserver& observer) const;
 
 private:
-    SearchSettings search_;
     EncoderSettings encoder_;
     std::vector<Clip> clips_;
     std::vector<PassResult> baselines_;

@@ -27,6 +27,28 @@ const MotionField& join_directions(const FrameToCode& frame, std::span<MotionFie
     return field;
 }
 
+struct GuidedFrame : FrameToCode {
+    std::unique_ptr<const Guide> guide;  ///< Null without a segmentation.
+};
+
+/// Hands a guide to an estimator past an encoder that is not to follow it.
+class GuidedSearch final : public ClosedLoopEstimator {
+public:
+    GuidedSearch(ClosedLoopEstimator& estimator, const Guide* guide) : estimator_{estimator}, guide_{guide} {}
+
+    void search(const MacroblockQuery& query, std::vector<Partitioning>& offers) override {
+        MacroblockQuery guided = query;
+        if (guide_ != nullptr) guided.guide = &guide_->at(query.column, query.row);
+        estimator_.search(guided, offers);
+    }
+    Activity activity() const override { return estimator_.activity(); }
+    std::optional<PowerBudget> power(Frequency rate) const override { return estimator_.power(rate); }
+
+private:
+    ClosedLoopEstimator& estimator_;
+    const Guide* guide_;
+};
+
 class Pass {
 public:
     Pass(const Clip& clip, const MotionSource& source, const EncoderSettings& settings,
@@ -38,6 +60,8 @@ public:
           order_{clip, settings.tools()} {
         const std::optional<FrameToCode> first = order_.next();
         if (!first) throw Failure("the clip has no frames");
+        if (source.guidance)
+            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, first->frame);
         for (const int qp : settings.qp) {
             encoders_.push_back(
                 make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
@@ -57,27 +81,49 @@ public:
             result_.power = power_of(*estimator, rounds);
             result_.activity = activity_of(*estimator, rounds);
         }
+        if (guider_) guider_->finish(result_);
         return std::move(result_);
     }
 
 private:
+    /// Its masks are made once, and serve every QP.
+    std::optional<GuidedFrame> next_frame() {
+        std::optional<FrameToCode> next = order_.next();
+        if (!next) return std::nullopt;
+        if (!guider_) return GuidedFrame{std::move(*next), nullptr};
+        FrameMasks masks = guider_->next(next->frame);
+        if (hooks_.masks) hooks_.masks(next->index, masks);
+        return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide))};
+    }
+
+    const Guide* encoder_guide(const GuidedFrame& frame) const {
+        return guider_ && guider_->binds_encoder() ? frame.guide.get() : nullptr;
+    }
+
+    std::vector<MotionField> estimate(OpenLoopEstimator& estimator, std::span<const FramePair> pairs) const {
+        std::vector<MotionField> fields = estimator.estimate(pairs);
+        for (std::size_t i = 0; guider_ && i < pairs.size(); ++i) guider_->gate(fields[i], *pairs[i].guide);
+        return fields;
+    }
+
     /// One field serves every QP.
     void search_originals(OpenLoopEstimator& estimator) {
         const std::int64_t frame_bytes = clip_.size().padded().pixels() * 3 / 2;
         const auto batch = std::clamp<std::int64_t>(kBatchBytes / frame_bytes, 1, OpenLoopEstimator::kBatch);
         for (;;) {
-            std::vector<FrameToCode> frames;
+            std::vector<GuidedFrame> frames;
             std::vector<FramePair> pairs;
             // A B frame's second pair must not make a batch too long.
             while (pairs.empty() || std::ssize(pairs) + (frames.back().defers_a_frame() ? 2 : 1) <= batch) {
-                std::optional<FrameToCode> next = order_.next();
+                std::optional<GuidedFrame> next = next_frame();
                 if (!next) break;
                 for (std::size_t i = 0; i < directions(*next); ++i)
-                    pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index});
+                    pairs.push_back(
+                        {next->frame.get(), next->references[i].frame.get(), next->index, next->guide.get()});
                 frames.push_back(std::move(*next));
             }
             if (pairs.empty()) return;
-            std::vector<MotionField> fields = estimator.estimate(pairs);
+            std::vector<MotionField> fields = estimate(estimator, pairs);
             std::vector<const MotionField*> joined;
             std::size_t used = 0;
             for (const FrameToCode& frame : frames) {
@@ -96,13 +142,13 @@ private:
 
     /// The encoders step together, so that each frame gives the estimator a batch with pairs for every QP.
     void search_reconstructions(OpenLoopEstimator& estimator) {
-        while (const std::optional<FrameToCode> next = order_.next()) {
+        while (const std::optional<GuidedFrame> next = next_frame()) {
             std::vector<FramePair> pairs;
             for (const auto& encoder : encoders_) {
                 for (const Frame* reference : encoder->references().first(directions(*next)))
-                    pairs.push_back({next->frame.get(), reference, next->index});
+                    pairs.push_back({next->frame.get(), reference, next->index, next->guide.get()});
             }
-            std::vector<MotionField> fields = estimator.estimate(pairs);
+            std::vector<MotionField> fields = estimate(estimator, pairs);
             for (std::size_t q = 0; q < encoders_.size(); ++q) {
                 const MotionField& field =
                     join_directions(*next, std::span{fields}.subspan(q * directions(*next)));
@@ -118,14 +164,14 @@ private:
         for (auto& estimator : estimators) estimator = source_.closed_loop(clip_.size());
         MotionField chosen{clip_.size()};
         std::vector<const Frame*> originals;
-        while (const std::optional<FrameToCode> next = order_.next()) {
+        while (const std::optional<GuidedFrame> next = next_frame()) {
             originals.clear();
             for (const IndexedFrame& reference : next->references) originals.push_back(reference.frame.get());
             for (std::size_t q = 0; q < encoders_.size(); ++q) {
                 if (next->defers_a_frame()) encoders_[q]->defer_frame();
-                const CodedFrame coded = encoders_[q]->encode(*next->frame, originals, *estimators[q],
-                                                              hooks_.field ? &chosen : nullptr);
-                result_.coded[q].add(coded, clip_.size());
+                GuidedSearch search{*estimators[q], next->guide.get()};
+                count(q, encoders_[q]->encode(*next->frame, originals, search,
+                                              hooks_.field ? &chosen : nullptr, encoder_guide(*next)));
                 report(next->index, chosen);
             }
             frame_done();
@@ -158,9 +204,13 @@ private:
         return activity_figures(activity, clip_.size());
     }
 
-    void encode(std::size_t q, const FrameToCode& frame, const MotionField& field) {
+    void encode(std::size_t q, const GuidedFrame& frame, const MotionField& field) {
         if (frame.defers_a_frame()) encoders_[q]->defer_frame();
-        result_.coded[q].add(encoders_[q]->encode(*frame.frame, field), clip_.size());
+        count(q, encoders_[q]->encode(*frame.frame, field, encoder_guide(frame)));
+    }
+    void count(std::size_t q, const CodedFrame& frame) {
+        result_.coded[q].add(frame, clip_.size());
+        result_.blocks += frame.blocks;
     }
     void report(int index, const MotionField& field) const {
         if (hooks_.field) hooks_.field(index, field);
@@ -174,6 +224,7 @@ private:
     const PassHooks& hooks_;
     bool b_frames_;
     CodingOrder order_;
+    std::unique_ptr<FrameGuider> guider_;
     std::vector<std::unique_ptr<Encoder>> encoders_;
     PassResult result_;
 };
@@ -194,50 +245,9 @@ MotionSource motion_source(const AnalogArray& array, const SearchSettings& searc
     return {search, [=](FrameSize size) { return array.estimator(realism, die, size); }, {}};
 }
 
-void CodedClip::add(const CodedFrame& frame, FrameSize size) {
-    ++frames;
-    bits += frame.bits;
-    payload_bits += frame.payload_bits;
-    vector_bits += frame.vector_bits;
-    vectors_given += frame.vectors_given;
-    vectors_overridden += frame.vectors_overridden;
-    psnr_db_sum += anamo::psnr_db(static_cast<std::int64_t>(frame.luma_squared_error), size.pixels());
-}
-
-RdCurve PassResult::curve(Frequency frame_rate) const {
-    RdCurve points;
-    for (const CodedClip& each : coded) points.push_back({each.bits_per_second(frame_rate), each.psnr_db()});
-    return points;
-}
-
 PassResult run_pass(const Clip& clip, const MotionSource& source, const EncoderSettings& encoder,
                     const PassHooks& hooks) {
     return Pass{clip, source, encoder, hooks}.run();
-}
-
-std::optional<PowerBudget> mean_power(std::span<const PowerBudget> budgets) {
-    if (budgets.empty()) return std::nullopt;
-    const auto count = static_cast<double>(budgets.size());
-    PowerBudget mean = budgets.front();
-    mean.stages.clear();
-    mean.thesis_method.reset();
-    if (mean.normalization) mean.normalization->as_published = {};
-    for (const PowerBudget& budget : budgets) {
-        for (const StagePower& line : budget.stages) {
-            auto stage = std::find_if(mean.stages.begin(), mean.stages.end(),
-                                      [&](const StagePower& each) { return each.stage == line.stage; });
-            if (stage == mean.stages.end()) stage = mean.stages.insert(stage, {line.stage, Power{}});
-            stage->power += line.power / count;
-        }
-        mean.peak_current = std::max(mean.peak_current, budget.peak_current);
-        mean.max_frame_rate = std::min(mean.max_frame_rate, budget.max_frame_rate);
-        if (mean.normalization && budget.normalization)
-            mean.normalization->as_published += budget.normalization->as_published / count;
-        if (budget.thesis_method) {
-            mean.thesis_method = mean.thesis_method.value_or(Power{}) + *budget.thesis_method / count;
-        }
-    }
-    return mean;
 }
 
 }  // namespace anamo

@@ -1,7 +1,5 @@
 #include "mc/run/pass_queue.hpp"
 
-#include <mutex>
-
 #include "core/parallel.hpp"
 #include "motion/changed_vectors.hpp"
 
@@ -25,33 +23,47 @@ void QueuedPass::run(const std::function<void()>& frame_done) {
     due = false;
 }
 
-QueuedPass& PassQueue::add(const Clip& clip, MotionSource source, const EncoderSettings& encoder) {
-    QueuedPass& pass = passes_.emplace_back();
+QueuedPass& PassQueue::share(const Clip& clip, MotionSource source, const EncoderSettings& encoder,
+                             const std::string& identity, const std::string& journal_key) {
+    for (Entry& entry : entries_) {
+        QueuedPass& pass = entry.pass;
+        if (pass.clip == &clip && pass.source.search == source.search && *pass.encoder == encoder &&
+            entry.identity == identity) {
+            return pass;
+        }
+    }
+    Entry& entry = entries_.emplace_back();
+    entry.identity = identity;
+    QueuedPass& pass = entry.pass;
     pass.clip = &clip;
     pass.source = std::move(source);
     pass.encoder = &encoder;
+    pass.due = shard_.owns(entries_.size() - 1);
+    if (journal_ == nullptr) return pass;
+    if (std::optional<FinishedPass> kept = journal_->find(journal_key)) {
+        pass.result = std::move(kept->result);
+        pass.due = false;
+    } else {
+        entry.unsaved_key = journal_key;
+    }
     return pass;
 }
 
-void PassQueue::run(const std::string& stage, RunObserver& observer,
-                    const std::function<void(const QueuedPass&)>& finished) {
-    std::vector<QueuedPass*> due;
+void PassQueue::run(const std::string& stage, RunObserver& observer) {
+    std::vector<Entry*> due;
     std::int64_t pixels = 0;
-    for (QueuedPass& pass : passes_) {
-        if (!pass.due) continue;
-        due.push_back(&pass);
-        pixels += pass.clip->size().pixels() * pass.clip->frame_count();
+    for (Entry& entry : entries_) {
+        if (!entry.pass.due) continue;
+        due.push_back(&entry);
+        pixels += entry.pass.clip->size().pixels() * entry.pass.clip->frame_count();
     }
     if (due.empty()) return;
     observer.stage(stage, pixels);
-    std::mutex guard;
+    SharedProgress progress{observer};
     for_each_in_parallel(due.size(), [&](std::size_t index) {
-        QueuedPass& pass = *due[index];
-        pass.run([&] {
-            const std::lock_guard lock{guard};
-            observer.advance(pass.clip->size().pixels());
-        });
-        if (finished) finished(pass);
+        Entry& entry = *due[index];
+        entry.pass.run([&] { progress.advance(entry.pass.clip->size().pixels()); });
+        if (!entry.unsaved_key.empty()) journal_->add(entry.unsaved_key, {entry.pass.result, {}});
     });
 }
 

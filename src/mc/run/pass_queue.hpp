@@ -4,12 +4,13 @@
 #include <string>
 
 #include "mc/run/field_log.hpp"
-#include "mc/run/pass.hpp"
-#include "mc/run/runner.hpp"
+#include "mc/run/journal.hpp"
+#include "mc/run/observer.hpp"
+#include "mc/run/shard.hpp"
 
 namespace anamo {
 
-/// The unit of work: one estimator (for the array, one die) on one clip, at every QP.
+/// The unit of work: one estimator (for a circuit, one die) on one clip, at every QP.
 struct QueuedPass {
     const Clip* clip = nullptr;
     MotionSource source;
@@ -22,21 +23,35 @@ struct QueuedPass {
     std::optional<double> changed_vectors_percent;
     bool due = true;  ///< False once it has run, or if it need not.
 
+    bool has_result() const { return !result.coded.empty(); }
     /// On this thread.
     void run(const std::function<void()>& frame_done);
 };
 
-/// Collects passes and runs them stage by stage, in parallel.
+/// The passes that have no circuit in them, which points share. They run stage by stage, in parallel.
 class PassQueue {
 public:
-    /// The reference stays valid as long as the queue.
-    QueuedPass& add(const Clip& clip, MotionSource source, const EncoderSettings& encoder);
-    /// Runs the passes that are due. `finished` is called on the thread that ran the pass.
-    void run(const std::string& stage, RunObserver& observer,
-             const std::function<void(const QueuedPass&)>& finished = {});
+    /// The journal may be null. Shards take turns with the passes.
+    PassQueue(Journal* journal, const Shard& shard) : journal_{journal}, shard_{shard} {}
+
+    /// The pass with this clip, search, encoder and `identity`, which names all else that shapes it. A new
+    /// one takes its result from the journal, or is added to it, under `journal_key`. The reference stays
+    /// valid as long as the queue.
+    QueuedPass& share(const Clip& clip, MotionSource source, const EncoderSettings& encoder,
+                      const std::string& identity, const std::string& journal_key);
+    /// Runs the passes that are due.
+    void run(const std::string& stage, RunObserver& observer);
 
 private:
-    std::deque<QueuedPass> passes_;
+    struct Entry {
+        QueuedPass pass;
+        std::string identity;
+        std::string unsaved_key;  ///< Empty if the journal has it, or there is none.
+    };
+
+    Journal* journal_;
+    Shard shard_;
+    std::deque<Entry> entries_;
 };
 
 }  // namespace anamo

@@ -56,17 +56,44 @@ PowerBudget power_from(const Json& json) {
     if (!json[6].is_null()) budget.normalization = normalization_from(json[6]);
     return budget;
 }
+
+Json figures_record(const ActivityFigures& figures) {
+    Json json = Json::array();
+    for (const auto& [name, value] : figures) json.push(row(name, value));
+    return json;
+}
+
+ActivityFigures figures_from(const Json& json) {
+    ActivityFigures figures;
+    figures.reserve(json.items().size());
+    for (const Json& figure : json.items()) figures.push_back({figure[0].text(), figure[1].number()});
+    return figures;
+}
+
+Json tally_record(const BlockTally& tally) {
+    const auto& [blocks, still, intra] = tally;
+    return row(std::vector(blocks.begin(), blocks.end()), std::vector(still.begin(), still.end()), intra);
+}
+
+BlockTally tally_from(const Json& json) {
+    BlockTally tally;
+    for (std::size_t size = 0; size < kBlockSizes.size(); ++size) {
+        tally.blocks[size] = json[0][size].integer();
+        tally.still[size] = json[1][size].integer();
+    }
+    tally.intra_macroblocks = json[2].integer();
+    return tally;
+}
 }  // namespace
 
 Json pass_record(const FinishedPass& pass) {
     const auto& [result, changed] = pass;
-    const auto& [coded, power, activity] = result;
+    const auto& [coded, power, activity, blocks, segmentation] = result;
     Json curve = Json::array();
     for (const auto& [qp, frames, bits, payload, vector, given, overridden, psnr] : coded)
         curve.push(row(qp, frames, bits, payload, vector, given, overridden, psnr));
-    Json figures = Json::array();
-    for (const auto& [name, value] : activity) figures.push(row(name, value));
-    return row(curve, power ? power_record(*power) : Json(), figures, changed);
+    return row(curve, power ? power_record(*power) : Json(), figures_record(activity), changed,
+               tally_record(blocks), figures_record(segmentation));
 }
 
 FinishedPass pass_from_record(const Json& record) {
@@ -78,8 +105,9 @@ FinishedPass pass_from_record(const Json& record) {
                                      at[6].integer(), at[7].number()});
     }
     if (!record[1].is_null()) pass.result.power = power_from(record[1]);
-    for (const Json& figure : record[2].items())
-        pass.result.activity.push_back({figure[0].text(), figure[1].number()});
+    pass.result.activity = figures_from(record[2]);
+    pass.result.blocks = tally_from(record[4]);
+    pass.result.segmentation = figures_from(record[5]);
     pass.changed_vectors_percent = optional_of<double>(record[3]);
     return pass;
 }

@@ -48,10 +48,11 @@ Source mismatch_of(const std::string& name, bool whole_cell) {
 
 class Ranking {
 public:
-    Ranking(const Point& point, const AnalogDesign& design, RunObserver& observer)
-        : point_{point}, observer_{observer}, meter_{point}, arrays_{meter_.characterize(design)} {
+    Ranking(const Point& point, RunObserver& observer) : point_{point}, observer_{observer}, meter_{point} {
         // Like the summary's other figures, these are for the first condition.
-        arrays_.erase(arrays_.begin() + std::ssize(point.clips), arrays_.end());
+        for (const Hardware& hardware : characterize(point, meter_.clips())) {
+            if (hardware.array && arrays_.size() < point.clips.size()) arrays_.push_back(*hardware.array);
+        }
     }
 
     Json run() {
@@ -139,9 +140,12 @@ private:
     }
 
     Losses losses(const std::vector<AnalogArray>& arrays, Realism realism) const {
+        std::vector<Hardware> unguided;
+        unguided.reserve(arrays.size());
+        for (const AnalogArray& array : arrays) unguided.push_back({point_.search, array, {}, {}});
         std::vector<DieTrial> trials(realism == Realism::mismatch ? point_.sensitivity.dies : 1);
         for (std::size_t die = 0; die < trials.size(); ++die)
-            trials[die] = {arrays, realism, {point_.seed, die}};
+            trials[die] = {unguided, realism, {point_.seed, die}};
         Losses result;
         for (const std::vector<Sample>& samples : meter_.measure(trials, observer_)) {
             double sum = 0;
@@ -165,14 +169,17 @@ private:
         const std::optional<Spread> own = spread(part);
         if (!own) return json;
         json.set("bd_rate_percent", own->mean);
-        if (own->ci95) json.set("ci95", std::vector{own->ci95->low, own->ci95->high});
+        // Where no die differs from another, as when a cure changes no vector, Student's t has nothing to go
+        // on.
+        if (own->ci95 && own->range.low < own->range.high)
+            json.set("ci95", std::vector{own->ci95->low, own->ci95->high});
 
         const Spread total = spread(total_).value_or(Spread{});
         if (total.ci95.value_or(Interval{}).low <= 0) return json;
         const double share = own->mean / total.mean;
         const std::optional<Interval> error = spread(difference(part, total_, share)).value_or(Spread{}).ci95;
         json.set("share", share);
-        if (error)
+        if (error && error->low < error->high)
             json.set("share_ci95",
                      std::vector{share + error->low / total.mean, share + error->high / total.mean});
         return json;
@@ -206,7 +213,7 @@ private:
 
 Json rank_error_sources(const Point& point, RunObserver& observer) {
     if (!point.analog || point.sensitivity.dies == 0) return {};
-    return Ranking{point, *point.analog, observer}.run();
+    return Ranking{point, observer}.run();
 }
 
 }  // namespace anamo

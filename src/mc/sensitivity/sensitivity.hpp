@@ -1,6 +1,6 @@
 #pragma once
 #include "core/json.hpp"
-#include "mc/run/runner.hpp"
+#include "mc/run/observer.hpp"
 
 namespace anamo {
 

@@ -1,0 +1,74 @@
+#pragma once
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "array/budget/gating.hpp"
+#include "mc/plan/segmentation.hpp"
+#include "mc/run/pass_result.hpp"
+#include "video/clip.hpp"
+
+namespace anamo {
+
+/// Which CNN guides a pass, and how.
+struct Guidance {
+    GuideSettings settings;
+    CnnArray cnn;
+    Realism realism = Realism::ideal;
+    DieId die;
+    bool gates_array = false;  ///< The engine is the analog array, which itself knows of no guide.
+};
+
+/// What the CNN makes of one frame. Images have the padded size.
+struct FrameMasks {
+    /// The motion mask; then method 1's at twice and three times the threshold, or method 2's edges.
+    std::vector<BinaryImage> images;
+    Guide guide;
+
+    const BinaryImage& motion() const { return images.front(); }
+};
+
+/// Makes the masks and guides of one pass, and keeps count of them.
+class FrameGuider {
+public:
+    /// `first` is the clip's I frame.
+    FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip,
+                std::shared_ptr<const Frame> first);
+
+    /// For each further frame, in order.
+    FrameMasks next(const std::shared_ptr<const Frame>& frame);
+
+    /// Whether the encoder follows the guides too, or only the search.
+    bool binds_encoder() const { return settings_.still != StillBlocks::zero_vector; }
+    /// Gives the analog array's still blocks the zero vector. A digital engine has done so itself.
+    void gate(MotionField& field, const Guide& guide) const;
+
+    /// The pass's own die. What else runs on it counts in the templates' power.
+    Segmenter& segmenter() { return segmenter_; }
+
+    /// After the last frame: adds the figures, and the templates' power to the engine's.
+    void finish(PassResult& result) const;
+
+private:
+    std::vector<BinaryImage> images(Segmenter& segmenter, const Plane& frame) const;
+    Guide guide_from(const std::vector<BinaryImage>& images) const;
+    void gate_power(PassResult& result) const;
+    void add_template_power(PassResult& result) const;
+
+    GuideSettings settings_;
+    SearchSettings search_;
+    Frequency frame_rate_;
+    int threshold_;
+    Segmenter segmenter_;
+    std::optional<Segmenter> textbook_;  ///< To count a circuit's wrong pixels against.
+    std::optional<Gating> gating_;
+    std::deque<std::shared_ptr<const Frame>> history_;  ///< The mask's reference first.
+
+    std::int64_t frames_ = 0;
+    std::int64_t moving_pixels_ = 0;
+    std::int64_t wrong_pixels_ = 0;
+    BlockTally blocks_;
+};
+
+}  // namespace anamo
