@@ -1,5 +1,7 @@
 #include "array/kernel/planes.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <new>
@@ -8,6 +10,8 @@
 
 namespace anamo {
 namespace {
+
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
 
 void include(Box& box, Offset at) {
     box.first = {std::min(box.first.x, at.x), std::min(box.first.y, at.y)};
@@ -42,7 +46,7 @@ ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
       nodes_{{kReferencePixels, {}, Slot::current, {}},
              {kCurrentPixels, {}, Slot::current, {}},
              {kCurrentPixels, {}, Slot::current, {}}},
-      memory_{nullptr, std::free} {
+      planes_{nullptr, std::free} {
     for (const Route& route : path.routes) {
         std::size_t plane = kReferencePixels;
         Offset at = route.displacement;
@@ -55,12 +59,12 @@ ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
             static_cast<std::ptrdiff_t>(plane) - static_cast<std::ptrdiff_t>(kCurrent);
         inputs_.push_back(static_cast<int>(planes * plane_size_ + at.y * stride_ + at.x));
     }
-    // calloc leaves the parts of a plane that no route reads untouched, and so out of memory.
-    std::size_t bytes = (nodes_.size() * plane_size_ + 1) * sizeof(Lanes);
-    memory_.reset(std::calloc(bytes, 1));
-    void* start = memory_.get();
-    if (start == nullptr) throw std::bad_alloc();
-    planes_ = static_cast<Lanes*>(std::align(alignof(Lanes), sizeof(Lanes), start, bytes));
+    // Not cleared: the parts of a plane that no route reads stay untouched, and so out of memory.
+    const std::size_t bytes = (nodes_.size() * plane_size_ * sizeof(Lanes) / kHugePage + 1) * kHugePage;
+    planes_.reset(static_cast<Lanes*>(std::aligned_alloc(kHugePage, bytes)));
+    if (!planes_) throw std::bad_alloc();
+    // Only a hint. Small pages fall unevenly on the cache's sets, which matters where the planes could fit.
+    if (bytes <= 4 * kHugePage) madvise(planes_.get(), bytes, MADV_HUGEPAGE);
 }
 
 std::size_t ShiftedPlanes::node_for(std::size_t parent, Offset from, Slot slot, Offset at) {
@@ -74,7 +78,7 @@ std::size_t ShiftedPlanes::node_for(std::size_t parent, Offset from, Slot slot, 
 
 /// A tile's new columns take the place of those that the row below has left behind.
 Lanes* ShiftedPlanes::cell(std::size_t plane, Offset at) const {
-    return planes_ + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x + reach_;
+    return planes_.get() + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x + reach_;
 }
 
 /// No candidate that is offered goes beyond the border cells.

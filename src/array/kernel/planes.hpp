@@ -62,8 +62,7 @@ private:
     std::ptrdiff_t plane_size_;
     std::vector<Node> nodes_;
     std::vector<int> inputs_;
-    std::unique_ptr<void, void (*)(void*)> memory_;
-    Lanes* planes_ = nullptr;
+    std::unique_ptr<Lanes, void (*)(void*)> planes_;
     Offset corner_;
 };
 
