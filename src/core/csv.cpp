@@ -7,31 +7,20 @@
 #include <cmath>
 
 #include "core/files.hpp"
+#include "core/text.hpp"
 
 namespace anamo {
 namespace {
 constexpr std::size_t kMaxBytes = std::size_t{1} << 30;
+constexpr std::size_t kMaxRowBytes = std::size_t{1} << 20;
 constexpr int kMaxTitleRows = 50;
 constexpr std::size_t kAbsent = std::string::npos;
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-void trim(std::string& text) {
-    text.erase(text.find_last_not_of(" \t\n") + 1);
-    text.erase(0, text.find_first_not_of(" \t\n"));
-}
-
-/// Turns typographic spaces and minus signs into ASCII.
-void make_plain(std::string& text) {
-    if (std::ranges::none_of(text, [](char c) { return static_cast<unsigned char>(c) > 127; })) return;
-    constexpr std::pair<std::string_view, std::string_view> kSpellings[] = {
-        {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u2212", "-"},
-        {"\u2013", "-"}, {"\u2019", "'"}, {"\u200B", ""},  {"\uFEFF", ""}};
-    for (const auto& [fancy, plain] : kSpellings) {
-        for (std::size_t at = text.find(fancy); at != kAbsent; at = text.find(fancy, at)) {
-            text.replace(at, fancy.size(), plain);
-        }
-    }
+void tidy(std::string& field) {
+    if (std::ranges::any_of(field, [](char c) { return static_cast<unsigned char>(c) > 127; }))
+        field = plain_punctuation(field);
+    if (const std::string_view inner = trimmed(field); inner.size() < field.size())
+        field = std::string{inner};
 }
 
 /// A spreadsheet's "#N/A" and "#DIV/0!" are values, if bad ones.
@@ -42,15 +31,11 @@ bool is_comment(std::string_view field) {
 }
 
 /// "PSNR Y (dB)" gives "psnr_y".
-std::string heading_key(std::string heading) {
-    heading.erase(std::min(heading.find_first_of("(["), heading.size()));
-    heading.erase(0, heading.find_first_not_of('#'));
-    trim(heading);
-    for (char& c : heading) {
-        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-        if (c == ' ' || c == '-') c = '_';
-    }
-    return heading;
+std::string heading_key(std::string_view heading) {
+    std::string key = lower_case(trimmed(heading.substr(0, heading.find_first_of("([")), "# \t\n"));
+    std::ranges::replace_if(
+        key, [](char c) { return c == ' ' || c == '-'; }, '_');
+    return key;
 }
 
 std::optional<double> parse_plain(std::string_view text) {
@@ -84,18 +69,10 @@ std::optional<double> parse_number(std::string_view text, char decimal_mark) {
     }
     return parse_plain(plain);
 }
-
-std::string read_table_text(const std::filesystem::path& file) {
-    std::error_code error;
-    if (const auto bytes = std::filesystem::file_size(file, error); !error && bytes > kMaxBytes) {
-        throw InputError({file.string()}, "is larger than the limit of 1 GiB");
-    }
-    return read_text_file(file, kMaxBytes);
-}
 }  // namespace
 
 CsvReader::CsvReader(const std::filesystem::path& file, std::vector<CsvColumn> columns)
-    : file_{file.string()}, columns_{std::move(columns)}, text_{read_table_text(file)} {
+    : file_{file.string()}, columns_{std::move(columns)}, text_{read_text_file(file, kMaxBytes)} {
     find_headings();
     row_ = headings_;
 }
@@ -108,6 +85,10 @@ bool CsvReader::advance(Row& row) const {
     row.fields.assign(1, {});
     bool quoted = false;
     for (; at < text_.size() && (quoted || text_[at] != '\n'); ++at) {
+        if (at - row.next_offset > kMaxRowBytes) {
+            if (quoted) break;
+            throw InputError({file_, row.line}, "the row is longer than the limit of 1 MiB");
+        }
         const char c = text_[at];
         std::string& field = row.fields.back();
         if (quoted && c == '"') {
@@ -126,10 +107,7 @@ bool CsvReader::advance(Row& row) const {
     }
     if (quoted) throw InputError({file_, row.line}, "a quotation mark is never closed");
     row.next_offset = at + 1;
-    for (std::string& field : row.fields) {
-        make_plain(field);
-        trim(field);
-    }
+    for (std::string& field : row.fields) tidy(field);
     while (!row.fields.empty() && row.fields.back().empty()) row.fields.pop_back();
     return true;
 }
@@ -175,7 +153,7 @@ void CsvReader::find_headings() {
             try {
                 advance(headings_);
             } catch (const InputError&) {
-                continue;  // A stray quotation mark in a title.
+                continue;  // A stray quotation mark in a title, or an endless line.
             }
             const std::size_t missing = match_headings();
             // A sentence that happens to name the columns is a title.

@@ -2,12 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
-#include <fstream>
 #include <system_error>
 
 #include "core/encoding.hpp"
@@ -18,6 +18,47 @@ namespace fs = std::filesystem;
 
 namespace {
 std::string last_error() { return std::generic_category().message(errno); }
+
+/// A file, device or pipe, open for reading. A pipe that has no writer is refused, not waited for.
+class Source {
+public:
+    explicit Source(const fs::path& file)
+        : place_{file.string()}, descriptor_{open(file.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)} {
+        if (descriptor_ < 0) throw InputError(place_, "cannot read: " + last_error());
+        // A writer that was started beside this program may not have opened the pipe yet.
+        constexpr int kGraceMilliseconds = 1000;
+        pollfd readable{descriptor_, POLLIN, 0};
+        silent_ = poll(&readable, 1, kGraceMilliseconds) == 0;
+        fcntl(descriptor_, F_SETFL, 0);
+    }
+    ~Source() { close(descriptor_); }
+    Source(const Source&) = delete;
+    Source& operator=(const Source&) = delete;
+
+    /// False at the end.
+    bool append_to(std::string& bytes) {
+        std::array<char, 1 << 14> chunk{};
+        ssize_t count = 0;
+        while ((count = read(descriptor_, chunk.data(), chunk.size())) < 0) {
+            if (errno != EINTR) throw InputError(place_, "cannot read: " + last_error());
+        }
+        bytes.append(chunk.data(), static_cast<std::size_t>(count));
+        if (silent_ && bytes.empty()) throw InputError(place_, "is a pipe or device that nothing writes to");
+        return count > 0;
+    }
+
+private:
+    Place place_;
+    int descriptor_;
+    bool silent_ = false;
+};
+
+std::string text_from(std::string_view bytes, const Place& place) {
+    std::string text = to_plain_utf8(bytes);
+    if (text.find('\0') != std::string::npos)
+        throw InputError(place, "is not a text file; save it as plain text, in UTF-8");
+    return text;
+}
 }  // namespace
 
 WholeFile::WholeFile(fs::path target) : target_{std::move(target)} {
@@ -67,20 +108,24 @@ std::string read_text_file(const fs::path& file, std::size_t max_bytes) {
     const Place place{file.string()};
     std::error_code ignored;
     if (fs::is_directory(file, ignored)) throw InputError(place, "is a folder, not a file");
-    std::ifstream stream(file, std::ios::binary);
-    if (!stream) throw InputError(place, "cannot read: " + last_error());
+    const auto check_size = [&](std::uintmax_t size) {
+        if (size <= max_bytes) return;
+        const std::size_t mebibytes = max_bytes >> 20;
+        throw InputError(place, mebibytes > 0
+                                    ? fmt::format("is larger than the limit of {} MiB", mebibytes)
+                                    : fmt::format("is larger than the limit of {} bytes", max_bytes));
+    };
+    if (fs::is_regular_file(file, ignored)) check_size(fs::file_size(file, ignored));
 
+    Source source{file};
     std::string bytes;
-    std::array<char, 1 << 16> chunk{};
-    while (stream.read(chunk.data(), chunk.size()) || stream.gcount() > 0) {
-        bytes.append(chunk.data(), static_cast<std::size_t>(stream.gcount()));
-        if (bytes.size() > max_bytes) {
-            throw InputError(place, fmt::format("is larger than the limit of {} bytes", max_bytes));
-        }
-    }
-    std::string text = to_plain_utf8(bytes);
-    if (text.find('\0') != std::string::npos) throw InputError(place, "is not a text file");
-    return text;
+    // A binary file shows at its start, and need not be read to its end.
+    constexpr std::size_t kTellingBytes = 1 << 16;
+    while (bytes.size() < kTellingBytes && source.append_to(bytes)) check_size(bytes.size());
+    if (bytes.size() < kTellingBytes) return text_from(bytes, place);
+    text_from(bytes, place);
+    while (source.append_to(bytes)) check_size(bytes.size());
+    return text_from(bytes, place);
 }
 
 }  // namespace anamo

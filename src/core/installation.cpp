@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <mutex>
 
 #include "core/error.hpp"
@@ -53,6 +54,15 @@ void use_installation(const fs::path& program_folder) {
 }
 
 fs::path data_directory() { return version_file().parent_path(); }
+
+std::vector<std::string> shipped_names(const fs::path& folder, const std::string& extension) {
+    std::vector<std::string> names;
+    for (const auto& entry : fs::directory_iterator{data_directory() / folder}) {
+        if (entry.path().extension() == extension) names.push_back(entry.path().stem().string());
+    }
+    std::sort(names.begin(), names.end());
+    return names;
+}
 
 fs::path worker_program() { return find_own_file("anamo-spice", ANAMO_BIN_TO_WORKER "/anamo-spice"); }
 

@@ -40,8 +40,23 @@ Library to_library(const Json& value) {
     return object;
 }
 
-Json from_library(const Library& value, int depth) {
-    if (depth > 64) throw InputError("is nested more than 64 deep");
+/// The library copies values by recursion, without a limit.
+void refuse_deep_json(std::string_view text) {
+    constexpr int kMaxDepth = 64;
+    int depth = 0;
+    bool quoted = false;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const char c = text[i];
+        if (c == '\\') ++i;
+        if (c == '"') quoted = !quoted;
+        if (quoted) continue;
+        if (c == ']' || c == '}') --depth;
+        if ((c == '[' || c == '{') && ++depth > kMaxDepth)
+            throw InputError("is nested more than " + std::to_string(kMaxDepth) + " deep");
+    }
+}
+
+Json from_library(const Library& value) {
     if (value.is_boolean()) return value.get<bool>();
     if (value.is_number_integer()) return value.get<std::int64_t>();
     if (value.is_number()) return value.get<double>();
@@ -49,7 +64,7 @@ Json from_library(const Library& value, int depth) {
     if (value.is_null()) return {};
     Json result = value.is_array() ? Json::array() : Json::object();
     for (auto item = value.begin(); item != value.end(); ++item) {
-        Json converted = from_library(*item, depth + 1);
+        Json converted = from_library(*item);
         value.is_array() ? result.push(std::move(converted)) : result.set(item.key(), std::move(converted));
     }
     return result;
@@ -81,8 +96,9 @@ Json Json::object() {
 }
 
 Json Json::parse(std::string_view text) {
+    refuse_deep_json(text);
     try {
-        return from_library(Library::parse(text), 0);
+        return from_library(Library::parse(text));
     } catch (const Library::exception& error) {
         throw InputError(std::string{"is not JSON: "} + error.what());
     }

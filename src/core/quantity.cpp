@@ -10,10 +10,13 @@
 #include <optional>
 
 #include "core/error.hpp"
+#include "core/text.hpp"
 
 namespace anamo {
 namespace {
 using Dimension = std::array<int, 5>;  // In the order of Quantity's parameters.
+
+constexpr int kMaxFactors = 5;
 
 struct Unit {
     Dimension dimension{};
@@ -59,36 +62,23 @@ constexpr std::array<Prefix, 15> kPrefixes{{{"", 0},
                                             {"meg", 6},
                                             {"MEG", 6}}};
 
-std::string_view trimmed(std::string_view text, std::string_view blanks = " \t") {
-    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-    return text.substr(0, text.find_last_not_of(blanks) + 1);
-}
-
 /// Spellings that come with text pasted from a paper or a data sheet.
 std::string in_ascii(std::string_view text) {
-    constexpr std::array<std::array<const char*, 2>, 13> spellings{{{"\u00b5", "u"},
-                                                                    {"\u03bc", "u"},
-                                                                    {"\u2126", "ohm"},
-                                                                    {"\u03a9", "ohm"},
-                                                                    {"\u00b2", "2"},
-                                                                    {"\u00b7", " "},
-                                                                    {"\u00a0", " "},
-                                                                    {"\u2009", " "},
-                                                                    {"\u202f", " "},
-                                                                    {"\u2212", "-"},
-                                                                    {"\u00b0", "deg"},
-                                                                    {"\u00ba", "deg"},
-                                                                    {"\u2103", "degC"}}};
-    std::string result{trimmed(text)};
-    for (const auto& spelling : spellings) boost::replace_all(result, spelling[0], spelling[1]);
+    constexpr std::pair<const char*, const char*> kSpellings[] = {
+        {"\u00b5", "u"}, {"\u03bc", "u"},   {"\u2126", "ohm"}, {"\u03a9", "ohm"}, {"\u00b2", "2"},
+        {"\u00b7", " "}, {"\u00b0", "deg"}, {"\u00ba", "deg"}, {"\u2103", "degC"}};
+    std::string result{trimmed(plain_punctuation(text))};
+    for (const auto& [fancy, plain] : kSpellings) boost::replace_all(result, fancy, plain);
     return result;
 }
 
 /// A product such as "mV um" or "fF/um2" that has the wanted dimension. With none wanted, the first reading.
-std::optional<Unit> read_unit(std::string_view text, const std::optional<Dimension>& wanted,
-                              Unit so_far = {}) {
+std::optional<Unit> read_unit(std::string_view text, const std::optional<Dimension>& wanted, Unit so_far = {},
+                              int factors = 0) {
     text = trimmed(text, " *");
     if (text.empty()) return !wanted || so_far.dimension == *wanted ? std::optional{so_far} : std::nullopt;
+    // "Ks" has two readings, so their number doubles with each factor.
+    if (factors == kMaxFactors) return std::nullopt;
     const int sign = text.front() == '/' ? -1 : 1;
     if (sign < 0) text = trimmed(text.substr(1));
     for (const Prefix& prefix : kPrefixes) {
@@ -108,7 +98,7 @@ std::optional<Unit> read_unit(std::string_view text, const std::optional<Dimensi
                 unit.dimension[i] += power * symbol.unit.dimension[i];
             }
             unit.decade += power * (prefix.decade + symbol.unit.decade);
-            if (const auto whole = read_unit(rest, wanted, unit)) return whole;
+            if (const auto whole = read_unit(rest, wanted, unit, factors + 1)) return whole;
         }
     }
     return std::nullopt;
@@ -120,7 +110,7 @@ public:
     explicit Written(std::string_view text) : original_{text} {
         if (text.size() > 64) throw InputError("is too long for a number");
         std::string plain = in_ascii(text);
-        if (plain.starts_with('+')) plain.erase(0, 1);
+        if (plain.starts_with('+') && !plain.starts_with("+-")) plain.erase(0, 1);
         read_decimal_comma(plain);
         const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value_);
         if (error != std::errc{} || !std::isfinite(value_)) refuse("does not start with a finite number");
@@ -229,8 +219,8 @@ ScaledUnit scaled_unit(double si, std::string_view unit) {
 
 std::string format_si(double si, std::string_view unit, int digits) {
     // Rounding comes first, or 999.96 mW would print as 1e+03 mW.
-    const std::string text = fmt::format("{:.{}g}", si, digits);
-    if (unit.empty()) return fmt::format("{:.{}g}", si, digits);
+    std::string text = fmt::format("{:.{}g}", si, digits);
+    if (unit.empty()) return text;
     double rounded = si;
     std::from_chars(text.data(), text.data() + text.size(), rounded);
     const ScaledUnit scaled = scaled_unit(rounded, unit);

@@ -3,14 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/text.hpp"
+
 namespace anamo {
 namespace {
-std::string lowercase(std::string_view word) {
-    std::string result{word};
-    for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    return result;
-}
-
 /// Insertions, deletions, replacements and swaps of neighbours.
 std::size_t edit_distance(const std::string& a, const std::string& b) {
     std::vector<std::size_t> older(b.size() + 1);
@@ -33,11 +29,12 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 std::optional<std::string> nearest_spelling(std::string_view word, const std::vector<std::string>& names) {
     if (word.size() > 200) return std::nullopt;
-    const std::string typed = lowercase(word);
+    const std::string typed = lower_case(word);
     std::optional<std::string> best;
     std::size_t least = typed.size() / 3 + 2;
     for (const std::string& name : names) {
-        const std::size_t distance = edit_distance(typed, lowercase(name));
+        if (name.size() >= typed.size() + least) continue;
+        const std::size_t distance = edit_distance(typed, lower_case(name));
         if (distance < least && distance < name.size()) {
             least = distance;
             best = name;

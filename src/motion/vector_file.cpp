@@ -17,6 +17,7 @@ enum Column { kFrame, kX, kY, kWidth, kHeight, kDx, kDy, kRef };
 
 constexpr int kMaxReferenceOffset = 16;
 constexpr int kMaxComponent = 2048;
+constexpr std::int64_t kMaxMacroblocks = 50'000'000;  ///< Rows for more would not fit a CSV file.
 constexpr unsigned kWholeMacroblock = 0xffff;
 
 /// One bit for each 4x4 cell of the macroblock that the block covers.
@@ -149,6 +150,13 @@ void VectorFileWriter::write(int frame, const MotionField& field) {
 
 std::vector<MotionField> read_vector_file(const std::filesystem::path& file, FrameSize size,
                                           int frame_count) {
+    if (size.padded().pixels() / 256 * frame_count > kMaxMacroblocks) {
+        throw InputError(
+            {file.string()},
+            fmt::format("a vector file covers {} macroblocks at most, but the clip has more; take "
+                        "fewer with video.frames",
+                        kMaxMacroblocks));
+    }
     CsvReader table{file,
                     {{{"frame"}},
                      {{"x"}},

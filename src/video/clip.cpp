@@ -12,8 +12,6 @@ namespace anamo {
 namespace fs = std::filesystem;
 
 namespace {
-constexpr Frequency kDefaultFrameRate{30};
-
 using Frames = std::vector<std::shared_ptr<const Frame>>;
 
 class MemoryReader final : public FrameReader {
@@ -111,8 +109,15 @@ Clip::Clip(const ClipSource& source) {
         state->read_through(reader);
     } else {
         FileReader reader{source};
-        state->read_through(reader);
         own_rate = reader.frame_rate();
+        if (!source.frame_rate && own_rate && (*own_rate < kLeastFrameRate || *own_rate > kMostFrameRate)) {
+            throw InputError(
+                {source.file.string()},
+                fmt::format("says that it has {:g} frames/s, outside the limits of {:g} to {:g}; set "
+                            "video.frame_rate",
+                            own_rate->si, kLeastFrameRate.si, kMostFrameRate.si));
+        }
+        state->read_through(reader);
         if (state->frame_count < std::min(source.frames, 2)) {
             throw InputError(
                 {source.file.string()},

@@ -3,21 +3,23 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/text.hpp"
 #include "video/clip.hpp"
 #include "video/input/picture_source.hpp"
 #include "video/synthetic.hpp"
 
 namespace anamo {
 namespace {
-constexpr int kMaxFrames = 1'000'000;
+constexpr int kMaxFrames = 10'000'000;
+constexpr std::size_t kMaxClips = 1000;
 
 /// "176x144", "176 × 144" or "QCIF".
-std::optional<FrameSize> parse_size(std::string text) {
+std::optional<FrameSize> parse_size(std::string_view written) {
     constexpr std::pair<std::string_view, FrameSize> kNamed[] = {
         {"qcif", {176, 144}}, {"cif", {352, 288}},   {"4cif", {704, 576}},
         {"vga", {640, 480}},  {"720p", {1280, 720}}, {"1080p", {1920, 1080}}};
+    std::string text = lower_case(plain_punctuation(written));
     std::erase(text, ' ');
-    for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
     for (const auto& [name, size] : kNamed) {
         if (text == name) return size;
     }
@@ -64,12 +66,18 @@ std::vector<ClipSource> read_clip_sources(Settings& settings) {
     common.frames = static_cast<int>(settings.integer("video.frames", common.frames, 2, kMaxFrames));
     common.scale = read_size(settings, "video.scale");
     const Frequency rate =
-        settings.quantity("video.frame_rate", Frequency{30}, Frequency{0.01}, Frequency{10'000});
+        settings.quantity("video.frame_rate", kDefaultFrameRate, kLeastFrameRate, kMostFrameRate);
     if (settings.has("video.frame_rate")) common.frame_rate = rate;
 
     const std::string key = "video.clips";
     const std::vector<std::string> names = settings.texts(key, {SyntheticScene::kName});
     if (names.empty()) settings.refuse(key, "is empty; name a video file, or \"synthetic\"");
+    if (names.size() > kMaxClips)
+        settings.refuse(key, fmt::format("names more than the limit of {} clips", kMaxClips));
+    std::vector<std::string> file_names;
+    file_names.reserve(names.size());
+    for (const std::string& name : names)
+        file_names.push_back(std::filesystem::path{name}.filename().string());
     std::vector<ClipSource> sources;
     for (const std::string& name : names) {
         if (name.empty()) settings.refuse(key, "has an empty name; name a video file, or \"synthetic\"");
@@ -81,8 +89,7 @@ std::vector<ClipSource> read_clip_sources(Settings& settings) {
             settings.refuse(key, fmt::format("names \"{}\" twice", name));
         ClipSource& source = sources.emplace_back(common);
         if (name != SyntheticScene::kName) source.file = settings.resolve(key, name);
-        const auto file_name = [](const std::string& path) { return std::filesystem::path{path}.filename(); };
-        if (std::ranges::count(names, file_name(name), file_name) > 1) source.name = name;
+        if (std::ranges::count(file_names, file_names[sources.size() - 1]) > 1) source.name = name;
     }
     give_raw_size(settings, sources);
     return sources;

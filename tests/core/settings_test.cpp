@@ -97,7 +97,7 @@ TEST_CASE("a settings file reads the same however it was saved") {
     std::string utf16 = "\xFF\xFE";
     for (const char c : std::string{"cells.size = \"2.88\xB5m\"\r\n"}) utf16 += {c, '\0'};
     for (const std::string& bytes : {std::string{"\xEF\xBB\xBF[cells]\r\nsize = \"2.88\u00b5m\"\r\n"},
-                                     std::string{"[cells]\rsize = '2.88\xB5m'"}, utf16}) {
+                                     std::string{"[cells]\rsize = '2.88\xB5m'"}, utf16, utf16.substr(2)}) {
         CHECK(size_of(Settings::from_file(folder.write("s.toml", bytes))) == 2.88e-6);
     }
 }

@@ -89,6 +89,11 @@ TEST_CASE("Any field survives writing and reading", "[vectors]") {
     }
 }
 
+TEST_CASE("Vectors for more macroblocks than memory holds are refused", "[vectors]") {
+    CHECK_THROWS_WITH(read_vector_file("v.csv", {1920, 1080}, 1'000'000),
+                      Says("50000000 macroblocks at most"));
+}
+
 TEST_CASE("A faulty vector file is refused with the place and cause", "[vectors]") {
     const auto [rows, message] = GENERATE(table<std::string, std::string>({
         {"1,16,0,16,16,0,0\n1,24,8,8,8,0,0",

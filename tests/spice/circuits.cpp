@@ -43,6 +43,12 @@ CellSpec spec_of(CellRole role, Polarity polarity, const std::string& circuit, c
     return spec;
 }
 
+FlatCell own_cell(const std::string& netlist, const std::string& keys, const Process& process) {
+    const ScratchDirectory scratch;
+    return flatten(spec_of(CellRole::mirror, Polarity::n, scratch.write("own.sp", netlist).string(), keys),
+                   process);
+}
+
 Circuit circuit_around(const FlatCell& cell, const Process& process, const std::string& lines,
                        const std::string& corner) {
     Condition condition = process.nominal();

@@ -17,6 +17,10 @@ std::vector<Process> available_processes();
 /// `keys` are TOML lines of the cell's table.
 CellSpec spec_of(CellRole role, Polarity polarity, const std::string& circuit, const std::string& keys = "");
 
+/// An N mirror from this text, in a file own.sp.
+FlatCell own_cell(const std::string& netlist, const std::string& keys = "",
+                  const Process& process = generic_process());
+
 /// Instance "cell" between the nodes in and out.
 Circuit circuit_around(const FlatCell& cell, const Process& process, const std::string& lines,
                        const std::string& corner = "tt");

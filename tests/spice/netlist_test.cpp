@@ -18,13 +18,6 @@ using Names = std::vector<std::string>;
 const std::string header = ".subckt cell in out\n";
 const std::string pair = "m1 in in 0 0 nch w=2u l=2u\nm2 out in 0 0 nch w=2u l=2u\n";
 
-FlatCell own_cell(const std::string& netlist, const std::string& keys = "",
-                  const Process& process = generic_process()) {
-    const ScratchDirectory scratch;
-    return flatten(spec_of(CellRole::mirror, Polarity::n, scratch.write("own.sp", netlist).string(), keys),
-                   process);
-}
-
 double value_of(const std::string& expression) {
     return evaluate(expression, {[](const std::string&) -> double { throw ExpressionError("no names"); },
                                  [](const std::string&, std::span<const double>) { return std::nullopt; }});
@@ -258,7 +251,7 @@ TEST_CASE("a cell's keys are read from tables in order of precedence", "[netlist
     const auto read = [](const std::string& toml, Polarity polarity) {
         Settings settings = Settings::from_text(toml, "study.toml");
         return read_cell_spec(settings, {polarity == Polarity::n ? "mirror.n" : "mirror.p", "mirror"},
-                              CellRole::mirror, polarity, {"simple", {{"size", 4e-6}}});
+                              CellRole::mirror, polarity, {"simple", {{"size", {4e-6}}}});
     };
     const auto input_of = [&](const std::string& toml, Polarity polarity) {
         const Transistor input = flatten(read(toml, polarity), generic_process()).transistors[0];
@@ -288,7 +281,7 @@ TEST_CASE("a cell's keys are read from tables in order of precedence", "[netlist
                                             {"circuit = 'cascod'", "did you mean \"cascode\""},
                                             {"gain = 2", "set by the array"},
                                             {"gain_sigma = 0.01", "is for circuit = \"ideal\""},
-                                            {"size = '0.1um'", "size is set here"},
+                                            {"size = '0.1um'", "mirror.size does not suit"},
                                             {"i_max = '2V'\ncircuit = 'cascode'", "2V"}}) {
         CHECK_THROWS_WITH(input_of("[mirror]\n" + line, Polarity::n),
                           Says("study.toml:2") && Says(complaint));

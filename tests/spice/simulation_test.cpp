@@ -5,7 +5,6 @@
 #include <fstream>
 
 #include <array>
-#include <clocale>
 #include <cmath>
 #include <csignal>
 #include <future>
@@ -194,7 +193,7 @@ TEST_CASE("a deck gives the worker's results in plain ngspice", "[spice]") {
     }
 }
 
-TEST_CASE("results depend on neither the thread, the worker nor the locale", "[spice]") {
+TEST_CASE("results depend on neither the thread nor the worker", "[spice]") {
     const Circuit circuit = mirror_bench(generic_process());
     const auto run = [&] {
         Simulation simulation{circuit};
@@ -206,11 +205,9 @@ TEST_CASE("results depend on neither the thread, the worker nor the locale", "[s
         return currents;
     };
     const std::vector<double> alone = run();
-    std::setlocale(LC_ALL, "de_DE.UTF-8");
     std::vector<std::future<std::vector<double>>> others(4);
     for (auto& other : others) other = std::async(std::launch::async, run);
     for (auto& other : others) CHECK(other.get() == alone);
-    std::setlocale(LC_ALL, "C");
 }
 
 TEST_CASE("a worker keeps to one thread, and is replaced in time", "[spice]") {

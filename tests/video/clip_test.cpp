@@ -83,6 +83,7 @@ TEST_CASE("A faulty Y4M or raw file is refused with the frame and cause", "[clip
         {y4m("W17", ""), "no width (W) and height (H)"},
         {y4m("W-17 H17", ""), "malformed tag \"W-17\""},
         {y4m("W100000 H100000", ""), "each side must be from 1 to 8192"},
+        {y4m("W17 H17 F2147483647:1", noise(2 * kOddFrameBytes)), "set video.frame_rate"},
         {"", "is empty"},
         {noise(2 * kOddFrameBytes), "set video.size"},
     }));

@@ -194,14 +194,6 @@ CnnProgram find_program(const std::string& name_or_file) {
                                  join(names), did_you_mean(name_or_file, names)));
 }
 
-std::vector<std::string> shipped_program_names() {
-    std::vector<std::string> names;
-    std::error_code ignored;
-    for (const auto& entry : std::filesystem::directory_iterator{template_folder(), ignored}) {
-        if (entry.path().extension() == ".toml") names.push_back(entry.path().stem().string());
-    }
-    std::sort(names.begin(), names.end());
-    return names;
-}
+std::vector<std::string> shipped_program_names() { return shipped_names("templates", ".toml"); }
 
 }  // namespace anamo

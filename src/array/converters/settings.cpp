@@ -20,8 +20,7 @@ ConverterSettings read_converter_settings(Settings& settings, const SearchSettin
         converters.adc[index] =
             read_cell_spec(settings, {"cells.adc", "cells.dac"}, CellRole::dac, polarity, binary);
 
-        CellDefaults like_pixels{ideal ? "ideal" : "dummy"};
-        for (const auto& [name, value] : memories[index].parameters) like_pixels.parameters[name] = value.si;
+        const CellDefaults like_pixels{ideal ? "ideal" : "dummy", memories[index].parameters};
         const char* own = polarity == Polarity::n ? "cells.memory.n" : "cells.memory.p";
         converters.minimum[index] = read_cell_spec(settings, {"cells.minimum", own, "cells.memory"},
                                                    CellRole::memory, polarity, like_pixels);

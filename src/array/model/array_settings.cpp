@@ -26,7 +26,7 @@ CellDefaults sized_like(const CellSpec& mirror, const std::string& circuit) {
     CellDefaults defaults{circuit};
     for (const char* name : {"size", "w", "l"}) {
         const auto found = mirror.parameters.find(name);
-        if (found != mirror.parameters.end()) defaults.parameters[name] = found->second.si;
+        if (found != mirror.parameters.end()) defaults.parameters[name] = found->second;
     }
     return defaults;
 }

@@ -6,6 +6,7 @@
 #include "cli/one_clip.hpp"
 #include "core/files.hpp"
 #include "core/quantity.hpp"
+#include "core/text.hpp"
 #include "mc/run/coding_order.hpp"
 #include "mc/run/pass.hpp"
 #include "motion/vector_file.hpp"
@@ -51,8 +52,7 @@ void warn_if_short(const std::vector<MotionField>& fields, const std::string& fi
 const char* codec_name(bool h264) { return h264 ? "H.264" : "MPEG-4 Part 2"; }
 
 void warn_if_misnamed(const std::string& file, bool h264, Progress& progress) {
-    std::string extension = std::filesystem::path{file}.extension().string();
-    for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    const std::string extension = lower_case(std::filesystem::path{file}.extension().string());
     const auto among = [&](std::initializer_list<std::string_view> names) {
         return std::find(names.begin(), names.end(), extension) != names.end();
     };

@@ -11,18 +11,9 @@ namespace anamo {
 namespace {
 namespace fs = std::filesystem;
 
-std::vector<std::string> experiment_names(const fs::path& folder) {
-    std::vector<std::string> names;
-    for (const fs::directory_entry& entry : fs::directory_iterator{folder}) {
-        if (entry.path().extension() == ".toml") names.push_back(entry.path().stem().string());
-    }
-    std::sort(names.begin(), names.end());
-    return names;
-}
-
 Outcome init(const Arguments& arguments, Progress& /*progress*/) {
     const fs::path folder = data_directory() / "experiments";
-    const std::vector<std::string> names = experiment_names(folder);
+    const std::vector<std::string> names = shipped_names("experiments", ".toml");
     std::string name = arguments.text("NAME", "quick-start");
     if (name.ends_with(".toml")) name.erase(name.rfind('.'));
     if (std::find(names.begin(), names.end(), name) == names.end()) {

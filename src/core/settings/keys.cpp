@@ -9,6 +9,8 @@
 
 namespace anamo {
 namespace {
+constexpr std::size_t kMaxKeyBytes = 500;
+
 std::string last_name(const std::string& key) { return key.substr(key.rfind('.') + 1); }
 std::string table_of(const std::string& key) { return key.substr(0, key.rfind('.') + 1); }
 
@@ -53,6 +55,10 @@ std::string advice_on(const std::string& key, const std::vector<std::string>& kn
 }  // namespace
 
 std::vector<std::string> Settings::State::assign(const std::string& key, const SettingValue& value) {
+    if (key.size() > kMaxKeyBytes) {
+        throw InputError(value.place, fmt::format("the key {:.40}... is longer than the limit of {} bytes",
+                                                  key, kMaxKeyBytes));
+    }
     const bool matrix = (last_name(key) == "a" || last_name(key) == "b") && !value.items.empty() &&
                         value.items.front().kind == SettingValue::Kind::list;
     if ((key == "published" || matrix) && value.kind == SettingValue::Kind::list) {
@@ -143,9 +149,9 @@ Place Settings::place(const std::string& key) const {
 std::vector<std::string> Settings::names_in(const std::string& table) const {
     const std::string prefix = table.empty() ? "" : table + ".";
     std::set<std::string> names;
-    for (const auto& entry : state_->entries) {
-        if (!entry.first.starts_with(prefix)) continue;
-        const std::string rest = entry.first.substr(prefix.size());
+    for (auto entry = state_->entries.lower_bound(prefix);
+         entry != state_->entries.end() && entry->first.starts_with(prefix); ++entry) {
+        const std::string rest = entry->first.substr(prefix.size());
         names.insert(rest.substr(0, rest.find('.')));
     }
     return {names.begin(), names.end()};

@@ -9,6 +9,7 @@ namespace {
 using Kind = SettingValue::Kind;
 constexpr std::string_view kSweep = "sweep.";
 constexpr std::size_t kMaxPoints = 1000;
+constexpr std::size_t kMaxMebibytesOfPoints = 256;
 
 /// One dimension of the grid. The linked points are an axis with no key, whose values are tables.
 struct Axis {
@@ -16,6 +17,13 @@ struct Axis {
     std::vector<SettingValue> values;
     int order = 0;
 };
+
+/// Roughly the memory that a copy takes.
+std::size_t bytes_of(const SettingValue& value) {
+    std::size_t bytes = sizeof value + value.name.size() + value.text.size() + 2 * value.place.file.size();
+    for (const SettingValue& item : value.items) bytes += bytes_of(item);
+    return bytes;
+}
 
 Axis read_axis(const std::string& name, const SettingValue& value, int order) {
     const bool linked = name == "sweep.points";
@@ -51,22 +59,34 @@ std::vector<Settings::SweepPoint> Settings::sweep() const {
     };
     std::vector<Axis> axes;
     std::size_t count = 1;
+    std::size_t point_bytes = 0;
     for (const auto& [name, entry] : state_->entries) {
         if (name == "sweep") refuse(name, "must be a table: [sweep]");
         if (!name.starts_with(kSweep) || fixed_by_flag(name.substr(kSweep.size()), entry.value)) continue;
         if (name.starts_with("sweep.points."))
             refuse(name, "must be under [[sweep.points]], in double brackets");
         axes.push_back(read_axis(name, entry.value, entry.order));
+        point_bytes += bytes_of(entry.value) / axes.back().values.size();
         count *= axes.back().values.size();
         if (count > kMaxPoints)
             refuse(name, fmt::format("takes the sweep past the limit of {} points", kMaxPoints));
     }
     std::sort(axes.begin(), axes.end(), [](const Axis& a, const Axis& b) { return a.order < b.order; });
 
-    std::vector<SweepPoint> points(count, {without_sweep(), {}});
+    const Settings shared = without_sweep();
+    for (const auto& [name, entry] : shared.state_->entries)
+        point_bytes += name.size() + bytes_of(entry.value);
+    if (count * point_bytes > kMaxMebibytesOfPoints << 20) {
+        refuse("sweep", fmt::format("has too many values in each of its {} points: together they pass the "
+                                    "limit of {} MiB",
+                                    count, kMaxMebibytesOfPoints));
+    }
+
+    std::vector<SweepPoint> points(count, {shared, {}});
     for (std::size_t index = 0; index < count; ++index) {
         SweepPoint& point = points[index];
         std::size_t stride = count;
+        std::set<std::string> swept;
         for (const Axis& axis : axes) {
             stride /= axis.values.size();
             State changes;
@@ -74,7 +94,7 @@ std::vector<Settings::SweepPoint> Settings::sweep() const {
                  changes.assign(axis.key, axis.values[index / stride % axis.values.size()])) {
                 const SettingValue& value = changes.entries[key].value;
                 if (fixed_by_flag(key, value)) continue;
-                if (std::find(point.keys.begin(), point.keys.end(), key) != point.keys.end()) {
+                if (!swept.insert(key).second) {
                     throw InputError(value.place, key + " is swept twice");
                 }
                 point.settings.state_->assign(key, value);

@@ -2,14 +2,16 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/trim.hpp>
 #include <sstream>
 
 #include "core/settings/value.hpp"
+#include "core/text.hpp"
 
 namespace anamo {
 namespace {
 using Kind = SettingValue::Kind;
+
+constexpr int kMaxDepth = 16;
 
 Place place_at(const Place& origin, const toml::source_position& position) {
     return {origin.file, static_cast<int>(position.line), static_cast<int>(position.column)};
@@ -50,11 +52,8 @@ SettingValue convert(const toml::node& node, const SettingValue& origin) {
 }
 
 std::string line_of(std::string_view text, int number) {
-    std::istringstream lines{std::string{text}};
-    std::string line;
-    while (number-- > 0 && std::getline(lines, line)) {
-    }
-    return line.substr(0, 200);
+    const std::vector<std::string_view> lines = lines_of(text);
+    return number >= 1 && number <= std::ssize(lines) ? std::string{lines[number - 1].substr(0, 200)} : "";
 }
 
 /// The usual reasons why a line that looks right is not TOML.
@@ -76,14 +75,33 @@ std::string cure_for(const std::string& line) {
     return "";
 }
 
-/// toml++ recurses once for each part of a dotted key, without a limit.
-void refuse_deep_keys(std::string_view text, const Place& origin) {
-    int dots = 0;
-    for (const char c : text) {
-        dots = c == '\n' || c == ',' ? 0 : dots + (c == '.' ? 1 : 0);
-        if (dots > 200)
-            throw InputError(origin, "a line has more than the limit of 200 dots in one key or value");
+/// The length of the comment or string that `text` starts with, or else 1.
+std::size_t token_length(std::string_view text) {
+    const char quote = text.front();
+    if (quote == '#') return std::min(text.find('\n'), text.size());
+    if (quote != '"' && quote != '\'') return 1;
+    const std::string mark(text.starts_with(std::string(3, quote)) ? 3 : 1, quote);
+    for (std::size_t at = mark.size(); at < text.size(); at += quote == '"' && text[at] == '\\' ? 2 : 1) {
+        if (!text.substr(at).starts_with(mark)) continue;
+        // A long string may end in quotes of its own.
+        return mark.size() == 1 ? at + 1 : std::min(text.find_first_not_of(quote, at), text.size());
     }
+    return text.size();
+}
+
+/// toml++ recurses once for each part of a dotted key, without a limit.
+std::optional<std::size_t> first_too_deep(std::string_view text) {
+    int dots = 0;
+    int brackets = 0;
+    for (std::size_t at = 0; at < text.size(); at += token_length(text.substr(at))) {
+        const char c = text[at];
+        if (c == '\n' || c == ',' || c == '=') dots = 0;
+        if (c == '.') ++dots;
+        if (c == '[' || c == '{') ++brackets;
+        if (c == ']' || c == '}') --brackets;
+        if (std::max(dots, brackets) > kMaxDepth) return at;
+    }
+    return std::nullopt;
 }
 }  // namespace
 
@@ -91,7 +109,11 @@ SettingValue parse_toml(std::string_view toml, const std::filesystem::path& file
     SettingValue origin;
     origin.place = {file.empty() ? "settings" : file.string()};
     origin.folder = file.parent_path();
-    refuse_deep_keys(toml, origin.place);
+    if (const auto at = first_too_deep(toml)) {
+        throw InputError(
+            {origin.place.file, 1 + static_cast<int>(std::ranges::count(toml.substr(0, *at), '\n'))},
+            fmt::format("keys or brackets go past the limit of {} deep", kMaxDepth));
+    }
     try {
         return convert(toml::parse(toml), origin);
     } catch (const toml::parse_error& error) {
@@ -108,8 +130,9 @@ SettingValue parse_flag_value(std::string_view text, const Place& place) {
     SettingValue value;
     value.place = place;
     value.from_flag = true;
-    refuse_deep_keys(text, place);
-    const std::string plain = boost::trim_copy(std::string{text}, std::locale::classic());
+    const std::string plain{trimmed(text)};
+    value.text = plain;
+    if (first_too_deep(plain)) return value;  // A path may have any number of dots.
     try {
         const toml::table table = toml::parse("value = " + plain);
         const toml::node& node = *table.get("value");
@@ -119,7 +142,6 @@ SettingValue parse_flag_value(std::string_view text, const Place& place) {
     } catch (const toml::parse_error&) {
         // Bare text, then.
     }
-    value.text = plain;
     // The shell has often taken the quotes out of ["a", "b"].
     if (plain.starts_with('[') && plain.ends_with(']') && plain.find('[', 1) == std::string::npos) {
         value.kind = Kind::list;

@@ -4,334 +4,16 @@
 
 #include <algorithm>
 #include <array>
+#include <mutex>
 
-#include "core/files.hpp"
 #include "core/hash.hpp"
-#include "core/spelling.hpp"
-#include "spice/netlist/expression.hpp"
+#include "core/installation.hpp"
 #include "spice/netlist/library.hpp"
 
 namespace anamo {
-namespace {
-
-namespace fs = std::filesystem;
-using Names = std::vector<std::string>;
-
-bool holds(const Names& names, const std::string& name) {
-    return std::find(names.begin(), names.end(), name) != names.end();
-}
-
-bool is_size(const std::string& name) { return name == "size" || name == "w" || name == "l"; }
-
-fs::path shipped_file(CellRole role, const std::string& circuit) {
-    return data_directory() / "netlists/cells" / (ports_of(role).name + "-" + circuit + ".sp");
-}
-
-/// The subcircuits that could be the cell: neither called by another, nor a bias circuit.
-Names outermost(const Library& netlist) {
-    Names names = names_of(netlist.top.subcircuits);
-    for (const auto& [name, block] : netlist.top.subcircuits) {
-        if (block->commented) return {name};
-        std::erase(names, name + "_bias");
-        for (const Statement& statement : block->statements) {
-            const Names words = split_fields(statement.text).words;
-            if (statement.text[0] == 'x' && !words.empty() && words.back() != name)
-                std::erase(names, words.back());
-        }
-    }
-    return names;
-}
-
-/// The unit that a default such as "2.5uA" is written in, or empty.
-std::string declared_unit(const std::string& name, const Definition& definition) {
-    static const std::map<std::string_view, std::string> units{
-        {"m", "m"}, {"v", "V"}, {"a", "A"}, {"f", "F"}};
-    const auto unit = units.find(leading_number(definition.expression).unit);
-    return is_size(name) ? "m" : unit != units.end() ? unit->second : "";
-}
-
-class SpecReader {
-public:
-    SpecReader(Settings& settings, const Names& tables, const CellDefaults& defaults, CellSpec& spec)
-        : settings_{settings}, tables_{tables}, defaults_{defaults}, spec_{spec} {}
-
-    void read() {
-        read_circuit();
-        if (spec_.circuit == "ideal") {
-            if (const auto key = find("gain_sigma")) spec_.gain_sigma = settings_.number(*key, 0, 0, 0.3);
-            return pass_over_sizes();
-        }
-        if (const auto key = find("gain_sigma")) {
-            settings_.refuse(*key, "is for circuit = \"ideal\"; a netlist's mismatch follows from its sizes");
-        }
-        choose_subcircuit();
-        read_bias();
-        read_ports();
-        read_parameters();
-    }
-
-private:
-    /// The first table that sets `name` and speaks of this circuit.
-    std::optional<std::string> find(const std::string& name) const {
-        for (const std::string& table : own_tables_) {
-            const std::string key = fmt::format("{}.{}", table, name);
-            if (settings_.has(key)) return key;
-        }
-        return std::nullopt;
-    }
-
-    /// The hint for a misspelt key offers only keys that were asked for, which listing a table does not do.
-    void make_known(const std::string& table, const Names& names) const {
-        for (const std::string& name : names) settings_.has(fmt::format("{}.{}", table, name));
-    }
-
-    void read_circuit() {
-        std::string key;
-        spec_.circuit = defaults_.circuit;
-        for (const std::string& table : tables_) {
-            const bool named = settings_.has(table + ".circuit");
-            const std::string circuit = named ? settings_.text(table + ".circuit", "") : spec_.circuit;
-            if (key.empty()) ++strict_tables_;
-            if (named && key.empty()) {
-                key = table + ".circuit";
-                spec_.circuit = circuit;
-            }
-            if (circuit != spec_.circuit) break;
-            own_tables_.push_back(table);
-        }
-        strict_tables_ = std::min(strict_tables_, own_tables_.size());
-        if (key.empty() && !tables_.empty()) {
-            key = tables_.back() + ".circuit";
-            settings_.text(key, spec_.circuit);  // Records the default among the study's settings.
-        }
-        if (spec_.circuit == "ideal") return;
-
-        Names shipped = shipped_circuits(spec_.role);
-        spec_.shipped = holds(shipped, spec_.circuit);
-        const fs::path file =
-            spec_.shipped ? shipped_file(spec_.role, spec_.circuit) : settings_.resolve(key, spec_.circuit);
-        std::error_code error;
-        if (!fs::is_regular_file(file, error)) {
-            shipped.emplace_back("ideal");
-            settings_.refuse(key, fmt::format("is \"{}\", which is none of {}, and there is no netlist {}{}",
-                                              spec_.circuit, join(shipped), file.string(),
-                                              did_you_mean(spec_.circuit, shipped)));
-        }
-        spec_.netlist = std::make_shared<Library>(Library::from_netlist(file));
-    }
-
-    /// One study can then run with ideal cells and with real ones.
-    void pass_over_sizes() {
-        Names known{"size", "w", "l"};
-        for (const std::string& circuit : shipped_circuits(spec_.role)) {
-            const Library netlist = Library::from_netlist(shipped_file(spec_.role, circuit));
-            for (const std::string& name : outermost(netlist)) {
-                const Names& parameters = netlist.top.subcircuits.at(name)->header_parameters;
-                known.insert(known.end(), parameters.begin(), parameters.end());
-            }
-        }
-        for (const std::string& table : tables_) {
-            make_known(table, known);
-            for (const std::string& name : settings_.names_in(table)) {
-                if (holds(known, name))
-                    parameter(fmt::format("{}.{}", table, name), is_size(name) ? "m" : "");
-            }
-        }
-    }
-
-    const Block& block() const { return *spec_.netlist->top.subcircuits.at(spec_.subckt); }
-
-    void choose_subcircuit() {
-        const Block& top = spec_.netlist->top;
-        if (const auto key = find("subckt")) {
-            spec_.subckt = lower_case(settings_.text(*key, ""));
-            if (top.subcircuits.contains(spec_.subckt)) return;
-            settings_.refuse(*key, fmt::format("is \"{}\", but {} defines only: {}", spec_.subckt,
-                                               top.place.file, join(names_of(top.subcircuits))));
-        }
-        const Names all = outermost(*spec_.netlist);
-        if (all.empty())
-            throw InputError(top.place,
-                             "there is no subcircuit here; put the cell between .subckt and .ends");
-        Names fitting = all;
-        std::erase_if(fitting, [&](const std::string& name) {
-            return all.size() > 1 && !name.ends_with(spec_.polarity == Polarity::n ? "_n" : "_p");
-        });
-        if (fitting.size() != 1) {
-            throw InputError(top.place, fmt::format("the cell could be any of {}; choose with {}.subckt",
-                                                    join(all), tables_.at(0)));
-        }
-        spec_.subckt = fitting[0];
-    }
-
-    /// The entries of a table such as ports, in lower case, each with its key.
-    std::map<std::string, std::string> entries(const std::string& name) const {
-        std::map<std::string, std::string> keys;
-        for (const std::string& table : own_tables_) {
-            const std::string inner = fmt::format("{}.{}", table, name);
-            for (const std::string& entry : settings_.names_in(inner)) {
-                keys.emplace(lower_case(entry), fmt::format("{}.{}", inner, entry));
-            }
-        }
-        return keys;
-    }
-
-    Names pins() const {
-        Names names = block().pins;
-        for (const std::string& node : spec_.netlist->globals) {
-            if (!holds(names, node)) names.push_back(node);
-        }
-        return names;
-    }
-
-    void check_pin(const std::string& key, const std::string& pin) const {
-        if (holds(pins(), pin)) return;
-        settings_.refuse(key, fmt::format("names pin {}, but the pins of {} ({}) are {}{}", pin, spec_.subckt,
-                                          block().place.text(), join(pins()), did_you_mean(pin, pins())));
-    }
-
-    void read_bias() {
-        const RolePorts& role = ports_of(spec_.role);
-        Names ties = role.optional;
-        std::copy_if(role.required.begin(), role.required.end(), std::back_inserter(ties),
-                     [](const std::string& port) { return port.starts_with("ck"); });
-        for (const auto& [pin, key] : entries("bias")) {
-            check_pin(key, pin);
-            const std::string forms =
-                "must be a voltage (\"1.2V\"), a current pushed in (\"2uA\") or one of " + join(ties);
-            Settings::Measure value{};
-            try {
-                value = settings_.measure(key);
-            } catch (const InputError&) {
-                spec_.bias[pin].port = lower_case(settings_.text(key, ""));
-                if (holds(ties, spec_.bias[pin].port)) continue;
-                settings_.refuse(key, forms);
-            }
-            if (value.unit != "V" && value.unit != "A") settings_.refuse(key, forms);
-            spec_.bias[pin] = {
-                value.unit == "V" ? PinBias::Kind::voltage : PinBias::Kind::current, value.si, {}};
-        }
-    }
-
-    void read_ports() {
-        const RolePorts& role = ports_of(spec_.role);
-        Names all = role.required;
-        all.insert(all.end(), role.optional.begin(), role.optional.end());
-        Names taken = names_of(spec_.bias);
-        for (const auto& [port, key] : entries("ports")) {
-            if (!holds(all, port)) {
-                settings_.refuse(key,
-                                 fmt::format("is no port of a {}, which has {}; other pins go under bias{}",
-                                             role.name, join(all), did_you_mean(port, all)));
-            }
-            const std::string pin = lower_case(settings_.text(key, ""));
-            check_pin(key, pin);
-            if (holds(taken, pin))
-                settings_.refuse(key, "names pin " + pin + ", which already has a port or a bias");
-            taken.push_back(spec_.ports[port] = pin);
-        }
-        for (const std::string& port : all) {
-            if (spec_.ports.contains(port)) continue;
-            if (!holds(taken, port) && (holds(pins(), port) || port == "vdd" || port == "vss")) {
-                spec_.ports[port] = port;
-            } else if (holds(role.required, port) && !is_tied_to(port)) {
-                throw InputError(
-                    block().place,
-                    fmt::format("a {} needs the port {}, but the pins of {} are {}; set {}.ports.{} to one",
-                                role.name, port, spec_.subckt, join(pins()), own_tables_.back(), port));
-            }
-        }
-    }
-
-    bool is_tied_to(const std::string& port) const {
-        return std::any_of(spec_.bias.begin(), spec_.bias.end(),
-                           [&](const auto& pin) { return pin.second.port == port; });
-    }
-
-    CellParameter parameter(const std::string& key, const std::string& unit) {
-        if (unit == "m")
-            return {settings_.quantity(key, Length{1e-6}, Length{10e-9}, Length{1e-3}).si,
-                    settings_.place(key), true};
-        if (!unit.empty()) return {settings_.si_number(key, unit, 0, -1e3, 1e3), settings_.place(key)};
-        const Settings::Measure value = settings_.measure(key);
-        return {value.si, settings_.place(key), value.unit == "m"};
-    }
-
-    void declare() {
-        spec_.declared = block().header_parameters;
-        for (const Block* owner : {&block(), &spec_.netlist->top}) {
-            for (const auto& [name, definition] : owner->parameters) {
-                const bool own = !spec_.shipped && definition.place.file == block().place.file;
-                if (own && !spec_.declares(name)) spec_.declared.push_back(name);
-            }
-        }
-    }
-
-    void assign(const std::string& name, const CellParameter& value) {
-        if (name == "size") {
-            for (const char* side : {"w", "l"}) {
-                spec_.parameters.erase(side);
-                if (!spec_.declares("size")) spec_.parameters[side] = value;
-            }
-        }
-        if (spec_.declares(name)) spec_.parameters[name] = value;
-    }
-
-    void read_parameters() {
-        declare();
-        for (const auto& [name, value] : defaults_.parameters) {
-            if (spec_.shipped && spec_.declares(name)) spec_.parameters[name] = {value, {}};
-        }
-        Names settable = spec_.declared;
-        if (spec_.declares("w") && spec_.declares("l") && !spec_.declares("size"))
-            settable.emplace_back("size");
-        if (spec_.role == CellRole::mirror) std::erase(settable, "gain");
-
-        for (std::size_t i = tables_.size(); i-- > 0;) {
-            make_known(tables_[i], settable);
-            Names names = settings_.names_in(tables_[i]);
-            std::stable_partition(names.begin(), names.end(),
-                                  [](const std::string& name) { return name == "size"; });
-            for (const std::string& written : names) {
-                const std::string name = lower_case(written);
-                const std::string key = fmt::format("{}.{}", tables_[i], written);
-                if (holds(settable, name)) {
-                    const Block& owner = block().parameters.contains(name) ? block() : spec_.netlist->top;
-                    assign(
-                        name,
-                        parameter(key, is_size(name) ? "m" : declared_unit(name, owner.parameters.at(name))));
-                } else if (i < strict_tables_) {
-                    refuse_unknown(key, written, settable);
-                }
-            }
-        }
-    }
-
-    void refuse_unknown(const std::string& key, const std::string& name, Names known) const {
-        const std::string parameters = known.empty() ? "none" : join(known);
-        known.insert(known.end(), {"circuit", "subckt", "gain_sigma"});
-        known.insert(known.end(), defaults_.other_keys.begin(), defaults_.other_keys.end());
-        if (holds(known, name) || !settings_.names_in(key).empty()) return;
-        if (name == "gain" && spec_.declares(name))
-            settings_.refuse(key, "is set by the array for each output; remove it");
-        if (name == "ports" || name == "bias")
-            settings_.refuse(key, "must be a table, such as { in = \"iin\" }");
-        settings_.refuse(key, fmt::format("is no parameter of {} ({}), which has {}{}", spec_.subckt,
-                                          block().place.text(), parameters, did_you_mean(name, known)));
-    }
-
-    Settings& settings_;
-    const Names& tables_;
-    const CellDefaults& defaults_;
-    CellSpec& spec_;
-    Names own_tables_;               ///< Those before the first that names another circuit.
-    std::size_t strict_tables_ = 0;  ///< How many there are up to the one that names the circuit.
-};
-
-}  // namespace
 
 const RolePorts& ports_of(CellRole role) {
-    static const Names rails_and_clocks{"vdd", "vss", "ck", "ckb"};
+    static const std::vector<std::string> rails_and_clocks{"vdd", "vss", "ck", "ckb"};
     static const std::array<RolePorts, 6> roles{{
         {"mirror", {"in", "out"}, rails_and_clocks},
         {"absolute", {"in", "out"}, rails_and_clocks},
@@ -343,7 +25,9 @@ const RolePorts& ports_of(CellRole role) {
     return roles.at(static_cast<std::size_t>(role));
 }
 
-bool CellSpec::declares(const std::string& parameter) const { return holds(declared, parameter); }
+bool CellSpec::declares(const std::string& parameter) const {
+    return std::ranges::count(declared, parameter) > 0;
+}
 
 std::string CellSpec::design_hash() const {
     std::string text = fmt::format("{} {} {} {}\n", ports_of(role).name, static_cast<int>(polarity),
@@ -360,24 +44,25 @@ std::string CellSpec::design_hash() const {
 
 bool same_design(const CellSpec& a, const CellSpec& b) { return a.design_hash() == b.design_hash(); }
 
-CellSpec read_cell_spec(Settings& settings, const Names& tables, CellRole role, Polarity polarity,
-                        const CellDefaults& defaults) {
-    CellSpec spec;
-    spec.role = role;
-    spec.polarity = polarity;
-    SpecReader{settings, tables, defaults, spec}.read();
-    return spec;
+std::shared_ptr<const Library> shipped_netlist(CellRole role, const std::string& circuit) {
+    static std::mutex guard;
+    static std::map<std::string, std::shared_ptr<const Library>> read;
+    const std::string name = fmt::format("{}-{}.sp", ports_of(role).name, circuit);
+    const std::scoped_lock lock{guard};
+    std::shared_ptr<const Library>& netlist = read[name];
+    if (!netlist)
+        netlist =
+            std::make_shared<Library>(Library::from_netlist(data_directory() / "netlists/cells" / name));
+    return netlist;
 }
 
-Names shipped_circuits(CellRole role) {
+std::vector<std::string> shipped_circuits(CellRole role) {
+    static const std::vector<std::string> stems = shipped_names("netlists/cells", ".sp");
     const std::string prefix = ports_of(role).name + "-";
-    Names names;
-    for (const fs::directory_entry& entry : fs::directory_iterator{data_directory() / "netlists/cells"}) {
-        const std::string stem = entry.path().stem().string();
-        if (entry.path().extension() == ".sp" && stem.starts_with(prefix))
-            names.push_back(stem.substr(prefix.size()));
+    std::vector<std::string> names;
+    for (const std::string& stem : stems) {
+        if (stem.starts_with(prefix)) names.push_back(stem.substr(prefix.size()));
     }
-    std::sort(names.begin(), names.end());
     return names;
 }
 

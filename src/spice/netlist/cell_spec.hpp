@@ -31,7 +31,8 @@ struct PinBias {
 /// A netlist's parameter as the study sets it.
 struct CellParameter {
     double si = 0;
-    Place place;  ///< Empty where the program set it.
+    std::string key = {};  ///< Empty where the program set it, as is `place`.
+    Place place = {};
     bool is_length = false;
 };
 using CellParameters = std::map<std::string, CellParameter>;
@@ -63,9 +64,7 @@ bool same_design(const CellSpec& a, const CellSpec& b);
 struct CellDefaults {
     std::string circuit;
     /// For shipped circuits that declare them, where the study does not set them.
-    std::map<std::string, double> parameters = {};
-    /// Keys of the same tables that the caller reads itself.
-    std::vector<std::string> other_keys = {};
+    CellParameters parameters = {};
 };
 
 /// Reads a cell's keys; the first of `tables` that has a key wins. Where a table names the circuit, later
@@ -73,6 +72,9 @@ struct CellDefaults {
 /// ignore `polarity`.
 CellSpec read_cell_spec(Settings& settings, const std::vector<std::string>& tables, CellRole role,
                         Polarity polarity, const CellDefaults& defaults);
+
+/// The netlist of one of shipped_circuits(), which is read once.
+std::shared_ptr<const Library> shipped_netlist(CellRole role, const std::string& circuit);
 
 /// The names that `circuit` takes for a role, without "ideal".
 std::vector<std::string> shipped_circuits(CellRole role);

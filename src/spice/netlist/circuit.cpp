@@ -13,7 +13,7 @@ namespace {
 using NodeMap = std::map<std::string, std::string>;
 
 /// ngspice's defaults err by a tenth of a pixel code, and give up on a block of rectifiers too soon.
-constexpr const char* tolerances = "reltol=1e-6 abstol=1e-13 vntol=1e-8 chgtol=1e-18 method=gear itl1=300";
+constexpr const char* kTolerances = "reltol=1e-6 abstol=1e-13 vntol=1e-8 chgtol=1e-18 method=gear itl1=300";
 
 /// A clock whose name ends in b is the inverse of another.
 std::string default_node(const std::string& port) {
@@ -176,7 +176,7 @@ std::string Circuit::netlist(std::span<const Deviation> deviations,
     }
     std::string text =
         fmt::format("* anamo circuit at corner {}\n.options {}\n.temp {:.10g}\n",
-                    spice_name(condition_.corner), tolerances, condition_.temperature.si - 273.15);
+                    spice_name(condition_.corner), kTolerances, condition_.temperature.si - 273.15);
     for (const auto& [name, card] : models_) text += fmt::format(".model {} {}\n", name, card);
     for (std::size_t i = 0; i < transistors_.size(); ++i) {
         const Transistor& t = transistors_[i].transistor;

@@ -5,23 +5,29 @@
 #include <set>
 
 #include "core/hash.hpp"
+#include "spice/netlist/expression.hpp"
 
 namespace anamo {
 namespace {
 
 using Kind = Element::Word::Kind;
 
+bool starts_waveform(const std::string& word) {
+    static const std::set<std::string> keywords{"dc", "ac", "pulse", "pwl", "sin", "exp", "sffm"};
+    return keywords.contains(word.substr(0, word.find('(')));
+}
+
 class ElementReader {
 public:
     ElementReader(const Statement& statement, Scope& scope, Length scale, Models& models)
-        : fields_{split_fields(statement.text)}, scope_{scope}, scale_{scale}, models_{models} {
+        : text_{statement.text}, fields_{split_fields(text_)}, scope_{scope}, scale_{scale}, models_{models} {
         element_.place = statement.place;
         element_.name = fields_.words.empty() ? statement.text : fields_.words[0];
     }
 
     Element read() {
         const char letter = element_.name[0];
-        if (letter == '.') return starting_voltages();
+        if (element_.name == ".ic" || element_.name == ".nodeset") return starting_voltages();
         if (std::string_view{"rcldviefghb"}.find(letter) == std::string_view::npos) {
             refuse("is of no kind that a cell can hold; use M, X, R, C, L, D, V, I, E, F, G, H or B");
         }
@@ -32,7 +38,8 @@ public:
         }
         names(Kind::node, 2);
         if (letter == 'v' || letter == 'i') {
-            for (; next_ < fields_.words.size(); ++next_) source_word(fields_.words[next_]);
+            for (; next_ < fields_.words.size() && !is_second_level(); ++next_)
+                source_word(fields_.words[next_]);
         } else if (letter == 'f' || letter == 'h') {
             names(Kind::element, 1);
             value();
@@ -48,7 +55,7 @@ public:
                 model();
             }
         }
-        if (next_ < fields_.words.size()) refuse("has \"" + fields_.words[next_] + "\" left over; remove it");
+        if (next_ < fields_.words.size()) refuse_left_over(fields_.words[next_ - 1], fields_.words[next_]);
         if (next_ == 3 && fields_.assignments.empty() && letter != 'v' && letter != 'i')
             refuse("needs a value");
         for (const Assignment& assignment : fields_.assignments)
@@ -59,6 +66,20 @@ public:
 private:
     [[noreturn]] void refuse(const std::string& complaint) const {
         throw InputError(element_.place, fmt::format("{:.40} {}", element_.name, complaint));
+    }
+
+    [[noreturn]] void refuse_left_over(const std::string& before, const std::string& word) const {
+        const bool after_comma = text_.find(before + "," + word) != std::string_view::npos;
+        const std::string advice =
+            is_digit(before.back()) ? advice_after_number(after_comma ? "," + word : word) : "";
+        refuse(fmt::format("has \"{}\" left over{}", word, advice.empty() ? "; remove it" : advice));
+    }
+
+    /// A source has one DC level. Of "2,5u", ngspice would take the 2.
+    bool is_second_level() const {
+        const std::size_t level = fields_.words[3] == "dc" ? 4 : 3;
+        return next_ == level + 1 && !starts_waveform(fields_.words[level]) &&
+               !starts_waveform(fields_.words[next_]);
     }
 
     void say(std::string text) { element_.words.push_back({Kind::text, std::move(text)}); }
@@ -97,13 +118,11 @@ private:
     }
 
     void source_word(const std::string& word) {
-        static const std::set<std::string> keywords{"dc", "ac", "pulse", "pwl", "sin", "exp", "sffm"};
         const std::size_t open = word.find('(');
         const std::string head = word.substr(0, open);
-        if (keywords.contains(head)) say(" " + head);
-        if (keywords.contains(word)) return;
-        if (!word.ends_with(')') || !(head.empty() || keywords.contains(head)))
-            return say(" " + number(word));
+        if (starts_waveform(word)) say(" " + head);
+        if (starts_waveform(word) && head == word) return;
+        if (!word.ends_with(')') || !(head.empty() || starts_waveform(word))) return say(" " + number(word));
         say(" (");
         for (const std::string& item : split_words(word.substr(open + 1, word.size() - open - 2))) {
             say(" " + number(item));
@@ -142,6 +161,7 @@ private:
         return std::move(element_);
     }
 
+    std::string_view text_;
     Fields fields_;
     std::size_t next_ = 1;
     Scope& scope_;

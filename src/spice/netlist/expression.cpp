@@ -9,13 +9,14 @@
 #include <map>
 #include <vector>
 
+#include "core/text.hpp"
+
 namespace anamo {
 namespace {
 
-constexpr int max_nesting = 60;
+constexpr int kMaxNesting = 200;
 
 bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 double built_in(const std::string& name, std::span<const double> x) {
     using Unary = double (*)(double);
@@ -47,12 +48,12 @@ struct Operator {
     double (*apply)(double, double);
 };
 
-constexpr int power_rank = 7;
+constexpr int kPowerRank = 7;
 constexpr double truth(bool value) { return value ? 1 : 0; }
 double power(double a, double b) { return std::pow(std::abs(a), b); }  // ngspice drops the sign too.
 
 /// Longer spellings come first.
-constexpr std::array<Operator, 16> operators{{
+constexpr std::array<Operator, 16> kOperators{{
     {"||", 1, [](double a, double b) { return truth(a != 0 || b != 0); }},
     {"&&", 2, [](double a, double b) { return truth(a != 0 && b != 0); }},
     {"==", 3, [](double a, double b) { return truth(a == b); }},
@@ -64,12 +65,21 @@ constexpr std::array<Operator, 16> operators{{
     {">", 4, [](double a, double b) { return truth(a > b); }},
     {"+", 5, [](double a, double b) { return a + b; }},
     {"-", 5, [](double a, double b) { return a - b; }},
-    {"**", power_rank, power},
-    {"^", power_rank, power},
+    {"**", kPowerRank, power},
+    {"^", kPowerRank, power},
     {"*", 6, [](double a, double b) { return a * b; }},
     {"/", 6, [](double a, double b) { return a / b; }},
     {"%", 6, [](double a, double b) { return std::fmod(a, b); }},
 }};
+
+thread_local int nesting = 0;
+
+struct Level {
+    Level() { ++nesting; }
+    ~Level() { --nesting; }
+    Level(const Level&) = delete;
+    Level& operator=(const Level&) = delete;
+};
 
 class Parser {
 public:
@@ -83,9 +93,14 @@ public:
 
 private:
     [[noreturn]] void fail(std::string_view expected) const {
-        throw ExpressionError(
-            fmt::format("cannot read \"{:.80}\": expected {} {}", whole_, expected,
-                        rest_.empty() ? "at its end" : fmt::format("at \"{:.20}\"", rest_)));
+        throw ExpressionError(fmt::format("cannot read \"{:.80}\": expected {} {}{}", whole_, expected,
+                                          rest_.empty() ? "at its end" : fmt::format("at \"{:.20}\"", rest_),
+                                          advice()));
+    }
+
+    std::string advice() const {
+        const std::string_view before = trimmed(whole_.substr(0, whole_.size() - rest_.size()));
+        return before.empty() || !is_digit(before.back()) ? "" : advice_after_number(rest_);
     }
 
     bool take(std::string_view text) {
@@ -99,13 +114,13 @@ private:
         if (!take(text)) fail(text);
     }
 
-    /// The next level of recursion, which is bounded.
+    /// The next level of recursion. Expressions evaluate each other through their names, on one stack, so
+    /// the bound is for the thread.
     template <class Read>
     double deeper(Read read) {
-        if (++depth_ > max_nesting) fail("less nesting");
-        const double value = read();
-        --depth_;
-        return value;
+        if (nesting == kMaxNesting) fail("less nesting");
+        const Level level;
+        return read();
     }
 
     double choice() {
@@ -122,18 +137,18 @@ private:
     double binary(int least_rank) {
         double value = operand();
         for (take("");; take("")) {
-            const auto* next = std::find_if(operators.begin(), operators.end(), [&](const Operator& known) {
+            const auto* next = std::find_if(kOperators.begin(), kOperators.end(), [&](const Operator& known) {
                 return rest_.starts_with(known.text);
             });
-            if (next == operators.end() || next->rank < least_rank) return value;
+            if (next == kOperators.end() || next->rank < least_rank) return value;
             take(next->text);
             value = next->apply(value, binary(next->rank + 1));
         }
     }
 
     double operand() {
-        if (take("-")) return -deeper([&] { return binary(power_rank); });
-        if (take("+")) return deeper([&] { return binary(power_rank); });
+        if (take("-")) return -deeper([&] { return binary(kPowerRank); });
+        if (take("+")) return deeper([&] { return binary(kPowerRank); });
         if (take("!")) return truth(deeper([&] { return operand(); }) == 0);
         for (const std::string_view pair : {"()", "{}", "''", "\"\""}) {
             if (!take(pair.substr(0, 1))) continue;
@@ -168,7 +183,6 @@ private:
     std::string_view whole_;
     std::string_view rest_;
     const ExpressionNames& names_;
-    int depth_ = 0;
 };
 
 }  // namespace
@@ -180,26 +194,38 @@ SpiceNumber leading_number(std::string_view text) {
     if (parsed.ec != std::errc{}) return {};
     auto end = static_cast<std::size_t>(parsed.ptr - text.data());
 
-    static constexpr std::array<std::pair<std::string_view, double>, 13> suffixes{{{"meg", 1e6},
-                                                                                   {"mil", 25.4e-6},
-                                                                                   {"t", 1e12},
-                                                                                   {"g", 1e9},
-                                                                                   {"k", 1e3},
-                                                                                   {"m", 1e-3},
-                                                                                   {"u", 1e-6},
-                                                                                   {"\u00b5", 1e-6},
-                                                                                   {"\u03bc", 1e-6},
-                                                                                   {"n", 1e-9},
-                                                                                   {"p", 1e-12},
-                                                                                   {"f", 1e-15},
-                                                                                   {"", 1}}};
-    const auto* suffix = std::find_if(suffixes.begin(), suffixes.end(), [&](const auto& known) {
+    static constexpr std::array<std::pair<std::string_view, double>, 13> kSuffixes{{{"meg", 1e6},
+                                                                                    {"mil", 25.4e-6},
+                                                                                    {"t", 1e12},
+                                                                                    {"g", 1e9},
+                                                                                    {"k", 1e3},
+                                                                                    {"m", 1e-3},
+                                                                                    {"u", 1e-6},
+                                                                                    {"\u00b5", 1e-6},
+                                                                                    {"\u03bc", 1e-6},
+                                                                                    {"n", 1e-9},
+                                                                                    {"p", 1e-12},
+                                                                                    {"f", 1e-15},
+                                                                                    {"", 1}}};
+    const auto* suffix = std::find_if(kSuffixes.begin(), kSuffixes.end(), [&](const auto& known) {
         return text.substr(end).starts_with(known.first);
     });
     end += suffix->first.size();
     const std::size_t unit = end;
     while (end < text.size() && is_letter(text[end])) ++end;
+    for (const std::string_view ohm : {"\u03a9", "\u2126"}) {
+        if (text.substr(end).starts_with(ohm)) end += ohm.size();
+    }
     return {value * suffix->second, end, text.substr(unit, end - unit)};
+}
+
+std::string advice_after_number(std::string_view rest) {
+    if (rest.size() > 1 && rest[0] == ',' && is_digit(rest[1])) return "; write decimals with a point";
+    const std::string joined = fmt::format("1{}", rest.substr(0, rest.find_first_of(" \t)}'")));
+    const SpiceNumber number = leading_number(joined);
+    if (joined.size() == 1 || is_digit(joined[1]) || number.length < joined.size() || number.unit.size() > 3)
+        return "";
+    return "; SPICE allows no space between a number and its unit";
 }
 
 std::size_t leading_name(std::string_view text) {

@@ -23,6 +23,9 @@ struct SpiceNumber {
 /// Reads an unsigned number in lower case: "1m" is 1e-3, "1meg" 1e6, "1f" 1e-15, "1mil" 25.4e-6.
 SpiceNumber leading_number(std::string_view text);
 
+/// For the end of a message: why `rest` cannot follow a number, if it is decimals after a comma, or a unit.
+std::string advice_after_number(std::string_view rest);
+
 /// The length of the name that `text` starts with, or 0.
 std::size_t leading_name(std::string_view text);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "core/spelling.hpp"
 #include "spice/netlist/flattener.hpp"
 
 namespace anamo {
@@ -38,7 +39,7 @@ Element bias_source(const std::string& node, const PinBias& bias, const Place& p
     const bool voltage = bias.kind == PinBias::Kind::voltage;
     // A current comes from a rail, so that the supply's current counts it.
     const std::string from = voltage ? node : bias.si >= 0 ? "vdd" : "vss";
-    return {(voltage ? "vbias_" : "ibias_") + node,
+    return {(voltage ? "vbias_" : "ibias_") + undotted(node),
             {{Kind::text, " "},
              {Kind::node, from},
              {Kind::text, " "},
@@ -69,7 +70,7 @@ void add_companion(FlatCell& cell, const Process& process, const std::map<std::s
     auto bias = std::make_shared<FlatCell>();
     bias->spec = cell.spec;
     bias->corner = cell.corner;
-    for (const auto& [name, value] : cell.parameters) bias->spec.parameters[name] = {value, {}};
+    for (const auto& [name, value] : cell.parameters) bias->spec.parameters[name] = {value};
     expand_subcircuit(*bias, block, process, bias_nodes);
     cell.bias = std::move(bias);
 }
@@ -145,9 +146,41 @@ FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& 
     return cell;
 }
 
+/// The study's values without which a faulty cell would be sound, one for each key. None where the netlist
+/// is at fault.
+std::vector<CellParameter> settings_at_fault(CellSpec spec, const Process& process,
+                                             const std::string& corner) {
+    const auto is_sound = [&](const CellSpec& trial) {
+        try {
+            flatten_spec(trial, process, corner);
+            return true;
+        } catch (const InputError&) {
+            return false;
+        }
+    };
+    std::map<std::string, CellParameters> by_key;
+    for (const auto& [name, parameter] : spec.parameters) {
+        if (!parameter.key.empty()) by_key[parameter.key].emplace(name, parameter);
+    }
+    std::erase_if(spec.parameters, [](const auto& entry) { return !entry.second.key.empty(); });
+    if (by_key.empty() || !is_sound(spec)) return {};
+
+    std::vector<CellParameter> causes;
+    for (const auto& entry : by_key) {
+        CellSpec trial = spec;
+        trial.parameters.insert(entry.second.begin(), entry.second.end());
+        if (is_sound(trial)) {
+            spec = std::move(trial);
+        } else {
+            causes.push_back(entry.second.begin()->second);
+        }
+    }
+    return causes;
+}
+
 }  // namespace
 
-char element_letter(const std::string& name) { return name[0] == 'x' ? name[name.rfind('.') + 1] : name[0]; }
+char element_letter(const std::string& name) { return name[0] == '.' ? '.' : name[name.rfind('.') + 1]; }
 
 std::string Transistor::written_name() const {
     const std::string last = name.substr(name.rfind('.') + 1);
@@ -174,18 +207,20 @@ FlatCell flatten(const CellSpec& spec, const Process& process, const std::map<st
                              fmt::format("a {} needs the parameter {}; declare it on the .subckt line of {}",
                                          ports_of(spec.role).name, name, spec.subckt));
         }
-        changed.parameters[name] = {value, {}};
+        changed.parameters[name] = {value};
     }
     try {
-        return flatten_spec(std::move(changed), process, corner);
+        return flatten_spec(changed, process, corner);
     } catch (const InputError& error) {
-        // The cause is often a value from the study, and in a shipped netlist always.
-        std::string message = error.what();
-        for (const auto& [name, parameter] : spec.parameters) {
-            if (parameter.place.file.empty()) continue;
-            message += fmt::format("\n  {}: {} is set here", parameter.place.text(), name);
-        }
-        throw InputError(message);
+        const std::vector<CellParameter> causes = settings_at_fault(changed, process, corner);
+        if (causes.empty()) throw;
+        std::vector<std::string> keys;
+        keys.reserve(causes.size());
+        for (const CellParameter& cause : causes) keys.push_back(cause.key);
+        throw InputError(causes.front().place,
+                         fmt::format("{} {} not suit the {} circuit \"{}\" on process {}\n  {}",
+                                     join(keys, " and "), keys.size() == 1 ? "does" : "do",
+                                     ports_of(spec.role).name, spec.circuit, process.name, error.what()));
     }
 }
 

@@ -9,18 +9,19 @@
 #include "spice/netlist/elements.hpp"
 #include "spice/netlist/expression.hpp"
 #include "spice/netlist/statements.hpp"
+#include "spice/netlist/transistors.hpp"
 
 namespace anamo {
 namespace {
 
-constexpr int max_depth = 64;
-constexpr std::size_t max_transistors = 5000;
-constexpr int max_statements = 100'000;
+constexpr int kMaxCallDepth = 64;
+constexpr std::size_t kMaxTransistors = 5000;
+constexpr int kMaxStatements = 100'000;
 
 using NodeMap = std::map<std::string, std::string>;
 
 /// One instance of a subcircuit.
-struct Frame {
+struct Instance {
     Scope* scope = nullptr;
     std::string prefix;  ///< "xa.xb."
     NodeMap pins;
@@ -64,9 +65,9 @@ public:
         for (const std::string& name : cell_.spec.declared) {
             if (scope.knows(name)) cell_.parameters[name] = scope.number(name, block.place);
         }
-        Frame frame{&scope, "", {}};
-        for (const std::string& pin : block.pins) frame.pins[pin] = outer_node(pin);
-        expand(frame);
+        Instance instance{&scope, "", {}};
+        for (const std::string& pin : block.pins) instance.pins[pin] = outer_node(pin);
+        expand(instance);
         return loose_;
     }
 
@@ -92,25 +93,27 @@ private:
         return name == "0" || name == "gnd" ? "vss" : loose_[name] = inner_node(name);
     }
 
-    std::string node(const Frame& frame, const std::string& name) {
-        if (frame.pins.contains(name)) return frame.pins.at(name);
+    std::string node(const Instance& instance, const std::string& name) {
+        if (instance.pins.contains(name)) return instance.pins.at(name);
         if (name == "0" || name == "gnd" || netlist_.globals.contains(name)) return outer_node(name);
         // At the top of a schematic, a label is as good as a pin.
-        if (frame.depth == 0 && given_.contains(name)) return given_.at(name);
-        return inner_node(frame.prefix + name);
+        if (instance.depth == 0 && given_.contains(name)) return given_.at(name);
+        return inner_node(instance.prefix + name);
     }
 
-    void expand(const Frame& frame) {
-        const Block& block = frame.scope->block();
+    void expand(const Instance& instance) {
+        const Block& block = instance.scope->block();
+        for (const Statement& statement : block.statements)
+            instance.scope->spend(instance.prefix.size() + statement.text.size(), statement.place);
         const std::map<std::string, Region> regions = annotated_regions(block);
         std::map<std::string, Place> seen;
-        for (const Statement* statement : active_statements(*frame.scope)) {
-            if (++statements_ > max_statements || cell_.transistors.size() > max_transistors) {
+        for (const Statement* statement : active_statements(*instance.scope)) {
+            if (++statements_ > kMaxStatements || cell_.transistors.size() > kMaxTransistors) {
                 throw InputError(
                     statement->place,
                     fmt::format("a cell may have {} transistors and {} elements in all; give one "
                                 "cell, not the array",
-                                max_transistors, max_statements));
+                                kMaxTransistors, kMaxStatements));
             }
             const std::string name = statement->text.substr(0, statement->text.find_first_of(" \t"));
             if (name[0] != '.' && !seen.emplace(name, statement->place).second) {
@@ -118,26 +121,26 @@ private:
                                                                seen.at(name).line));
             }
             if (name[0] == 'm' || name[0] == 'x') {
-                Call call = read_call(frame, *statement);
-                call.region = regions.contains(name) ? regions.at(name) : frame.region;
-                multiply(frame, call);
+                Call call = read_call(instance, *statement);
+                call.region = regions.contains(name) ? regions.at(name) : instance.region;
+                multiply(instance, call);
             } else {
-                add_element(frame, *statement);
+                add_element(instance, *statement);
             }
         }
     }
 
-    void add_element(const Frame& frame, const Statement& statement) {
-        Element element = read_element(statement, *frame.scope, scale_of(frame, false), cell_.models);
-        if (element.name[0] != '.') element.name = frame.prefix + element.name;
+    void add_element(const Instance& instance, const Statement& statement) {
+        Element element = read_element(statement, *instance.scope, scale_of(instance, false), cell_.models);
+        if (element.name[0] != '.') element.name = instance.prefix + undotted(element.name);
         for (Element::Word& word : element.words) {
-            if (word.kind == Element::Word::Kind::node) word.text = node(frame, word.text);
-            if (word.kind == Element::Word::Kind::element) word.text = frame.prefix + word.text;
+            if (word.kind == Element::Word::Kind::node) word.text = node(instance, word.text);
+            if (word.kind == Element::Word::Kind::element) word.text = instance.prefix + undotted(word.text);
         }
         cell_.elements.push_back(std::move(element));
     }
 
-    Call read_call(const Frame& frame, const Statement& statement) {
+    Call read_call(const Instance& instance, const Statement& statement) {
         const Fields fields = split_fields(statement.text);
         if (fields.words.size() < 2) {
             throw InputError(statement.place, "write a name, the nodes, and then the model or subcircuit");
@@ -146,30 +149,30 @@ private:
                   {},
                   fields.words.back(),
                   {},
-                  frame.scope->of_process() ? frame.caller : statement.place};
+                  instance.scope->of_process() ? instance.caller : statement.place};
         for (std::size_t i = 1; i + 1 < fields.words.size(); ++i)
-            call.nodes.push_back(node(frame, fields.words[i]));
+            call.nodes.push_back(node(instance, fields.words[i]));
 
         const bool is_device = device_named(call.target) != nullptr;
         const bool is_known = call.name[0] == 'x'
-                                  ? frame.scope->find(&Block::subcircuits, call.target) != nullptr
-                                  : frame.device != nullptr && frame.scope->of_process();
-        if (!is_device && !is_known) refuse_target(frame, call);
+                                  ? instance.scope->find(&Block::subcircuits, call.target) != nullptr
+                                  : instance.device != nullptr && instance.scope->of_process();
+        if (!is_device && !is_known) refuse_target(instance, call);
 
         // xschem's junction areas refer to the W and nf of their own line.
         Block own;
         for (const Assignment& given : fields.assignments) {
             const bool geometry = given.name == "w" || given.name == "l" || given.name == "nf";
-            if (geometry || !frame.scope->knows(given.name))
+            if (geometry || !instance.scope->knows(given.name))
                 own.parameters[given.name] = {given.expression, statement.place};
         }
-        Scope line{own, frame.scope, frame.scope->of_process()};
+        Scope line{own, instance.scope, instance.scope->of_process()};
         for (const Assignment& given : fields.assignments) {
-            const bool junction = is_device && !frame.scope->of_process() &&
+            const bool junction = is_device && !instance.scope->of_process() &&
                                   std::string_view{" ad as pd ps nrd nrs "}.find(" " + given.name + " ") !=
                                       std::string_view::npos;
             call.values[given.name] =
-                (junction ? line : *frame.scope).number(given.expression, statement.place);
+                (junction ? line : *instance.scope).number(given.expression, statement.place);
         }
         return call;
     }
@@ -182,44 +185,46 @@ private:
         return nullptr;
     }
 
-    Length scale_of(const Frame& frame, bool portable) const {
-        if (frame.scope->of_process()) return process_.scale;
+    Length scale_of(const Instance& instance, bool portable) const {
+        if (instance.scope->of_process()) return process_.scale;
         return own_scale_.value_or(portable ? Length{1} : process_.scale);
     }
 
     /// m=4 is four instances, unless a subcircuit that is not a transistor takes m as a parameter.
-    void multiply(const Frame& frame, Call& call) {
+    void multiply(const Instance& instance, Call& call) {
         const Device* device = device_named(call.target);
-        Scope* owner = frame.scope->find(&Block::subcircuits, call.target);
+        Scope* owner = instance.scope->find(&Block::subcircuits, call.target);
         const Block* block = owner != nullptr ? owner->block().subcircuits.at(call.target).get() : nullptr;
         double count = 1;
         if (call.values.contains("m") &&
             (device != nullptr || block == nullptr || !block->parameters.contains("m"))) {
             count = call.values.extract("m").mapped();
         }
-        if (count < 0 || count > max_transistors || std::abs(count - std::round(count)) > 1e-9) {
+        if (count < 0 || count > kMaxTransistors || std::abs(count - std::round(count)) > 1e-9) {
             throw InputError(
                 call.place,
                 fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}", call.name,
-                            count, max_transistors));
+                            count, kMaxTransistors));
         }
         for (long i = 1; i <= std::lround(count); ++i) {
             ++statements_;
             Call copy = call;
+            instance.scope->spend(call.name.size() + call.nodes.size() + call.values.size(), call.place);
             if (i > 1) copy.name += fmt::format("#{}", i);
-            if (frame.scope->of_process() && call.name[0] == 'm' &&
-                (frame.device != nullptr || device != nullptr)) {
+            if (instance.scope->of_process() && call.name[0] == 'm' &&
+                (instance.device != nullptr || device != nullptr)) {
                 rescale(copy.values, process_.scale.si);
-                add_transistor(frame, copy, frame.device != nullptr ? *frame.device : *device, *frame.scope);
+                add_transistor(instance, copy, instance.device != nullptr ? *instance.device : *device,
+                               *instance.scope);
             } else if (device != nullptr) {
-                add_device(frame, copy, *device);
+                add_device(instance, copy, *device);
             } else if (block != nullptr) {
-                enter(frame, copy, *block, owner->of_process(), nullptr);
+                enter(instance, copy, *block, owner->of_process(), nullptr);
             }
         }
     }
 
-    [[noreturn]] void refuse_target(const Frame& frame, const Call& call) const {
+    [[noreturn]] void refuse_target(const Instance& instance, const Call& call) const {
         std::vector<std::string> devices{"nch", "pch"};
         for (const Device& device : process_.devices) {
             if (!std::count(devices.begin(), devices.end(), device.names[0]))
@@ -236,13 +241,13 @@ private:
         throw InputError(
             call.place,
             fmt::format("there is no subcircuit {}, and {}; define it, or set process.name{}", call.target,
-                        offer, did_you_mean(call.target, frame.scope->visible(&Block::subcircuits))));
+                        offer, did_you_mean(call.target, instance.scope->visible(&Block::subcircuits))));
     }
 
     /// A second definition would be passed over in silence, unless it is the process's own file again.
-    void refuse_rival(const Frame& frame, const Call& call) {
-        Scope* subcircuit = frame.scope->find(&Block::subcircuits, call.target);
-        Scope* model = frame.scope->find(&Block::models, call.target);
+    void refuse_rival(const Instance& instance, const Call& call) {
+        Scope* subcircuit = instance.scope->find(&Block::subcircuits, call.target);
+        Scope* model = instance.scope->find(&Block::models, call.target);
         if (subcircuit == nullptr && model == nullptr) return;
         const Place& place = subcircuit != nullptr ? subcircuit->block().subcircuits.at(call.target)->place
                                                    : model->block().models.at(call.target)[0].place;
@@ -254,10 +259,10 @@ private:
                                call.target, process_.name));
     }
 
-    void add_device(const Frame& frame, Call& call, const Device& device) {
-        refuse_rival(frame, call);
+    void add_device(const Instance& instance, Call& call, const Device& device) {
+        refuse_rival(instance, call);
         const bool portable = call.target == "nch" || call.target == "pch";
-        rescale(call.values, scale_of(frame, portable).si);
+        rescale(call.values, scale_of(instance, portable).si);
         if (portable) add_junctions(call.values, process_.diffusion_length);
         for (const char* name : {"mult", "par"})
             call.values.erase(name);  // They only scale the PDK's own mismatch.
@@ -265,11 +270,11 @@ private:
         for (const std::string& name : device.names) {
             if (top.subcircuits.contains(name)) {
                 rescale(call.values, 1 / process_.scale.si);
-                return enter(frame, call, *top.subcircuits.at(name), true, &device);
+                return enter(instance, call, *top.subcircuits.at(name), true, &device);
             }
             if (top.models.contains(name)) {
                 call.target = name;
-                return add_transistor(frame, call, device, models_);
+                return add_transistor(instance, call, device, models_);
             }
         }
         throw InputError(call.place,
@@ -277,46 +282,47 @@ private:
                                      process_.name, join(device.names, " or ")));
     }
 
-    void enter(const Frame& frame, const Call& call, const Block& block, bool of_process,
+    void enter(const Instance& instance, const Call& call, const Block& block, bool of_process,
                const Device* device) {
-        if (frame.depth >= max_depth) {
+        if (instance.depth >= kMaxCallDepth) {
             throw InputError(call.place,
                              fmt::format("subcircuits go more than {} deep; does {} call itself without end?",
-                                         max_depth, block.name));
+                                         kMaxCallDepth, block.name));
         }
         if (call.nodes.size() != block.pins.size()) {
             throw InputError(call.place, fmt::format("{} has {} nodes, but {} has the {} pins {}", call.name,
                                                      call.nodes.size(), block.name, block.pins.size(),
                                                      join(block.pins, " ")));
         }
-        Scope scope{block, of_process && !frame.scope->of_process() ? &models_ : frame.scope, of_process};
+        Scope scope{block, of_process && !instance.scope->of_process() ? &models_ : instance.scope,
+                    of_process};
         for (const auto& [name, value] : call.values) {
-            if (!block.parameters.contains(name) && !frame.scope->of_process()) {
+            if (!block.parameters.contains(name) && !instance.scope->of_process()) {
                 throw InputError(call.place,
                                  fmt::format("{} has no parameter {}; remove it{}", block.name, name,
                                              did_you_mean(name, names_of(block.parameters))));
             }
             scope.set(name, value);
         }
-        Frame inner{&scope,
-                    frame.prefix + call.name + ".",
-                    {},
-                    call.region,
-                    frame.depth + 1,
-                    device != nullptr ? device : frame.device,
-                    call.place};
+        Instance inner{&scope,
+                       instance.prefix + call.name + ".",
+                       {},
+                       call.region,
+                       instance.depth + 1,
+                       device != nullptr ? device : instance.device,
+                       call.place};
         for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins[block.pins[i]] = call.nodes[i];
         const std::size_t first = cell_.transistors.size();
         expand(inner);
         if (device != nullptr && cell_.transistors.size() == first + 1)
-            cell_.transistors.back().name = frame.prefix + call.name;
+            cell_.transistors.back().name = instance.prefix + call.name;
     }
 
-    void add_transistor(const Frame& frame, const Call& call, const Device& device, Scope& scope) {
+    void add_transistor(const Instance& instance, const Call& call, const Device& device, Scope& scope) {
         Transistor transistor;
         // In messages, a PDK's transistor goes by the name of the line that calls it.
-        transistor.name = frame.device != nullptr ? frame.prefix.substr(0, frame.prefix.size() - 1)
-                                                  : frame.prefix + call.name;
+        transistor.name = instance.device != nullptr ? instance.prefix.substr(0, instance.prefix.size() - 1)
+                                                     : instance.prefix + call.name;
         transistor.place = call.place;
         transistor.region = call.region;
         if (call.nodes.size() != 4) {
@@ -329,7 +335,7 @@ private:
         transistor.source = call.nodes[2];
         transistor.bulk = call.nodes[3];
         resolve_transistor(transistor, device, call.target, call.values, scope, cell_.models);
-        transistor.name = frame.prefix + call.name;
+        transistor.name = instance.prefix + call.name;
         cell_.transistors.push_back(std::move(transistor));
     }
 

@@ -6,70 +6,19 @@
 
 #include "core/files.hpp"
 #include "core/hash.hpp"
+#include "spice/netlist/lines.hpp"
 
 namespace anamo {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int max_include_depth = 16;
-constexpr int max_includes = 5000;
-constexpr std::size_t max_definition_depth = 32;
-constexpr std::string_view annotation_mark = "anamo:";
-
-/// A line with its continuations, as it was written.
-struct Line {
-    std::string text;
-    int number = 0;
-    std::string command;  ///< Its first word in lower case.
-};
-
-std::string first_word(std::string_view text) {
-    return lower_case(text.substr(0, text.find_first_of(" \t(")));
-}
-
-std::size_t comment_start(std::string_view line) {
-    if (line.starts_with('*')) return 0;
-    char quote = 0;
-    for (std::size_t i = 0; i < line.size(); ++i) {
-        const char c = line[i];
-        if (c == '"' || c == '\'') quote = quote == c ? '\0' : quote == 0 ? c : quote;
-        const bool after_blank = i == 0 || line[i - 1] == ' ' || line[i - 1] == '\t';
-        if (quote == 0 && (c == ';' || (after_blank && (c == '$' || line.substr(i, 2) == "//")))) return i;
-    }
-    return line.size();
-}
-
-/// Annotations become ".anamo" lines, and xschem's commented subcircuit lines are kept.
-std::vector<Line> logical_lines(std::string_view text) {
-    std::vector<Line> lines;
-    std::size_t continued = 0;
-    int number = 0;
-    for (std::string_view raw : lines_of(text)) {
-        ++number;
-        raw = trimmed(raw);
-        const std::string command = first_word(raw);
-        if (raw.starts_with("*+") && !lines.empty() && lines.back().command == "**.subckt")
-            raw.remove_prefix(1);
-        const std::size_t cut =
-            command == "**.subckt" || command == "**.ends" ? raw.size() : comment_start(raw);
-        const std::string_view code = trimmed(raw.substr(0, cut));
-        if (code.starts_with('+') && continued < lines.size()) {
-            lines[continued].text.append(" ").append(code.substr(1));
-        } else if (!code.empty()) {
-            continued = lines.size();
-            lines.push_back({std::string{code}, number, first_word(code)});
-        }
-        const std::string_view comment =
-            raw.substr(std::min(raw.find_first_not_of("*;$/ \t", cut), raw.size()));
-        if (lower_case(comment.substr(0, annotation_mark.size())) != annotation_mark) continue;
-        std::string annotation = ".anamo " + std::string{comment.substr(annotation_mark.size())};
-        if (!code.empty() && split_words(annotation).size() == 2)
-            annotation += " " + lines[continued].command;
-        lines.push_back({annotation, number, ".anamo"});
-    }
-    return lines;
-}
+constexpr int kMaxIncludeDepth = 64;
+constexpr int kMaxIncludes = 10'000;
+constexpr std::size_t kMaxDefinitionDepth = 100;  ///< More than includes, so that a cycle is named as one.
+constexpr std::size_t kMaxFileBytes = std::size_t{256} << 20;
+constexpr std::ptrdiff_t kMaxFileLines = 10'000'000;
+constexpr std::size_t kMaxLibraryMebibytes = 512;
 
 std::string unquoted(const std::string& word) {
     const bool quoted = word.size() >= 2 && (word[0] == '"' || word[0] == '\'') && word.back() == word[0];
@@ -84,32 +33,41 @@ bool is_bench_command(const std::string& command) {
     return commands.contains(command);
 }
 
-class Reader {
+void require_file(const fs::path& file, const Place& from, bool may_be_pdk) {
+    std::error_code error;
+    if (fs::is_regular_file(file, error)) return;
+    if (fs::exists(file, error))
+        throw InputError(from, file.string() + " is a folder, pipe or device; name a plain file");
+    throw InputError(from, fmt::format("there is no file {}; correct the path{}", file.string(),
+                                       may_be_pdk ? ", or remove the line if it names a PDK's models, which "
+                                                    "the process supplies"
+                                                  : ""));
+}
+
+class LibraryReader {
 public:
-    Reader(Library& library, bool strict) : library_{library}, strict_{strict}, open_{&library.top} {}
+    LibraryReader(Library& library, bool strict) : library_{library}, strict_{strict}, open_{&library.top} {}
 
     void read_file(const fs::path& file, const std::string& section, const Place& from, int depth) {
-        if (depth > max_include_depth || ++includes_ > max_includes) {
+        if (depth > kMaxIncludeDepth || ++includes_ > kMaxIncludes) {
             throw InputError(from,
                              fmt::format("includes go more than {} deep or number more than {}; does {} "
                                          "include itself?",
-                                         max_include_depth, max_includes, file.filename().string()));
+                                         kMaxIncludeDepth, kMaxIncludes, file.filename().string()));
         }
-        std::error_code error;
-        if (!fs::is_regular_file(file, error)) {
-            throw InputError(from, fmt::format("there is no file {}; correct the path{}", file.string(),
-                                               strict_ && depth > 0
-                                                   ? ", or remove the line if it names a PDK's models, which "
-                                                     "the process supplies"
-                                                   : ""));
-        }
+        require_file(file, from, strict_ && depth > 0);
         auto [cached, fresh] = files_.try_emplace(file.lexically_normal().string());
         if (fresh) {
-            const std::string text = read_text_file(file);
+            const std::string text = read_text_file(file, kMaxFileBytes);
+            if (std::ranges::count(text, '\n') > kMaxFileLines)
+                throw InputError({file.string()},
+                                 fmt::format("has more than the limit of {} lines", kMaxFileLines));
+            spend(text.size(), from);
             library_.hash = sha256(library_.hash + text);
             library_.file_names.insert(file.filename().string());
             cached->second = logical_lines(text);
         }
+        spend(cached->second.size(), from);
         if (!read_lines(cached->second, cached->first, file.parent_path(), section, depth)) {
             throw InputError(from,
                              fmt::format("{} has no section \"{}\"; name one that starts with a .lib line",
@@ -118,16 +76,17 @@ public:
     }
 
     /// Reads one .lib section, or else what lies outside all. False if the section is not there.
-    bool read_lines(const std::vector<Line>& lines, const std::string& file, const fs::path& folder,
+    bool read_lines(const std::vector<NetlistLine>& lines, const std::string& file, const fs::path& folder,
                     const std::string& section, int depth) {
         std::string current;
         bool found = section.empty();
         bool in_control = false;
-        for (const Line& line : lines) {
+        for (const NetlistLine& line : lines) {
             const std::vector<std::string> words =
                 line.command == ".lib" ? split_words(line.text) : std::vector<std::string>{};
-            if (in_control || line.command == ".control") {
-                in_control = line.command != ".endc";
+            // ngspice knows these two by their first letters.
+            if (in_control || line.command.starts_with(".control")) {
+                in_control = !line.command.starts_with(".endc");
             } else if (words.size() == 2) {
                 current = lower_case(words[1]);
                 found = found || current == section;
@@ -142,6 +101,7 @@ public:
                 const std::string name{trimmed(std::string_view{line.text}.substr(line.command.size()))};
                 read_file(folder / unquoted(name), "", {file, line.number}, depth + 1);
             } else {
+                spend(sizeof(Statement) + file.size() + line.text.size(), {file, line.number});
                 take(line.command, {lower_case(line.text), {file, line.number}});
             }
         }
@@ -156,6 +116,13 @@ public:
     }
 
 private:
+    /// A few small files that each include the next several times would fill any memory.
+    void spend(std::size_t bytes, const Place& place) {
+        if ((bytes_ += bytes) <= kMaxLibraryMebibytes << 20) return;
+        throw InputError(place, fmt::format("with its includes, the netlist passes the limit of {} MiB",
+                                            kMaxLibraryMebibytes));
+    }
+
     void take(const std::string& command, Statement statement) {
         Block& block = *open_.back();
         const std::string_view rest = trimmed(std::string_view{statement.text}.substr(command.size()));
@@ -202,7 +169,7 @@ private:
     void open(std::string_view text, const Place& place, bool commented) {
         Fields fields = split_fields(text);
         if (fields.words.empty()) throw InputError(place, ".subckt needs a name and pins");
-        if (open_.size() > max_definition_depth) {
+        if (open_.size() > kMaxDefinitionDepth) {
             throw InputError(place,
                              "subcircuits are defined too deep within each other; is an .ends missing?");
         }
@@ -280,7 +247,8 @@ private:
     bool strict_;
     std::vector<Block*> open_;
     std::vector<std::unique_ptr<Block>> repeated_;
-    std::map<std::string, std::vector<Line>> files_;
+    std::map<std::string, std::vector<NetlistLine>> files_;
+    std::size_t bytes_ = 0;
     int includes_ = 0;
     int conditions_ = 0;
 };
@@ -290,7 +258,7 @@ private:
 Library Library::from_netlist(const fs::path& file) {
     Library library;
     library.top.place = {file.lexically_normal().string()};
-    Reader reader{library, true};
+    LibraryReader reader{library, true};
     reader.read_file(file, "", {}, 0);
     reader.finish();
     return library;
@@ -300,9 +268,9 @@ Library Library::from_models(const std::string& lines, const fs::path& folder, c
     Library library;
     library.top.place = place;
     library.hash = sha256(lines);
-    std::vector<Line> logical = logical_lines(lines);
-    for (Line& line : logical) line.number = place.line;
-    Reader reader{library, false};
+    std::vector<NetlistLine> logical = logical_lines(lines);
+    for (NetlistLine& line : logical) line.number = place.line;
+    LibraryReader reader{library, false};
     reader.read_lines(logical, place.file, folder, "", 0);
     reader.finish();
     return library;

@@ -12,8 +12,11 @@
 namespace anamo {
 namespace {
 
-constexpr std::size_t max_depth = 60;
-constexpr int max_steps = 20'000;
+constexpr std::size_t kMaxOpenNames = 60;
+constexpr std::size_t kMaxSteps = 20'000;
+/// For one cell, in characters. A PDK's model cards are worked out anew for each transistor.
+constexpr std::size_t kMaxNetlistWork = 20'000'000;
+constexpr std::size_t kMaxProcessWork = 2'000'000'000;
 
 /// Raised by a name that only ngspice can give a value to.
 struct NotConstant : std::exception {};
@@ -56,7 +59,10 @@ public:
     using Numbers = std::map<std::string, double>;
     using Texts = std::map<std::string, Words>;
 
+    explicit Evaluation(const Place& place) : place_{place} {}
+
     double number(Scope& scope, std::string_view text, const Place& place, const Numbers& arguments = {}) {
+        scope.spend(text.size(), place_);
         const ExpressionNames names{
             [&](const std::string& name) {
                 return arguments.contains(name) ? arguments.at(name) : value(scope, name);
@@ -70,9 +76,13 @@ public:
     }
 
     Words words(Scope& scope, std::string_view text, const Texts& arguments = {}) {
+        scope.spend(text.size(), place_);
         Words out;
         const auto append = [&](const Words& more) {
-            steps_ += static_cast<int>(more.size());
+            steps_ += more.size();
+            if (steps_ > kMaxSteps)
+                throw ExpressionError("the expression grows too long as its functions are filled in");
+            scope.spend(more.size(), place_);
             out.insert(out.end(), more.begin(), more.end());
         };
         const auto say = [&](std::string word) {
@@ -111,7 +121,7 @@ private:
     /// Marks a definition as being worked out.
     struct Visit {
         Visit(Evaluation& evaluation, const Scope* scope, const std::string& name) : owner{evaluation} {
-            if (owner.open_.size() >= max_depth || ++owner.steps_ > max_steps) {
+            if (owner.open_.size() >= kMaxOpenNames || ++owner.steps_ > kMaxSteps) {
                 throw ExpressionError(name + " is defined through itself, or through too many other names");
             }
             owner.open_.emplace_back(scope, name);
@@ -218,12 +228,24 @@ private:
     }
 
     using Open = std::pair<const Scope*, std::string>;
+    const Place& place_;  ///< Of the question.
     std::vector<Open> open_;
-    int steps_ = 0;
+    std::size_t steps_ = 0;
 };
 
 Scope::Scope(const Block& block, Scope* caller, bool of_process)
     : block_{block}, caller_{caller}, of_process_{of_process} {}
+
+void Scope::spend(std::size_t characters, const Place& place) {
+    constexpr std::size_t kOverhead = 32;
+    Scope* outermost = this;
+    while (outermost->caller_ != nullptr) outermost = outermost->caller_;
+    std::size_t& work = of_process_ ? outermost->process_work_ : outermost->netlist_work_;
+    work += characters + kOverhead;
+    if (work <= (of_process_ ? kMaxProcessWork : kMaxNetlistWork)) return;
+    throw InputError(
+        place, "the cell's subcircuits and expressions expand past the limit; give one cell, not the array");
+}
 
 bool Scope::knows(const std::string& name) const {
     return values_.contains(name) || block_.parameters.contains(name) ||
@@ -233,11 +255,11 @@ bool Scope::knows(const std::string& name) const {
 std::optional<double> Scope::constant(std::string_view expression, const Place& place) {
     // Model cards are mostly plain numbers.
     if (const SpiceNumber plain = leading_number(expression);
-        plain.length > 0 && plain.length == expression.size()) {
+        plain.length > 0 && plain.length == expression.size() && std::isfinite(plain.value)) {
         return plain.value;
     }
     try {
-        const double value = Evaluation{}.number(*this, expression, place);
+        const double value = Evaluation{place}.number(*this, expression, place);
         if (std::isfinite(value)) return value;
         throw InputError(place,
                          fmt::format("{:.80} comes to {}; is something divided by 0?", expression, value));
@@ -255,7 +277,7 @@ double Scope::number(std::string_view expression, const Place& place) {
 
 Scope::Words Scope::behaviour(std::string_view expression, const Place& place) {
     try {
-        return Evaluation{}.words(*this, expression);
+        return Evaluation{place}.words(*this, expression);
     } catch (const ExpressionError& error) {
         throw InputError(place, error.what());
     }

@@ -21,6 +21,9 @@ public:
     void set(const std::string& name, double value) { values_[name] = value; }
     bool knows(const std::string& name) const;
 
+    /// Counts text that is gone through. All the scopes of a cell share one limit on that.
+    void spend(std::size_t characters, const Place& place);
+
     double number(std::string_view expression, const Place& place);
     /// Nothing if it depends on a voltage, a current, the time or the temperature.
     std::optional<double> constant(std::string_view expression, const Place& place);
@@ -54,6 +57,8 @@ private:
     Scope* caller_;
     bool of_process_;
     std::map<std::string, double> values_;
+    std::size_t netlist_work_ = 0;
+    std::size_t process_work_ = 0;
 };
 
 }  // namespace anamo

@@ -1,3 +1,5 @@
+#include "spice/netlist/transistors.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,12 +8,11 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "spice/netlist/elements.hpp"
 
 namespace anamo {
 namespace {
 
-constexpr double slack = 1e-15;  ///< Metres by which sizes count as equal.
+constexpr double kSlack = 1e-15;  ///< Metres by which sizes count as equal.
 
 double take(Values& values, const std::string& name, double fallback) {
     const auto entry = values.extract(name);
@@ -27,7 +28,7 @@ double card_value(const ModelCard& card, std::string_view name, double fallback,
 
 void check_size(const Transistor& transistor, const std::string& device, const char* what, Length size,
                 Length least, Length most) {
-    if (size.si >= least.si - slack && size.si <= most.si + slack) return;
+    if (size.si >= least.si - kSlack && size.si <= most.si + kSlack) return;
     const char* cure = size > 1000 * most    ? "it is read in metres here, so write 2u for 2 um"
                        : size < least / 1000 ? "it is read in the PDK's scale here, so write 2 for 2 um"
                                              : "choose a size within that range";

@@ -7,8 +7,8 @@
 namespace anamo {
 namespace {
 
-constexpr std::string_view blanks = " \t\r\f\v";
-constexpr std::string_view separators = " \t,";
+constexpr std::string_view kBlanks = " \t\r\f\v";
+constexpr std::string_view kSeparators = " \t,";
 
 /// Calls `visit` with each position that lies outside brackets and quotes.
 template <class Visit>
@@ -38,34 +38,10 @@ bool assigns(std::string_view text, std::size_t i) {
 
 }  // namespace
 
-std::string lower_case(std::string_view text) {
-    std::string lower{text};
-    for (char& c : lower) {
-        if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-    }
-    return lower;
-}
-
-std::string_view trimmed(std::string_view text) {
-    const std::size_t first = text.find_first_not_of(blanks);
-    if (first == std::string_view::npos) return {};
-    return text.substr(first, text.find_last_not_of(blanks) - first + 1);
-}
-
-std::vector<std::string_view> lines_of(std::string_view text) {
-    std::vector<std::string_view> lines;
-    while (!text.empty()) {
-        const std::size_t end = std::min(text.find('\n'), text.size());
-        lines.push_back(text.substr(0, end));
-        text.remove_prefix(std::min(end + 1, text.size()));
-    }
-    return lines;
-}
-
 std::string spice_name(std::string_view name) {
     std::string safe;
     for (const char c : name) {
-        if ((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '.') {
+        if ((c >= 'a' && c <= 'z') || is_digit(c) || c == '_' || c == '.') {
             safe += c;
         } else {
             safe += fmt::format("_{:02x}", static_cast<unsigned char>(c));
@@ -74,13 +50,19 @@ std::string spice_name(std::string_view name) {
     return safe;
 }
 
+std::string undotted(std::string_view name) {
+    std::string step;
+    for (const char c : name) step += c == '.' ? std::string_view{"_2e"} : std::string_view{&c, 1};
+    return step;
+}
+
 std::string spice_number(double value) { return fmt::format("{:.15g}", value); }
 
 std::vector<std::string> split_words(std::string_view text) {
     std::vector<std::string> words;
     std::size_t start = 0;
     for_each_outer(text, [&](std::size_t i) {
-        if (separators.find(text[i]) == std::string_view::npos) return;
+        if (kSeparators.find(text[i]) == std::string_view::npos) return;
         if (i > start) words.emplace_back(text.substr(start, i - start));
         start = i + 1;
     });
@@ -103,7 +85,7 @@ Fields split_fields(std::string_view text) {
     for_each_outer(text, [&](std::size_t i) {
         if (!assigns(text, i)) return;
         std::size_t end = i;
-        while (end > start && blanks.find(text[end - 1]) != std::string_view::npos) --end;
+        while (end > start && kBlanks.find(text[end - 1]) != std::string_view::npos) --end;
         std::size_t name = end;
         for (int depth = 0; name > start; --name) {
             const char c = text[name - 1];

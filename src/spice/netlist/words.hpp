@@ -3,14 +3,15 @@
 #include <string_view>
 #include <vector>
 
-namespace anamo {
+#include "core/text.hpp"
 
-std::string lower_case(std::string_view text);
-std::string_view trimmed(std::string_view text);
-std::vector<std::string_view> lines_of(std::string_view text);
+namespace anamo {
 
 /// Spells out the characters that mean something to ngspice's command line: "a[0]" becomes "a_5b0_5d".
 std::string spice_name(std::string_view name);
+
+/// A name as one step of a path such as "xa.r1", whose dots it must not add to.
+std::string undotted(std::string_view name);
 
 /// To 15 digits, which drops the noise of scaling.
 std::string spice_number(double value);

@@ -7,7 +7,7 @@
 #include <map>
 #include <mutex>
 
-#include "core/files.hpp"
+#include "core/installation.hpp"
 #include "core/spelling.hpp"
 #include "spice/netlist/library.hpp"
 #include "spice/process/die_spread.hpp"
@@ -30,9 +30,9 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-constexpr int format_version = 1;
-constexpr Length smallest{1e-9};
-constexpr Length largest{1e-2};
+constexpr int kFormatVersion = 1;
+constexpr Length kSmallest{1e-9};
+constexpr Length kLargest{1e-2};
 
 void require(const Settings& file, const Place& place, const std::string& key) {
     if (!file.has(key)) throw InputError(place, "a process file needs the key " + key);
@@ -51,10 +51,10 @@ Device read_device(Settings& file, const Process& process, const std::string& na
     device.polarity = p ? Polarity::p : Polarity::n;
     device.a_vt = file.quantity(table + "a_vt", VoltageLength{}, VoltageLength{}, VoltageLength{1e-6});
     device.a_beta = file.quantity(table + "a_beta", Length{}, Length{}, Length{0.5e-6});
-    device.min_width = file.quantity(table + "min_width", process.min_width, smallest, largest);
-    device.min_length = file.quantity(table + "min_length", process.min_length, smallest, largest);
-    device.max_width = file.quantity(table + "max_width", Length{100e-6}, device.min_width, largest);
-    device.max_length = file.quantity(table + "max_length", Length{100e-6}, device.min_length, largest);
+    device.min_width = file.quantity(table + "min_width", process.min_width, kSmallest, kLargest);
+    device.min_length = file.quantity(table + "min_length", process.min_length, kSmallest, kLargest);
+    device.max_width = file.quantity(table + "max_width", Length{100e-6}, device.min_width, kLargest);
+    device.max_length = file.quantity(table + "max_length", Length{100e-6}, device.min_length, kLargest);
     device.width_offset =
         file.quantity(table + "width_offset", Length{}, Length{-1e-6}, 0.99 * device.min_width);
     device.length_offset =
@@ -66,14 +66,14 @@ void read_figures(Settings& file, Process& process) {
     for (const char* key : {"supply", "min_width", "min_length"}) require(file, process.place, key);
     process.description = file.text("description", "");
     process.supply = file.quantity("supply", Voltage{1}, Voltage{0.1}, Voltage{50});
-    process.scale = file.quantity("scale", Length{1}, smallest, Length{1});
+    process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
     process.wire_capacitance = file.quantity("wire_capacitance", CapacitancePerLength{0.2e-9},
                                              CapacitancePerLength{}, CapacitancePerLength{1e-7});
     const auto length = [&](const char* key, Length fallback) {
-        return file.quantity(key, fallback, smallest, largest);
+        return file.quantity(key, fallback, kSmallest, kLargest);
     };
-    process.min_width = length("min_width", smallest);
-    process.min_length = length("min_length", smallest);
+    process.min_width = length("min_width", kSmallest);
+    process.min_length = length("min_length", kSmallest);
     process.switch_width = length("switch_width", process.min_width);
     process.switch_length = length("switch_length", process.min_length);
     process.dummy_width = length("dummy_width", process.min_width);
@@ -109,12 +109,13 @@ std::vector<Layout> read_layouts(Settings& file, const Process& process) {
         for (const std::string& corner : process.corners) {
             std::string lines = join(file.texts(key, {}), "\n");
             const std::string section = file.text("sections." + corner, corner);
-            constexpr std::string_view mark = "{corner}";
-            if (process.corners.size() > 1 && lines.find(mark) == std::string::npos) {
+            constexpr std::string_view kMark = "{corner}";
+            if (process.corners.size() > 1 && lines.find(kMark) == std::string::npos) {
                 file.refuse(key, "has no {corner}, so all corners would be the same");
             }
-            for (std::size_t at = 0; (at = lines.find(mark, at)) != std::string::npos; at += section.size()) {
-                lines.replace(at, mark.size(), section);
+            for (std::size_t at = 0; (at = lines.find(kMark, at)) != std::string::npos;
+                 at += section.size()) {
+                lines.replace(at, kMark.size(), section);
             }
             layout.lines[corner] = lines;
         }
@@ -169,13 +170,10 @@ std::shared_ptr<CornerLibraries> locate(const std::vector<Layout>& layouts, cons
 }
 
 fs::path process_file(Settings& settings, const std::string& name) {
-    const fs::path folder = data_directory() / "netlists/processes";
-    Names shipped;
-    for (const fs::directory_entry& entry : fs::directory_iterator{folder}) {
-        if (entry.path().extension() == ".toml") shipped.push_back(entry.path().stem().string());
-    }
-    std::sort(shipped.begin(), shipped.end());
-    if (std::count(shipped.begin(), shipped.end(), name) > 0) return folder / (name + ".toml");
+    const fs::path folder = "netlists/processes";
+    const Names shipped = shipped_names(folder, ".toml");
+    if (std::count(shipped.begin(), shipped.end(), name) > 0)
+        return data_directory() / folder / (name + ".toml");
     fs::path own = settings.resolve("process.name", name);
     std::error_code error;
     if (fs::is_regular_file(own, error)) return own;
@@ -215,7 +213,7 @@ Process read_process(Settings& settings) {
     process.name = path.stem().string();
     process.place = {path.string()};
     Settings file = Settings::from_file(path);
-    if (file.integer("format", format_version, 1, 1000) != format_version) {
+    if (file.integer("format", kFormatVersion, 1, 1000) != kFormatVersion) {
         file.refuse("format", "is from a newer anamo; upgrade to read this file");
     }
     read_figures(file, process);

@@ -21,12 +21,12 @@ std::string checked_name(const std::string& name) {
 }
 
 std::vector<std::string> vectors_of(const Circuit& circuit, const std::vector<Probe>& probes) {
-    static constexpr std::array quantities{"id", "gm", "gds", "vds", "vdsat", "vgs", "vth", "cgg"};
+    static constexpr std::array kQuantities{"id", "gm", "gds", "vds", "vdsat", "vgs", "vth", "cgg"};
     std::vector<std::string> vectors;
     for (const Probe& probe : probes) {
         if (probe.kind == Probe::Kind::device) {
             vectors.push_back(fmt::format("@{}[{}]", circuit.transistors().at(probe.transistor).spice_name,
-                                          quantities.at(static_cast<std::size_t>(probe.quantity))));
+                                          kQuantities.at(static_cast<std::size_t>(probe.quantity))));
         } else {
             vectors.push_back(checked_name(probe.name) +
                               (probe.kind == Probe::Kind::current ? "#branch" : ""));

@@ -24,7 +24,7 @@ namespace {
 
 using namespace anamo::protocol;
 
-constexpr std::size_t max_lines = 100;
+constexpr std::size_t kMaxLines = 100;
 
 struct Session {
     Request request;
@@ -38,7 +38,7 @@ struct Session {
 
 [[noreturn]] void finish(Session& session) {
     session.reply.fatal = true;
-    send_message(socket_descriptor, session.reply);
+    send_message(kSocketDescriptor, session.reply);
     _exit(1);
 }
 
@@ -47,7 +47,7 @@ int on_text(char* text, int, void* user) {
     const std::string_view line = text;
     auto& lines = line.starts_with("stderr") ? reply.messages : reply.output;
     // The first lines hold the cause and the last the verdict.
-    if (lines.size() == max_lines) lines.erase(lines.begin() + max_lines / 2);
+    if (lines.size() == kMaxLines) lines.erase(lines.begin() + kMaxLines / 2);
     lines.emplace_back(line.substr(std::min(line.size(), sizeof "stderr")));
     return 0;
 }
@@ -147,8 +147,8 @@ void serve(Session& session) {
 
 /// SIGIO ends the process when the pipe closes. PR_SET_PDEATHSIG would follow the parent's thread instead.
 void die_with_parent() {
-    fcntl(lifeline_descriptor, F_SETOWN, getpid());
-    fcntl(lifeline_descriptor, F_SETFL, O_ASYNC);
+    fcntl(kLifelineDescriptor, F_SETOWN, getpid());
+    fcntl(kLifelineDescriptor, F_SETFL, O_ASYNC);
 }
 
 /// ngspice runs the first start-up files that it finds, so it is given empty ones. The folder is then
@@ -159,7 +159,7 @@ void start_ngspice(Session& session) {
     if (error || mkdtemp(folder.data()) == nullptr || chdir(folder.c_str()) != 0) {
         session.reply.messages = {
             "Error: cannot make a temporary folder; set TMPDIR to one that is writable"};
-        receive_message(socket_descriptor, session.request);
+        receive_message(kSocketDescriptor, session.request);
         finish(session);
     }
     for (const char* name : {".spiceinit", "spinit"}) std::ofstream{name} << "* empty\n";
@@ -181,9 +181,9 @@ int main(int argc, char** argv) {
     Session session;
     start_ngspice(session);
     die_with_parent();
-    while (receive_message(socket_descriptor, session.request)) {
+    while (receive_message(kSocketDescriptor, session.request)) {
         serve(session);
-        if (!send_message(socket_descriptor, session.reply)) break;
+        if (!send_message(kSocketDescriptor, session.reply)) break;
     }
     _exit(0);
 }

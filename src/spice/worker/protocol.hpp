@@ -11,8 +11,8 @@
 /// What passes between anamo and its anamo-spice workers. Both come from one build.
 namespace anamo::protocol {
 
-constexpr int socket_descriptor = 3;
-constexpr int lifeline_descriptor = 4;  ///< A pipe that closes when the parent dies.
+constexpr int kSocketDescriptor = 3;
+constexpr int kLifelineDescriptor = 4;  ///< A pipe that closes when the parent dies.
 
 struct Request {
     double cpu_seconds = 0;

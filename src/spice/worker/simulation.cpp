@@ -16,14 +16,14 @@
 namespace anamo {
 namespace {
 
-constexpr std::size_t max_notes = 20;
+constexpr std::size_t kMaxNotes = 20;
 
 /// Other roads to an operating point: gmin stepping, source stepping, and slower stepping.
-constexpr std::array stepping_aids{".options noopiter\n", ".options noopiter gminsteps=0\n",
+constexpr std::array kSteppingAids{".options noopiter\n", ".options noopiter gminsteps=0\n",
                                    ".options noopiter gminsteps=14 itl1=1000 itl2=500 itl4=200\n"};
 
 /// A clock's edge can ask for a step below ngspice's least, which grows with the largest step.
-constexpr std::array transient_aids{".options abstol=1e-11 chgtol=1e-17\n",
+constexpr std::array kTransientAids{".options abstol=1e-11 chgtol=1e-17\n",
                                     ".options abstol=1e-10 chgtol=1e-16 reltol=1e-5\n",
                                     ".options abstol=1e-9 chgtol=1e-15 reltol=1e-4\n"};
 
@@ -121,7 +121,7 @@ struct Simulation::State {
 
     void keep_notes(const protocol::Reply& reply) {
         for (const std::string& message : reply.messages) {
-            if (message.starts_with("Warning") && notes.size() < max_notes &&
+            if (message.starts_with("Warning") && notes.size() < kMaxNotes &&
                 std::find(notes.begin(), notes.end(), message) == notes.end()) {
                 notes.push_back(message);
             }
@@ -149,13 +149,13 @@ struct Simulation::State {
             }
             if (fault.empty()) fault = "simulation failed: " + verdict.fault;
             if (analysis.points == 0 && !reply.axis.empty() && reply.axis.back() < analysis.end) {
-                if (next_transient == transient_aids.size()) return std::nullopt;
-                easier_steps = transient_aids.at(next_transient++);
+                if (next_transient == kTransientAids.size()) return std::nullopt;
+                easier_steps = kTransientAids.at(next_transient++);
             } else if (strays.empty() && !verdict.stray_nodes.empty()) {
                 strays.insert(verdict.stray_nodes.begin(), verdict.stray_nodes.end());
                 trial_aid = node_sets(strays, circuit.condition().supply / 2);
-            } else if (next < stepping_aids.size()) {
-                trial_aid = stepping_aids.at(next++);
+            } else if (next < kSteppingAids.size()) {
+                trial_aid = kSteppingAids.at(next++);
             } else {
                 return std::nullopt;
             }

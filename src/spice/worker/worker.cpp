@@ -22,8 +22,8 @@
 namespace anamo {
 namespace {
 
-constexpr int max_requests = 5000;
-constexpr std::uint64_t max_growth_kilobytes = 100'000;
+constexpr int kMaxRequests = 5000;
+constexpr std::uint64_t kMaxGrowthKilobytes = 100'000;
 
 [[noreturn]] void fail_to_start(const std::string& what, int error) {
     throw Failure(fmt::format("cannot start {}: {}", what, std::generic_category().message(error)));
@@ -31,7 +31,7 @@ constexpr std::uint64_t max_growth_kilobytes = 100'000;
 
 /// A descriptor clear of the numbers that the child's ends are moved to.
 int raised(int descriptor) {
-    const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, protocol::lifeline_descriptor + 1);
+    const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, protocol::kLifelineDescriptor + 1);
     close(descriptor);
     return copy;
 }
@@ -49,8 +49,8 @@ int spawn(pid_t& process, std::string program, int socket, int lifeline) {
 
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, socket, protocol::socket_descriptor);
-    posix_spawn_file_actions_adddup2(&actions, lifeline, protocol::lifeline_descriptor);
+    posix_spawn_file_actions_adddup2(&actions, socket, protocol::kSocketDescriptor);
+    posix_spawn_file_actions_adddup2(&actions, lifeline, protocol::kLifelineDescriptor);
     for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
         posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
     }
@@ -163,8 +163,8 @@ protocol::Reply Worker::run(protocol::Request& request) {
             fmt::format("ngspice did not finish within its time limit of {:g} s", request.cpu_seconds));
     }
     if (requests_++ == 0) first_kilobytes_ = reply.peak_kilobytes;
-    worn_out_ = reply.fatal || requests_ >= max_requests ||
-                reply.peak_kilobytes > first_kilobytes_ + max_growth_kilobytes;
+    worn_out_ = reply.fatal || requests_ >= kMaxRequests ||
+                reply.peak_kilobytes > first_kilobytes_ + kMaxGrowthKilobytes;
     return reply;
 }
 

@@ -15,6 +15,9 @@ extern "C" {
 namespace anamo {
 
 inline constexpr int kMaxFrameSide = 8192;
+inline constexpr Frequency kLeastFrameRate{0.01};
+inline constexpr Frequency kDefaultFrameRate{30};
+inline constexpr Frequency kMostFrameRate{10'000};
 
 /// A picture as its file has it. The samples are valid until the source moves on.
 struct Picture {

@@ -13,6 +13,7 @@ extern "C" {
 }
 
 #include "core/error.hpp"
+#include "core/text.hpp"
 #include "video/input/picture_source.hpp"
 
 namespace anamo {
@@ -22,11 +23,6 @@ namespace {
 constexpr std::string_view kY4mMagic = "YUV4MPEG2";
 constexpr std::size_t kMaxHeaderBytes = 4096;
 constexpr std::size_t kScalerOverread = 64;
-
-std::string lower_case(std::string text) {
-    for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    return text;
-}
 
 std::optional<int> whole_number(std::string_view text) {
     int value = 0;

@@ -1,0 +1,36 @@
+#pragma once
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace anamo {
+
+/// Room on disk, in $TMPDIR, for what would otherwise grow in memory. The file has no name, so even a killed
+/// program leaves nothing behind. Any thread may use it.
+class SpillFile {
+public:
+    struct Piece {
+        std::int64_t offset = 0;
+        std::size_t size = 0;
+    };
+
+    /// All who hold one at the same time have the same, since a process may open only so many files.
+    static std::shared_ptr<SpillFile> shared();
+
+    SpillFile();
+    ~SpillFile();
+    SpillFile(const SpillFile&) = delete;
+    SpillFile& operator=(const SpillFile&) = delete;
+
+    /// A full disk is a Failure.
+    Piece write(std::string_view bytes);
+    std::string read(Piece piece) const;
+
+private:
+    int descriptor_ = -1;
+    std::atomic<std::int64_t> end_{0};
+};
+
+}  // namespace anamo

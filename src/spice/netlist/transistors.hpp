@@ -1,0 +1,23 @@
+#pragma once
+#include <map>
+#include <string>
+
+#include "spice/netlist/elements.hpp"
+
+namespace anamo {
+
+/// The parameters on an M or X line.
+using Values = std::map<std::string, double>;
+
+/// Multiplies the lengths and areas among a transistor's parameters.
+void rescale(Values& values, double factor);
+
+/// Fills in the junction areas and perimeters that are not given. Fingers share their diffusions.
+void add_junctions(Values& values, Length diffusion);
+
+/// Gives a transistor its size, its model and its sigmas. `values` are its M line's, in SI units, and
+/// `scope` is where that line stands. A size that the device or the model's bins do not cover is an error.
+void resolve_transistor(Transistor& transistor, const Device& device, const std::string& model, Values values,
+                        Scope& scope, Models& models);
+
+}  // namespace anamo
