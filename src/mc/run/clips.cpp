@@ -1,5 +1,6 @@
 #include "mc/run/clips.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace anamo {
@@ -19,6 +20,7 @@ void require_baseline_curve(const Clip& clip, const PassResult& baseline, const 
 
 StudyClips::StudyClips(const std::vector<Point>& points) {
     std::map<std::string, std::size_t> known;
+    std::int64_t memory_left = std::int64_t{512} << 20;  // For the frames of all clips together.
     for (const Point& point : points) {
         std::string options;
         for (const Settings::Resolved& setting : point.settings) {
@@ -26,11 +28,16 @@ StudyClips::StudyClips(const std::vector<Point>& points) {
             if (shapes_clip) options += setting.key + "=" + setting.value.dump() + "\n";
         }
         std::vector<std::size_t>& ids = ids_.emplace_back();
-        for (const ClipSource& source : point.clips) {
+        for (ClipSource source : point.clips) {
             const auto entry =
                 known.try_emplace(options + source.name + "\n" + source.file.string(), clips_.size());
-            if (entry.second) require_motion(clips_.emplace_back(source));
             ids.push_back(entry.first->second);
+            if (!entry.second) continue;
+            source.memory_budget = std::min(source.memory_budget, memory_left);
+            const Clip& clip = clips_.emplace_back(source);
+            require_motion(clip);
+            const std::int64_t bytes = clip.size().padded().pixels() * 3 / 2 * clip.frame_count();
+            if (bytes <= source.memory_budget) memory_left -= bytes;
         }
     }
 }

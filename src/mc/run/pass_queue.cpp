@@ -9,12 +9,13 @@ void QueuedPass::run(const std::function<void()>& frame_done) {
     PassHooks hooks{{}, frame_done};
     ChangedVectors changed;
     MotionField theirs{clip->size()};
-    std::size_t index = 0;
+    std::optional<FieldLog::Reader> their_fields;
     if (keeps_fields) {
         hooks.field = [&](int, const MotionField& field) { fields.append(field); };
     } else if (compared_with != nullptr) {
+        FieldLog::Reader& reader = their_fields.emplace(compared_with->fields);
         hooks.field = [&](int, const MotionField& field) {
-            compared_with->fields.read(index++, theirs);
+            reader.next(theirs);
             changed += count_changed_vectors(theirs, field);
         };
     }
