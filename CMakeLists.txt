@@ -3,6 +3,7 @@ project(anamo VERSION 0.1.0 LANGUAGES C CXX) # FindHDF5 needs C.
 
 option(ANAMO_WERROR "Treat warnings as errors" OFF)
 option(ANAMO_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(ANAMO_FUZZ "Build anamo-fuzz; needs clang" OFF)
 set(ANAMO_SANITIZE "" CACHE STRING "Sanitizers: address,undefined or thread")
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
@@ -17,6 +18,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # Results must not depend on where the compiler chooses to fuse a multiply and an add.
 add_compile_options(-ffp-contract=off)
+if(ANAMO_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 if(ANAMO_SANITIZE)
   add_compile_options(-fsanitize=${ANAMO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${ANAMO_SANITIZE})
@@ -34,3 +38,6 @@ endif()
 foreach(layer core video cells motion spice array digital codec mc report cli)
   add_subdirectory(src/${layer})
 endforeach()
+if(ANAMO_TESTS OR ANAMO_FUZZ)
+  add_subdirectory(fuzz)
+endif()

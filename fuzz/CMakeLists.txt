@@ -1,0 +1,25 @@
+# The targets are ordinary code: test_fuzz runs them in every build, and anamo-fuzz under libFuzzer.
+file(GLOB targets CONFIGURE_DEPENDS targets/*.cpp)
+add_library(anamo_fuzz_targets STATIC harness.cpp ${targets})
+anamo_warnings(anamo_fuzz_targets)
+target_include_directories(anamo_fuzz_targets PUBLIC . ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(anamo_fuzz_targets PUBLIC anamo_mc)
+
+add_library(anamo_fuzz_main OBJECT main.cpp)
+anamo_warnings(anamo_fuzz_main)
+
+if(ANAMO_FUZZ)
+  add_executable(anamo-fuzz ${PROJECT_SOURCE_DIR}/tests/support/support.cpp)
+  target_link_libraries(anamo-fuzz PRIVATE anamo_fuzz_main anamo_fuzz_targets)
+  target_link_options(anamo-fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  target_compile_options(anamo_fuzz_targets PRIVATE -O0)
+endif()
+
+if(ANAMO_TESTS)
+  add_executable(test_fuzz ${PROJECT_SOURCE_DIR}/tests/fuzz/mutation_test.cpp)
+  target_link_libraries(test_fuzz PRIVATE anamo_fuzz_targets anamo_test_support)
+  target_compile_options(test_fuzz PRIVATE -O0)
+  target_compile_definitions(test_fuzz PRIVATE ANAMO_FUZZ_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/seeds")
+  add_test(NAME fuzz COMMAND test_fuzz)
+endif()

@@ -1,0 +1,1 @@
+../../../netlists/cells/memory-s2i.sp

@@ -1,0 +1,1 @@
+../../../netlists/cells/mirror-cascode.sp

@@ -1,0 +1,44 @@
+#include "mc/run/folder/state.hpp"
+
+#include <fmt/core.h>
+
+#include "core/hash.hpp"
+#include "harness.hpp"
+#include "mc/results/versions.hpp"
+#include "mc/run/folder/shard_check.hpp"
+#include "mc/run/journal.hpp"
+#include "mc/run/pass_record.hpp"
+
+namespace anamo::fuzz {
+namespace {
+/// The bytes stand once as they are, and once behind the checksum that no fuzzer would find.
+void read_as_journal(std::string_view bytes) {
+    const std::string body =
+        fmt::format("{:.32} {}", sha256(fmt::format("{} key", kPassRecordFormat)), bytes);
+    const std::string line = body.substr(0, body.find('\n'));
+    const Journal journal{
+        put_file("passes/a.passes", fmt::format("{}\n{:.16} {}", bytes, sha256(line), body)).parent_path()};
+    const std::optional<FinishedPass> pass = journal.find("key");
+    if (!pass) throw InputError("no pass");
+    const std::string record = pass_record(*pass).dump();
+    pass_record(pass_from_record(Json::parse(record)));
+}
+
+/// The bytes follow the members that every record starts with.
+void read_as_records(std::string_view bytes) {
+    const std::string record = fmt::format(R"({{"format":1,"anamo":"{}",{})", program_version(), bytes);
+    put_file("state/inputs.json", record);
+    put_file("state/shards/1-of-1.json", record);
+    const StudyState state{put_file("state/request.json", record).parent_path().parent_path()};
+    const StudyIdentity owner = state.owner();
+    state.request().settings();
+    require_all_shards(state.receipts(), owner, std::vector<Point>(1));
+}
+}  // namespace
+
+/// What a study's folder holds for a later run: the journal, the request and the shards' receipts.
+bool state_target(std::string_view bytes) {
+    return accepted([&] { read_as_journal(bytes); }) || accepted([&] { read_as_records(bytes); });
+}
+
+}  // namespace anamo::fuzz
