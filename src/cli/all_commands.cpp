@@ -15,6 +15,7 @@ std::vector<Command> all_commands() {
     ANAMO_COMMAND(optimize);
     ANAMO_COMMAND(cell);
     ANAMO_COMMAND(estimate);
+    ANAMO_COMMAND(cnn);
     ANAMO_COMMAND(encode);
     ANAMO_COMMAND(bd_rate);
     ANAMO_COMMAND(verify);

@@ -20,6 +20,7 @@ struct RgbImage {
 
 /// The bytes of a PNG file.
 std::string png_file(const RgbImage& image);
+std::string png_file(const Plane& grey);
 
 /// The same as "data:image/png;base64,...".
 std::string png_data_uri(const RgbImage& image);

@@ -3,6 +3,7 @@
 #include "array/model/conditions.hpp"
 #include "array/model/shared_keys.hpp"
 #include "array/segmentation/state.hpp"
+#include "array/state.hpp"
 #include "core/hash.hpp"
 
 namespace anamo {
@@ -58,6 +59,14 @@ CnnDesign::CnnDesign(Settings& settings) {
     for (const CellSpec* mirror : {&state->mirrors.n, &state->mirrors.p})
         Part{*mirror, state->process}.ideal();
     state_ = std::move(state);
+}
+
+CnnDesign::CnnDesign(const AnalogDesign& beside) {
+    Settings defaults;
+    const Datapath& path = beside.state().circuit;
+    state_ = std::make_shared<State>(State{read_cnn_settings(defaults), path.lab.process, beside.conditions(),
+                                           path.lab.signal, path.settings.cells.mirror,
+                                           path.settings.layout_factor});
 }
 
 CnnArray CnnDesign::ideal() const {

@@ -96,6 +96,8 @@ private:
 class CnnDesign {
 public:
     explicit CnnDesign(Settings& settings);
+    /// With the mirrors of a motion array, and the default [cnn] keys.
+    explicit CnnDesign(const AnalogDesign& beside);
 
     /// With textbook cells at every Realism. It needs no ngspice.
     CnnArray ideal() const;

@@ -6,9 +6,11 @@
 #include <limits>
 #include <thread>
 
+#include "array/segmentation/noise_threshold.hpp"
 #include "codec/yardstick.hpp"
 #include "core/parallel.hpp"
 #include "mc/bench/array_limit.hpp"
+#include "mc/bench/mask_speed.hpp"
 #include "mc/run/clips.hpp"
 
 namespace anamo {
@@ -104,6 +106,11 @@ public:
         return qcif_frames(kDies * frames_.size()) / best_time([&] { with_jobs(jobs, run_dies); }, clock);
     }
 
+    std::vector<SpeedRatio> mask_ratios(const AnalogDesign& design) const {
+        return mask_speeds(design, point_.seed, pairs_, choose_threshold(clip_).threshold,
+                           [&](const auto& work) { return qcif_frames(pairs_.size()) / best_time(work); });
+    }
+
 private:
     Realism realism() const { return array_.facts().has_full_rung ? Realism::full : Realism::mismatch; }
     std::vector<MotionField> search() const {
@@ -137,7 +144,7 @@ private:
 std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer) {
     if (!point.analog)
         throw InputError("the benchmark times the analog array, but the study's engine is digital");
-    observer.stage("Benchmark", 6);
+    observer.stage("Benchmark", 8);
     const Benchmark benchmark{point, *point.analog};
     std::vector<SpeedRatio> ratios;
     const auto add = [&](SpeedRatio ratio) {
@@ -155,6 +162,7 @@ std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer)
          benchmark.encoder_speed(benchmark.mpeg4(ModeRule::rd)), given, 0.25});
     add({"h264_given", "H.264 encoder, modes = \"given\"", "x264, preset ultrafast",
          benchmark.encoder_speed(benchmark.h264()), benchmark.x264_speed(), 0.5});
+    for (SpeedRatio& ratio : benchmark.mask_ratios(*point.analog)) add(std::move(ratio));
 
     std::optional<double> both;
     if (limit)
