@@ -1,5 +1,6 @@
 #pragma once
 // What the codecs do alike with a macroblock.
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
@@ -18,6 +19,11 @@ struct Payload {
     std::int64_t vector_bits = 0;
     std::int64_t coefficient_bits = 0;
 };
+
+/// Of a component of three neighbours' vectors.
+inline std::int16_t median_of(int a, int b, int c) {
+    return static_cast<std::int16_t>(std::max(std::min(a, b), std::min(std::max(a, b), c)));
+}
 
 /// Called for each macroblock of a row, this brings the next row into the cache.
 void prefetch_next_row(const Frame& frame, MacroblockPosition position);

@@ -74,7 +74,7 @@ private:
             sort_in_coding_order(given_);
             task.given = given_;
         }
-        for (const BlockMotion& block : task.blocks({8, 8})) {
+        for (const BlockMotion& block : task.blocks(8)) {
             if (guide.is_still(block)) task.still |= MacroblockGuide::cells(block);
         }
     }

@@ -82,7 +82,7 @@ private:
     using Blocks = std::span<const BlockMotion>;
 
     void offer_one_partition(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
-        const Blocks blocks = task.blocks({search_.block, search_.block});
+        const Blocks blocks = task.blocks(search_.block);
         add_parts(task, blocks, offers.emplace_back(), work);
         if (task.query == nullptr || search_.half_pixel) return;
 

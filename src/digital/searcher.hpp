@@ -44,7 +44,6 @@ std::shared_ptr<const DigitalDesign> make_design(Recipe recipe);
 
 inline const char* criterion_name(Criterion criterion) { return criterion == Criterion::sad ? "SAD" : "SSD"; }
 
-/// Out of line, since g++ 12 warns falsely of array bounds where a long name is pushed in braces.
 void add_figure(Activity& work, const std::string& name, double value);
 
 inline double ratio(std::int64_t part, std::int64_t whole) {

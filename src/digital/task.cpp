@@ -31,11 +31,6 @@ std::span<const BlockMotion> tiling(FrameSize shape) {
     return tilings.at(std::ranges::find(kBlockSizes, shape) - kBlockSizes.begin());
 }
 
-std::span<const BlockMotion> MacroblockTask::blocks(FrameSize shape) const {
-    if (!given.empty()) return given;
-    return tiling(still == 0 ? shape : FrameSize{std::min(shape.width, 8), std::min(shape.height, 8)});
-}
-
 std::int64_t MacroblockTask::window_pixels(int range) const { return window_part(*this, range, 0); }
 
 std::int64_t MacroblockTask::new_window_pixels(int range) const {

@@ -38,9 +38,12 @@ struct MacroblockTask {
     }
     bool is_still(const BlockMotion& block) const { return (MacroblockGuide::cells(block) & ~still) == 0; }
 
-    /// What an engine with blocks of one shape must go through: the guide's, or else its own. Where part of
-    /// the macroblock is still, those are 8x8 at most.
-    std::span<const BlockMotion> blocks(FrameSize shape) const;
+    /// What an engine with square blocks must go through: the guide's, or else its own. Where part of the
+    /// macroblock is still, those are 8x8.
+    std::span<const BlockMotion> blocks(int side) const {
+        if (!given.empty()) return given;
+        return tiling(still == 0 ? FrameSize{side, side} : FrameSize{8, 8});
+    }
     /// For `block` after the macroblock's `earlier` blocks. Without an encoder, vectors are free.
     VectorPrice price(Criterion criterion, const BlockMotion& block,
                       std::span<const BlockMotion> earlier) const {

@@ -2,14 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <iterator>
 #include <limits>
-#include <tuple>
 
 #include "core/csv.hpp"
+#include "motion/guide.hpp"
+#include "motion/partitioning.hpp"
 
 namespace anamo {
 namespace {
@@ -18,15 +18,6 @@ enum Column { kFrame, kX, kY, kWidth, kHeight, kDx, kDy, kRef };
 constexpr int kMaxReferenceOffset = 16;
 constexpr int kMaxComponent = 2048;
 constexpr std::int64_t kMaxMacroblocks = 50'000'000;  ///< Rows for more would not fit a CSV file.
-constexpr unsigned kWholeMacroblock = 0xffff;
-
-/// One bit for each 4x4 cell of the macroblock that the block covers.
-unsigned cells_of(const BlockMotion& block) {
-    const unsigned row = ((1U << block.width / 4) - 1) << block.x / 4;
-    unsigned cells = 0;
-    for (int y = block.y / 4; y < (block.y + block.height) / 4; ++y) cells |= row << 4 * y;
-    return cells;
-}
 
 std::int16_t read_component(const CsvReader& table, Column column) {
     const double pixels = table.number(column);
@@ -82,39 +73,35 @@ Row read_row(const CsvReader& table, FrameSize size, int frame_count) {
                         "pixels, and multiples of the block's sides",
                         width, height, x, y));
     }
-    const auto byte = [](int value) { return static_cast<std::uint8_t>(value); };
-    return {frame,
-            x,
-            y,
-            {byte(x % 16),
-             byte(y % 16),
-             byte(width),
-             byte(height),
-             {read_component(table, kDx), read_component(table, kDy)},
-             static_cast<std::int8_t>(reference)}};
+    BlockMotion block = block_at(x % 16, y % 16, width, height);
+    block.vector = {read_component(table, kDx), read_component(table, kDy)};
+    block.reference = static_cast<std::int8_t>(reference);
+    return {frame, x, y, block};
 }
 
 void add_block(Partitioning& blocks, const Row& row, const Place& place) {
     const BlockMotion& block = row.block;
+    const unsigned cells = MacroblockGuide::cells(block);
     for (const BlockMotion& other : blocks) {
-        if ((cells_of(other) & cells_of(block)) == 0) continue;
-        if (cells_of(other) == cells_of(block) && (other.reference < 0) != (block.reference < 0)) continue;
+        const unsigned taken = MacroblockGuide::cells(other);
+        if ((taken & cells) == 0) continue;
+        if (taken == cells && (other.reference < 0) != (block.reference < 0)) continue;
         throw InputError(
             place, fmt::format("the {}x{} block at ({}, {}) of frame {} overlaps the {}x{} block at ({}, "
                                "{}); a block has two rows only for an earlier and a later ref",
                                block.width, block.height, row.x, row.y, row.frame, other.width, other.height,
                                row.x - block.x + other.x, row.y - block.y + other.y));
     }
-    const auto order = [](const BlockMotion& b) { return std::tuple{b.y, b.x, b.reference}; };
-    blocks.insert(std::ranges::upper_bound(blocks, order(block), {}, order), block);
+    blocks.push_back(block);
+    sort_in_raster_order(blocks);
 }
 
 void refuse_gaps(const MotionField& field, int frame, const Place& place) {
     for (int row = 0; row < field.rows(); ++row) {
         for (int column = 0; column < field.columns(); ++column) {
             unsigned covered = 0;
-            for (const BlockMotion& block : field.at(column, row)) covered |= cells_of(block);
-            if (covered == 0 || covered == kWholeMacroblock) continue;
+            for (const BlockMotion& block : field.at(column, row)) covered |= MacroblockGuide::cells(block);
+            if (covered == 0 || covered == MacroblockGuide::kAllCells) continue;
             const int gap = std::countr_one(covered);
             throw InputError(place, fmt::format("frame {} has no vector at ({}, {}); cover all of the "
                                                 "macroblock at ({}, {}), or none of it for intra",

@@ -8,7 +8,7 @@
 #include "core/random.hpp"
 #include "digital/engines.hpp"
 #include "digital/matching/cost_kernel.hpp"
-#include "support/catch.hpp"
+#include "fixtures.hpp"
 #include "support/support.hpp"
 #include "video/clip.hpp"
 #include "video/synthetic.hpp"
@@ -147,6 +147,25 @@ TEST_CASE("The kernel equals its scalar twin on every instruction set", "[digita
             column_costs_scalar(criterion, macroblock.data(), strip.data(), count, plain.data());
             CHECK(fast == plain);
             if (count == 1) CHECK(fast[0][3] == 64U * 255 * (criterion == Criterion::sad ? 1 : 255));
+        }
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST_CASE("The masked kernels equal their plain twin on every instruction set", "[digital]") {
+    const Frame data = digital_test::picture({16, 64}, digital_test::speckle);
+    SampleMask mask;
+    std::copy_n(data.luma.row(48), 256, mask.keep.begin());
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        for (int kind = 0; kind < 4; ++kind) {
+            const Criterion criterion = kind % 2 == 0 ? Criterion::sad : Criterion::ssd;
+            mask.counts_bits = kind >= 2;
+            std::array<QuarterCosts, 9> fast{};
+            std::array<QuarterCosts, 9> plain{};
+            column_costs(criterion, data.luma.row(0), data.luma.row(16), 9, fast.data(), &mask);
+            column_costs_scalar(criterion, data.luma.row(0), data.luma.row(16), 9, plain.data(), &mask);
+            CHECK(fast == plain);
         }
     }
     hwy::SetSupportedTargetsForTest(0);

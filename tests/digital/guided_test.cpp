@@ -1,10 +1,10 @@
 // Every engine under a guide.
+#include "fixtures.hpp"
 #include "motion/partitioning.hpp"
-#include "searches/fixtures.hpp"
 #include "support/guides.hpp"
 
 using namespace anamo;
-using namespace anamo::searches_test;
+using namespace anamo::digital_test;
 using namespace anamo::test;
 
 namespace {
@@ -20,7 +20,7 @@ struct Pan {
     Frame current = picture(kGuidedSize, [](int x, int y) { return hills(x + 1, y + 1); });
 
     Found search(const std::shared_ptr<const DigitalDesign>& made, const Guide* guide) const {
-        return searches_test::search(made, current, {&reference}, 4, {}, guide);
+        return digital_test::search(made, current, {&reference}, 4, {}, guide);
     }
 };
 

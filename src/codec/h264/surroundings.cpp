@@ -7,10 +7,6 @@
 namespace anamo::h264 {
 namespace {
 constexpr int kOutside = -2;
-
-std::int16_t median(int a, int b, int c) {
-    return static_cast<std::int16_t>(std::max(std::min(a, b), std::min(std::max(a, b), c)));
-}
 }  // namespace
 
 struct Surroundings::Neighbour {
@@ -56,7 +52,8 @@ MotionVector Surroundings::predicted_vector(const Motion& own, Part part) const 
     const auto matches = [reference](const Neighbour& other) { return other.reference == reference ? 1 : 0; };
     if (matches(a) + matches(b) + matches(c) == 1)
         return (matches(a) != 0 ? a : matches(b) != 0 ? b : c).vector;
-    return {median(a.vector.dx, b.vector.dx, c.vector.dx), median(a.vector.dy, b.vector.dy, c.vector.dy)};
+    return {median_of(a.vector.dx, b.vector.dx, c.vector.dx),
+            median_of(a.vector.dy, b.vector.dy, c.vector.dy)};
 }
 
 MotionVector Surroundings::skip_vector() const {

@@ -31,12 +31,16 @@ BlockSource repeat_edge(const Plane& plane, Corner corner, Patch& patch) {
     return {patch.data(), 16, corner.x & 1, corner.y & 1};
 }
 
-inline BlockSource locate(const Plane& plane, Corner corner, Patch& patch) {
-    if ((corner.x | corner.y | (2 * plane.width() - 16 - corner.x) | (2 * plane.height() - 16 - corner.y)) <
-        0) {
-        return repeat_edge(plane, corner, patch);
-    }
+inline bool is_inside(Corner corner, FrameSize size) {
+    return (corner.x | corner.y | (2 * size.width - 16 - corner.x) | (2 * size.height - 16 - corner.y)) >= 0;
+}
+
+inline BlockSource source_at(const Plane& plane, Corner corner) {
     return {plane.row(corner.y >> 1) + (corner.x >> 1), plane.width(), corner.x & 1, corner.y & 1};
+}
+
+BlockSource locate(const Plane& plane, Corner corner, Patch& patch) {
+    return is_inside(corner, plane.size()) ? source_at(plane, corner) : repeat_edge(plane, corner, patch);
 }
 
 /// The chroma component, in half pixels, for the sum of four luma components. The sum counts sixteenths of
@@ -76,30 +80,42 @@ void write_strip(const PixelStrip& pixels, MacroblockPosition position, int stri
 void predict_strip(const Kernels& kernels, const ReferenceVop& reference, MacroblockPosition position,
                    const MacroblockVectors& vectors, int strip, PixelStrip& out) {
     const Frame& frame = *reference.frame;
-    // With four vectors, FFmpeg starts no block past the first invisible column or row. That changes
-    // nothing where a side is a multiple of 16.
-    const bool limited = reference.four_vectors || !is_single(vectors);
-    const auto limit = [limited](Corner corner, int width, int height) {
-        return limited ? Corner{std::min(corner.x, 2 * width), std::min(corner.y, 2 * height)} : corner;
+    const auto predict = [&](const Plane& left_plane, Corner left, const Plane& right_plane, Corner right,
+                             FrameSize visible) __attribute__((always_inline)) {
+        if (is_inside(left, visible) && is_inside(right, visible))
+            return kernels.fetch(source_at(left_plane, left), source_at(right_plane, right),
+                                 reference.rounding, out);
+        // With four vectors, FFmpeg starts no block past the first invisible column or row. That changes
+        // nothing where a side is a multiple of 16.
+        if (reference.four_vectors || !is_single(vectors)) {
+            left = {std::min(left.x, 2 * visible.width), std::min(left.y, 2 * visible.height)};
+            right = {std::min(right.x, 2 * visible.width), std::min(right.y, 2 * visible.height)};
+        }
+        Patch left_patch;
+        Patch right_patch;
+        kernels.fetch(locate(left_plane, left, left_patch), locate(right_plane, right, right_patch),
+                      reference.rounding, out);
     };
-    Patch left_patch;
-    Patch right_patch;
-    if (strip < 2) {
-        const auto luma = [&](int side, Patch& patch) {
-            const HalfPixels vector = vectors[2 * strip + side];
-            const Corner corner{32 * position.column + 16 * side + vector.x,
-                                32 * position.row + 16 * strip + vector.y};
-            return locate(frame.luma, limit(corner, frame.visible.width, frame.visible.height), patch);
-        };
-        kernels.fetch(luma(0, left_patch), luma(1, right_patch), reference.rounding, out);
-        return;
+    if (strip == 2) {
+        const Corner corner{
+            16 * position.column +
+                chroma_component(vectors[0].x + vectors[1].x + vectors[2].x + vectors[3].x),
+            16 * position.row + chroma_component(vectors[0].y + vectors[1].y + vectors[2].y + vectors[3].y)};
+        return predict(frame.cb, corner, frame.cr, corner,
+                       {frame.visible.width / 2, frame.visible.height / 2});
     }
-    const Corner corner = limit(
-        {16 * position.column + chroma_component(vectors[0].x + vectors[1].x + vectors[2].x + vectors[3].x),
-         16 * position.row + chroma_component(vectors[0].y + vectors[1].y + vectors[2].y + vectors[3].y)},
-        frame.visible.width / 2, frame.visible.height / 2);
-    kernels.fetch(locate(frame.cb, corner, left_patch), locate(frame.cr, corner, right_patch),
-                  reference.rounding, out);
+    const auto luma = [&](int side) {
+        const HalfPixels vector = vectors[2 * strip + side];
+        return Corner{32 * position.column + 16 * side + vector.x, 32 * position.row + 16 * strip + vector.y};
+    };
+    const Corner left = luma(0);
+    const Corner right = luma(1);
+    const bool one_whole_vector =
+        vectors[2 * strip] == vectors[2 * strip + 1] && ((left.x | left.y) & 1) == 0;
+    if (!one_whole_vector || !is_inside(left, frame.visible) || !is_inside(right, frame.visible))
+        return predict(frame.luma, left, frame.luma, right, frame.visible);
+    const BlockSource from = source_at(frame.luma, left);
+    for (int y = 0; y < 8; ++y) std::memcpy(out.row(y), from.corner + y * from.stride, 16);
 }
 
 }  // namespace anamo::mpeg4

@@ -256,12 +256,18 @@ private:
     }
 
     void tally(const InterMacroblock* inter) {
+        constexpr std::size_t kWhole = 0;
+        constexpr std::size_t kQuarter = 3;
+        static_assert(kBlockSizes[kWhole] == FrameSize{16, 16} && kBlockSizes[kQuarter] == FrameSize{8, 8});
+        BlockTally& counts = coded_.blocks;
         if (inter == nullptr) {
-            ++coded_.blocks.intra_macroblocks;
+            ++counts.intra_macroblocks;
         } else if (is_single(inter->vectors)) {
-            coded_.blocks.add({}, inter->is_skipped());
+            ++counts.blocks[kWhole];
+            counts.still[kWhole] += inter->is_skipped() ? 1 : 0;
         } else {
-            for (int block = 0; block < 4; ++block) coded_.blocks.add(block_at(0, 0, 8, 8), still_[block]);
+            counts.blocks[kQuarter] += 4;
+            if (still_.any()) counts.still[kQuarter] += static_cast<std::int64_t>(still_.count());
         }
     }
 
@@ -301,8 +307,10 @@ private:
         for (const Partitioning& offer : offers) {
             if (offer.size() < 4) continue;
             for (const HalfPixels vector : half_pixel_vectors(offer)) {
-                MacroblockVectors alone;
-                for (int block = 0; block < 4; ++block) alone[block] = still_[block] ? HalfPixels{} : vector;
+                MacroblockVectors alone = repeated(vector);
+                for (int block = 0; block < 4 && still_.any(); ++block) {
+                    if (still_[block]) alone[block] = {};
+                }
                 consider(alone);
             }
         }

@@ -88,9 +88,11 @@ std::optional<Cost> InterCoder::try_vectors(const InterContext& context, const M
         cost += out.residual[strip].error;
         if (out.residual[strip].empty) continue;
         if (cost + bit_cost_ * kLeastLastLevelBits >= limit) return std::nullopt;
-        cost += bit_cost_ * coefficients_.bits(scanned(out, 2 * strip));
-        cost += bit_cost_ * coefficients_.bits(scanned(out, 2 * strip + 1));
+        for (int block = 2 * strip; block < 2 * strip + 2 && cost < limit; ++block) {
+            if (out.positions[block] != 0) cost += bit_cost_ * coefficients_.bits(scanned(out, block));
+        }
     }
+    if (cost >= limit) return std::nullopt;
     const Code start = header(out);
     cost += bit_cost_ * (start.length - least_header);
     if (cost >= limit || is_skip(start)) return std::nullopt;

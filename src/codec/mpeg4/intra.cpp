@@ -56,7 +56,7 @@ void IntraCoder::begin_vop(bool intra_vop) {
 }
 
 /// The kernel has quantized the DC like any other coefficient; it has a step of its own.
-void IntraCoder::quantize_dc(int block) {
+inline void IntraCoder::quantize_dc(int block) {
     QuantizedStrip& strip = strips_[block / 2];
     const int side = block % 2;
     const int step = dc_steps_[block];
@@ -70,8 +70,8 @@ void IntraCoder::quantize_dc(int block) {
 }
 
 /// The block that lies `left` and `up` (each 0 or 1) of `block`, in the same plane.
-const IntraCoder::Edges& IntraCoder::neighbour(MacroblockPosition position, int block, int left,
-                                               int up) const {
+inline const IntraCoder::Edges& IntraCoder::neighbour(MacroblockPosition position, int block, int left,
+                                                      int up) const {
     static constexpr Edges kAbsent;
     const bool luma = block < 4;
     const int column = position.column - (luma && block % 2 == 1 ? 0 : left);
@@ -83,7 +83,7 @@ const IntraCoder::Edges& IntraCoder::neighbour(MacroblockPosition position, int 
     return stored.row == row ? stored.blocks[other] : kAbsent;
 }
 
-void IntraCoder::predict_dc(MacroblockPosition position, int block) {
+inline void IntraCoder::predict_dc(MacroblockPosition position, int block) {
     const Edges& left = neighbour(position, block, 1, 0);
     const Edges& corner = neighbour(position, block, 1, 1);
     const Edges& above = neighbour(position, block, 0, 1);
@@ -107,6 +107,10 @@ void IntraCoder::predict_ac(int block) {
 
     const bool from_above = from_above_[block];
     QuantizedStrip& difference = differences_[block / 2];
+    if (side == 0) {
+        difference.levels = strip.levels;
+        difference.occupied = strip.occupied;
+    }
     for (int i = 1; i < 8; ++i) {
         if (from_above) {
             subtract_level(difference, side, i, 0, predictors_[block]->top[i]);
@@ -117,15 +121,15 @@ void IntraCoder::predict_ac(int block) {
     plain_.blocks[block] = scanned(strip, side, Scan::zigzag());
     predicted_.blocks[block] =
         scanned(difference, side, from_above ? Scan::alternate_horizontal() : Scan::alternate_vertical());
+    for (Form* form : {&plain_, &predicted_})
+        form->bits += CoefficientCoder::intra().bits(form->blocks[block]);
 }
 
 void IntraCoder::finish(Form& form, bool ac_prediction) const {
-    const CoefficientCoder& coder = CoefficientCoder::intra();
     unsigned pattern = 0;
-    form.bits = 0;
     for (int block = 0; block < 6; ++block) {
         pattern = pattern << 1 | (form.blocks[block].positions != 0 ? 1 : 0);
-        form.bits += dc_codes_[block].length + coder.bits(form.blocks[block]);
+        form.bits += dc_codes_[block].length;
     }
     const Code type = intra_vop_ ? kIntraInIVop[pattern & 3] : Code{0, 1}.then(kIntraInPVop[pattern & 3]);
     form.header = type.then({ac_prediction ? 1U : 0U, 1}).then(kLumaPattern[pattern >> 2]);
@@ -138,21 +142,29 @@ std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, M
     constexpr std::array kLeastDcBits{3, 3, 3, 3, 2, 2};
     int least_bits = std::accumulate(kLeastDcBits.begin(), kLeastDcBits.end(), kLeastHeaderBits);
     Cost error = 0;
+    plain_.bits = predicted_.bits = 0;
+    // Intra seldom wins, so a floor under its cost rises step by step until it reaches the limit.
+    const auto is_hopeless = [&] { return error + bit_cost_ * (least_bits + shorter_form().bits) >= limit; };
+    std::array<int, 6> ac_floors{};
+    int counted = 0;
+#pragma GCC unroll 3
     for (int strip = 0; strip < kStrips; ++strip) {
-        if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
+        if (is_hopeless()) return std::nullopt;
         kernels_.quantize(source[strip], kBlack, quantizer_, strips_[strip]);
         for (int block = 2 * strip; block < 2 * strip + 2; ++block) {
             quantize_dc(block);
             predict_dc(position, block);
-            least_bits += dc_codes_[block].length - kLeastDcBits[block] +
-                          least_ac_bits(strips_[strip], block % 2, from_above_[block]);
+            ac_floors[block] = least_ac_bits(strips_[strip], block % 2, from_above_[block]);
+            least_bits += dc_codes_[block].length - kLeastDcBits[block] + ac_floors[block];
         }
         error += strips_[strip].error;
+        // Counting takes longer than the second strip's transform, and raises the floor less.
+        for (; strip > 0 && counted < 2 * strip + 2; ++counted) {
+            if (is_hopeless()) return std::nullopt;
+            predict_ac(counted);
+            least_bits -= ac_floors[counted];
+        }
     }
-    if (error + bit_cost_ * least_bits >= limit) return std::nullopt;
-
-    differences_ = strips_;
-    for (int block = 0; block < 6; ++block) predict_ac(block);
     finish(plain_, false);
     finish(predicted_, true);
     const Cost cost = error + bit_cost_ * shorter_form().bits;

@@ -42,6 +42,7 @@ private:
     void quantize_dc(int block);
     const Edges& neighbour(MacroblockPosition position, int block, int left, int up) const;
     void predict_dc(MacroblockPosition position, int block);
+    /// Also adds the block's AC bits to both forms.
     void predict_ac(int block);
     void finish(Form& form, bool ac_prediction) const;
     const Form& shorter_form() const { return predicted_.bits < plain_.bits ? predicted_ : plain_; }

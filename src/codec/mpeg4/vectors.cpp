@@ -15,17 +15,35 @@ namespace {
 /// Components lie in [-reach, reach), in half pixels.
 int reach(int f_code) { return 16 << f_code; }
 
-int f_code_for(MotionVector vector) {
+/// The bits that the components take, without their signs.
+unsigned magnitude_bits(MotionVector vector) {
     const auto folded = [](int quarters) {
         return static_cast<unsigned>(quarters < 0 ? ~quarters : quarters);
     };
-    return static_cast<int>(std::bit_width(folded(vector.dx) | folded(vector.dy) | 63U)) - 5;
+    return folded(vector.dx) | folded(vector.dy);
 }
+
+int f_code_for(unsigned magnitudes) { return static_cast<int>(std::bit_width(magnitudes | 63U)) - 5; }
 
 bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t count) {
     const int side = count == 1 ? 16 : 8;
     return (count == 1 || count == 4) && block.width == side && block.height == side &&
            block.x == index % 2 * 8 && block.y == index / 2 * 8;
+}
+
+/// The f_code of a well-formed macroblock of a P-VOP, and otherwise one that is too large. It has few
+/// branches.
+template <std::size_t kCount>
+int f_code_if_plain(const BlockMotion* blocks, int reference) {
+    unsigned magnitudes = 0;
+    int faults = 0;
+    for (std::size_t i = 0; i < kCount; ++i) {
+        const BlockMotion& block = blocks[i];
+        magnitudes |= magnitude_bits(block.vector);
+        faults |= ((block.vector.dx | block.vector.dy) & 1) | (block.reference ^ reference) |
+                  (has_codable_shape(block, i, kCount) ? 0 : 1);
+    }
+    return faults == 0 ? f_code_for(magnitudes) : kLargestFCode + 1;
 }
 
 [[noreturn]] void refuse(const BlockMotion& block, bool shape_is_good, int f_code, std::int64_t frame,
@@ -69,12 +87,8 @@ Code difference_code(int difference, int f_code) {
         .then({rest & ((1U << fine_bits) - 1), fine_bits});
 }
 
-std::int16_t median(int a, int b, int c) {
-    return static_cast<std::int16_t>(std::max(std::min(a, b), std::min(std::max(a, b), c)));
-}
-
 HalfPixels median(HalfPixels a, HalfPixels b, HalfPixels c) {
-    return {median(a.x, b.x, c.x), median(a.y, b.y, c.y)};
+    return {median_of(a.x, b.x, c.x), median_of(a.y, b.y, c.y)};
 }
 
 }  // namespace
@@ -87,6 +101,11 @@ int f_code_for_range(int range) {
 
 int check_codable(const Partitioning& blocks, const VectorLimits& limits, MacroblockPosition position) {
     const int most = limits.most_f_code;
+    if (blocks.size() == 1 || blocks.size() == 4) {
+        const int plain = blocks.size() == 1 ? f_code_if_plain<1>(blocks.data(), limits.earlier)
+                                             : f_code_if_plain<4>(blocks.data(), limits.earlier);
+        if (plain <= most) return plain;
+    }
     // The blocks of each direction tile the macroblock by themselves.
     std::array<std::size_t, 2> counts{};
     for (const BlockMotion& block : blocks) {
@@ -99,7 +118,7 @@ int check_codable(const Partitioning& blocks, const VectorLimits& limits, Macrob
     for (const BlockMotion& block : blocks) {
         const int side = block.reference > 0 ? 1 : 0;
         const bool shape_is_good = has_codable_shape(block, seen[side]++, counts[side]);
-        f_code = std::max(f_code, f_code_for(block.vector));
+        f_code = std::max(f_code, f_code_for(magnitude_bits(block.vector)));
         if (!shape_is_good || ((block.vector.dx | block.vector.dy) & 1) != 0 || f_code > most) {
             refuse(block, shape_is_good, most, limits.frame, position);
         }

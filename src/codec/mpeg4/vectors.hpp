@@ -1,7 +1,9 @@
 #pragma once
 // Which vectors MPEG-4 can code, how it predicts them and what they cost.
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 
 #include "codec/bit_writer.hpp"
@@ -13,14 +15,19 @@ namespace anamo::mpeg4 {
 struct HalfPixels {
     std::int16_t x = 0;
     std::int16_t y = 0;
-    bool operator==(const HalfPixels&) const = default;
+    /// In one comparison, not two.
+    bool operator==(const HalfPixels& other) const {
+        return std::bit_cast<std::uint32_t>(*this) == std::bit_cast<std::uint32_t>(other);
+    }
 };
 
 /// For a macroblock's four luma blocks, in raster order.
 using MacroblockVectors = std::array<HalfPixels, 4>;
 
 inline MacroblockVectors repeated(HalfPixels vector) { return {vector, vector, vector, vector}; }
-inline bool is_single(const MacroblockVectors& vectors) { return vectors == repeated(vectors[0]); }
+inline bool is_single(const MacroblockVectors& vectors) {
+    return std::memcmp(&vectors[0], &vectors[1], 3 * sizeof(HalfPixels)) == 0;
+}
 
 inline constexpr int kLargestFCode = 7;
 

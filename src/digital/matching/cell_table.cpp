@@ -35,20 +35,12 @@ bool any_within(const std::uint32_t* sums, int count, int most) {
 }
 }  // namespace
 
-PixelBox CellTable::reach(PixelBox block) const {
-    const int left = std::min(range_, block.x);
-    const int up = std::min(range_, block.y);
-    return {-left, -up, left + 1 + std::min(range_, frame_.width - block.width - block.x),
-            up + 1 + std::min(range_, frame_.height - block.height - block.y)};
-}
-
 void CellTable::fill(const Plane& current, const Plane& reference, int column, int row) {
     const int x = 16 * column;
     const int y = 16 * row;
     frame_ = reference.size();
-    // Its last cell goes furthest back, and its first furthest on.
-    reach_ = reach({x + 12, y + 12, -8, -8});
-    reach_.width = (reach_.width + kRun - 1) / kRun * kRun;
+    const Reach any = Reach::of_any({x, y, 16, 16}, 4, frame_, range_);
+    reach_ = {any.left, any.top, (any.across() + kRun - 1) / kRun * kRun, any.down()};
     const std::ptrdiff_t stride = reach_.width + 15;
     window_.resize(stride * (reach_.height + 15));
     copy_with_edges(reference, {x + reach_.x, y + reach_.y, reach_.width + 15, reach_.height + 15},
@@ -82,26 +74,26 @@ const std::uint32_t* CellTable::sum_cells(PixelBox block) {
 }
 
 Candidate CellTable::best(PixelBox block, const VectorPrice& price) {
-    const PixelBox own = reach(block);
+    const Reach own{block, frame_, range_};
     const std::uint32_t* all = sum_cells(block);
     const auto sums_at = [&](int dx, int dy) { return all + (dy - reach_.y) * reach_.width + dx - reach_.x; };
-    dx_prices_.resize(own.width);
-    for (int i = 0; i < own.width; ++i) dx_prices_[i] = price.of_dx(4 * (own.x + i));
+    dx_prices_.resize(own.across());
+    for (int i = 0; i < own.across(); ++i) dx_prices_[i] = price.of_dx(4 * (own.left + i));
 
     Candidate best{{}, kCostScale * *sums_at(0, 0) + price.of_dx(0) + price.of_dy(0)};
     const std::int64_t least_dx_price = *std::min_element(dx_prices_.begin(), dx_prices_.end());
     // From the middle down, then from the top: after a good start, most rows fail as a whole.
-    for (int line = 0; line < own.height; ++line) {
-        const int dy = line < own.y + own.height ? line : line - own.height;
+    for (int line = 0; line < own.down(); ++line) {
+        const int dy = line <= own.bottom ? line : line - own.down();
         const std::int64_t dy_price = price.of_dy(4 * dy);
-        const std::uint32_t* sums = sums_at(own.x, dy);
+        const std::uint32_t* sums = sums_at(own.left, dy);
         const std::int64_t room = best.cost - dy_price - least_dx_price;
-        if (room < 0 || !any_within(sums, own.width, static_cast<int>(room / kCostScale))) continue;
-        for (int i = 0; i < own.width; ++i) {
+        if (room < 0 || !any_within(sums, own.across(), static_cast<int>(room / kCostScale))) continue;
+        for (int i = 0; i < own.across(); ++i) {
             const std::int64_t cost = kCostScale * sums[i] + dx_prices_[i] + dy_price;
             if (cost > best.cost) [[likely]]
                 continue;
-            const Candidate candidate{MotionVector::whole_pixels(own.x + i, dy), cost};
+            const Candidate candidate{MotionVector::whole_pixels(own.left + i, dy), cost};
             if (candidate.beats(best)) best = candidate;
         }
     }

@@ -2,7 +2,7 @@
 #include <vector>
 
 #include "digital/matching/candidate.hpp"
-#include "motion/interpolation.hpp"
+#include "digital/matching/reach.hpp"
 
 namespace anamo {
 
@@ -17,11 +17,9 @@ public:
     /// For a block of the macroblock, among the displacements that keep it in the frame.
     Candidate best(PixelBox block, const VectorPrice& price);
     /// How many displacements that is.
-    int candidates(PixelBox block) const { return reach(block).width * reach(block).height; }
+    int candidates(PixelBox block) const { return Reach{block, frame_, range_}.count(); }
 
 private:
-    /// The displacements, as a box.
-    PixelBox reach(PixelBox block) const;
     /// Laid out as one cell's costs, and valid until the next call.
     const std::uint32_t* sum_cells(PixelBox block);
     std::uint32_t* costs_of(int cell, int line) {
@@ -31,7 +29,7 @@ private:
     Criterion criterion_;
     int range_;
     FrameSize frame_;
-    PixelBox reach_{};                  ///< Of any cell, and wider to make whole vectors.
+    PixelBox reach_{};                  ///< The displacements of any cell, and more to make whole vectors.
     std::vector<std::uint32_t> costs_;  ///< By cell, then dy, then dx.
     std::vector<std::uint8_t> window_;
     std::vector<std::uint32_t> sums_;

@@ -3,6 +3,7 @@
 
 #include "digital/matching/candidate.hpp"
 #include "digital/matching/cost_kernel.hpp"
+#include "digital/matching/reach.hpp"
 
 namespace anamo {
 
@@ -18,17 +19,10 @@ public:
     /// For the macroblock or one of its 8x8 blocks, among the displacements that keep it in the frame.
     Candidate best(Square block, const VectorPrice& price);
     /// How many displacements that is.
-    int candidates(Square block) const;
+    int candidates(Square block) const { return reach(block).count(); }
 
 private:
-    /// Displacements along one axis, both ends included.
-    struct Reach {
-        int first = 0;
-        int last = 0;
-        int count() const { return last - first + 1; }
-    };
-
-    Reach reach(int position, int side, int frame_side) const;
+    Reach reach(Square block) const { return {{block.x, block.y, block.side, block.side}, frame_, range_}; }
     void copy_window(const Plane& reference, int left, int top);
     template <class Distortion>
     Candidate best_by(Square block, const VectorPrice& price, Distortion distortion);
@@ -36,8 +30,7 @@ private:
     Criterion criterion_;
     int range_;
     FrameSize frame_;
-    Reach across_;
-    Reach down_;
+    Reach reach_;                      ///< Of any 8x8 block.
     std::vector<QuarterCosts> costs_;  ///< By dx, then dy.
     std::vector<std::uint8_t> window_;
     std::vector<std::uint8_t> strip_;

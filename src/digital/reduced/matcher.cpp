@@ -39,7 +39,7 @@ void Matcher::search(const MacroblockTask& task, std::vector<Partitioning>& offe
 std::int64_t Matcher::add_blocks(const MacroblockTask& task, int side, CostUnit unit, Partitioning& found,
                                  Activity& work) {
     std::int64_t cost = 0;
-    for (BlockMotion block : task.blocks({side, side})) {
+    for (BlockMotion block : task.blocks(side)) {
         if (!task.is_still(block)) {
             const Candidate winner =
                 best(square_of(task.box(block)), price_in(unit, task, block, found), work);
@@ -106,9 +106,9 @@ void check_original_reference(Settings& settings, const SearchSettings& search, 
                                 engine));
 }
 
-double read_sad_per_bit(Settings& settings, const std::string& engine) {
+double read_sad_per_bit(Settings& settings) {
     // Wang gives none. Of the powers of two, this serves the default encoder best (docs/engines-reduced.md).
-    return settings.number("digital." + engine + ".sad_per_bit", 32, 0.01, 1000);
+    return settings.number("digital.sad_per_bit", 32, 0.01, 1000);
 }
 
 }  // namespace anamo::reduced

@@ -54,8 +54,8 @@ Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchS
 void check_original_reference(Settings& settings, const SearchSettings& search, const std::string& table,
                               const std::string& engine);
 
-/// Reads digital.ENGINE.sad_per_bit: the absolute difference that one differing bit stands for.
-double read_sad_per_bit(Settings& settings, const std::string& engine);
+/// Reads digital.sad_per_bit: the absolute difference that one differing bit stands for.
+double read_sad_per_bit(Settings& settings);
 
 inline Square square_of(PixelBox box) { return {box.x, box.y, box.width}; }
 

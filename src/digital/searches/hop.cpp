@@ -7,20 +7,8 @@
 
 namespace anamo::searches {
 namespace {
-struct HopKeys {
-    int hops;
-    MotionLimits limits;
-    std::optional<FrameSize> shape;
-};
-
-HopKeys read_hop_keys(Settings& settings) {
-    HopKeys keys{
-        static_cast<int>(settings.integer("digital.hop.hops", 10, 0, 1000)), {settings, "digital.hop"}, {}};
-    const std::string shape = settings.choice("digital.hop.partition", "block",
-                                              {"block", "16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"});
-    if (shape != "block")
-        keys.shape = FrameSize{std::stoi(shape), std::stoi(shape.substr(shape.find('x') + 1))};
-    return keys;
+int read_hops(Settings& settings) {
+    return static_cast<int>(settings.integer("digital.hop.hops", 10, 0, 1000));
 }
 
 /// Of each component. Between two middle values it is their mean, rounded towards zero.
@@ -39,8 +27,11 @@ std::int64_t pattern_cycles(PixelBox block) { return 3 + block.width * block.hei
 
 class HopSearcher final : public BlockSearcher {
 public:
-    HopSearcher(const SearchSettings& settings, const HopKeys& keys, FrameSize shape, FrameSize padded)
-        : BlockSearcher{settings, shape, padded}, keys_{keys}, last_found_{padded}, winning_starts_{padded} {}
+    HopSearcher(const SearchSettings& settings, int allowance, FrameSize padded)
+        : BlockSearcher{settings, padded},
+          allowance_{allowance},
+          last_found_{padded},
+          winning_starts_{padded} {}
 
     void start_frame(const FrameTask& frame) override {
         last_found_ = found();
@@ -63,8 +54,8 @@ public:
 private:
     Candidate find(const Block& block, Activity& work) override {
         ++blocks_;
-        hops_left_ += keys_.hops;
-        budget_cycles_ += keys_.hops * pattern_cycles(block.box);
+        hops_left_ += allowance_;
+        budget_cycles_ += allowance_ * pattern_cycles(block.box);
         const std::vector<MotionVector> starts = predictors(block);
         predictors_ += std::ssize(starts);
         Candidate best = kNoCandidate;
@@ -89,7 +80,8 @@ private:
                 if (best.vector == centre) return true;
             }
         };
-        const bool medium = keys_.limits.judge(found().neighbours(block.box)) == MotionLimits::Motion::medium;
+        const bool medium =
+            MotionLimits{}.judge(found().neighbours(block.box)) == MotionLimits::Motion::medium;
         const bool rested = (!medium || descend(2)) && descend(1);
         cut_short_ += rested ? 0 : 1;
         return best;
@@ -126,7 +118,7 @@ private:
         return starts;
     }
 
-    HopKeys keys_;
+    int allowance_;  ///< The hops that each block adds to the budget.
     VectorMap last_found_;
     VectorMap winning_starts_;
     std::int64_t hops_left_ = 0;
@@ -139,28 +131,22 @@ private:
 };
 }  // namespace
 
-void check_hop(Settings& settings) { read_hop_keys(settings); }
+void check_hop(Settings& settings) { read_hops(settings); }
 
 std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSettings& given,
                                               const std::string& table) {
-    const HopKeys keys = read_hop_keys(settings);
+    const int hops = read_hops(settings);
     const SearchSettings search = with_sad(settings, given, table, "hop");
     refuse_b_frames(settings, search, "hop");
-    const FrameSize shape = keys.shape.value_or(FrameSize{search.block, search.block});
-    if (!search.codec.allows_partition(shape.width, shape.height)) {
-        settings.refuse(keys.shape ? "digital.hop.partition" : table + ".block",
-                        "needs encoder.codec = \"h264\": MPEG-4 has 16x16 and 8x8 blocks");
-    }
     // Each QP's reconstruction has its own history of vectors, and so needs its own estimator.
     const bool closed_loop = search.vector_cost || search.reference == Reference::reconstructed;
     return make_design(
-        {.title =
-             fmt::format("hop search, {} hops a block, {}x{}, SAD", keys.hops, shape.width, shape.height),
+        {.title = fmt::format("hop search, {0} hops a block, {1}x{1}, SAD", hops, search.block),
          .search = search,
          .closed_loop = closed_loop,
          .energy = EnergyModel{settings},
          .make_searcher =
-             [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, keys, shape, padded); },
+             [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, hops, padded); },
          .takes_partitions = true});
 }
 

@@ -13,7 +13,7 @@ using Strategy = std::function<void(Walk&, Neighbours)>;
 class PatternSearcher final : public BlockSearcher {
 public:
     PatternSearcher(const SearchSettings& settings, FrameSize padded, Strategy strategy)
-        : BlockSearcher{settings, {settings.block, settings.block}, padded}, strategy_{std::move(strategy)} {}
+        : BlockSearcher{settings, padded}, strategy_{std::move(strategy)} {}
 
     void complete(Activity& work, std::int64_t /*macroblocks*/) const override {
         add_figure(work, "candidates_per_block", ratio(candidates_, blocks_));
@@ -57,12 +57,21 @@ std::vector<int> read_steps(Settings& settings) {
         settings.refuse("digital.tss.steps", fmt::format("is past the limit of {} steps", kMostSteps));
     return {steps.begin(), steps.end()};
 }
+
+MotionLimits read_motion_limits(Settings& settings) {
+    MotionLimits limits;
+    limits.low = static_cast<int>(settings.integer("digital.mvfast.low_motion", limits.low, -1, 2046));
+    limits.medium = static_cast<int>(
+        settings.integer("digital.mvfast.medium_motion", std::max(limits.medium, limits.low), -1, 2046));
+    if (limits.medium < limits.low)
+        settings.refuse("digital.mvfast.medium_motion",
+                        fmt::format("must be at least low_motion, which is {}", limits.low));
+    return limits;
+}
 }  // namespace
 
 void check_tss(Settings& settings) { read_steps(settings); }
-void check_mvfast(Settings& settings) {
-    [[maybe_unused]] const MotionLimits limits{settings, "digital.mvfast"};
-}
+void check_mvfast(Settings& settings) { read_motion_limits(settings); }
 
 std::shared_ptr<const DigitalDesign> read_tss(Settings& settings, const SearchSettings& search,
                                               const std::string& table) {
@@ -88,7 +97,7 @@ std::shared_ptr<const DigitalDesign> read_diamond(Settings& settings, const Sear
 
 std::shared_ptr<const DigitalDesign> read_mvfast(Settings& settings, const SearchSettings& search,
                                                  const std::string& /*table*/) {
-    const MotionLimits limits{settings, "digital.mvfast"};
+    const MotionLimits limits = read_motion_limits(settings);
     return pattern_design(settings, search, "MVFAST", [limits](Walk& walk, Neighbours neighbours) {
         const MotionLimits::Motion motion = limits.judge(neighbours);
         if (motion == MotionLimits::Motion::high) {

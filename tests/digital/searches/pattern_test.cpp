@@ -1,8 +1,9 @@
-#include "fixtures.hpp"
+#include "../fixtures.hpp"
 #include "motion/interpolation.hpp"
+#include "video/binary_image.hpp"
 
 using namespace anamo;
-using namespace anamo::searches_test;
+using namespace anamo::digital_test;
 
 namespace {
 /// A round hill on the middle macroblock of 3 x 3, which is predicted from (dx, dy) away in cone(0, 0).
@@ -101,11 +102,12 @@ TEST_CASE("Patterns stay in range and in the frame", "[searches]") {
 
 TEST_CASE("The hop search takes the thesis's cycles", "[searches]") {
     const Frame frame = picture({352, 288}, speckle);
-    const Found smallest = search(design("hop", "digital.hop.partition = '4x4'"), frame, {&frame});
+    const BinaryImage everywhere{frame.visible, true};
+    const Guide cells = partition_by_edges(everywhere, everywhere);
+    const Found smallest = search(design("hop", ""), frame, {&frame}, 4, {}, &cells);
     CHECK(smallest.figure("hop_budget_cycles_per_frame") == 253440);  // Section 5.5.4.1.
     CHECK(smallest.activity.cycles == 396 * 16 * 4);
-    CHECK(search(design("hop", "digital.hop.partition = '8x4'"), frame, {&frame}).activity.cycles ==
-          396 * 8 * 5);
+    CHECK(search(design("hop", ""), frame, {&frame}).activity.cycles == 396 * 4 * 7);
 }
 
 TEST_CASE("Hops that a block saves go to later blocks, but not to the next frame", "[searches]") {
@@ -152,7 +154,6 @@ TEST_CASE("An engine refuses what it cannot serve, and says what it can", "[sear
     CHECK_THROWS_WITH(design("vbs", "search.half_pixel = true"), Says("whole-pixel vectors only"));
     CHECK_THROWS_WITH(design("vbs", "search.vector_cost = true\ndigital.vbs.architecture = 'bit_serial'"),
                       Says("sa1d"));
-    CHECK_THROWS_WITH(design("hop", "digital.hop.partition = '4x4'", {}), Says("16x16 and 8x8"));
     CHECK_THROWS_WITH(design("tss", "digital.tss.steps = [8, 1]"), Says("at most search.range"));
     for (const char* engine : {"hop", "vbs", "fss"}) {
         CHECK_THROWS_WITH(design(engine, "search.criterion = 'ssd'"), Says("must be \"sad\""));
@@ -162,9 +163,8 @@ TEST_CASE("An engine refuses what it cannot serve, and says what it can", "[sear
         CHECK_THROWS_WITH(design(engine, "", {"mpeg4", 1, 1}), Says("b_frames"));
 
     // Every engine's table is read, and checked, whichever is chosen.
-    CHECK_NOTHROW(
-        design("diamond",
-               "digital = {hop.partition = '4x4', tss.steps = [9], fss.starts = 2, vbs.start = 'zero'}", {}));
+    CHECK_NOTHROW(design(
+        "diamond", "digital = {hop.hops = 3, tss.steps = [9], fss.starts = 2, vbs.start = 'zero'}", {}));
     CHECK_THROWS_WITH(design("diamond", "digital.fss.starts = 7"), Says("from 1 to 6"));
     CHECK_THROWS_WITH(design("diamond", "digital.mvfast.medium_motion = 0"), Says("at least low_motion"));
 }

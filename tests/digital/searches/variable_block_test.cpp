@@ -1,14 +1,14 @@
 #include <random>
 
+#include "../fixtures.hpp"
 #include "digital/searches/fss/fractional.hpp"
 #include "digital/searches/fss/starts.hpp"
 #include "digital/searches/vbs/bit_serial.hpp"
-#include "fixtures.hpp"
 #include "video/synthetic.hpp"
 
 using namespace anamo;
 using namespace anamo::searches;
-using namespace anamo::searches_test;
+using namespace anamo::digital_test;
 
 namespace {
 int plain_sad(const Plane& a, const Plane& b, PixelBox box, int dx, int dy) {

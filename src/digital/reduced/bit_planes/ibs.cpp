@@ -25,8 +25,7 @@ struct IbsKeys {
 IbsKeys read_ibs_keys(Settings& settings) {
     IbsKeys keys{static_cast<int>(settings.integer("digital.ibs.iterations", 4, 1, 8)),
                  settings.flag("digital.ibs.adaptive", false),
-                 settings.integers("digital.ibs.thresholds", {4, 8, 16}, 0, 4096),
-                 read_sad_per_bit(settings, "ibs"),
+                 settings.integers("digital.ibs.thresholds", {4, 8, 16}, 0, 4096), read_sad_per_bit(settings),
                  settings.quantity("digital.ibs.power", kMeasuredPower.back(), Power{1e-9}, Power{10})};
     if (keys.thresholds.empty() || keys.thresholds.size() > 7 ||
         !std::is_sorted(keys.thresholds.begin(), keys.thresholds.end())) {

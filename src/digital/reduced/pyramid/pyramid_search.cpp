@@ -27,7 +27,7 @@ PyramidKeys read_pyramid_keys(Settings& settings, const std::string& engine, int
     }
     const Power power = settings.quantity("digital." + engine + ".power", bbme ? kBbmePower : kAbmePower,
                                           Power{1e-9}, Power{10});
-    return {{bbme, window, range, power}, read_sad_per_bit(settings, engine)};
+    return {{bbme, window, range, power}, read_sad_per_bit(settings)};
 }
 
 /// A displacement in the pixels of one level.

@@ -22,14 +22,6 @@ struct BlockCost {
 };
 }  // namespace
 
-MotionLimits::MotionLimits(Settings& settings, const std::string& table)
-    : low{static_cast<int>(settings.integer(table + ".low_motion", 1, -1, 2046))},
-      medium{static_cast<int>(settings.integer(table + ".medium_motion", std::max(2, low), -1, 2046))} {
-    if (medium < low)
-        settings.refuse(table + ".medium_motion",
-                        "must be at least low_motion, which is " + std::to_string(low));
-}
-
 MotionLimits::Motion MotionLimits::judge(std::span<const std::optional<MotionVector>> neighbours) const {
     int longest = 0;
     for (const std::optional<MotionVector>& vector : neighbours) {
@@ -45,7 +37,7 @@ void BlockSearcher::start_frame(const FrameTask& frame) {
 
 void BlockSearcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
     work.memory_bits += task.memory_bits(settings_.range);
-    const std::span<const BlockMotion> wanted = task.blocks(shape_);
+    const std::span<const BlockMotion> wanted = task.blocks(settings_.block);
     Partitioning& blocks = offers.emplace_back();
     blocks.reserve(wanted.size());
     for (BlockMotion block : wanted) {

@@ -8,20 +8,18 @@ namespace anamo::searches {
 /// MVFAST's classes of motion (Koskinen, Eq. 2.13), with its two limits in pixels.
 struct MotionLimits {
     enum class Motion { low, medium, high };
-    /// Reads `low_motion` and `medium_motion` under `table`.
-    MotionLimits(Settings& settings, const std::string& table);
     Motion judge(std::span<const std::optional<MotionVector>> neighbours) const;
 
-    int low;
-    int medium;
+    int low = 1;
+    int medium = 2;
 };
 
-/// An engine that searches for one block at a time, all of one shape or as a guide gives them, and then
+/// An engine that searches for one block at a time, of the search's size or as a guide gives them, and then
 /// refines its vector if asked to.
 class BlockSearcher : public Searcher {
 public:
-    BlockSearcher(const SearchSettings& settings, FrameSize shape, FrameSize padded)
-        : settings_{settings}, shape_{shape}, found_{padded}, refiner_{settings} {}
+    BlockSearcher(const SearchSettings& settings, FrameSize padded)
+        : settings_{settings}, found_{padded}, refiner_{settings} {}
 
     void start_frame(const FrameTask& frame) override;
     void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) final;
@@ -44,7 +42,6 @@ protected:
 
 private:
     SearchSettings settings_;
-    FrameSize shape_;
     VectorMap found_;
     Refiner refiner_;
 };

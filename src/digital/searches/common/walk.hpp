@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "digital/matching/candidate.hpp"
-#include "motion/interpolation.hpp"
+#include "digital/matching/reach.hpp"
 
 namespace anamo::searches {
 
@@ -29,34 +29,6 @@ inline MotionVector moved(MotionVector from, Step step, int quarters) {
     return {static_cast<std::int16_t>(from.dx + quarters * step.x),
             static_cast<std::int16_t>(from.dy + quarters * step.y)};
 }
-/// To the nearest whole pixel.
-inline MotionVector rounded(MotionVector vector) {
-    return MotionVector::whole_pixels((vector.dx + 2) >> 2, (vector.dy + 2) >> 2);
-}
-
-/// The displacements, in whole pixels and with both ends, that are in range and keep a block in the frame.
-struct Reach {
-    Reach(PixelBox block, FrameSize frame, int range)
-        : left{std::max(-range, -block.x)},
-          right{std::min(range, frame.width - block.width - block.x)},
-          top{std::max(-range, -block.y)},
-          bottom{std::min(range, frame.height - block.height - block.y)} {}
-
-    bool holds(MotionVector vector) const {
-        return vector.dx >= 4 * left && vector.dx <= 4 * right && vector.dy >= 4 * top &&
-               vector.dy <= 4 * bottom;
-    }
-    MotionVector nearest(MotionVector vector) const {
-        const MotionVector whole = rounded(vector);
-        return MotionVector::whole_pixels(std::clamp(whole.dx / 4, left, right),
-                                          std::clamp(whole.dy / 4, top, bottom));
-    }
-
-    int left;
-    int right;
-    int top;
-    int bottom;
-};
 
 /// A search pattern's way downhill over whole pixels. No point is matched twice.
 class Walk {

@@ -130,7 +130,7 @@ private:
         const Reach reach{task.box(whole), task.current().size(), search_.range};
         if (keys_.full_search) {
             for (int y = reach.top; y <= reach.bottom; ++y) {
-                for (int i = 0; i <= reach.right - reach.left; ++i)
+                for (int i = 0; i < reach.across(); ++i)
                     match(MotionVector::whole_pixels(y % 2 == 0 ? reach.left + i : reach.right - i, y));
             }
             return minima.sads();

@@ -47,14 +47,8 @@ public:
     MacroblockScan(const MacroblockTask& task, const SearchSettings& search, const VbsKeys& keys)
         : keys_{keys},
           minima_{task, 0, search.vector_cost ? task.price(Criterion::sad, {}, {}) : VectorPrice{}} {
-        Reach reach{task.box(), task.current().size(), search.range};
-        if (!keys.three_step) {
-            // As far as any 4x4 block can go: up and left the last one, down and right the first.
-            const Reach last{task.box(all_blocks().back()), task.current().size(), search.range};
-            reach = Reach{task.box(all_blocks()[kFirstSmallest]), task.current().size(), search.range};
-            reach.left = last.left;
-            reach.top = last.top;
-        }
+        Reach reach =
+            Reach::of_any(task.box(), keys.three_step ? 16 : 4, task.current().size(), search.range);
         if (keys.even_window) {
             reach.right = std::min(reach.right, search.range - 1);
             reach.bottom = std::min(reach.bottom, search.range - 1);
@@ -91,9 +85,7 @@ private:
                 if (MotionVector::whole_pixels(x, y) != first) match(MotionVector::whole_pixels(x, y));
             }
         }
-        if (!keys_.serial())
-            cycles_ = keys_.architecture.full_search_cycles(reach.right - reach.left + 1,
-                                                            reach.bottom - reach.top + 1);
+        if (!keys_.serial()) cycles_ = keys_.architecture.full_search_cycles(reach.across(), reach.down());
     }
 
     /// The pattern follows the 16x16 block, and the others take the best of what it passes.
@@ -132,7 +124,7 @@ public:
         work.memory_bits += task.memory_bits(search_.range);
         work.cycles += scan.cycles();
         const Reach reach{task.box(), task.current().size(), search_.range};
-        if (reach.right - reach.left == 2 * search_.range && reach.bottom - reach.top == 2 * search_.range) {
+        if (std::min(reach.across(), reach.down()) == 2 * search_.range + 1) {
             ++inner_macroblocks_;
             inner_cycles_ += scan.cycles();
         }

@@ -6,7 +6,7 @@
 #include "digital/engines.hpp"
 #include "support/catch.hpp"
 
-namespace anamo::searches_test {
+namespace anamo::digital_test {
 
 /// As a study would read it: `keys` is TOML.
 inline std::shared_ptr<const DigitalDesign> design(const std::string& engine, const std::string& keys,
@@ -94,4 +94,4 @@ inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Fram
     return found;
 }
 
-}  // namespace anamo::searches_test
+}  // namespace anamo::digital_test
