@@ -4,7 +4,7 @@
 #include "mc/results/summary.hpp"
 #include "report/plot_folder.hpp"
 #include "report/reported_study.hpp"
-#include "report/study_tables.hpp"
+#include "report/terminal.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;

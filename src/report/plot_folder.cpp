@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "core/error.hpp"
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;

@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 #include "report/table.hpp"
 
 namespace anamo {

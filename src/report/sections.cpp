@@ -1,10 +1,8 @@
 #include "report/sections.hpp"
 
-#include <fmt/core.h>
-
 #include "mc/results/exhibit.hpp"
-#include "report/sensitivity.hpp"
-#include "report/yield_tables.hpp"
+#include "report/sections/sensitivity.hpp"
+#include "report/tables/yield_tables.hpp"
 
 namespace anamo {
 
@@ -30,6 +28,10 @@ std::vector<Section> report_sections(const Json& summary, const StoredDetails& d
     add(power_section(summary, point));
     add(sensitivity_section(point));
 
+    // What does a CNN make of the frames?
+    add(masks_section(summary, point, details));
+    add(shape_section(summary, point, details));
+
     // What does one die look like?
     add(mismatch_section(point, details));
     add(vectors_section(summary, point, details));
@@ -37,11 +39,6 @@ std::vector<Section> report_sections(const Json& summary, const StoredDetails& d
     add(papers_section(summary));
     for (Section& section : appendix_sections(summary, point, details)) add(std::move(section));
     return sections;
-}
-
-std::string at_point(const Json& point) {
-    if (point["label"].text().empty()) return "";
-    return fmt::format(" at point {} ({})", point["point"].integer(), point["label"].text());
 }
 
 }  // namespace anamo

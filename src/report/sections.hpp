@@ -20,11 +20,13 @@ Section yield_section(const Json& summary);
 Section power_section(const Json& summary, const Json& point);
 Section mismatch_section(const Json& point, const StoredDetails& details);
 Section vectors_section(const Json& summary, const Json& point, const StoredDetails& details);
+Section masks_section(const Json& summary, const Json& point, const StoredDetails& details);
+Section shape_section(const Json& summary, const Json& point, const StoredDetails& details);
 Section papers_section(const Json& summary);
 /// Provenance, and then each point, folded.
 std::vector<Section> appendix_sections(const Json& summary, const Json& shown, const StoredDetails& details);
 
-/// " at point 2 (cells.mirror.size = 8.64 um)", or empty without a sweep.
-std::string at_point(const Json& point);
+/// " Only the middle 352x288 pixels are shown.", or empty if the exhibit has the whole frame.
+std::string cropping_note(const Exhibit& exhibit, const Json& point);
 
 }  // namespace anamo

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/quantity.hpp"
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 #include "report/table.hpp"
 
 namespace anamo {
@@ -69,16 +69,14 @@ std::string verdict_of(const Json& summary) {
             return "The spec cannot be met: no design that was tried could be judged.";
         return fmt::format(
             "The spec cannot be met: no design that was tried reaches a yield of {:g} %. The nearest, {}, "
-            "misses "
-            "{}. Widen the bounds, free other keys, or relax the spec.",
+            "misses {}. Widen the bounds, free other keys, or relax the spec.",
             target, best["label"].text(), best["tightest_limit"].text());
     }
     const Json& fresh = summary["confirmation"];
     const std::vector<Json>& interval = fresh["yield"]["ci95"].items();
     std::string text = fmt::format(
         "Least {}: {}. It takes {} and {}. Of {} fresh dies, {} pass: a yield of {:.1f} % (95 % interval "
-        "{:.1f} to "
-        "{:.1f} %), against a target of {:g} %.",
+        "{:.1f} to {:.1f} %), against a target of {:g} %.",
         summary["objective"].text(), best["label"].text(), format_si(best["power_w"].number(), "W"),
         format_si(best["area_m2"].number(), "m2"), fresh["dies"].integer(),
         fresh["yield"]["passed"].integer(), 100 * fresh["yield"]["value"].number(),

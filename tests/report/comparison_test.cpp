@@ -2,10 +2,12 @@
 
 #include "mc/results/summary.hpp"
 #include "mc/run/runner.hpp"
-#include "report/comparison.hpp"
 #include "report/page.hpp"
-#include "report/point_notes.hpp"
-#include "report/study_tables.hpp"
+#include "report/sections/comparison.hpp"
+#include "report/tables/by_point.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/study_tables.hpp"
+#include "report/terminal.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;

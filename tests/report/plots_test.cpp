@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "core/files.hpp"
-#include "report/die_plots.hpp"
 #include "report/plot_folder.hpp"
+#include "report/plots/die_plots.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 

@@ -4,7 +4,7 @@
 
 #include "mc/results/summary.hpp"
 #include "mc/run/runner.hpp"
-#include "report/study_tables.hpp"
+#include "report/tables/study_tables.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;

@@ -2,9 +2,9 @@
 #include <sstream>
 
 #include "report/page.hpp"
+#include "report/plots/sweep_plots.hpp"
 #include "report/progress.hpp"
-#include "report/study_plots.hpp"
-#include "report/study_tables.hpp"
+#include "report/tables/study_tables.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;

@@ -13,7 +13,7 @@
 #include "mc/run/guide_figures.hpp"
 #include "mc/run/hardware.hpp"
 #include "motion/vector_file.hpp"
-#include "report/pictures.hpp"
+#include "report/plots/pictures.hpp"
 
 namespace anamo {
 namespace {

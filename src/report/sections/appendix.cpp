@@ -1,12 +1,16 @@
 #include <fmt/core.h>
 
+#include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "report/die_plots.hpp"
+#include "report/plots/die_plots.hpp"
 #include "report/sections.hpp"
-#include "report/study_tables.hpp"
+#include "report/tables/study_tables.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
+using namespace wording;
+
 /// Past this, the page would be too long to load.
 constexpr std::size_t kDetailedPoints = 24;
 
@@ -23,6 +27,41 @@ Table provenance(const Json& summary) {
     return table;
 }
 
+Table stage_table(const Json& point) {
+    Table table{"Power by stage", {"Stage", "Power", "Share"}, 1, {}, {}};
+    const Json& stages = point["power"]["stages_w"];
+    for (const std::string& name : stages.names()) {
+        table.rows.push_back({in_words(name), si(stages[name], "W"),
+                              fixed(100 * stages[name].number() / point["power_w"].number(), 1, "%")});
+    }
+    return table;
+}
+
+Table counts_table(const Json& point) {
+    Table table{"Activity", {"Figure", "Value"}, 1, {}, {}};
+    for (const std::string& name : point["activity"].names())
+        table.rows.push_back({in_words(name), count(point["activity"][name])});
+    return table;
+}
+
+Table transistor_table(const Json& point) {
+    Table table{"Transistors", {"Transistor", "W", "L"}, 1, {}, {}};
+    for (const Json& each : point["transistors"].items()) {
+        table.rows.push_back({each["name"].text(), format_si(each["w_m"].number(), "m", 4),
+                              format_si(each["l_m"].number(), "m", 4)});
+    }
+    return table;
+}
+
+Table settings_table(const Json& point) {
+    Table table{"Settings, in SI units", {"Key", "Value"}, 2, {}, {}};
+    for (const std::string& key : point["settings"].names()) {
+        const Json& value = point["settings"][key];
+        table.rows.push_back({key, value.kind() == Json::Kind::text ? value.text() : value.dump()});
+    }
+    return table;
+}
+
 Section point_section(const Json& point, bool plotted, const StoredDetails& details) {
     const std::string& label = point["label"].text();
     Section section{label.empty() ? "Transistors, settings and other details"
@@ -32,8 +71,9 @@ Section point_section(const Json& point, bool plotted, const StoredDetails& deta
         section.add(rate_distortion_plot(point, 0, details));
         for (const Plot& plot : histograms(point, details)) section.add(plot);
     }
-    for (const Table& table : point_tables(point)) section.add(table);
-    for (const Table& table : reference_tables(point)) section.add(table);
+    for (const auto table :
+         {rung_table, clip_table, stage_table, counts_table, transistor_table, settings_table})
+        section.add(table(point));
     return section;
 }
 }  // namespace

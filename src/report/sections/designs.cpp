@@ -4,10 +4,12 @@
 
 #include "core/csv.hpp"
 #include "core/quantity.hpp"
-#include "report/comparison.hpp"
+#include "report/plots/sweep_plots.hpp"
 #include "report/sections.hpp"
-#include "report/study_plots.hpp"
-#include "report/study_tables.hpp"
+#include "report/sections/comparison.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/study_tables.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
@@ -47,10 +49,9 @@ BarChart stage_chart(const Json& point) {
                    fmt::format("Power by stage{}: {}, {}", at_point(point), format_si(total, "W"),
                                point["power"]["simulated"].flag() ? "simulated" : "estimated"),
                    "Power (" + unit.symbol + ")"};
-    for (std::string name : stages.names()) {
+    for (const std::string& name : stages.names()) {
         const double watts = stages[name].number();
-        std::replace(name.begin(), name.end(), '_', ' ');
-        chart.bars.push_back({name, watts / unit.factor,
+        chart.bars.push_back({wording::in_words(name), watts / unit.factor,
                               fmt::format("{} ({:.1f} %)", format_si(watts, "W"), 100 * watts / total)});
     }
     std::stable_sort(chart.bars.begin(), chart.bars.end(),

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "report/die_plots.hpp"
+#include "report/plots/die_plots.hpp"
 #include "report/sections.hpp"
-#include "report/study_plots.hpp"
-#include "report/study_tables.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/study_tables.hpp"
 
 namespace anamo {
 namespace {
@@ -31,8 +31,9 @@ BarChart ladder_chart(const Json& point) {
             bar.text = fmt::format("{:+.2f} %{}", bar.value, rate["undefined_dies"].integer() > 0 ? "*" : "");
         if (rung["drawn"].flag() && !rate["ci95"].is_null())
             bar.interval = {rate["ci95"][0].number(), rate["ci95"][1].number()};
-        // The digital references are grey, and the rung that is judged stands out.
-        bar.colour = &rung == &point["ladder"].items().back() ? 1 : chart.bars.size() < 3 ? 6 : 0;
+        const bool judged = &rung == &point["ladder"].items().back();
+        const bool reference = chart.bars.size() < 3;
+        bar.colour = judged ? kVermilion : reference ? kGrey : kBlue;
         chart.bars.push_back(bar);
     }
     if (chart.bars.back().interval) chart.note += " Whiskers are 95 % intervals of the mean over dies.";
@@ -44,10 +45,7 @@ BarChart ladder_chart(const Json& point) {
 
 Section ladder_section(const Json& summary, const Json& point) {
     Section section{"Loss ladder"};
-    section.add(ladder_chart(point));
-    for (const Table& table : point_tables(point)) {
-        if (table.title == "Loss ladder" || table.title == "By clip") section.add(table);
-    }
+    section.add(ladder_chart(point)).add(rung_table(point)).add(clip_table(point));
     if (summary["points"].items().size() == 1) return section;
     Table all = ladder_table(summary);
     all.title = "BD-rate of each rung at every point";

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "report/pictures.hpp"
+#include "report/plots/pictures.hpp"
 #include "report/sections.hpp"
-#include "report/study_tables.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/study_tables.hpp"
 
 namespace anamo {
 namespace {
@@ -29,10 +30,8 @@ Figure map_figure(const ErrorMap& map, const std::string& caption) {
     const double rms = std::sqrt(squares / count);
     std::string note = fmt::format(
         "Both frames are mid-grey, so every cell should see no difference. Colour is the difference that "
-        "this die adds "
-        "where the candidate ({}, {}) arrives, after {} hop{}: {:.3g} grey levels RMS, with a mean of "
-        "{:+.2f}. The "
-        "nominal circuit adds {:+.2f} more in every cell.",
+        "this die adds where the candidate ({}, {}) arrives, after {} hop{}: {:.3g} grey levels RMS, with a "
+        "mean of {:+.2f}. The nominal circuit adds {:+.2f} more in every cell.",
         map.displacement.x, map.displacement.y, map.hops, map.hops == 1 ? "" : "s", rms, sum / count,
         map.nominal_codes);
     if (map.step > 1) note += fmt::format(" One cell in {} is shown along each side.", map.step);
@@ -58,6 +57,13 @@ std::string vectors_csv(const Exhibit& exhibit) {
 }
 }  // namespace
 
+std::string cropping_note(const Exhibit& exhibit, const Json& point) {
+    const Json& clip = point["clips"][0];
+    const FrameSize size = exhibit.luma.size();
+    if (size.width >= clip["width"].integer() && size.height >= clip["height"].integer()) return "";
+    return fmt::format(" Only the middle {}x{} pixels are shown.", size.width, size.height);
+}
+
 Section mismatch_section(const Json& point, const StoredDetails& details) {
     Section section{"Mismatch map"};
     if (!details.exhibit || !details.exhibit->map) return section;
@@ -73,20 +79,17 @@ Section vectors_section(const Json& summary, const Json& point, const StoredDeta
         const std::string subject = subject_of(exhibit);
         std::string note = fmt::format(
             "Each arrow runs from a block's centre to where the block is predicted from, to scale; a dot is "
-            "no motion. "
-            "These are the vectors as found, before the encoder's mode decision, at QP {} where that "
-            "matters.",
+            "no motion. These are the vectors as found, before the encoder's mode decision, at QP {} where "
+            "that matters.",
             exhibit.qp);
         const auto elsewhere = [](const PlacedVector& vector) { return vector.reference != -1; };
         if (std::ranges::any_of(exhibit.tested, elsewhere) ||
             std::ranges::any_of(exhibit.baseline, elsewhere))
             note += " Some point into another frame than the previous one.";
         if (exhibit.die) note += " The die has the median BD-rate on this clip.";
-        if (exhibit.luma.width() < clip["width"].integer() ||
-            exhibit.luma.height() < clip["height"].integer())
-            note += fmt::format(" Only the middle {}x{} pixels are shown.", exhibit.luma.width(),
-                                exhibit.luma.height());
-        const std::string legend = exhibit.die ? fmt::format("Analog array, die {}", *exhibit.die) : "Engine";
+        note += cropping_note(exhibit, point);
+        const std::string legend = std::string{exhibit.map ? "Analog array" : "Engine"} +
+                                   (exhibit.die ? fmt::format(", die {}", *exhibit.die) : "");
         section.add(Figure{"vectors",
                            fmt::format("{}{} and the baseline on frame {} of {}", subject, at_point(point),
                                        exhibit.frame, clip["name"].text()),

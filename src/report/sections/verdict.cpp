@@ -1,3 +1,5 @@
+#include "report/sections/verdict.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,22 +8,20 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "report/comparison.hpp"
-#include "report/point_notes.hpp"
+#include "mc/results/exhibit.hpp"
 #include "report/sections.hpp"
-#include "report/study_tables.hpp"
+#include "report/sections/comparison.hpp"
+#include "report/tables/by_point.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/yield_tables.hpp"
 
 namespace anamo {
 namespace {
 using Role = Paragraph::Role;
-using Texts = std::vector<std::string>;
-
-void add_once(Texts& texts, const std::string& text) {
-    if (!text.empty() && std::find(texts.begin(), texts.end(), text) == texts.end()) texts.push_back(text);
-}
+using namespace wording;
 
 std::vector<KeyFigure> key_figures(const Json& point) {
-    const bool drawn = point["ladder"].items().back()["drawn"].flag();
+    const bool drawn = has_dies(point);
     const Json& rate = point["bd_rate_percent"];
     const Json& yield = point["yield"];
     std::vector<KeyFigure> figures;
@@ -72,11 +72,11 @@ std::vector<KeyFigure> key_figures(const Json& point) {
     return figures;
 }
 
-Texts omissions(const Json& summary, const Json& shown) {
-    Texts items;
+std::vector<std::string> omissions(const Json& summary, const Json& shown) {
+    std::vector<std::string> items;
     const auto add = [&](const std::string& subject, const Json& leaves_out) {
         const std::string& text = leaves_out.text();
-        if (!text.empty()) add_once(items, subject + text + (text.ends_with('.') ? "" : "."));
+        if (!text.empty()) add_once(items, subject + as_sentence(text));
     };
     const std::vector<Json>& points = summary["points"].items();
     std::map<std::string, std::vector<std::int64_t>> alike;
@@ -97,7 +97,7 @@ Texts omissions(const Json& summary, const Json& shown) {
 }
 
 Table origins(const Json& summary) {
-    Texts processes;
+    Row processes;
     bool simulated_power = false;
     bool estimated_power = false;
     bool area = false;
@@ -136,9 +136,55 @@ Table origins(const Json& summary) {
 }
 }  // namespace
 
+std::vector<std::string> verdict_sentences(const Json& summary) {
+    Row clips;
+    Row baselines;
+    Row limits;
+    Row further;
+    bool cornered = false;
+    bool digital = false;
+    for (const Json& point : summary["points"].items()) {
+        for (const Json& clip : point["clips"].items()) {
+            add_once(clips,
+                     fmt::format("{} ({}{}x{}, {} frames at {:.4g} Hz)", clip["name"].text(),
+                                 clip["synthetic"].flag() ? "a synthetic scene, not real footage; " : "",
+                                 clip["width"].integer(), clip["height"].integer(), clip["frames"].integer(),
+                                 clip["frame_rate_hz"].number()));
+        }
+        add_once(baselines, point["ladder"][1]["description"].text());
+        add_once(limits, fmt::format("{:g} %", point["settings"]["spec.bd_rate_percent"].number()));
+        for (const std::string& limit : further_limits(point)) add_once(further, limit);
+        cornered = cornered || point["conditions"].items().size() > 1;
+        digital = digital || point["rung"].text() == "engine";
+    }
+    if (summary["points"].items().empty()) return {};
+    const Json& best = summary["points"][featured_point(summary)];
+    const Json& yield = best["yield"];
+    const bool drawn = has_dies(best);
+    const bool several = summary["points"].items().size() > 1;
+    const std::string outcome =
+        drawn ? fmt::format("{} of {} dies pass", yield["passed"].integer(), best["dies"].integer())
+              : "the engine passes";
+    std::string verdict = fmt::format(
+        "The limit is a BD-rate of {} on every clip{}{}: ", join(limits, " or "),
+        cornered ? " and at every condition" : "", further.empty() ? "" : ", with " + join(further));
+    if (yield["passed"].integer() == 0) {
+        verdict += drawn ? "no die passes" : "the engine fails";
+        verdict += several ? " at any point." : ".";
+    } else if (several) {
+        verdict += fmt::format("{} at {}, the {}first point with the highest yield.", outcome,
+                               best["label"].text(), drawn && digital ? "array's " : "");
+    } else {
+        verdict += outcome + ".";
+    }
+    return {verdict, fmt::format("{}: {}.", clips.size() > 1 ? "Clips" : "Clip", join(clips, "; ")),
+            fmt::format("Baseline: {}. A positive BD-rate is more bits for the same luma PSNR ({}).",
+                        join(baselines, "; or "), summary["bd_method"].text())};
+}
+
 Section verdict_section(const Json& summary, const Json& point) {
     Section section{"Verdict"};
-    const Texts sentences = verdict_sentences(summary);
+    const std::vector<std::string> sentences = verdict_sentences(summary);
     const std::vector<ComparisonView> comparisons = comparison_views(summary);
     for (const ComparisonView& view : comparisons) section.say(view.headline, Role::verdict);
     section.say(sentences.at(0), comparisons.empty() ? Role::verdict : Role::body);

@@ -1,23 +1,16 @@
-#include "report/yield_tables.hpp"
+#include "report/tables/yield_tables.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
-constexpr const char* kNone = "-";
-
-std::string si(const Json& value, const char* unit) {
-    return value.is_null() ? kNone : format_si(value.number(), unit);
-}
-
-std::string change(const Json& value, int decimals, const char* unit) {
-    return value.is_null() ? kNone : fmt::format("{:+.{}f} {}", value.number(), decimals, unit);
-}
+using namespace wording;
 
 std::string change_within(const Json& value, const Json& interval, double scale, int decimals,
                           const char* unit) {
@@ -33,8 +26,8 @@ std::string change_within(const Json& value, const Json& interval, double scale,
 /// The interval is rounded outwards, so that it never seems to settle what it does not.
 std::string yield_cell(const Json& figures) {
     const Json& yield = figures["yield"];
-    const std::string count = fmt::format("{} of {}", yield["passed"].integer(), figures["dies"].integer());
-    return fmt::format("{} ({:g}-{:g} %)", count, std::floor(1e4 * yield["ci95"][0].number()) / 100,
+    const std::string passed = fmt::format("{} of {}", yield["passed"].integer(), figures["dies"].integer());
+    return fmt::format("{} ({:g}-{:g} %)", passed, std::floor(1e4 * yield["ci95"][0].number()) / 100,
                        std::ceil(1e4 * yield["ci95"][1].number()) / 100);
 }
 
@@ -46,7 +39,6 @@ std::string failures_cell(const Json& yield) {
     return parts.empty() ? kNone : join(parts);
 }
 
-bool has_dies(const Json& point) { return point["ladder"].items().back()["drawn"].flag(); }
 }  // namespace
 
 std::vector<std::string> further_limits(const Json& point) {

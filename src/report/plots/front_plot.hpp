@@ -22,7 +22,7 @@ struct FrontPlot {
     std::vector<FrontDesign> designs;
 };
 
-/// As for any other plot (report/plot.hpp). It needs one design or more.
+/// As for any other plot (plot.hpp). It needs one design or more.
 std::string draw_svg(const FrontPlot& plot, const std::string& id);
 
 }  // namespace anamo

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/json.hpp"
-#include "report/front_plot.hpp"
+#include "report/plots/front_plot.hpp"
 #include "report/table.hpp"
 
 namespace anamo {

@@ -6,6 +6,11 @@
 
 namespace anamo {
 
+/// Places in the palette.
+inline constexpr std::size_t kBlue = 0;
+inline constexpr std::size_t kVermilion = 1;
+inline constexpr std::size_t kGrey = 6;
+
 struct PlotPoint {
     double x = 0;
     double y = 0;
@@ -54,7 +59,7 @@ struct ChartBar {
     double value = 0;  ///< NaN for no bar.
     std::string text;  ///< The value, as it is printed beside the bar.
     std::optional<std::pair<double, double>> interval{};
-    std::size_t colour = 0;  ///< In the palette.
+    std::size_t colour = kBlue;
 };
 
 /// Level bars, the first at the top.
@@ -75,6 +80,9 @@ std::string draw_svg(const BarChart& chart, const std::string& id);
 /// The same for a script of the caller's own, in which every text has gone through the quoter.
 using TextQuoter = std::function<std::string(const std::string&)>;
 std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id);
+
+/// How such a script starts, for a picture of that many pixels.
+std::string svg_terminal(double width, double height);
 
 /// The numbers that are drawn, in the axes' units.
 std::string csv_of(const Plot& plot);

@@ -1,4 +1,4 @@
-#include "report/front_plot.hpp"
+#include "report/plots/front_plot.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/spelling.hpp"
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 
 namespace anamo {
 namespace {
@@ -110,14 +110,13 @@ std::string script_for(const FrontPlot& plot, const TextQuoter& quoted) {
     across.widen(0.5);
     up.widen(0.2);
 
-    std::string script = fmt::format(
-        "set terminal svg size {},{} dynamic font 'sans-serif,13' noenhanced background '#ffffff'\n"
+    std::string script = svg_terminal(kWidth, kHeight);
+    script += fmt::format(
         "set lmargin at screen {}\nset rmargin at screen {}\nset bmargin at screen {}\nset tmargin at screen "
         "{}\n"
         "set xrange [{}:{}]\nset logscale y\nset yrange [{}:{}]\n",
-        kWidth, kHeight, kLeft / kWidth, (kLeft + kInnerWidth) / kWidth, kBottom / kHeight,
-        (kBottom + kInnerHeight) / kHeight, across.low, across.high, std::pow(10, up.low),
-        std::pow(10, up.high));
+        kLeft / kWidth, (kLeft + kInnerWidth) / kWidth, kBottom / kHeight, (kBottom + kInnerHeight) / kHeight,
+        across.low, across.high, std::pow(10, up.low), std::pow(10, up.high));
     std::vector<std::string> ticks;
     for (int decade = static_cast<int>(std::floor(up.low)); decade <= up.high; ++decade) {
         for (const int step : {1, 2, 5}) ticks.push_back(fmt::format("{}e{}", step, decade));

@@ -1,17 +1,18 @@
-#include "report/sensitivity.hpp"
+#include "report/sections/sensitivity.hpp"
 
 #include <fmt/core.h>
 
 namespace anamo {
 namespace {
 
-std::string fixed(const Json& value, double scale, int digits) {
+std::string scaled_number(const Json& value, double scale, int digits) {
     return value.is_null() ? "-" : fmt::format("{:.{}f}", scale * value.number(), digits);
 }
 
 std::string between(const Json& interval, double scale, int digits) {
     if (interval.is_null()) return "-";
-    return fixed(interval.items()[0], scale, digits) + " to " + fixed(interval.items()[1], scale, digits);
+    return scaled_number(interval.items()[0], scale, digits) + " to " +
+           scaled_number(interval.items()[1], scale, digits);
 }
 
 std::string kind_of(const Json& row) {
@@ -30,8 +31,9 @@ Table sensitivity_table(const Json& point) {
     table.headings = {"Source", "Error", "BD-rate, %", "95 % interval", "Share, %", "95 % interval"};
     table.label_columns = 2;
     const auto add = [&](const std::string& name, const std::string& kind, const Json& row) {
-        table.rows.push_back({name, kind, fixed(row["bd_rate_percent"], 1, 2), between(row["ci95"], 1, 2),
-                              fixed(row["share"], 100, 0), between(row["share_ci95"], 100, 0)});
+        table.rows.push_back({name, kind, scaled_number(row["bd_rate_percent"], 1, 2),
+                              between(row["ci95"], 1, 2), scaled_number(row["share"], 100, 0),
+                              between(row["share_ci95"], 100, 0)});
         if (row["undefined_dies"].integer() > 0) table.note("Dies with no BD-rate are left out.");
     };
     add("Whole circuit", "all", found["total"]);
@@ -57,13 +59,13 @@ Section sensitivity_section(const Json& point) {
         chart.note = "Whiskers are 95 % intervals over paired dies.";
         for (const Json& row : point["sensitivity"][list].items()) {
             ChartBar bar{row["name"].text() + ", " + kind_of(row), row["bd_rate_percent"].number(),
-                         fixed(row["bd_rate_percent"], 1, 2)};
+                         scaled_number(row["bd_rate_percent"], 1, 2)};
             const std::vector<Json>& interval = row["ci95"].items();
             if (!interval.empty()) bar.interval = {interval[0].number(), interval[1].number()};
-            bar.colour = row["kind"].text() == "systematic" ? 1 : 0;
+            bar.colour = row["kind"].text() == "systematic" ? kVermilion : kBlue;
             chart.bars.push_back(bar);
         }
-        if (!chart.bars.empty()) section.add(chart);
+        section.add(chart);
     };
     chart_of("cells", "What each cell's errors cost");
     chart_of("transistors", "What each transistor's mismatch costs");

@@ -1,4 +1,4 @@
-#include "report/pictures.hpp"
+#include "report/plots/pictures.hpp"
 
 #include <fmt/core.h>
 
@@ -6,52 +6,26 @@
 #include <array>
 #include <cmath>
 
-#include "report/plot.hpp"
-#include "video/png.hpp"
+#include "report/plots/plot.hpp"
+#include "report/plots/svg.hpp"
 
 namespace anamo {
 namespace {
-constexpr double kWidth = 860;
+constexpr double kPictureWidth = 860;
 constexpr double kTallest = 620;
 constexpr Rgb kTested{255, 190, 0};
 constexpr Rgb kBaseline{20, 110, 255};
-
-std::string css(Rgb colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
-
-Rgb mix(Rgb from, Rgb to, double share) {
-    for (std::size_t i = 0; i < from.size(); ++i)
-        from[i] = static_cast<std::uint8_t>(std::lround(from[i] + share * (to[i] - from[i])));
-    return from;
-}
 
 constexpr int kShades = 10;
 
 /// Blue through white to vermilion, from -kShades to kShades.
 Rgb shade(double level) {
-    return mix({247, 247, 247}, level < 0 ? Rgb{0, 84, 150} : Rgb{200, 70, 0},
-               std::min(std::round(std::abs(level)) / kShades, 1.0));
+    return svg::mix({247, 247, 247}, level < 0 ? Rgb{0, 84, 150} : Rgb{200, 70, 0},
+                    std::min(std::round(std::abs(level)) / kShades, 1.0));
 }
 
 /// Darkened, so that vectors show on white too.
-Rgb backdrop(std::uint8_t luma) { return mix({0, 0, 0}, {luma, luma, luma}, 0.7); }
-
-std::string open_svg(double height) {
-    return fmt::format(
-        R"(<svg viewBox="0 0 {} {:.0f}" font-family="sans-serif" font-size="13" xmlns="http://www.w3.org/2000/svg" )"
-        R"(xmlns:xlink="http://www.w3.org/1999/xlink"><rect width="100%" height="100%" fill="#fff"/>)",
-        kWidth, height);
-}
-
-std::string image(const RgbImage& picture, double x, double y, double scale, const char* rendering) {
-    return fmt::format(
-        R"(<image x="{}" y="{}" width="{:.2f}" height="{:.2f}" style="image-rendering:{}" xlink:href="{}"/>)",
-        x, y, scale * picture.size.width, scale * picture.size.height, rendering, png_data_uri(picture));
-}
-
-std::string text(double x, double y, const char* anchor, const std::string& words, bool upright = false) {
-    return fmt::format(R"svg(<text transform="translate({:.1f} {:.1f}){}" text-anchor="{}">{}</text>)svg", x,
-                       y, upright ? " rotate(-90)" : "", anchor, xml_text(words));
-}
+Rgb backdrop(std::uint8_t luma) { return svg::mix({0, 0, 0}, {luma, luma, luma}, 0.7); }
 
 struct Stroke {
     double x0;
@@ -76,12 +50,6 @@ std::vector<Stroke> arrow(const PlacedVector& vector, int left, int top, double 
     return strokes;
 }
 
-std::string path(const std::string& data, Rgb colour, double width) {
-    return fmt::format(
-        R"(<path d="{}" fill="none" stroke="{}" stroke-width="{:.2f}" stroke-linecap="round"/>)", data,
-        css(colour), width);
-}
-
 /// With round ends and smooth edges.
 void paint(RgbImage& picture, const Stroke& stroke, double radius) {
     const auto span = [&](double a, double b, int size) {
@@ -99,7 +67,7 @@ void paint(RgbImage& picture, const Stroke& stroke, double radius) {
             const double v = y + 0.5 - stroke.y0;
             const double along = std::clamp((u * dx + v * dy) / length_squared, 0.0, 1.0);
             const double cover = radius + 0.5 - std::hypot(u - along * dx, v - along * dy);
-            if (cover > 0) picture.at(x, y) = mix(picture.at(x, y), kTested, std::min(cover, 1.0));
+            if (cover > 0) picture.at(x, y) = svg::mix(picture.at(x, y), kTested, std::min(cover, 1.0));
         }
     }
 }
@@ -127,8 +95,8 @@ std::string error_map_svg(const ErrorMap& map, double scale) {
     const double width = cell * map.columns;
     const double height = cell * map.rows();
     constexpr double kBarHeight = 210;
-    std::string svg = open_svg(kTop + std::max(height + 48, kBarHeight + 12)) +
-                      image(picture, kLeft, kTop, cell, "pixelated");
+    std::string drawing = svg::open(kPictureWidth, kTop + std::max(height + 48, kBarHeight + 12)) +
+                          svg::image(picture, kLeft, kTop, cell, "pixelated");
 
     const auto ticks = [&](int count, const auto& draw) {
         const int pitch = static_cast<int>(round_step(std::max(1.0, 45 * map.step / cell)));
@@ -136,30 +104,31 @@ std::string error_map_svg(const ErrorMap& map, double scale) {
             draw(cell * (0.5 + static_cast<double>(at) / map.step), std::to_string(at));
     };
     ticks(map.columns, [&](double x, const std::string& label) {
-        svg += text(kLeft + x, kTop + height + 17, "middle", label);
+        drawing += svg::text(kLeft + x, kTop + height + 17, "middle", label);
     });
-    ticks(map.rows(),
-          [&](double y, const std::string& label) { svg += text(kLeft - 6, kTop + y + 4, "end", label); });
-    svg += text(kLeft + width / 2, kTop + height + 38, "middle", "Cell x") +
-           text(18, kTop + std::max(height / 2, 20.0), "middle", "Cell y", true);
+    ticks(map.rows(), [&](double y, const std::string& label) {
+        drawing += svg::text(kLeft - 6, kTop + y + 4, "end", label);
+    });
+    drawing += svg::text(kLeft + width / 2, kTop + height + 38, "middle", "Cell x") +
+               svg::text(18, kTop + std::max(height / 2, 20.0), "middle", "Cell y", true);
 
     const double bar = kLeft + width + 24;
     constexpr double kStep = kBarHeight / (2 * kShades + 1);
     for (int level = -kShades; level <= kShades; ++level) {
         const double y = kTop + kStep * (kShades - level);
-        svg += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="16" height="{:.1f}" fill="{}"/>)", bar, y,
-                           kStep + 0.5, css(shade(level)));
+        drawing += svg::box(bar, y, 16, kStep + 0.5, shade(level));
         if (level % 5 == 0)
-            svg += text(bar + 22, y + kStep / 2 + 4, "start",
-                        level == 0 ? "0" : fmt::format("{:+g}", scale * level / kShades));
+            drawing += svg::text(bar + 22, y + kStep / 2 + 4, "start",
+                                 level == 0 ? "0" : fmt::format("{:+g}", scale * level / kShades));
     }
-    return svg + text(bar + 88, kTop + kBarHeight / 2, "middle", "Error (grey levels)", true) + "</svg>";
+    return drawing + svg::text(bar + 88, kTop + kBarHeight / 2, "middle", "Error (grey levels)", true) +
+           "</svg>";
 }
 
 std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
     constexpr double kTop = 28;
     const FrameSize size = exhibit.luma.size();
-    const double scale = std::min(kWidth / size.width, kTallest / size.height);
+    const double scale = std::min(kPictureWidth / size.width, kTallest / size.height);
     const double pen = std::clamp(scale / 3, 0.9, 1.6);
     const auto arrows = [&](const std::vector<PlacedVector>& vectors, Rgb colour, double width) {
         std::string lines;
@@ -170,15 +139,15 @@ std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
                 (strokes.size() == 1 ? dots : lines) +=
                     fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", s.x0, s.y0, s.x1, s.y1);
         }
-        return path(lines, colour, width) + path(dots, colour, 1.8 * width);
+        return svg::path(lines, colour, width) + svg::path(dots, colour, 1.8 * width);
     };
     // The wider arrows lie below, so both show where they agree.
-    return open_svg(kTop + scale * size.height) + path("M4 13h26", kTested, 3) +
-           text(38, 17, "start", legend) + path("M244 13h26", kBaseline, 6) +
-           text(278, 17, "start", "Digital baseline") +
+    return svg::open(kPictureWidth, kTop + scale * size.height) + svg::path("M4 13h26", kTested, 3) +
+           svg::text(38, 17, "start", legend) + svg::path("M244 13h26", kBaseline, 6) +
+           svg::text(278, 17, "start", "Digital baseline") +
            fmt::format(R"(<svg y="{}" width="{:.2f}" height="{:.2f}">)", kTop, scale * size.width,
                        scale * size.height) +
-           image(enlarged(exhibit.luma, size, 1), 0, 0, scale, "auto") +
+           svg::image(enlarged(exhibit.luma, size, 1), 0, 0, scale, "auto") +
            arrows(exhibit.baseline, kBaseline, 2.8 * pen) + arrows(exhibit.tested, kTested, pen) +
            "</svg></svg>";
 }

@@ -6,7 +6,8 @@
 
 #include "core/json.hpp"
 #include "mc/results/stored.hpp"
-#include "report/plot.hpp"
+#include "report/plots/cnn_figure.hpp"
+#include "report/plots/plot.hpp"
 
 namespace anamo {
 
@@ -18,6 +19,9 @@ Plot extra_bits_plot(const Json& point, std::size_t clip, const StoredDetails& d
 
 /// BD-rate first, then BD-PSNR and power: each die's worst over the clips. None for what does not vary.
 std::vector<Plot> histograms(const Json& point, const StoredDetails& details);
+
+/// The same for a figure of the CNN's: empty if it is missing or does not vary.
+Plot cnn_histogram(const Json& point, const StoredDetails& details, const CnnFigure& figure);
 
 /// Counts in bins of a round width, as the points of a series of bins. Bins are closed at the top and
 /// `edge` is an edge, so none holds both values that meet a limit there and values that do not.

@@ -1,4 +1,4 @@
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 
 #include <fmt/core.h>
 
@@ -19,12 +19,6 @@ constexpr std::array kMarkers{7, 5, 9, 13, 11, 6, 4};
 constexpr const char* kFrame = "set border 3 lc '#555555'\nset tics nomirror out\n";
 
 const char* colour(std::size_t index) { return kColours[index % kColours.size()]; }
-
-std::string terminal(int width, std::size_t height) {
-    return fmt::format(
-        "set terminal svg size {},{} dynamic font 'sans-serif,13' noenhanced background '#ffffff'\n", width,
-        height);
-}
 
 /// Cut in the middle, as names tend to differ at their ends. The plot's data has the whole text.
 std::string shortened(const std::string& text, std::size_t most) {
@@ -165,7 +159,7 @@ std::string style_of(const Series& series, bool joined, std::size_t index) {
 }
 
 std::string script_for(const Plot& plot, const TextQuoter& quoted) {
-    std::string script = terminal(plot.wide ? 860 : 500, plot.wide ? 380 : 330) + kFrame;
+    std::string script = svg_terminal(plot.wide ? 860 : 500, plot.wide ? 380 : 330) + kFrame;
     script += fmt::format("set grid lt 1 lc '#e4e4e4'\nset key {} Left reverse samplen 2\n",
                           plot.wide ? "outside right top" : "above");
     script += "set xlabel " + quoted(shortened(plot.x_label, 56)) + "\n";
@@ -224,7 +218,7 @@ std::string script_for(const BarChart& chart, const TextQuoter& quoted) {
             "'#1c2128'\n",
             i, bar.interval->first, bar.interval->second);
     }
-    std::string script = terminal(860, 100 + 26 * chart.bars.size());
+    std::string script = svg_terminal(860, 100 + 26 * static_cast<double>(chart.bars.size()));
     if (x.admit(chart.limit)) script += limit_line(chart.limit.value_or(0), true, quoted);
     const Extent shown = x.padded();
     script += fmt::format(

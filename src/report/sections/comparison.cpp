@@ -1,36 +1,24 @@
-#include "report/comparison.hpp"
+#include "report/sections/comparison.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "mc/results/comparison.hpp"
-#include "report/hexagon.hpp"
-#include "report/point_notes.hpp"
+#include "report/plots/hexagon.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
 using Texts = std::vector<std::string>;
-constexpr const char* kNone = "-";
+using namespace wording;
 constexpr std::size_t kMaxHexagons = 24;
-
-std::string si(const Json& value, const char* unit) {
-    return value.is_null() ? kNone : format_si(value.number(), unit);
-}
-
-std::string signed_text(const Json& value, int decimals, const char* unit) {
-    return value.is_null() ? kNone : fmt::format("{:+.{}f} {}", value.number(), decimals, unit);
-}
 
 std::string rounded(double value, const char* unit = "") {
     return std::isfinite(value) ? fmt::format("{:.0f}{}", value, unit) : kNone;
-}
-
-std::string technology(const Json& json) {
-    return json.is_null() ? kNone : si(json["feature_size_m"], "m") + ", " + si(json["supply_v"], "V");
 }
 
 class Viewer {
@@ -63,7 +51,7 @@ private:
     std::string standing(const Json& design) const {
         return fmt::format("{} ({} {}, BD-rate {})", design["name"].text(),
                            si(design["metrics"]["power_w"], "W"), analog(design) ? "simulated" : "estimated",
-                           signed_text(design["bd_rate_percent"], 2, "%"));
+                           change(design["bd_rate_percent"], 2, "%"));
     }
 
     /// The designs that would qualify if their power were known. Any of them might take the least.
@@ -78,8 +66,8 @@ private:
     std::string headline() const {
         if (const Texts names = unranked(); !names.empty()) {
             return fmt::format(
-                "No winner is declared, as there is no power figure for {} within {:g} % BD-rate: {}. "
-                "Ideal cells have no power model.",
+                "No winner is declared, as there is no power figure for {} within {:g} % BD-rate: {}. Ideal "
+                "cells have no power model.",
                 names.size() > 1 ? "these designs" : "this design", limit(), join(names, "; "));
         }
         const std::vector<Json>& ranking = comparison_["ranking"].items();
@@ -174,9 +162,9 @@ private:
             const Json& own = point(design);
             const Json& power = own["power"];
             table.rows.push_back({design["point"].dump(), design["name"].text(), outcome(design),
-                                  signed_text(design["bd_rate_percent"], 2, "%"),
-                                  si(power["as_published_w"], "W"), technology(power["published_for"]),
-                                  si(own["power_w"], "W"), si(power["stages_w"]["frame_memory"], "W")});
+                                  change(design["bd_rate_percent"], 2, "%"), si(power["as_published_w"], "W"),
+                                  technology(power["published_for"]), si(own["power_w"], "W"),
+                                  si(power["stages_w"]["frame_memory"], "W")});
             if (power.is_null()) continue;
             if (analog(design)) {
                 table.note(
@@ -188,9 +176,7 @@ private:
             auto entry = std::find_if(omissions.begin(), omissions.end(),
                                       [&](const auto& each) { return each.first == omitted; });
             if (entry == omissions.end()) entry = omissions.insert(entry, {omitted, {}});
-            const std::string& engine = own["settings"]["engine"].text();
-            if (std::count(entry->second.begin(), entry->second.end(), engine) == 0)
-                entry->second.push_back(engine);
+            add_once(entry->second, own["settings"]["engine"].text());
         }
         for (const auto& entry : omissions)
             table.note(fmt::format("The power of {} leaves out: {}.", join(entry.second), entry.first));
@@ -198,18 +184,17 @@ private:
     }
 
     Table metrics() const {
-        Table table{
-            "Wang's six metrics",
-            {"Point", "Design", "Quality", "Cycles", "Kilogates", "Utilization", "Traffic", "Power"},
-            2,
-            {},
-            {"Quality is BD-PSNR. Cycles and traffic (reads from frame memory) are counted for a macroblock. "
-             "A digital design's logic gates and utilization are quoted for its paper's chip and range, "
-             "where the paper gives them."}};
+        Table table{"Wang's six metrics",
+                    {"Point", "Design", "Quality", "Cycles", "Kilogates", "Utilization", "Traffic", "Power"},
+                    2,
+                    {},
+                    {"Quality is BD-PSNR. Cycles and traffic (reads from frame memory) are counted for a "
+                     "macroblock. A digital design's logic gates and utilization are quoted for its paper's "
+                     "chip and range, where the paper gives them."}};
         for (const Json& design : designs_) {
             const Json& six = design["metrics"];
             table.rows.push_back(
-                {design["point"].dump(), design["name"].text(), signed_text(six["quality_db"], 3, "dB"),
+                {design["point"].dump(), design["name"].text(), change(six["quality_db"], 3, "dB"),
                  rounded(six["cycles_per_macroblock"].number()), rounded(six["gates"].number() / 1e3),
                  rounded(six["utilization_percent"].number(), " %"),
                  rounded(six["memory_bytes_per_macroblock"].number(), " B"), si(six["power_w"], "W")});
@@ -263,8 +248,7 @@ std::string unmatched_points_note(const Json& summary) {
     return fmt::format(
         "Not compared, as no other engine has the same clips, frame size and rate, search range, encoder, "
         "baseline, limit and normalization: point{} {}. The baseline follows search.block and "
-        "search.reference "
-        "unless baseline.block and baseline.reference are set.",
+        "search.reference unless baseline.block and baseline.reference are set.",
         numbers.size() > 1 ? "s" : "", join(numbers));
 }
 

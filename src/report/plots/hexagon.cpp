@@ -1,4 +1,4 @@
-#include "report/hexagon.hpp"
+#include "report/plots/hexagon.hpp"
 
 #include <fmt/core.h>
 

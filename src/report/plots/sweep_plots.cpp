@@ -1,10 +1,12 @@
-#include "report/study_plots.hpp"
+#include "report/plots/sweep_plots.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "report/tables/point_notes.hpp"
 
 namespace anamo {
 namespace {
@@ -74,14 +76,17 @@ Layout lay_out(const std::vector<Json>& points) {
     return groups.size() > kMaxSeries || groups.size() == points.size() ? by_point_number(points) : layout;
 }
 
-/// `field` is either a number, or has `mean` or `value` and `ci95`.
-Plot sweep_plot(const std::vector<Json>& points, const Layout& layout, const char* field, double factor) {
+using FigureReader = std::function<const Json&(const Json& point)>;
+
+/// A point's figure is either a number, or has `mean` or `value` and `ci95`.
+Plot sweep_plot(const std::vector<Json>& points, const Layout& layout, const FigureReader& read,
+                double factor) {
     Plot plot;
     plot.x_label = layout.label;
     plot.categories = layout.categories;
     std::vector<std::string> names;
     for (std::size_t p = 0; p < points.size(); ++p) {
-        const Json& figure = points[p][field];
+        const Json& figure = read(points[p]);
         const Json& middle = figure.is_number()         ? figure
                              : figure["mean"].is_null() ? figure["value"]
                                                         : figure["mean"];
@@ -108,11 +113,6 @@ std::optional<double> shared_limit(const std::vector<Json>& points) {
 }
 }  // namespace
 
-std::optional<double> bd_rate_limit(const Json& point) {
-    const Json& limit = point["settings"]["spec.bd_rate_percent"];
-    return limit.is_number() ? std::optional{limit.number()} : std::nullopt;
-}
-
 std::vector<Plot> sweep_plots(const Json& summary) {
     const std::vector<Json>& points = summary["points"].items();
     if (points.size() < 2) return {};
@@ -120,7 +120,8 @@ std::vector<Plot> sweep_plots(const Json& summary) {
     std::vector<Plot> plots;
     const auto add = [&](const char* file, const char* title, const std::string& name, const char* field,
                          const ScaledUnit& unit, bool from_zero) {
-        Plot plot = sweep_plot(points, layout, field, unit.factor);
+        Plot plot = sweep_plot(
+            points, layout, [&](const Json& point) -> const Json& { return point[field]; }, unit.factor);
         plot.name = file;
         plot.title = title;
         plot.y_label = name + " (" + unit.symbol + ")";
@@ -142,6 +143,20 @@ std::vector<Plot> sweep_plots(const Json& summary) {
     add("power", "Power", "Power", "power_w", unit_for("power_w", "W"), true);
     add("area", "Area, estimated", "Area", "area_m2", unit_for("area_m2", "m2"), true);
     return plots;
+}
+
+Plot cnn_sweep_plot(const Json& summary, const CnnFigure& figure) {
+    const std::vector<Json>& points = summary["points"].items();
+    const auto read = [&](const Json& point) -> const Json& { return point["segmentation"][figure.field]; };
+    const auto positive = [&](const Json& point) { return read(point).number() > 0; };
+    if (points.size() < 2 || std::ranges::none_of(points, positive)) return {};
+    Plot plot = sweep_plot(points, lay_out(points), read, figure.factor);
+    plot.name = figure.file;
+    plot.title = std::string{figure.name} + " over the sweep";
+    plot.y_label = std::string{figure.name} + " (" + figure.unit + ")";
+    plot.note = "Means over dies and clips.";
+    plot.from_zero = true;
+    return plot;
 }
 
 }  // namespace anamo

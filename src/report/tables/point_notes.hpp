@@ -1,12 +1,22 @@
 #pragma once
-// Notes that hold for some of a study's points.
+// What a summary says of its points, and notes that hold for some of them.
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "core/json.hpp"
 
 namespace anamo {
+
+/// Whether its last rung has dies.
+bool has_dies(const Json& point);
+
+/// In per cent.
+std::optional<double> bd_rate_limit(const Json& point);
+
+/// " at point 2 (cells.mirror.size = 8.64 um)", or empty without a sweep.
+std::string at_point(const Json& point);
 
 /// "At points 0 to 3, 5: ", from rising numbers.
 std::string at_points(const std::vector<std::int64_t>& points);

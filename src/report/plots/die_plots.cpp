@@ -1,19 +1,19 @@
-#include "report/die_plots.hpp"
+#include "report/plots/die_plots.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "core/quantity.hpp"
-#include "report/study_plots.hpp"
+#include "report/tables/point_notes.hpp"
 
 namespace anamo {
 namespace {
 constexpr int kLevels = 25;
-constexpr std::size_t kGrey = 6;
 
 /// The dies' rates at one PSNR.
 struct Slice {
@@ -96,11 +96,11 @@ DieBand band_of(const Json& point, std::size_t clip, const StoredDetails& detail
 
 /// A rung has one colour in every plot: the baseline grey, and the last, which is judged, vermilion.
 Series series_for(const Json& point, std::size_t rung) {
-    constexpr std::array<std::size_t, 6> kColours{2, kGrey, 3, 5, 0, 4};
+    constexpr std::array<std::size_t, 6> kOfRung{2, kGrey, 3, 5, kBlue, 4};
     const bool last = rung + 1 == point["ladder"].items().size();
     Series series{point["ladder"][rung]["title"].text(), {}, false, rung < 3};
     if (point["ladder"][rung]["drawn"].flag()) series.name += ", mean";
-    series.colour = last ? 1 : kColours[rung % kColours.size()];
+    series.colour = last ? kVermilion : kOfRung[rung % kOfRung.size()];
     return series;
 }
 
@@ -112,19 +112,49 @@ Plot clip_plot(const char* name, const char* title, const Json& point, std::size
     return plot;
 }
 
-/// Each die's worst over the clips, leaving out a die that lacks a value on any.
-std::vector<double> worst_of(std::span<const StoredDies> clips, std::vector<double> StoredDies::*figure,
-                             double sign) {
+/// Each die's worst over the clips, leaving out a die that lacks a value on any. `figure` gives a clip's
+/// values by die, and `sign` is -1 where less is worse.
+template <class ByDie>
+std::vector<double> worst_of(std::span<const StoredDies> clips, const ByDie& figure, double sign = 1) {
     std::vector<double> values;
     for (std::size_t die = 0; die < clips.front().curves.size(); ++die) {
         double worst = -HUGE_VAL;
         for (const StoredDies& clip : clips) {
-            const double value = sign * (clip.*figure).at(die);
+            const double value = sign * std::invoke(figure, clip).at(die);
             if (std::isnan(value) || value > worst) worst = value;
         }
         if (std::isfinite(worst)) values.push_back(sign * worst);
     }
     return values;
+}
+
+/// With no series if the values do not vary.
+Plot histogram(const Json& point, std::span<const StoredDies> clips, const char* file, const char* name,
+               const ScaledUnit& unit, std::vector<double> values, std::optional<double> limit = {}) {
+    if (values.empty()) return {};
+    for (double& value : values) value /= unit.factor;
+    const auto ends = std::ranges::minmax(values);
+    if (ends.max - ends.min <= 1e-9 * std::abs(ends.max)) return {};
+    Plot plot;
+    plot.name = fmt::format("histogram-{}-point{}", file, point["point"].integer());
+    plot.title = fmt::format("{} of {} dies{}", name, values.size(),
+                             clips.size() > 1 ? ", each on its worst clip" : "");
+    plot.x_label = fmt::format("{} ({})", name, unit.symbol);
+    plot.y_label = "Dies";
+    plot.from_zero = true;
+    plot.x_limit = limit;
+    plot.series = {{limit ? "Within the limit" : "Dies", {}, false, false, Series::Shape::bins},
+                   {"Over the limit", {}, false, false, Series::Shape::bins}};
+    for (const PlotPoint& bin : bins_of(values, limit.value_or(0)))
+        plot.series[limit && bin.x > *limit ? 1 : 0].points.push_back(bin);
+    plot.note = fmt::format("From {:.3g} to {:.3g} {}.", ends.min, ends.max, unit.symbol);
+    if (limit) {
+        plot.note += fmt::format(" Dies over the limit of {:g} {}: {}.", *limit, unit.symbol,
+                                 std::ranges::count_if(values, [&](double value) { return value > *limit; }));
+    }
+    if (const std::size_t missing = clips.front().curves.size() - values.size(); missing > 0)
+        plot.note += fmt::format(" Not shown, as they have no value: {}.", missing);
+    return plot;
 }
 }  // namespace
 
@@ -143,7 +173,8 @@ Plot rate_distortion_plot(const Json& point, std::size_t clip, const StoredDetai
             series.path.push_back({rates_at(curve, {level})[0] / 1e3, level});
     }
     const DieBand band = band_of(point, clip, details, mean_curve(point["clips"][clip], "baseline"));
-    Series& area = plot.series.emplace_back(Series{band.name, {}, false, false, Series::Shape::band_in_x, 1});
+    Series& area =
+        plot.series.emplace_back(Series{band.name, {}, false, false, Series::Shape::band_in_x, kVermilion});
     for (const Slice& slice : band.slices)
         area.points.push_back({slice.median / 1e3, slice.psnr_db, slice.low / 1e3, slice.high / 1e3});
     plot.note = "A mark for each QP, joined as the BD-rate interpolates. " + band.note;
@@ -171,7 +202,8 @@ Plot extra_bits_plot(const Json& point, std::size_t clip, const StoredDetails& d
             series.points.push_back({level, extra(rates_at(curve, {level})[0], level)});
     }
     const DieBand band = band_of(point, clip, details, baseline);
-    Series& area = plot.series.emplace_back(Series{band.name, {}, false, false, Series::Shape::band_in_y, 1});
+    Series& area =
+        plot.series.emplace_back(Series{band.name, {}, false, false, Series::Shape::band_in_y, kVermilion});
     for (const Slice& s : band.slices) {
         area.points.push_back(
             {s.psnr_db, extra(s.median, s.psnr_db), extra(s.low, s.psnr_db), extra(s.high, s.psnr_db)});
@@ -197,42 +229,28 @@ std::vector<PlotPoint> bins_of(std::span<const double> values, double edge) {
 
 std::vector<Plot> histograms(const Json& point, const StoredDetails& details) {
     const std::span<const StoredDies> clips = dies_of(point, details);
-    std::vector<Plot> plots;
-    if (clips.empty()) return plots;
-    const auto add = [&](const char* file, const char* name, const ScaledUnit& unit,
-                         std::vector<double> values, std::optional<double> limit) {
-        if (values.empty()) return;
-        for (double& value : values) value /= unit.factor;
-        const auto ends = std::ranges::minmax(values);
-        if (ends.max - ends.min <= 1e-9 * std::abs(ends.max)) return;
-        Plot& plot = plots.emplace_back();
-        plot.name = fmt::format("histogram-{}-point{}", file, point["point"].integer());
-        plot.title = fmt::format("{} of {} dies{}", name, values.size(),
-                                 clips.size() > 1 ? ", each on its worst clip" : "");
-        plot.x_label = fmt::format("{} ({})", name, unit.symbol);
-        plot.y_label = "Dies";
-        plot.from_zero = true;
-        plot.x_limit = limit;
-        plot.series = {{limit ? "Within the limit" : "Dies", {}, false, false, Series::Shape::bins},
-                       {"Over the limit", {}, false, false, Series::Shape::bins}};
-        for (const PlotPoint& bin : bins_of(values, limit.value_or(0)))
-            plot.series[limit && bin.x > *limit ? 1 : 0].points.push_back(bin);
-        plot.note = fmt::format("From {:.3g} to {:.3g} {}.", ends.min, ends.max, unit.symbol);
-        if (limit) {
-            plot.note +=
-                fmt::format(" Dies over the limit of {:g} {}: {}.", *limit, unit.symbol,
-                            std::ranges::count_if(values, [&](double value) { return value > *limit; }));
-        }
-        if (const std::size_t missing = clips.front().curves.size() - values.size(); missing > 0)
-            plot.note += fmt::format(" Not shown, as they have no value: {}.", missing);
-    };
-    add("bd-rate", "BD-rate", {1, "%"}, worst_of(clips, &StoredDies::bd_rate_percent, 1),
-        bd_rate_limit(point));
-    add("bd-psnr", "BD-PSNR", {1, "dB"}, worst_of(clips, &StoredDies::bd_psnr_db, -1), {});
-    if (point["power_w"].is_number())
-        add("power", "Power", scaled_unit(point["power_w"].number(), "W"),
-            worst_of(clips, &StoredDies::power_w, 1), {});
+    if (clips.empty()) return {};
+    std::vector<Plot> plots{histogram(point, clips, "bd-rate", "BD-rate", {1, "%"},
+                                      worst_of(clips, &StoredDies::bd_rate_percent), bd_rate_limit(point)),
+                            histogram(point, clips, "bd-psnr", "BD-PSNR", {1, "dB"},
+                                      worst_of(clips, &StoredDies::bd_psnr_db, -1))};
+    if (point["power_w"].is_number()) {
+        plots.push_back(histogram(point, clips, "power", "Power", scaled_unit(point["power_w"].number(), "W"),
+                                  worst_of(clips, &StoredDies::power_w)));
+    }
+    std::erase_if(plots, [](const Plot& plot) { return plot.series.empty(); });
     return plots;
+}
+
+Plot cnn_histogram(const Json& point, const StoredDetails& details, const CnnFigure& figure) {
+    const std::span<const StoredDies> clips = dies_of(point, details);
+    const auto has_it = [&](const StoredDies& clip) { return clip.segmentation.contains(figure.field); };
+    if (clips.empty() || !std::ranges::all_of(clips, has_it)) return {};
+    const auto by_die = [&](const StoredDies& clip) -> const std::vector<double>& {
+        return clip.segmentation.at(figure.field);
+    };
+    return histogram(point, clips, figure.file, figure.name, {figure.factor, figure.unit},
+                     worst_of(clips, by_die));
 }
 
 }  // namespace anamo

@@ -11,7 +11,7 @@
 #include <system_error>
 
 #include "core/error.hpp"
-#include "report/plot.hpp"
+#include "report/plots/plot.hpp"
 #include "report/table.hpp"
 
 namespace anamo {
@@ -107,6 +107,12 @@ std::string xml_text(const std::string& text) {
     // XML has no way to write these two.
     for (const char* forbidden : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"}) boost::replace_all(result, forbidden, "?");
     return result;
+}
+
+std::string svg_terminal(double width, double height) {
+    return fmt::format(
+        "set terminal svg size {},{} dynamic font 'sans-serif,13' noenhanced background '#ffffff'\n", width,
+        height);
 }
 
 std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id) {

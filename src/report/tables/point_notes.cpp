@@ -1,4 +1,4 @@
-#include "report/point_notes.hpp"
+#include "report/tables/point_notes.hpp"
 
 #include <fmt/core.h>
 
@@ -24,6 +24,18 @@ bool dies_beat_nominal(const Json& point) {
     return false;
 }
 }  // namespace
+
+bool has_dies(const Json& point) { return point["ladder"].items().back()["drawn"].flag(); }
+
+std::optional<double> bd_rate_limit(const Json& point) {
+    const Json& limit = point["settings"]["spec.bd_rate_percent"];
+    return limit.is_number() ? std::optional{limit.number()} : std::nullopt;
+}
+
+std::string at_point(const Json& point) {
+    if (point["label"].text().empty()) return "";
+    return fmt::format(" at point {} ({})", point["point"].integer(), point["label"].text());
+}
 
 std::string at_points(const std::vector<std::int64_t>& points) {
     std::vector<std::string> runs;
