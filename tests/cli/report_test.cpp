@@ -6,6 +6,7 @@
 #include <map>
 #include <sstream>
 
+#include "codec/shape/shape.hpp"
 #include "core/files.hpp"
 #include "core/hash.hpp"
 #include "invoke.hpp"
@@ -138,6 +139,48 @@ TEST_CASE_METHOD(Reported, "the report's die is the median one, and replays alon
                     "search.vector_cost=true"}) == rows_of(drawn, "baseline,", 9));
 }
 
+TEST_CASE_METHOD(Reported, "a CNN's pictures show the stored masks, and are drawn again from results.h5") {
+    // Of two frames, the pictures show the only one that the figures count.
+    run("out", {"--set", "engine=full", "--set", "encoder.codec=h264", "--set", "encoder.qp=[22, 30, 38]",
+                "--set", "video.frames=2", "--set", "video.scale=64x48", "--set", "segmentation.threshold=6",
+                "--set", "segmentation.partitions=method-2", "--set", "shape.small_blocks=60"});
+    const StoredResults stored = read_results(at("out/results.h5"));
+    const Exhibit exhibit = stored.details.exhibit.value_or(Exhibit{});
+    const auto mask = [&](std::optional<BinaryImage> ExhibitMasks::*which) {
+        REQUIRE(exhibit.masks.*which);
+        return (exhibit.masks.*which).value_or(BinaryImage{});
+    };
+    const auto counted = [&](const char* figure) {
+        return stored.details.dies.at(0).at(0).segmentation.at(figure).at(exhibit.die.value_or(99));
+    };
+    const auto percent = [](std::int64_t pixels) {
+        return WithinAbs(static_cast<double>(pixels) / (0.64 * 48), 1e-9);
+    };
+    const BinaryImage motion = mask(&ExhibitMasks::motion);
+    const BinaryImage shape = mask(&ExhibitMasks::coded_shape);
+    const std::int64_t wrong = count_differences(motion, mask(&ExhibitMasks::ideal_motion));
+    const std::int64_t wrong_edges =
+        count_differences(mask(&ExhibitMasks::edges), mask(&ExhibitMasks::ideal_edges));
+    CHECK(wrong > 0);
+    CHECK_THAT(2 * counted("wrong_pixels_percent"), percent(wrong + wrong_edges));
+    CHECK_THAT(counted("moving_pixels_percent"), percent(motion.count()));
+    CHECK_THAT(counted("object_pixels_percent"), percent(shape.count()));
+    CHECK_THAT(100 * counted("rho"), percent(mask(&ExhibitMasks::still).count()));
+    CHECK(counted("shape_bit_per_s") ==
+          static_cast<double>(encode_shape(shape).bits) *
+              stored.summary["points"][0]["clips"][0]["frame_rate_hz"].number());
+    CHECK_THAT(read_text_file(at("out/report.html")), Says(fmt::format(": {} wrong pixels<", wrong)) &&
+                                                          Says("Partitions (") && Says("PSNR in coded"));
+
+    const auto expected = hashes("out");
+    for (const std::string name : {"mask", "edges", "partitions", "shape", "histogram-wrong-pixels-point0"})
+        CHECK(expected.count(name + ".svg") + expected.count(name + ".csv") == 2);
+    fs::create_directory(at("bare"));
+    fs::copy(at("out/results.h5"), at("bare"));
+    REQUIRE(invoke({"report", at("bare")}).status == 0);
+    CHECK(hashes("bare") == expected);
+}
+
 TEST_CASE_METHOD(Reported, "estimate draws the chosen frame's vectors, as FFmpeg reads them back") {
     // Noise that stands still, and then moves left by 4 pixels.
     std::string y4m = "YUV4MPEG2 W48 H48 F30:1\n";
@@ -188,7 +231,8 @@ TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads
     const std::string odd = at("<i>a clip & `x` with a name so long that no legend has room for it.mp4");
     fs::create_symlink(clip, odd);
     clip = odd;
-    run("out", {"--set", "sweep.cells.mirror.gain_sigma=[0.02, 0.1]"});
+    run("out", {"--set", "sweep.cells.mirror.gain_sigma=[0.02, 0.1]", "--set",
+                "segmentation.still=zero-vector", "--set", "shape.smoothing=true"});
 
     // The page forbids scripts and files, so the probe goes into a copy without that rule.
     std::string page = read_text_file(at("out/report.html"));
@@ -207,5 +251,5 @@ TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads
     const std::string found = dom.substr(dom.find("<body"), 3000);
     CHECK_THAT(found, Says(fmt::format(">0 faults in {} figures.", hashes("out").size() / 2)));
     CHECK_THAT(found, Says("&lt;i&gt;study &amp; co|Verdict|Loss ladder|R-D curves|Spread over dies|Yield") &&
-                          Says("|Mismatch map|Vectors|"));
+                          Says("|Masks and partitions|Shape|Mismatch map|Vectors|"));
 }

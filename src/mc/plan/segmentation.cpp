@@ -23,6 +23,7 @@ std::string GuideSettings::description() const {
     std::string text = reference == MaskReference::intra_frame ? "I-ref mask" : "P-ref mask";
     if (reference == MaskReference::earlier_frame && distance > 1)
         text += fmt::format(" over {} frames", distance);
+    if (shape) text += ", " + shape->description();
     text += still == StillBlocks::skip          ? ", still blocks skipped"
             : still == StillBlocks::zero_vector ? ", still blocks given the zero vector"
                                                 : ", still blocks searched";
@@ -31,8 +32,9 @@ std::string GuideSettings::description() const {
 }
 
 std::optional<Segmentation> read_segmentation(Settings& settings) {
-    if (settings.names_in("segmentation").empty()) return std::nullopt;
     GuideSettings keys;
+    keys.shape = read_shape(settings);
+    if (settings.names_in("segmentation").empty()) return std::nullopt;
     const std::string mask = settings.choice("segmentation.mask", "p-ref", {"p-ref", "i-ref", "none"});
     if (mask == "i-ref") keys.reference = MaskReference::intra_frame;
     keys.distance =

@@ -4,6 +4,7 @@
 
 #include "array/segmentation/segmenter.hpp"
 #include "core/settings.hpp"
+#include "mc/plan/shape.hpp"
 
 namespace anamo {
 
@@ -33,6 +34,7 @@ struct GuideSettings {
     std::optional<int> threshold;  ///< In grey levels. Nothing: from each clip's noise.
     StillBlocks still = StillBlocks::skip;
     PartitionMethod partitions = PartitionMethod::none;
+    std::optional<ShapeSettings> shape;  ///< If set, the coded shape guides in place of the motion mask.
 
     /// "P-ref mask, still blocks skipped, partition method 2"
     std::string description() const;

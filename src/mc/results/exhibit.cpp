@@ -6,6 +6,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "mc/results/exhibit_masks.hpp"
 #include "mc/results/results.hpp"
 #include "mc/run/guide_figures.hpp"
 #include "mc/run/hardware.hpp"
@@ -120,6 +121,7 @@ Exhibit make_exhibit(const StudyResult& study, const Json& summary) {
     exhibit.baseline = baseline.at(exhibit.frame);
     exhibit.tested = vectors_of(clip, tested, point.encoder, exhibit).at(exhibit.frame);
     copy_luma(clip, exhibit);
+    if (tested.guidance) exhibit.masks = exhibit_masks(clip, *tested.guidance, point.search, exhibit);
     return exhibit;
 }
 

@@ -1,4 +1,5 @@
 #pragma once
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -6,6 +7,7 @@
 #include "array/error_map.hpp"
 #include "core/json.hpp"
 #include "motion/field.hpp"
+#include "video/binary_image.hpp"
 
 namespace anamo {
 
@@ -22,6 +24,32 @@ struct PlacedVector {
 
 std::vector<PlacedVector> placed_vectors(const MotionField& field);
 
+/// A CNN's images of the frame, as far as the study makes them.
+struct ExhibitMasks {
+    std::optional<BinaryImage> motion;
+    std::optional<BinaryImage> edges;
+    std::optional<BinaryImage> ideal_motion;  ///< These two only beside a circuit's.
+    std::optional<BinaryImage> ideal_edges;
+    std::optional<BinaryImage> still;
+    std::optional<BinaryImage> smoothed_shape;
+    std::optional<BinaryImage> coded_shape;
+};
+
+/// As results.h5 names them.
+struct NamedMask {
+    const char* name;
+    std::optional<BinaryImage> ExhibitMasks::*mask;
+};
+inline constexpr std::array<NamedMask, 7> kExhibitMasks{{
+    {"motion", &ExhibitMasks::motion},
+    {"edges", &ExhibitMasks::edges},
+    {"ideal_motion", &ExhibitMasks::ideal_motion},
+    {"ideal_edges", &ExhibitMasks::ideal_edges},
+    {"still", &ExhibitMasks::still},
+    {"smoothed_shape", &ExhibitMasks::smoothed_shape},
+    {"coded_shape", &ExhibitMasks::coded_shape},
+}};
+
 /// One die of the featured point at work on one frame of its first clip.
 struct Exhibit {
     std::size_t point = 0;
@@ -34,6 +62,7 @@ struct Exhibit {
     std::vector<PlacedVector> tested;
     std::vector<PlacedVector> baseline;
     std::optional<ErrorMap> map;
+    ExhibitMasks masks;
 };
 
 /// The point that the report shows in detail: the array before any digital engine, and then the first with

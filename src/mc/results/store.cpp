@@ -7,6 +7,8 @@
 #include <map>
 #include <type_traits>
 
+#include "mc/run/guide_figures.hpp"
+
 namespace anamo {
 namespace {
 template <class T>
@@ -77,6 +79,9 @@ void write_curves(const H5::Group& group, const std::vector<Sample>& samples, Fr
     write("payload_bits", &CodedClip::payload_bits);
     write("vector_bits", &CodedClip::vector_bits);
     write("psnr_db", &CodedClip::psnr_db);
+    if (find_figure(samples.front().pass.segmentation, "shape_bit_per_s"))
+        write("object_psnr_db",
+              [](const CodedClip& coded) { return coded.object_psnr_db.value_or(std::nan("")); });
     write("rate_bit_per_s", [&](const CodedClip& coded) { return coded.bits_per_second(frame_rate); });
 }
 
@@ -159,6 +164,11 @@ void write_vectors(const H5::Group& group, const char* name, const std::vector<P
     write_array(group, name, table, {vectors.size(), 7});
 }
 
+void write_plane(const H5::Group& group, const char* name, const Plane& plane) {
+    write_array(group, name, std::vector(plane.row(0), plane.row(plane.height())),
+                {static_cast<hsize_t>(plane.height()), static_cast<hsize_t>(plane.width())});
+}
+
 void write_exhibit(const H5::Group& group, const Exhibit& exhibit) {
     Json facts;
     facts.set("point", exhibit.point)
@@ -166,9 +176,10 @@ void write_exhibit(const H5::Group& group, const Exhibit& exhibit) {
         .set("frame", exhibit.frame)
         .set("qp", exhibit.qp);
     copy_attributes(group, facts.set("left", exhibit.left).set("top", exhibit.top), facts.names());
-    const Plane& luma = exhibit.luma;
-    write_array(group, "luma", std::vector(luma.row(0), luma.row(luma.height())),
-                {static_cast<hsize_t>(luma.height()), static_cast<hsize_t>(luma.width())});
+    write_plane(group, "luma", exhibit.luma);
+    for (const NamedMask& each : kExhibitMasks) {
+        if (const auto& mask = exhibit.masks.*each.mask) write_plane(group, each.name, to_plane(*mask));
+    }
     write_vectors(group, "tested", exhibit.tested);
     write_vectors(group, "baseline", exhibit.baseline);
     if (!exhibit.map) return;

@@ -57,7 +57,7 @@ StoredDies read_dies(const H5::Group& rung) {
     const Matrix rates = read_matrix(rung, "rate_bit_per_s");
     const Matrix psnrs = read_matrix(rung, "psnr_db");
     require(!rates.values.empty() && psnrs.values.size() == rates.values.size(), "psnr_db");
-    const auto by_die = [&](const char* name) {
+    const auto by_die = [&](const std::string& name) {
         Matrix figure = read_matrix(rung, name);
         require(figure.values.size() == rates.rows, name);
         return std::move(figure.values);
@@ -66,6 +66,11 @@ StoredDies read_dies(const H5::Group& rung) {
                     by_die("power_w")};
     for (std::size_t i = 0; i < rates.values.size(); ++i)
         dies.curves[i / rates.columns].push_back({rates.values[i], psnrs.values[i]});
+    const hsize_t figures = rung.nameExists("segmentation") ? rung.openGroup("segmentation").getNumObjs() : 0;
+    for (hsize_t i = 0; i < figures; ++i) {
+        const std::string name = rung.openGroup("segmentation").getObjnameByIdx(i);
+        dies.segmentation[name] = by_die("segmentation/" + name);
+    }
     return dies;
 }
 
@@ -93,6 +98,15 @@ ErrorMap read_map(const H5::Group& group) {
     return map;
 }
 
+Plane read_plane(const H5::Group& group, const char* name) {
+    const Matrix samples = read_matrix(group, name);
+    require(!samples.values.empty(), name);
+    Plane plane{{static_cast<int>(samples.columns), static_cast<int>(samples.rows)}};
+    std::transform(samples.values.begin(), samples.values.end(), plane.row(0),
+                   [](double sample) { return static_cast<std::uint8_t>(sample); });
+    return plane;
+}
+
 Exhibit read_exhibit(const H5::Group& group) {
     Exhibit exhibit;
     exhibit.point = read_whole(group, "point");
@@ -101,11 +115,13 @@ Exhibit read_exhibit(const H5::Group& group) {
     exhibit.qp = read_whole(group, "qp");
     exhibit.left = read_whole(group, "left");
     exhibit.top = read_whole(group, "top");
-    const Matrix luma = read_matrix(group, "luma");
-    require(!luma.values.empty(), "luma");
-    exhibit.luma = Plane{{static_cast<int>(luma.columns), static_cast<int>(luma.rows)}};
-    std::transform(luma.values.begin(), luma.values.end(), exhibit.luma.row(0),
-                   [](double sample) { return static_cast<std::uint8_t>(sample); });
+    exhibit.luma = read_plane(group, "luma");
+    for (const NamedMask& each : kExhibitMasks) {
+        if (!group.nameExists(each.name)) continue;
+        const Plane mask = read_plane(group, each.name);
+        require(mask.size() == exhibit.luma.size(), each.name);
+        exhibit.masks.*each.mask = bright_pixels(mask);
+    }
     exhibit.tested = read_vectors(group, "tested");
     exhibit.baseline = read_vectors(group, "baseline");
     if (group.nameExists("map")) exhibit.map = read_map(group.openGroup("map"));

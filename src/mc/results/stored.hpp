@@ -1,5 +1,6 @@
 #pragma once
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,7 @@ struct StoredDies {
     std::vector<double> bd_rate_percent;
     std::vector<double> bd_psnr_db;
     std::vector<double> power_w;
+    std::map<std::string, std::vector<double>> segmentation{};  ///< By the figure's name.
 };
 
 /// What the report shows that is too large for the summary.

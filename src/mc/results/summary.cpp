@@ -91,13 +91,17 @@ Json curve_json(const std::vector<Sample>& samples, Frequency frame_rate) {
     for (std::size_t q = 0; q < samples.front().pass.coded.size(); ++q) {
         double rate = 0;
         double psnr = 0;
+        std::vector<std::optional<double>> inside;
         for (const Sample& sample : samples) {
             rate += sample.pass.coded[q].bits_per_second(frame_rate);
             psnr += sample.pass.coded[q].psnr_db();
+            inside.push_back(sample.pass.coded[q].object_psnr_db);
         }
         Json point;
         point.set("qp", samples.front().pass.coded[q].qp);
-        curve.push(point.set("rate_bit_per_s", rate / count).set("psnr_db", psnr / count));
+        point.set("rate_bit_per_s", rate / count).set("psnr_db", psnr / count);
+        if (const auto spread = spread_over_replicates(inside, 0)) point.set("object_psnr_db", spread->mean);
+        curve.push(point);
     }
     return curve;
 }

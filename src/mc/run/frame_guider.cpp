@@ -31,6 +31,7 @@ FrameGuider::FrameGuider(const Guidance& guidance, const SearchSettings& search,
     if (guidance.realism != Realism::ideal)
         textbook_ = guidance.cnn.segmenter(Realism::ideal, {}, clip.size().padded());
     if (guidance.gates_array && settings_.still != StillBlocks::search) gating_.emplace(search);
+    if (settings_.shape) shape_.emplace(*settings_.shape, clip.size());
 }
 
 std::vector<BinaryImage> FrameGuider::images(Segmenter& segmenter, const Plane& frame) const {
@@ -47,15 +48,18 @@ std::vector<BinaryImage> FrameGuider::images(Segmenter& segmenter, const Plane& 
     return made;
 }
 
-Guide FrameGuider::guide_from(const std::vector<BinaryImage>& images) const {
-    if (settings_.partitions == PartitionMethod::none) return guide_from_mask(images[0], search_.block);
-    if (settings_.partitions == PartitionMethod::edges) return partition_by_edges(images[1], images[0]);
-    return partition_by_thresholds(images[2], images[1], images[0]);
+Guide FrameGuider::guide_from(const FrameMasks& masks) const {
+    const std::vector<BinaryImage>& images = masks.images;
+    const BinaryImage& moving = masks.shape ? masks.shape->coded : masks.motion();
+    if (settings_.partitions == PartitionMethod::none) return guide_from_mask(moving, search_.block);
+    if (settings_.partitions == PartitionMethod::edges) return partition_by_edges(images[1], moving);
+    return partition_by_thresholds(images[2], images[1], moving);
 }
 
 FrameMasks FrameGuider::next(const std::shared_ptr<const Frame>& frame) {
     FrameMasks masks{images(segmenter_, frame->luma), {}};
-    masks.guide = guide_from(masks.images);
+    if (shape_) masks.shape = shape_->code(masks.motion(), segmenter_);
+    masks.guide = guide_from(masks);
     if (settings_.still == StillBlocks::search) masks.guide = without_skips(std::move(masks.guide));
 
     ++frames_;
@@ -71,6 +75,11 @@ FrameMasks FrameGuider::next(const std::shared_ptr<const Frame>& frame) {
     if (settings_.reference == MaskReference::earlier_frame) history_.push_back(frame);
     if (std::ssize(history_) > settings_.distance) history_.pop_front();
     return masks;
+}
+
+void FrameGuider::add_texture(std::size_t q, const ObjectShape& shape, const Frame& original,
+                              const Frame& decoded) {
+    if (shape_) shape_->add_texture(q, shape, original, decoded);
 }
 
 void FrameGuider::gate(MotionField& field, const Guide& guide) const {
@@ -124,6 +133,7 @@ void FrameGuider::finish(PassResult& result) const {
     add_thesis_ratios(figures, blocks_.still_area_share(), images, search_.range);
     gate_power(result);
     add_template_power(result);
+    if (shape_) shape_->finish(result, frame_rate_);
     // Table 5.1 counts the blocks that a method asks for, whatever the encoder makes of them.
     if (settings_.partitions != PartitionMethod::none) result.blocks = blocks_;
 }

@@ -7,6 +7,7 @@
 #include "array/budget/gating.hpp"
 #include "mc/plan/segmentation.hpp"
 #include "mc/run/pass_result.hpp"
+#include "mc/run/shape_meter.hpp"
 #include "video/clip.hpp"
 
 namespace anamo {
@@ -25,6 +26,7 @@ struct FrameMasks {
     /// The motion mask; then method 1's at twice and three times the threshold, or method 2's edges.
     std::vector<BinaryImage> images;
     Guide guide;
+    std::optional<ObjectShape> shape{};
 
     const BinaryImage& motion() const { return images.front(); }
 };
@@ -44,15 +46,15 @@ public:
     /// Gives the analog array's still blocks the zero vector. A digital engine has done so itself.
     void gate(MotionField& field, const Guide& guide) const;
 
-    /// The pass's own die. What else runs on it counts in the templates' power.
-    Segmenter& segmenter() { return segmenter_; }
+    /// For a frame that has a shape, once it is coded at QP number `q`.
+    void add_texture(std::size_t q, const ObjectShape& shape, const Frame& original, const Frame& decoded);
 
     /// After the last frame: adds the figures, and the templates' power to the engine's.
     void finish(PassResult& result) const;
 
 private:
     std::vector<BinaryImage> images(Segmenter& segmenter, const Plane& frame) const;
-    Guide guide_from(const std::vector<BinaryImage>& images) const;
+    Guide guide_from(const FrameMasks& masks) const;
     void gate_power(PassResult& result) const;
     void add_template_power(PassResult& result) const;
 
@@ -63,6 +65,7 @@ private:
     Segmenter segmenter_;
     std::optional<Segmenter> textbook_;  ///< To count a circuit's wrong pixels against.
     std::optional<Gating> gating_;
+    std::optional<ShapeMeter> shape_;
     std::deque<std::shared_ptr<const Frame>> history_;  ///< The mask's reference first.
 
     std::int64_t frames_ = 0;

@@ -14,7 +14,7 @@ std::string ideal_settings(const Point& point, std::vector<std::string> unused) 
 }
 
 std::string digital_identity(const Point& point, const DigitalEngine& engine) {
-    std::vector<std::string> unused{"engine", "search.", "array.", "segmentation.", "cnn."};
+    std::vector<std::string> unused{"engine", "search.", "array.", "segmentation.", "shape.", "cnn."};
     for (const std::string& other : digital_engine_names()) {
         if (other != engine.name) unused.push_back("digital." + other + ".");
     }
@@ -61,7 +61,7 @@ void Ladder::plan_ideal_rungs(std::vector<Hardware> hardware, const std::string&
     };
     if (point_.analog) {
         plan({"ideal_array", "Ideal array", "textbook cells in the array's window", false, {}}, unguided,
-             "analog\n" + ideal_settings(point_, {"segmentation.", "cnn."}), key);
+             "analog\n" + ideal_settings(point_, {"segmentation.", "shape.", "cnn."}), key);
     }
     if (point_.segmentation) {
         plan({"ideal_cnn", "Ideal CNN", point_.segmentation->settings.description(), false, {}}, guided,

@@ -29,6 +29,7 @@ const MotionField& join_directions(const FrameToCode& frame, std::span<MotionFie
 
 struct GuidedFrame : FrameToCode {
     std::unique_ptr<const Guide> guide;  ///< Null without a segmentation.
+    std::optional<ObjectShape> shape{};
 };
 
 /// Hands a guide to an estimator past an encoder that is not to follow it.
@@ -93,7 +94,8 @@ private:
         if (!guider_) return GuidedFrame{std::move(*next), nullptr};
         FrameMasks masks = guider_->next(next->frame);
         if (hooks_.masks) hooks_.masks(next->index, masks);
-        return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide))};
+        return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide)),
+                           std::move(masks.shape)};
     }
 
     const Guide* encoder_guide(const GuidedFrame& frame) const {
@@ -170,8 +172,9 @@ private:
             for (std::size_t q = 0; q < encoders_.size(); ++q) {
                 if (next->defers_a_frame()) encoders_[q]->defer_frame();
                 GuidedSearch search{*estimators[q], next->guide.get()};
-                count(q, encoders_[q]->encode(*next->frame, originals, search,
-                                              hooks_.field ? &chosen : nullptr, encoder_guide(*next)));
+                count(q, *next,
+                      encoders_[q]->encode(*next->frame, originals, search, hooks_.field ? &chosen : nullptr,
+                                           encoder_guide(*next)));
                 report(next->index, chosen);
             }
             frame_done();
@@ -206,11 +209,12 @@ private:
 
     void encode(std::size_t q, const GuidedFrame& frame, const MotionField& field) {
         if (frame.defers_a_frame()) encoders_[q]->defer_frame();
-        count(q, encoders_[q]->encode(*frame.frame, field, encoder_guide(frame)));
+        count(q, frame, encoders_[q]->encode(*frame.frame, field, encoder_guide(frame)));
     }
-    void count(std::size_t q, const CodedFrame& frame) {
-        result_.coded[q].add(frame, clip_.size());
-        result_.blocks += frame.blocks;
+    void count(std::size_t q, const GuidedFrame& frame, const CodedFrame& coded) {
+        result_.coded[q].add(coded, clip_.size());
+        result_.blocks += coded.blocks;
+        if (frame.shape) guider_->add_texture(q, *frame.shape, *frame.frame, encoders_[q]->reconstruction());
     }
     void report(int index, const MotionField& field) const {
         if (hooks_.field) hooks_.field(index, field);

@@ -90,8 +90,8 @@ Json pass_record(const FinishedPass& pass) {
     const auto& [result, changed] = pass;
     const auto& [coded, power, activity, blocks, segmentation] = result;
     Json curve = Json::array();
-    for (const auto& [qp, frames, bits, payload, vector, given, overridden, psnr] : coded)
-        curve.push(row(qp, frames, bits, payload, vector, given, overridden, psnr));
+    for (const auto& [qp, frames, bits, payload, vector, given, overridden, psnr, inside] : coded)
+        curve.push(row(qp, frames, bits, payload, vector, given, overridden, psnr, inside));
     return row(curve, power ? power_record(*power) : Json(), figures_record(activity), changed,
                tally_record(blocks), figures_record(segmentation));
 }
@@ -102,7 +102,7 @@ FinishedPass pass_from_record(const Json& record) {
     for (const Json& at : record[0].items()) {
         pass.result.coded.push_back({static_cast<int>(at[0].integer()), static_cast<int>(at[1].integer()),
                                      at[2].integer(), at[3].integer(), at[4].integer(), at[5].integer(),
-                                     at[6].integer(), at[7].number()});
+                                     at[6].integer(), at[7].number(), optional_of<double>(at[8])});
     }
     if (!record[1].is_null()) pass.result.power = power_from(record[1]);
     pass.result.activity = figures_from(record[2]);

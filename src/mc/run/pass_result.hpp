@@ -19,6 +19,7 @@ struct CodedClip {
     std::int64_t vectors_given = 0;
     std::int64_t vectors_overridden = 0;
     double psnr_db_sum = 0;
+    std::optional<double> object_psnr_db{};  ///< Inside a coded shape: the mean over the frames with one.
 
     void add(const CodedFrame& frame, FrameSize size);
     /// Nothing where no vectors were given.

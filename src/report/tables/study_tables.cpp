@@ -85,7 +85,7 @@ Table ladder_table(const Json& summary) {
                 std::find(titles.begin(), titles.end(), rung["title"].text()) - titles.begin();
             row[column] = bd_cell(rung["bd_rate_percent"], 2, "%", table);
             const std::string& name = rung["rung"].text();
- if (rung["drawn"].flag() || name == "engine" || name == "ideal_cnn") {
+            if (rung["drawn"].flag() || name == "engine" || name == "ideal_cnn") {
                 table.note(rung["title"].text() + ": " + rung["description"].text() + ".");
             }
         }
