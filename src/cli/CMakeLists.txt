@@ -1,4 +1,4 @@
-anamo_layer(cli COLD LAYERS report LIBRARIES CLI11::CLI11)
+anamo_layer(cli COLD LAYERS api LIBRARIES CLI11::CLI11)
 # CLI11 runs once, and takes three times as long to compile with optimization.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 
@@ -9,3 +9,8 @@ add_dependencies(anamo anamo-spice)
 if(TARGET test_cli)
   add_dependencies(test_cli anamo)
 endif()
+
+# Writes the man page and the bash completion from the commands, for packaging/.
+add_executable(anamo-manual EXCLUDE_FROM_ALL manual/main.cpp)
+anamo_warnings(anamo-manual)
+target_link_libraries(anamo-manual PRIVATE anamo_cli)

@@ -2,10 +2,21 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
+#include "mc/plan/study.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
+
+namespace {
+/// "KEY=" for each key that an empty study reads.
+std::vector<std::string> default_assignments() {
+    const Point point = read_single_point(Settings{});
+    std::vector<std::string> words;
+    words.reserve(point.settings.size());
+    for (const Settings::Resolved& setting : point.settings) words.push_back(setting.key + "=");
+    return words;
+}
+}  // namespace
 
 const std::vector<std::string>& Arguments::texts(const std::string& name) const {
     static const std::vector<std::string> none;
@@ -22,6 +33,12 @@ std::int64_t Arguments::integer(const std::string& name, std::int64_t fallback, 
     Settings one;
     if (has(name)) one.set_texts(name, {text(name)}, "");
     return one.integer(name, fallback, least, most);
+}
+
+double Arguments::number(const std::string& name, double fallback, double least, double most) const {
+    Settings one;
+    if (has(name)) one.set_texts(name, {text(name)}, "");
+    return one.number(name, fallback, least, most);
 }
 
 std::string Arguments::study_file() const {
@@ -51,6 +68,24 @@ void Arguments::refuse_overwriting(const std::vector<std::string>& outputs,
         }
         others.push_back(output);
     }
+}
+
+std::vector<Parameter> Command::all_parameters() const {
+    std::vector<Parameter> all = parameters;
+    if (reads_settings) {
+        all.push_back({"--study", "FILE", "Read the settings of this study file"});
+        all.push_back({"--set", "KEY=VALUE", "Set a study key; may be repeated", Parameter::Use::repeated,
+                       default_assignments});
+        all.push_back({"--jobs", "N", "Threads to use (default: one for each core)"});
+    }
+    all.push_back({"--json", "", "Print the result as one JSON object"});
+    return all;
+}
+
+void make_output_folder(const fs::path& folder) {
+    std::error_code error;
+    fs::create_directories(folder, error);
+    if (error) throw InputError({folder.string()}, "cannot be made a folder: " + error.message());
 }
 
 }  // namespace anamo

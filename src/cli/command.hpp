@@ -1,5 +1,6 @@
 #pragma once
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <map>
 #include <string>
@@ -19,6 +20,10 @@ struct Parameter {
     std::string value;  ///< An option's value as help shows it: "FILE". Empty for a flag or a positional.
     std::string help;
     Use use = Use::optional;
+    std::vector<std::string> (*choices)() = nullptr;  ///< What the shell offers to complete.
+
+    bool is_option() const { return names.starts_with('-'); }
+    std::string last_name() const { return names.substr(names.rfind(',') + 1); }
 };
 
 /// What the user gave a command.
@@ -31,6 +36,7 @@ public:
     std::string text(const std::string& name, const std::string& fallback = "") const;
     std::int64_t integer(const std::string& name, std::int64_t fallback, std::int64_t least,
                          std::int64_t most) const;
+    double number(const std::string& name, double fallback, double least, double most) const;
 
     /// STUDY or --study, or empty.
     std::string study_file() const;
@@ -60,7 +66,16 @@ struct Command {
     bool reads_settings = false;
     /// Runs in a oneTBB arena of --jobs threads. Progress and warnings go to standard error.
     std::function<Outcome(const Arguments&, Progress&)> run;
+
+    /// With those that commands share.
+    std::vector<Parameter> all_parameters() const;
 };
+
+inline constexpr const char* kPurpose =
+    "what transistor mismatch in an analog motion estimator costs in bit rate, yield and power";
+
+/// Makes a folder that the user has named, if it is not there.
+void make_output_folder(const std::filesystem::path& folder);
 
 /// In the order of `anamo --help`.
 std::vector<Command> all_commands();

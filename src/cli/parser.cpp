@@ -14,10 +14,7 @@ namespace {
 using Use = Parameter::Use;
 
 std::string overview(const std::vector<Command>& commands) {
-    std::string text =
-        "anamo: what transistor mismatch in an analog motion estimator costs in bit rate, yield and "
-        "power.\n\n"
-        "Usage: anamo COMMAND [OPTIONS]\n\nCommands:\n";
+    std::string text = fmt::format("anamo: {}.\n\nUsage: anamo COMMAND [OPTIONS]\n\nCommands:\n", kPurpose);
     for (const Command& command : commands)
         text += fmt::format("  {:<10}{}\n", command.name, command.summary);
     return text +
@@ -25,23 +22,8 @@ std::string overview(const std::vector<Command>& commands) {
            "Example:\n  anamo init\n  anamo run quick-start.toml --out results\n";
 }
 
-std::vector<Parameter> parameters_of(const Command& command) {
-    std::vector<Parameter> parameters = command.parameters;
-    if (command.reads_settings) {
-        parameters.push_back({"--study", "FILE", "Read the settings of this study file"});
-        parameters.push_back({"--set", "KEY=VALUE", "Set a study key; may be repeated", Use::repeated});
-        parameters.push_back({"--jobs", "N", "Threads to use (default: one for each core)"});
-    }
-    parameters.push_back({"--json", "", "Print the result as one JSON object"});
-    return parameters;
-}
-
-std::string last_name(const Parameter& parameter) {
-    return parameter.names.substr(parameter.names.rfind(',') + 1);
-}
-
 CLI::Option* add_parameter(CLI::App& app, const Parameter& parameter) {
-    if (parameter.names.starts_with('-') && parameter.value.empty())
+    if (parameter.is_option() && parameter.value.empty())
         return app.add_flag(parameter.names)->description(parameter.help)->disable_flag_override();
     CLI::Option* option =
         app.add_option(parameter.names)->description(parameter.help)->type_name(parameter.value);
@@ -54,15 +36,15 @@ CLI::Option* add_parameter(CLI::App& app, const Parameter& parameter) {
     throw InputError(fmt::format("{}\nSee `anamo {} --help`.", complaint, command.name));
 }
 
-Request parse_arguments(const Command& command, const std::vector<std::string>& words) {
+CommandLine parse_arguments(const Command& command, const std::vector<std::string>& words) {
     CLI::App app{command.summary, "anamo " + command.name};
     app.footer("Example:\n  " + command.example);
     app.allow_extras();
     std::map<std::string, CLI::Option*> options;
     std::vector<std::string> names;
-    for (const Parameter& parameter : parameters_of(command)) {
-        options[last_name(parameter)] = add_parameter(app, parameter);
-        names.push_back(last_name(parameter));
+    for (const Parameter& parameter : command.all_parameters()) {
+        options[parameter.last_name()] = add_parameter(app, parameter);
+        names.push_back(parameter.last_name());
     }
     std::string complaint;
     try {
@@ -92,7 +74,7 @@ Request parse_arguments(const Command& command, const std::vector<std::string>& 
 }
 }  // namespace
 
-Request parse_command_line(const std::vector<std::string>& words, const std::vector<Command>& commands) {
+CommandLine parse_command_line(const std::vector<std::string>& words, const std::vector<Command>& commands) {
     if (words.empty()) throw InputError("no command was given\n\n" + overview(commands));
     const std::string& first = words.front();
     if (first == "help" && words.size() > 1) return parse_command_line({words[1], "--help"}, commands);

@@ -7,13 +7,13 @@
 namespace anamo {
 
 /// Either a command with its arguments, or the text that --help or --version asks for.
-struct Request {
+struct CommandLine {
     const Command* command = nullptr;
     Arguments arguments{{}};
     std::string answer;
 };
 
 /// `words` follow the program's name. Throws an InputError for a wrong command line.
-Request parse_command_line(const std::vector<std::string>& words, const std::vector<Command>& commands);
+CommandLine parse_command_line(const std::vector<std::string>& words, const std::vector<Command>& commands);
 
 }  // namespace anamo

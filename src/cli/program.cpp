@@ -9,15 +9,13 @@
 
 namespace anamo {
 namespace {
-constexpr int kMaxJobs = 1024;
-
 Outcome carry_out(const std::vector<std::string>& words, Progress& progress) {
     const std::vector<Command> commands = all_commands();
-    const Request request = parse_command_line(words, commands);
-    if (request.command == nullptr) return {{}, request.answer};
+    const CommandLine line = parse_command_line(words, commands);
+    if (line.command == nullptr) return {{}, line.answer};
     Outcome outcome;
-    with_jobs(static_cast<int>(request.arguments.integer("--jobs", 0, 1, kMaxJobs)),
-              [&] { outcome = request.command->run(request.arguments, progress); });
+    with_jobs(static_cast<int>(line.arguments.integer("--jobs", 0, 1, kMaxJobs)),
+              [&] { outcome = line.command->run(line.arguments, progress); });
     return outcome;
 }
 }  // namespace

@@ -6,6 +6,8 @@
 // All threads start here, so that ThreadSanitizer can be told of every fork and join.
 namespace anamo {
 
+inline constexpr int kMaxJobs = 1024;
+
 /// Runs `work` in a oneTBB arena of `jobs` threads; 0 is one for each core.
 void with_jobs(int jobs, const std::function<void()>& work);
 

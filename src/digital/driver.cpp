@@ -117,7 +117,9 @@ private:
                     {.references = {},
                      .follows = last == pair.index - 1,
                      .is_new = !again,
-                     .second_direction = second});
+                     .second_direction = second,
+                     .index = pair.index,
+                     .guide = pair.guide});
         for (int row = 0; row < field.rows(); ++row) {
             for (int column = 0; column < field.columns(); ++column) {
                 run(column, row, nullptr, pair.guide != nullptr ? &pair.guide->at(column, row) : nullptr,

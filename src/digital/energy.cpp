@@ -32,7 +32,7 @@ Chip EnergyModel::common_chip() {
 
 std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequency frame_rate,
                                               const Chip& chip, const std::vector<StageEnergy>& spent) const {
-    if (activity.frames == 0) return std::nullopt;
+    if (activity.frames == 0 || spent.empty()) return std::nullopt;
     const Frequency rate = frame_rate / static_cast<double>(activity.frames);
     PowerBudget budget;
     Power unscaled;

@@ -16,6 +16,8 @@ struct FrameTask {
     bool follows = true;                       ///< It comes straight after the last frame.
     bool is_new = true;                        ///< Not the last frame again, for another QP or direction.
     bool second_direction = false;             ///< Of a B frame.
+    int index = 0;                             ///< In the clip; known only in an open loop.
+    const Guide* guide = nullptr;              ///< Likewise.
 };
 
 struct MacroblockTask {

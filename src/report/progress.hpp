@@ -5,21 +5,24 @@
 #include <ostream>
 #include <string>
 
+#include "mc/run/observer.hpp"
+
 namespace anamo {
 
 /// A bar with the time left on a terminal; in a log, a line for each stage and one every half minute.
-class Progress {
+class Progress final : public RunObserver {
 public:
     using Seconds = std::chrono::duration<double>;
     static Seconds steady_time() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
     Progress(std::ostream& stream, bool terminal, std::function<Seconds()> clock = steady_time);
-    ~Progress();
+    ~Progress() override;
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
 
-    void stage(const std::string& name, std::int64_t total);
-    void advance(std::int64_t units);
+    void stage(const std::string& name, std::int64_t total) override;
+    void advance(std::int64_t units) override;
+    void warn(const std::string& message) override { say("warning: " + message); }
     /// A line of its own, above the bar.
     void say(const std::string& line);
     /// Takes the bar off the screen.

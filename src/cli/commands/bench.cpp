@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "cli/progress_observer.hpp"
 #include "mc/bench/benchmark.hpp"
 #include "report/table.hpp"
 
@@ -17,8 +16,7 @@ Outcome bench(const Arguments& arguments, Progress& progress) {
         "CPU time on one core, the best of three runs; two cores by the wall clock. Other work on the "
         "machine lowers that ratio.");
     Outcome outcome;
-    ProgressObserver observer{progress};
-    for (const SpeedRatio& speed : run_benchmark(points.front(), observer)) {
+    for (const SpeedRatio& speed : run_benchmark(points.front(), progress)) {
         const Json ratio = speed.yardstick ? Json(speed.ours / *speed.yardstick) : Json();
         outcome.json.set(speed.name, Json::object()
                                          .set("frames_per_s", speed.ours)

@@ -100,7 +100,7 @@ Command cell_command() {
     return {"cell",
             "Characterize one cell in ngspice, under each load that the array gives it",
             "anamo cell mirror --set cells.mirror.size=5.76um",
-            {{"ROLE", "", join(roles()), Parameter::Use::required}},
+            {{"ROLE", "", join(roles()), Parameter::Use::required, roles}},
             true,
             cell};
 }

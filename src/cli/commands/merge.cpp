@@ -1,4 +1,4 @@
-#include "cli/study_session.hpp"
+#include "cli/study_target.hpp"
 #include "mc/run/folder/shard_check.hpp"
 #include "mc/run/journal.hpp"
 
@@ -30,23 +30,21 @@ private:
 Outcome merge(const Arguments& arguments, Progress& progress) {
     std::vector<StudyState> sources;
     std::vector<ShardReceipt> receipts;
-    for (const std::string& folder : arguments.texts("FOLDER")) {
+    for (const std::string& folder : arguments.texts("DIR")) {
         const StudyState& source = sources.emplace_back(fs::absolute(folder));
         source.request();
         for (ShardReceipt& receipt : source.receipts()) receipts.push_back(std::move(receipt));
     }
     if (sources.empty())
-        throw InputError("FOLDER is required: give the folder or folders that the shards wrote to");
+        throw InputError("DIR is required: give the folder or folders that the shards wrote to");
     const StudyIdentity identity = sources.front().owner();
-    MergeSession session{
-        {sources.front().request(), arguments.text("--out", arguments.texts("FOLDER").front())},
-        progress,
-        identity};
+    const fs::path out = arguments.text("--out", arguments.texts("DIR").front());
+    MergeSession session{{sources.front().request(), out}, progress, identity};
     require_all_shards(receipts, identity, session.points());
     session.identified(identity);
     for (const StudyState& source : sources) session.state().take_work_from(source);
     Journal journal{session.state().passes()};
-    return session.finish(gather_study(session.points(), session, journal));
+    return study_outcome(session.finish(gather_study(session.points(), session, journal)), out);
 }
 }  // namespace
 
@@ -54,8 +52,8 @@ Command merge_command() {
     return {"merge",
             "Join the shards of a study, and write its results",
             "anamo merge results",
-            {{"FOLDER", "", "The folder or folders that the shards wrote to", Parameter::Use::repeated},
-             {"-o,--out", "DIR", "The folder for the results (default: the first FOLDER)"}},
+            {{"DIR", "", "The folder or folders that the shards wrote to", Parameter::Use::repeated},
+             {"-o,--out", "DIR", "The folder for the results (default: the first DIR)"}},
             false,
             merge};
 }

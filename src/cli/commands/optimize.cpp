@@ -5,7 +5,6 @@
 #include <list>
 
 #include "cli/command.hpp"
-#include "cli/progress_observer.hpp"
 #include "core/files.hpp"
 #include "core/spelling.hpp"
 #include "report/sizing.hpp"
@@ -26,9 +25,7 @@ bool holds_same_study(const fs::path& folder, const SizingProblem& problem) {
 }
 
 void claim(const fs::path& folder, const SizingProblem& problem) {
-    std::error_code error;
-    fs::create_directories(folder, error);
-    if (error) throw InputError({folder.string()}, "cannot be made a folder: " + error.message());
+    make_output_folder(folder);
     for (const char* name : kFiles) {
         if (!fs::exists(folder / name) || holds_same_study(folder, problem)) continue;
         throw InputError({folder.string()},
@@ -44,15 +41,14 @@ Outcome run_optimize(const Arguments& arguments, Progress& progress) {
     const std::string name = fs::path{arguments.study_file()}.stem().string();
     const fs::path folder = arguments.text("--out", (name.empty() ? "study" : name) + "-optimized");
     claim(folder, problem);
-    ProgressObserver observer{progress};
-    const Sizing sizing = optimize(problem, observer);
+    const Sizing sizing = optimize(problem, progress);
 
     std::array<std::string, kFiles.size()> contents{sizing.summary.dump(2) + "\n", sizing.study,
                                                     sizing.netlist};
     try {
         contents.back() = sizing_svg(sizing.summary);
     } catch (const Failure& failure) {
-        observer.warn(std::string{"the front is not drawn: "} + failure.what());
+        progress.warn(std::string{"the front is not drawn: "} + failure.what());
     }
     std::list<WholeFile> files;
     std::vector<std::string> written;

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "cli/study_session.hpp"
+#include "cli/study_target.hpp"
 #include "mc/run/journal.hpp"
 
 namespace anamo {
@@ -22,11 +22,8 @@ Outcome run_one_shard(const Arguments& arguments, Progress& progress) {
 
 Outcome run(const Arguments& arguments, Progress& progress) {
     if (arguments.has("--shard")) return run_one_shard(arguments, progress);
-    StudySession session{read_target(arguments), progress};
-    Journal journal{session.state().passes()};
-    const StudyResult study = run_study(session.points(), session, &journal);
-    journal.flush();
-    return session.finish(study);
+    const StudyTarget target = read_target(arguments);
+    return study_outcome(StudySession{target, progress}.run(), target.folder);
 }
 }  // namespace
 

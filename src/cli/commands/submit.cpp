@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "cli/study_session.hpp"
-#include "core/files.hpp"
+#include "cli/study_target.hpp"
+#include "core/installation.hpp"
 #include "mc/run/folder/slurm.hpp"
 
 namespace anamo {

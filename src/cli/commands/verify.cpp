@@ -7,7 +7,6 @@
 
 #include "array/model/conditions.hpp"
 #include "cli/command.hpp"
-#include "cli/progress_observer.hpp"
 #include "core/quantity.hpp"
 #include "mc/run/clips.hpp"
 #include "report/table.hpp"
@@ -16,8 +15,7 @@ namespace anamo {
 namespace {
 constexpr const char* kScope =
     "A DC check, with holds, noise, the clock and the converters left out on both sides. The error is that "
-    "of each "
-    "candidate's cost difference from the winner, as a share of that difference's spread over dies.";
+    "of each candidate's cost difference from the winner, as a share of that difference's spread over dies.";
 
 VerifyOptions read_options(const Arguments& arguments) {
     VerifyOptions options;
@@ -27,13 +25,6 @@ VerifyOptions read_options(const Arguments& arguments) {
             ? std::numeric_limits<int>::max()
             : static_cast<int>(arguments.integer("--candidates", options.candidates, 2, 10000));
     return options;
-}
-
-double read_tolerance(const Arguments& arguments) {
-    Settings flag;
-    if (arguments.has("--tolerance"))
-        flag.set_texts("tolerance", {arguments.text("--tolerance")}, "--tolerance");
-    return flag.number("tolerance", 0.1, 0, 100);
 }
 
 Json blocks_json(const Verification& result, const std::vector<Clip>& clips, const Datapath& path) {
@@ -70,18 +61,15 @@ std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(const std
 
 Outcome verify_study(const Arguments& arguments, Progress& progress) {
     VerifyOptions options = read_options(arguments);
-    const double tolerance = read_tolerance(arguments);
+    const double tolerance = arguments.number("--tolerance", 0.1, 0, 100);
     std::vector<Point> points = read_study(arguments.settings());
     std::erase_if(points, [](const Point& point) { return !point.analog; });
     if (points.empty())
         throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");
     const std::filesystem::path decks = arguments.text("--keep");
-    std::error_code fault;
-    if (!decks.empty()) std::filesystem::create_directories(decks, fault);
-    if (fault) throw InputError({decks.string()}, "cannot be made a folder: " + fault.message());
+    if (!decks.empty()) make_output_folder(decks);
 
     const StudyClips opened{points};
-    ProgressObserver observer{progress};
     Table table{"The fast array against transistor-level ngspice",
                 {"Point", "Error / sigma", "Same winner", "Transistors", "ngspice per cost", "Speed-up"},
                 1,
@@ -103,7 +91,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
         if (!decks.empty()) options.keep_decks = decks / fmt::format("point{}_", place);
         const Datapath path = dc_datapath(point.analog->only_at(condition));
         const std::string where = condition_label(path.lab.condition);
-        const Verification result = verify(path, clips, point.seed, options, observer);
+        const Verification result = verify(path, clips, point.seed, options, progress);
 
         const double speedup = result.ngspice_time / result.fast_time;
         worst_error = std::max(worst_error, result.cost_error_over_sigma);
@@ -145,8 +133,8 @@ Command verify_command() {
     return {"verify",
             "Check the fast array against transistor-level ngspice, on the same dies",
             "anamo verify study.toml --pairs 5 --keep decks",
-            {{"STUDY", "", "The study file", Parameter::Use::required},
-             {"--pairs", "N", "Blocks to check at each point, each on another die (default: 20)"},
+            {{"STUDY", "", "The study file; without one, every key has its default"},
+             {"--pairs", "N", "Pairs of a block and a die to check at each point (default: 20)"},
              {"--candidates", "N", "The best N candidates of each block, or \"all\" (default: 4)"},
              {"--tolerance", "X", "The largest error that passes, as a share of the mismatch (default: 0.1)"},
              {"--keep", "DIR", "Write each netlist there as a deck for `ngspice -b`"}},

@@ -1,0 +1,18 @@
+#pragma once
+#include <vector>
+
+#include "api/study_session.hpp"
+#include "cli/command.hpp"
+
+// What the commands `run`, `submit` and `merge` share.
+namespace anamo {
+
+/// STUDY (a file, or a folder in which a study was begun), --out and --clip.
+std::vector<Parameter> target_parameters();
+/// From those and --set.
+StudyTarget read_target(const Arguments& arguments);
+
+/// What is printed of a study whose results are in `folder`.
+Outcome study_outcome(const Json& summary, const std::filesystem::path& folder);
+
+}  // namespace anamo
