@@ -43,8 +43,8 @@ void warn_if_short(const std::vector<MotionField>& fields, const std::string& fi
     const auto covered = std::max<std::ptrdiff_t>(
         fields.rend() - std::find_if(fields.rbegin(), fields.rend(), has_vectors), 1);
     if (covered >= std::ssize(fields)) return;
-    progress.say(
-        fmt::format("warning: {} has no vectors after frame {}, but the clip goes on to frame {}, so the "
+    progress.warn(
+        fmt::format("{} has no vectors after frame {}, but the clip goes on to frame {}, so the "
                     "rest is coded without any; --set video.frames={} stops there",
                     file, covered - 1, fields.size() - 1, covered));
 }
@@ -57,9 +57,8 @@ void warn_if_misnamed(const std::string& file, bool h264, Progress& progress) {
         return std::find(names.begin(), names.end(), extension) != names.end();
     };
     const auto warn = [&](const char* suggested, const std::string& cure) {
-        progress.say(
-            fmt::format("warning: the name {} suggests {}, but the file is a bare {} stream; name it *{}{}",
-                        file, suggested, codec_name(h264), h264 ? ".264" : ".m4v", cure));
+        progress.warn(fmt::format("the name {} suggests {}, but the file is a bare {} stream; name it *{}{}",
+                                  file, suggested, codec_name(h264), h264 ? ".264" : ".m4v", cure));
     };
     if (h264 ? among({".m4v", ".mp4v", ".cmp"}) : among({".264", ".h264", ".avc", ".jsv", ".26l"})) {
         warn(codec_name(!h264), fmt::format(", or use --set encoder.codec={}", h264 ? "mpeg4" : "h264"));

@@ -40,6 +40,12 @@ Engine choose_engine(const Arguments& arguments, const Point& point, const Clip&
     return {hardware.source(realism, {point.seed, static_cast<std::uint64_t>(die)}), description};
 }
 
+std::vector<std::string> engine_names() {
+    std::vector<std::string> names = digital_engine_names();
+    names.insert(names.begin(), "analog");
+    return names;
+}
+
 /// --picture and --frame.
 class VectorPicture {
 public:
@@ -111,7 +117,8 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
 
     Outcome outcome;
     outcome.json.set("file", arguments.text("--out"))
-        .set("engine", engine.description)
+        .set("engine", input.point.digital ? input.point.digital->name : "analog")
+        .set("description", engine.description)
         .set("frames", clip.frame_count());
     outcome.json.set("power_w", result.power ? Json(result.power->total().si) : Json())
         .set("power", power_json(result.power));
@@ -145,7 +152,8 @@ Command estimate_command() {
             "anamo estimate foreman_qcif.y4m --engine analog --die 3 -o vectors.csv",
             {{"CLIP", "", "A video file, or \"synthetic\"", Parameter::Use::required},
              {"-o,--out", "FILE", "The vector file: frame,x,y,width,height,dx,dy", Parameter::Use::required},
-             {"--engine", "NAME", "analog, " + join(digital_engine_names()) + " (default: the study's)"},
+             {"--engine", "NAME", join(engine_names()) + " (default: the study's)", Parameter::Use::optional,
+              engine_names},
              {"--die", "N", "This die of the study, from 0 (default: the nominal circuit)"},
              {"--qp", "N", "The quantizer, for a search that depends on the encoder"},
              {"--picture", "FILE", "Also draw one frame's vectors on it, as PNG"},

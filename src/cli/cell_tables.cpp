@@ -1,4 +1,4 @@
-#include "cli/converter_cell.hpp"
+#include "cli/cell_tables.hpp"
 
 #include <fmt/core.h>
 
@@ -58,9 +58,13 @@ Json quoted_figures(const std::string& role) {
         .set("bandwidth_hz", 1.3e6);
 }
 
-std::string shown(const Json& value, std::string_view unit) {
+std::string shown(const Json& value, std::string_view unit, int digits = 3) {
     if (!value.is_number()) return "-";
-    return unit.empty() ? fmt::format("{:.3f}", value.number()) : format_si(value.number(), unit, 3);
+    return unit.empty() ? fmt::format("{:.3f}", value.number()) : format_si(value.number(), unit, digits);
+}
+
+std::string shown_percent(const Json& value, int decimals = 1) {
+    return value.is_number() ? fmt::format("{:.{}f} %", 100 * value.number(), decimals) : "-";
 }
 
 Table spreads_table(const Json& ours, const Json& quoted, int dies) {
@@ -84,17 +88,22 @@ Table spreads_table(const Json& ours, const Json& quoted, int dies) {
     return table;
 }
 
-Table transistors_table(const Json& ours) {
+Table transistors_table(const Json& transistors) {
     Table table{"Transistors with mismatch",
                 {"Name", "Type", "W", "L", "Threshold sigma", "Current-factor sigma"},
                 2,
                 {},
                 {}};
-    for (const Json& one : ours["transistors"].items()) {
-        table.rows.push_back({one["name"].text(), one["polarity"].text(), shown(one["w_m"], "m"),
-                              shown(one["l_m"], "m"), shown(one["threshold_sigma_v"], "V"),
-                              fmt::format("{:.2f} %", 100 * one["current_factor_sigma"].number())});
+    for (const Json& one : transistors.items()) {
+        table.rows.push_back({one["name"].text(), one["polarity"].text(), shown(one["w_m"], "m", 4),
+                              shown(one["l_m"], "m", 4), shown(one["threshold_sigma_v"], "V"),
+                              shown_percent(one["current_factor_sigma"], 2)});
     }
+    return table;
+}
+
+Table converter_transistors_table(const Json& ours) {
+    Table table = transistors_table(ours["transistors"]);
     const Json& errors = ours["model_error_over_sigma"];
     for (const std::string& name : errors.names()) {
         if (!errors[name].is_number()) continue;
@@ -105,6 +114,29 @@ Table transistors_table(const Json& ours) {
 }
 
 }  // namespace
+
+std::string cell_use_text(const Json& use) {
+    Table curve{use["name"].text() + ": " + use["circuit"].text(),
+                {"Input", "Output", "Hold error", "Mismatch sigma", "Noise", "Supply"},
+                0,
+                {},
+                {}};
+    for (const Json& point : use["curve"].items()) {
+        curve.rows.push_back({shown(point["input_a"], "A", 4), shown(point["output_a"], "A", 4),
+                              shown(point["hold_error_a"], "A"), shown(point["sigma_a"], "A"),
+                              shown(point["noise_a"], "A"), shown(point["supply_a"], "A")});
+    }
+    if (use["transistors"].items().empty()) return curve.text() + "\n";
+    Table transistors = transistors_table(use["transistors"]);
+    transistors.headings.emplace_back("Share of variance");
+    for (std::size_t i = 0; i < transistors.rows.size(); ++i)
+        transistors.rows[i].push_back(shown_percent(use["transistors"][i]["share_of_variance"]));
+    transistors.note(
+        fmt::format("Settles in {}; gates cover {}; the model is off ngspice by {} of the mismatch sigma.",
+                    shown(use["settling_s"], "s"), shown(use["gate_area_m2"], "m2"),
+                    shown_percent(use["model_error_over_sigma"])));
+    return curve.text() + transistors.text() + "\n";
+}
 
 std::string converter_setting(const std::string& role) {
     if (role == "dac") return "array.input=dac";
@@ -127,7 +159,7 @@ void add_converter(const Datapath& path, const std::string& role, std::uint64_t 
             figures.rows.push_back({figure.label, shown(ours[figure.field], figure.unit)});
     }
     outcome.text += spreads_table(ours, quoted, dies).text() + figures.text();
-    if (!ours["transistors"].items().empty()) outcome.text += transistors_table(ours).text();
+    if (!ours["transistors"].items().empty()) outcome.text += converter_transistors_table(ours).text();
 }
 
 }  // namespace anamo
