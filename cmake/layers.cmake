@@ -1,7 +1,9 @@
-# g++ 12 warns falsely about "text" + std::string, under the three that are switched off for it.
+# g++ 12 warns falsely about "text" + std::string, under the first three that are switched off for it, and takes
+# a source in a united folder for a header, under the last.
 function(anamo_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
                                            "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-array-bounds>"
+                                           $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
                                            -Wno-error=invalid-pch $<$<BOOL:${ANAMO_WERROR}>:-Werror>)
 endfunction()
 
@@ -24,18 +26,38 @@ foreach(headers anamo_hot_headers anamo_cold_headers)
 endforeach()
 target_compile_options(anamo_cold_headers PRIVATE ${ANAMO_COLD_OPTIONS})
 
+# Compiles the sources of each folder as one file, so that their headers are read once. File-local names must
+# therefore differ within a folder. Left alone are Highway's kernels, which include themselves, and the ALONE files.
+function(anamo_unite target)
+  cmake_parse_arguments(ARG "" "" "ALONE" ${ARGN})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ANAMO_UNITY} UNITY_BUILD_MODE GROUP)
+  list(TRANSFORM ARG_ALONE PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    file(STRINGS ${source} kernel REGEX "^#define HWY_TARGET_INCLUDE")
+    if(NOT kernel AND NOT source IN_LIST ARG_ALONE)
+      file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
+      string(REGEX MATCH "^[^/]+/([^/]+/)?([^/]+/)?" folder ${path})
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # Builds src/NAME as the library anamo_NAME and tests/NAME as the program test_NAME.
 #   COLD         it touches no pixel, so the sanitizers need not wait for it to be optimized
 #   LAYERS       the folders that it may include from
 #   LIBRARIES    what its sources use
 #   TEST_LIBRARIES  what its tests use besides
+#   ALONE        sources with options of their own
 # A file named *main.cpp is left for an executable of its own.
 function(anamo_layer name)
-  cmake_parse_arguments(ARG "COLD" "" "LAYERS;LIBRARIES;TEST_LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "COLD" "" "LAYERS;LIBRARIES;TEST_LIBRARIES;ALONE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
   add_library(anamo_${name} STATIC ${sources})
   anamo_warnings(anamo_${name})
+  anamo_unite(anamo_${name} ALONE ${ARG_ALONE})
   if(ARG_COLD)
     target_compile_options(anamo_${name} PRIVATE ${ANAMO_COLD_OPTIONS})
   endif()
@@ -56,6 +78,7 @@ function(anamo_layer name)
   file(GLOB_RECURSE tests CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/${name}/*.cpp)
   if(ANAMO_TESTS AND tests)
     add_executable(test_${name} ${tests})
+    anamo_unite(test_${name})
     target_link_libraries(test_${name} PRIVATE anamo_${name} anamo_test_support ${ARG_TEST_LIBRARIES})
     target_compile_options(test_${name} PRIVATE -O0) # Tests take longer to optimize than to run.
     if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)

@@ -1,6 +1,7 @@
 # The targets are ordinary code: test_fuzz runs them in every build, and anamo-fuzz under libFuzzer.
 file(GLOB targets CONFIGURE_DEPENDS targets/*.cpp)
-add_library(anamo_fuzz_targets STATIC harness.cpp ${targets})
+add_library(anamo_fuzz_targets STATIC ${CMAKE_CURRENT_SOURCE_DIR}/harness.cpp ${targets})
+anamo_unite(anamo_fuzz_targets)
 anamo_warnings(anamo_fuzz_targets)
 target_include_directories(anamo_fuzz_targets PUBLIC . ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(anamo_fuzz_targets PUBLIC anamo_mc)

@@ -43,7 +43,7 @@ public:
     void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
         work.memory_bits += task.memory_bits(setup_.range);
         Partitioning& blocks = offers.emplace_back();
-        for (BlockMotion block : task.blocks({setup_.block, setup_.block})) {
+        for (BlockMotion block : task.blocks(setup_.block)) {
             if (!task.is_still(block)) block.vector = vector_at(task.box(block).x, task.box(block).y);
             blocks.push_back(block);
         }

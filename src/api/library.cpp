@@ -14,7 +14,6 @@
 #include "core/installation.hpp"
 #include "core/parallel.hpp"
 #include "mc/results/summary.hpp"
-#include "mc/results/versions.hpp"
 #include "report/progress.hpp"
 
 namespace anamo {

@@ -6,8 +6,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "core/installation.hpp"
 #include "core/spelling.hpp"
-#include "mc/results/versions.hpp"
 
 namespace anamo {
 namespace {

@@ -36,6 +36,8 @@ fs::path find_own_file(const fs::path& in_build_tree, const fs::path& installed)
 fs::path version_file() { return find_own_file("share/anamo/version", ANAMO_BIN_TO_DATA "/version"); }
 }  // namespace
 
+std::string program_version() { return ANAMO_VERSION; }
+
 fs::path program_directory() {
     const std::scoped_lock lock{chosen_installation().guard};
     const fs::path& chosen = chosen_installation().program_folder;

@@ -7,6 +7,8 @@
 // so an installation may be moved.
 namespace anamo {
 
+std::string program_version();
+
 /// The folder that holds `anamo`: the running program's, unless use_installation() has named another.
 std::filesystem::path program_directory();
 

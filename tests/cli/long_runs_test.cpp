@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "cli/study_session.hpp"
+#include "api/study_session.hpp"
 #include "core/files.hpp"
 #include "invoke.hpp"
 #include "loopback_slurm.hpp"

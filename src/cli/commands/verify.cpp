@@ -83,8 +83,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
         const Point& point = points[index];
         if (!point.analog) continue;
         std::vector<Clip> clips;
-        for (std::size_t clip = 0; clip < point.clips.size(); ++clip)
-            clips.push_back(opened.at(opened.id(index, clip)));
+        for (const Clip* clip : opened.of(index)) clips.push_back(*clip);
         const bool several = point.condition_count() > 1;
         const std::string place =
             several ? fmt::format("{}_condition{}", index, condition) : std::to_string(index);

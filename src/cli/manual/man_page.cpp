@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/manual/manual.hpp"
-#include "mc/results/versions.hpp"
+#include "core/installation.hpp"
 
 namespace anamo {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <boost/version.hpp>
 
+#include "core/installation.hpp"
+
 extern "C" {
 #include <libavutil/avutil.h>
 }
 
 namespace anamo {
-
-std::string program_version() { return ANAMO_VERSION; }
 
 Json versions() {
     Json result;

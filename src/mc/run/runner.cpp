@@ -6,9 +6,9 @@
 #include <deque>
 
 #include "core/hash.hpp"
+#include "core/installation.hpp"
 #include "core/parallel.hpp"
 #include "mc/results/cautions.hpp"
-#include "mc/results/versions.hpp"
 #include "mc/run/ladder.hpp"
 #include "mc/sensitivity/sensitivity.hpp"
 

@@ -12,7 +12,7 @@
 
 namespace anamo {
 namespace {
-constexpr Time kEdge{1e-9};
+constexpr Time kCodeEdge{1e-9};
 constexpr Time kLongestDwell{300e-6};
 /// Slower noise is the same for all of a block's candidates.
 constexpr Frequency kLowestNoise{1e3};
@@ -67,7 +67,7 @@ std::string staircase(const std::vector<double>& levels, Time dwell) {
     std::string points;
     for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
         const Time start = static_cast<double>(i) * dwell;
-        points += fmt::format(" {} {} {} {}", start.si, levels[i], (start + kEdge).si, levels[i + 1]);
+        points += fmt::format(" {} {} {} {}", start.si, levels[i], (start + kCodeEdge).si, levels[i + 1]);
     }
     return "pwl(" + points + ")";
 }
@@ -82,7 +82,7 @@ Time response_time(const Part& part, const std::function<Circuit(Time)>& stepped
             circuit.add_lines(".options method=gear\n");
             const Traces traces =
                 Simulation{circuit}.transient({static_cast<double>(steps) * dwell, dwell / 200}, {probe});
-            double longest = kEdge.si;
+            double longest = kCodeEdge.si;
             for (std::size_t i = 1; i < traces.axis.size(); ++i) {
                 const std::size_t step =
                     std::min(static_cast<std::size_t>(traces.axis[i - 1] / dwell.si), steps - 1);

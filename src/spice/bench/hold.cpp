@@ -11,7 +11,7 @@ namespace anamo {
 namespace {
 constexpr int kLevels = 7;
 constexpr int kHoldDegree = 5;
-constexpr Time kEdge{1e-9};
+constexpr Time kClockEdge{1e-9};
 /// A two-step memory's second step has settled by then, at any size that is of use.
 constexpr Time kSecondStep{2e-6};
 
@@ -96,9 +96,10 @@ Curve hold_error(const Lab& lab, const Bench& memory) {
     if (memory.part.ideal()) return {};
     const FlatCell& cell = *memory.part.cell;
     const bool two_steps = cell.has_port("ck1") || cell.has_port("ck1b");
-    const Time last = two_steps ? kSecondStep : kEdge;
-    const Transient transient{two_steps ? 1.5 * last : 12 * kEdge, two_steps ? last / 50 : kEdge / 4};
-    const HoldBench bench{lab, memory, last, kEdge, std::nullopt};
+    const Time last = two_steps ? kSecondStep : kClockEdge;
+    const Transient transient{two_steps ? 1.5 * last : 12 * kClockEdge,
+                              two_steps ? last / 50 : kClockEdge / 4};
+    const HoldBench bench{lab, memory, last, kClockEdge, std::nullopt};
     const Readings readings =
         cached_readings(bench.circuit(), fmt::format("hold {}", lab.signal.lsb().si), [&] {
             Simulation simulation{bench.circuit()};

@@ -7,7 +7,7 @@
 #include <fstream>
 
 #include "core/files.hpp"
-#include "mc/results/versions.hpp"
+#include "core/installation.hpp"
 #include "mc/run/journal.hpp"
 
 namespace anamo {

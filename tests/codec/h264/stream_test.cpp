@@ -4,10 +4,10 @@
 #include <set>
 #include <tuple>
 
+#include "codec/fixtures.hpp"
 #include "codec/h264/residual.hpp"
 #include "codec/h264/stream.hpp"
 #include "codec/h264/syntax/macroblock_layer.hpp"
-#include "fixtures.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/fixtures.hpp"
 #include "codec/h264/pixels/kernels.hpp"
 #include "codec/yardstick.hpp"
-#include "fixtures.hpp"
 #include "motion/interpolation.hpp"
 #include "support/catch.hpp"
 
