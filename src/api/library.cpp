@@ -99,8 +99,8 @@ void v1::add_estimator(const std::string& name, const EstimatorFactory& make,
     for (const auto& entry : parameters) require_key_name(entry.first);
     if (!make) throw std::invalid_argument(fmt::format("estimator \"{}\" has no factory", name));
     const std::scoped_lock lock{library_state().turn};
-    const std::vector<std::string> taken = digital_engine_names();
-    if (name == "analog" || std::find(taken.begin(), taken.end(), name) != taken.end())
+    const std::vector<std::string> taken = engine_names();
+    if (std::find(taken.begin(), taken.end(), name) != taken.end())
         throw std::invalid_argument(fmt::format("there is an engine \"{}\" already", name));
     add_digital_engine(added_engine(name, make, parameters));
     library_state().added_names.insert(name);

@@ -25,6 +25,9 @@ std::string model_hash(const Datapath& path) {
     };
     for (const Stage* stage : path.stages()) {
         text += fmt::format("\n{} {}", stage->label(), stage->settling.si);
+        // An edit may change a cell's supply current or noise and leave its curves alone.
+        text += stage->bench.part.spec.design_hash();
+        for (const double codes : stage->model.supply.y) text += fmt::format(" {}", codes);
         add(stage->curve.nominal);
         add(stage->curve.mean);
         for (const Sensitivity& sensitivity : stage->curve.sensitivities) {

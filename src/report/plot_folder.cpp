@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "core/error.hpp"
-#include "report/plots/plot.hpp"
+#include "report/plots/svg.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
@@ -26,7 +26,7 @@ bool is_our_plot(const fs::path& file) {
 
 std::string svg_file(const std::string& name, const std::string& title, const std::string& element) {
     const std::size_t inside = element.find('>') + 1;
-    return first_line(name) + element.substr(0, inside) + "<title>" + xml_text(title) + "</title>" +
+    return first_line(name) + element.substr(0, inside) + "<title>" + svg::escaped(title) + "</title>" +
            element.substr(inside) + "\n";
 }
 

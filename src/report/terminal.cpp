@@ -1,6 +1,6 @@
 #include "report/terminal.hpp"
 
-#include "report/sections/comparison.hpp"
+#include "report/comparison_view.hpp"
 #include "report/sections/sensitivity.hpp"
 #include "report/sections/verdict.hpp"
 #include "report/tables/by_point.hpp"

@@ -36,8 +36,16 @@ TEST_CASE("start-up files and control blocks of ngspice never run", "[environmen
         "HOME=$PWD/home SPICE_SCRIPTS=$PWD/home SPICE_USERINIT_DIR=$PWD/home ANAMO_CACHE=cache ";
 
     CHECK(space.shell(environment +
-                      "\"$anamo\" cell mirror --set cells.mirror.circuit=cells/own.sp >out 2>&1") == 0);
+                      "\"$anamo\" cell mirror --set cells.mirror.n.circuit=cells/own.sp >out 2>&1") == 0);
     CHECK(!std::filesystem::exists(space.at("mark")));
     space.shell(environment + "ngspice -b cells/own.sp >out 2>&1");
     CHECK(std::filesystem::exists(space.at("mark")));
+}
+
+TEST_CASE("an N mirror that is given for both polarities is named as the cause", "[environment]") {
+    const Workspace space;
+    space.folder.write(
+        "n-only.sp", ".subckt own in out\nm1 in in 0 0 nch w=2u l=2u\nm2 out in 0 0 nch w=2u l=2u\n.ends\n");
+    CHECK(space.shell("\"$anamo\" cell mirror --set cells.mirror.circuit=n-only.sp >out 2>&1") == 2);
+    CHECK_THAT(read_text_file(space.at("out")), Says("n-only.sp") && Says("an N and a P circuit"));
 }

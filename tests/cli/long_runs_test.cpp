@@ -170,3 +170,24 @@ TEST_CASE_METHOD(LongRun, "a run that ends before its cell models is resumed fro
     CHECK_FALSE(fs::exists(at("early/state/models.json")));
     CHECK(dies_of("early", {"run", at("early")}) == dies_of("whole", run("whole")));
 }
+
+TEST_CASE_METHOD(LongRun, "a netlist that only draws more current does not resume from the old one's dies") {
+    const auto mirror_with = [&](const std::string& more) {
+        return "cells.mirror.n.circuit=" +
+               folder
+                   .write("own.sp",
+                          ".subckt own in out vdd vss\nm1 in in vss vss nch w=2u l=2u\n"
+                          "m2 out in vss vss nch w=2u l=2u\n" +
+                              more + ".ends\n")
+                   .string();
+    };
+    study = folder.write("one.toml", R"(
+        dies = 1
+        video = {frames = 2, scale = "48x32"}
+        search = {range = 2, criterion = "sad"}
+        cells.ideal = true
+    )");
+    REQUIRE(invoke(run("out") + Words{"--set", mirror_with("r1 vdd vss 1meg\n")}).status == 0);
+    CHECK_THAT(refusal(run("out") + Words{"--set", mirror_with("r1 vdd vss 100k\n")}),
+               Says("other cell models"));
+}

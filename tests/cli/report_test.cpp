@@ -222,12 +222,15 @@ TEST_CASE_METHOD(Reported, "estimate draws the chosen frame's vectors, as FFmpeg
 }
 
 TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads, and names stay text") {
-    const std::string find_browser =
-        "command -v chromium || command -v chromium-browser || command -v google-chrome";
-    if (shell("(" + find_browser + ") >/dev/null") != 0) {
-        WARN("Skipped: there is no chromium on PATH. scripts/test installs it.");
-        return;
-    }
+    const auto browse = [&](const std::string& page) {
+        return shell(fmt::format(
+            "timeout 120 \"$(command -v chromium || command -v chromium-browser || command -v "
+            "google-chrome)\" "
+            "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+            "--disable-component-update --disable-sync --user-data-dir=profile {}--window-size=1280,800 "
+            "--virtual-time-budget=20000 --dump-dom \"file://$PWD/{}\" >dom.html 2>log",
+            geteuid() == 0 ? "--no-sandbox " : "", page));
+    };
     const std::string odd = at("<i>a clip & `x` with a name so long that no legend has room for it.mp4");
     fs::create_symlink(clip, odd);
     clip = odd;
@@ -240,12 +243,14 @@ TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads
         page.find("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'");
     REQUIRE(policy != std::string::npos);
     folder.write("out/probed.html", page.erase(policy, page.find('\n', policy) - policy) + kProbe);
-    const int status = shell(fmt::format(
-        "\"$({})\" --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync --user-data-dir=profile {}--window-size=1280,800 "
-        "--virtual-time-budget=20000 --dump-dom \"file://$PWD/out/probed.html\" >dom.html 2>log",
-        find_browser, geteuid() == 0 ? "--no-sandbox " : ""));
-    INFO(read_text_file(at("log")));
+    const int status = browse("out/probed.html");
+    const std::string log = read_text_file(at("log"));
+    folder.write("plain.html", "<p>Plain</p>");
+    if (status != 0 && browse("plain.html") != 0) {
+        WARN("Skipped: Chromium is missing here, or cannot show even a plain page.\n" + log);
+        return;
+    }
+    INFO(log);
     REQUIRE(status == 0);
     const std::string dom = read_text_file(at("dom.html"));
     const std::string found = dom.substr(dom.find("<body"), 3000);

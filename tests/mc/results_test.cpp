@@ -4,8 +4,9 @@
 
 #include "core/files.hpp"
 #include "mc/results/directory.hpp"
+#include "mc/results/hdf5_image.hpp"
 #include "mc/results/statistics.hpp"
-#include "mc/results/store.hpp"
+#include "mc/results/stored.hpp"
 #include "mc/results/summary.hpp"
 #include "small_study.hpp"
 #include "support/catch.hpp"
@@ -98,7 +99,8 @@ TEST_CASE("a die must pass on every clip, and fails without a BD-rate") {
     CHECK(point["power_w"].number() == 4);
     CHECK_THAT(point["power"]["stages_w"]["shift"].number(), WithinAbs(3, 1e-12));
     CHECK(point["baseline_power_w"].number() == 2);
-    CHECK(point["area_m2"].number() == 800);
+    // The larger clip is padded from 40x10 to whole macroblocks, as for power.
+    CHECK(point["area_m2"].number() == 2 * 48 * 16);
 
     const std::string csv = dies_csv(known_study());
     CHECK(csv.starts_with("point,clip,die,bd_rate_percent,bd_psnr_db,power_w,"));
@@ -126,6 +128,20 @@ TEST_CASE("results.h5 holds the study and every die's R-D points") {
     dies.openDataSet("bd_rate_percent").read(values.data(), H5::PredType::NATIVE_DOUBLE);
     CHECK_THAT(values[1], WithinAbs(7, 1e-9));
     CHECK(std::isnan(values[2]));
+}
+
+TEST_CASE("a results.h5 of a newer format is refused as such") {
+    const test::ScratchDirectory folder;
+    const StudyResult study = known_study();
+    const fs::path file = folder.write("results.h5", hdf5_image(study, {}, summarize(study, {})));
+    CHECK(read_results(file).details.dies.size() == 1);
+    {
+        const int newer = kResultsFormat + 1;
+        const H5::H5File edited{file, H5F_ACC_RDWR};
+        edited.openAttribute("format").write(H5::PredType::NATIVE_INT, &newer);
+    }
+    CHECK_THROWS_AS(read_results(file), InputError);
+    CHECK_THROWS_WITH(read_results(file), Says("results.h5") && Says("from a newer anamo"));
 }
 
 TEST_CASE("a folder takes the results of one study only") {

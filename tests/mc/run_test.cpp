@@ -1,7 +1,7 @@
 #include <atomic>
 #include <map>
 
-#include "mc/results/store.hpp"
+#include "mc/results/hdf5_image.hpp"
 #include "mc/results/summary.hpp"
 #include "motion/changed_vectors.hpp"
 #include "small_study.hpp"

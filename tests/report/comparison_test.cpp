@@ -2,8 +2,8 @@
 
 #include "mc/results/summary.hpp"
 #include "mc/run/runner.hpp"
+#include "report/comparison_view.hpp"
 #include "report/page.hpp"
-#include "report/sections/comparison.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/study_tables.hpp"

@@ -4,6 +4,7 @@
 #include "report/page.hpp"
 #include "report/plots/sweep_plots.hpp"
 #include "report/progress.hpp"
+#include "report/sections/sensitivity.hpp"
 #include "report/tables/study_tables.hpp"
 #include "support/catch.hpp"
 
@@ -53,6 +54,23 @@ TEST_CASE("the terminal table has units, and marks dies without a BD-rate") {
     CHECK_THAT(verdict_table(summary_of({point_with({})})).text(),
                Says("+4.50 %*") && Says("+4.25 to +4.75") && Says("99.9 % (99.4-100.0)") && Says("14.7 mW") &&
                    Says("35 mm2") && Says("overlap"));
+}
+
+TEST_CASE("no limit is drawn where a clip has one of its own") {
+    const auto drawn_with = [](double clip_limit) {
+        const Json settings =
+            Json{}.set("spec.bd_rate_percent", 5.0).set("spec.clips.bus.bd_rate_percent", clip_limit);
+        const Json point = point_with({}).set("settings", settings);
+        return sweep_plots(summary_of({point, point})).at(0).y_limit;
+    };
+    CHECK(drawn_with(5) == 5.0);
+    CHECK_FALSE(drawn_with(8));
+}
+
+TEST_CASE("a narrow interval of the sensitivity is rounded outwards") {
+    const Json point =
+        Json::parse(R"({"sensitivity": {"total": {"bd_rate_percent": 0.002, "ci95": [0.001, 0.003]}}})");
+    CHECK(sensitivity_table(point).rows.at(0).at(3) == "0.00 to 0.01");
 }
 
 TEST_CASE("a grid is plotted against its last number, and linked points by their own") {

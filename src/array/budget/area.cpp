@@ -63,6 +63,8 @@ std::vector<TransistorSize> list_transistors(const Datapath& path) {
     return list;
 }
 
+int direction_switches(const Datapath& path) { return 2 * (path.settings.neighbourhood == 3 ? 16 : 8); }
+
 Area gate_area(const Datapath& path) {
     const Devices pixel = pixel_devices(path);
     Area area = area_of(pixel);
@@ -74,8 +76,7 @@ Area gate_area(const Datapath& path) {
     for (const ConverterPart& one : path.converters.parts) {
         if (!one.part.ideal()) area += one.part.cell->gate_area() / one.pixels;
     }
-    const int directions = path.settings.neighbourhood == 3 ? 16 : 8;
-    return area + 2 * directions * path.lab.process.switch_width * path.lab.process.switch_length;
+    return area + direction_switches(path) * path.lab.process.switch_width * path.lab.process.switch_length;
 }
 
 Length cell_pitch(const Datapath& path) {

@@ -195,6 +195,7 @@ std::string CnnCircuit::fingerprint() const {
         for (const double coefficient : polynomial.coefficients) text += fmt::format(" {}", coefficient);
     };
     for (const Stage& stage : units_) {
+        text += stage.bench.part.spec.design_hash();
         add(stage.curve.nominal);
         add(stage.curve.mean);
         for (const Sensitivity& one : stage.curve.sensitivities) add(one.response);

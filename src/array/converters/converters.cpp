@@ -210,6 +210,7 @@ std::string converter_fingerprint(const Converters& converters) {
         add(dac.noise_variance.y);
         for (const BitSensitivity& sensitivity : dac.sensitivities) add(sensitivity.response);
     };
+    for (const ConverterPart& one : converters.parts) text += one.part.spec.design_hash();
     if (converters.input) add_dac(*converters.input);
     if (!converters.readout) return text;
     const ReadoutModel& readout = *converters.readout;

@@ -54,7 +54,7 @@ std::vector<std::string> characterize_converters(Datapath& path);
 /// The sigma, over blocks and dies, of the cost when nothing differs.
 Current pedestal_sigma(const Datapath& path);
 
-/// Every number of the models, for a hash.
+/// The circuits and their models, for a hash.
 std::string converter_fingerprint(const Converters& converters);
 
 /// What the converters' models leave out, for a list: empty, or ending in ", ".

@@ -9,6 +9,14 @@ namespace {
 constexpr double kGoodFit = 0.05;
 constexpr double kUselessFit = 0.5;
 
+/// A sound cell fails too if it drives one that is wired wrongly, such as an N mirror in a P mirror's place.
+std::string load_hint(const Stage& stage) {
+    const std::optional<Part>& load = stage.bench.load.next;
+    if (!load || load->ideal()) return "";
+    return fmt::format(", and those of its load in {}. A mirror needs an N and a P circuit",
+                       load->cell->transistors.front().place.file);
+}
+
 void check_fit(const Stage& stage, std::vector<std::string>& warnings) {
     const Part& part = stage.bench.part;
     const Place place = part.cell->transistors.front().place;
@@ -17,8 +25,8 @@ void check_fit(const Stage& stage, std::vector<std::string>& warnings) {
     if (high - low < 0.01 * part.gain * (stage.curve.high - stage.curve.low)) {
         throw InputError(
             place, fmt::format("{}: the output does not rise with the input (it goes from {:.3g} to {:.3g} "
-                               "codes); check the ports, their directions and the biases",
-                               stage.label(), low, high));
+                               "codes); check the ports, their directions and the biases{}",
+                               stage.label(), low, high, load_hint(stage)));
     }
     const double error = stage.model.relative_error();
     const std::string finding = fmt::format("{}: the fast model is off ngspice by {:.0f} % of the mismatch",

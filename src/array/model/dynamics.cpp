@@ -30,9 +30,8 @@ public:
     Dynamics(const Datapath& path, Time frame_time)
         : path_{path}, lab_{path.lab}, settings_{path.settings}, frame_time_{frame_time} {
         const Length diagonal = std::numbers::sqrt2 * cell_pitch(path);
-        const int directions = settings_.neighbourhood == 3 ? 16 : 8;
-        wiring_ =
-            settings_.neighbourhood * diagonal * lab_.process.wire_capacitance + 2 * directions * kOffSwitch;
+        wiring_ = settings_.neighbourhood * diagonal * lab_.process.wire_capacitance +
+                  direction_switches(path) * kOffSwitch;
     }
 
     void add_to(Stage& stage) const {

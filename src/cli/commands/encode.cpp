@@ -100,6 +100,11 @@ Outcome encode(const Arguments& arguments, Progress& progress) {
     const std::string vector_file = arguments.text("--vectors");
     const std::vector<MotionField> fields = read_vector_file(vector_file, clip.size(), clip.frame_count());
     warn_if_short(fields, vector_file, progress);
+    if (input.point.segmentation) {
+        progress.warn(
+            "[segmentation] is not applied, as a vector file does not say which blocks are still; the "
+            "stream may so differ from the study's");
+    }
     // Never less than the study's range, so that a die's vectors give the study's stream.
     const int range = std::max(input.point.search.range, longest_component(fields));
 

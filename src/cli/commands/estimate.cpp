@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
 #include <limits>
 
 #include "cli/first_condition.hpp"
@@ -8,6 +7,7 @@
 #include "core/files.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "core/text.hpp"
 #include "mc/results/summary.hpp"
 #include "mc/run/clips.hpp"
 #include "mc/run/guide_figures.hpp"
@@ -30,7 +30,7 @@ Engine choose_engine(const Arguments& arguments, const Point& point, const Clip&
     note_first_condition(point, progress);
     if (point.has_circuit()) progress.stage("Cell models", 1);
     const Hardware hardware = characterize(point, clip);
-    for (const std::string& warning : hardware.facts().warnings) progress.say("warning: " + warning);
+    for (const std::string& warning : hardware.facts().warnings) progress.warn(warning);
 
     std::string description = point.digital ? point.digital->design->description() : "analog array";
     if (point.segmentation) description += " (" + point.segmentation->settings.description() + ")";
@@ -38,12 +38,6 @@ Engine choose_engine(const Arguments& arguments, const Point& point, const Clip&
         description += drawn ? fmt::format(", die {} of seed {}", die, point.seed) : ", nominal circuit";
     const Realism realism = drawn ? hardware.most_real() : std::min(Realism::nominal, hardware.most_real());
     return {hardware.source(realism, {point.seed, static_cast<std::uint64_t>(die)}), description};
-}
-
-std::vector<std::string> engine_names() {
-    std::vector<std::string> names = digital_engine_names();
-    names.insert(names.begin(), "analog");
-    return names;
 }
 
 /// --picture and --frame.
@@ -80,13 +74,13 @@ private:
 Outcome estimate(const Arguments& arguments, Progress& progress) {
     arguments.refuse_overwriting({"--out", "--picture"}, {"CLIP", "--study"});
     const std::string kind =
-        boost::to_lower_copy(std::filesystem::path{arguments.text("--picture")}.extension().string());
+        lower_case(std::filesystem::path{arguments.text("--picture")}.extension().string());
     if (!kind.empty() && kind != ".png")
         throw InputError({arguments.text("--picture")},
                          "--picture writes PNG; give a name that ends in .png");
     Settings settings = arguments.settings();
     if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
-    std::vector<std::string> unused{"dies", "baseline.", "spec."};
+    std::vector<std::string> unused{"dies", "baseline.", "spec.", "sensitivity."};
     if (arguments.text("--engine", "analog") != "analog" && settings.names_in("segmentation").empty()) {
         unused.insert(unused.end(), {"seed", "process.", "conditions.", "cells.", "array."});
     }

@@ -62,9 +62,8 @@ std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(const std
 Outcome verify_study(const Arguments& arguments, Progress& progress) {
     VerifyOptions options = read_options(arguments);
     const double tolerance = arguments.number("--tolerance", 0.1, 0, 100);
-    std::vector<Point> points = read_study(arguments.settings());
-    std::erase_if(points, [](const Point& point) { return !point.analog; });
-    if (points.empty())
+    const std::vector<Point> points = read_study(arguments.settings());
+    if (std::none_of(points.begin(), points.end(), [](const Point& each) { return each.analog.has_value(); }))
         throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");
     const std::filesystem::path decks = arguments.text("--keep");
     if (!decks.empty()) make_output_folder(decks);
@@ -97,6 +96,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
         least_agreement = std::min(least_agreement, result.vector_agreement);
         least_speedup = std::min(least_speedup, speedup);
         results.push(Json::object()
+                         .set("point", index)
                          .set("label", point.label())
                          .set("condition", where)
                          .set("cost_error_over_sigma", result.cost_error_over_sigma)

@@ -24,9 +24,7 @@ DigitalEngine read_digital(Settings& settings, const std::string& name, const Se
 }
 
 void read_engine(Settings& settings, Point& point) {
-    std::vector<std::string> names = digital_engine_names();
-    names.insert(names.begin(), "analog");
-    const std::string engine = settings.choice("engine", "analog", names);
+    const std::string engine = settings.choice("engine", "analog", engine_names());
     point.search = read_search_settings(settings, "search", {.codec = point.encoder.tools()});
     if (engine == "analog") {
         point.analog.emplace(settings, point.search);
@@ -117,6 +115,12 @@ std::string text_of(const Json& value, const std::string& unit) {
     return join(items);
 }
 }  // namespace
+
+std::vector<std::string> engine_names() {
+    std::vector<std::string> names = digital_engine_names();
+    names.insert(names.begin(), "analog");
+    return names;
+}
 
 std::string value_text(const Settings::Resolved& setting) { return text_of(setting.value, setting.unit); }
 

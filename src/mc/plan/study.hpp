@@ -68,6 +68,9 @@ std::vector<Point> read_study(const Settings& settings);
 /// none of `unused`.
 Point read_single_point(const Settings& settings, const std::vector<std::string>& unused = {});
 
+/// What the key `engine` may be.
+std::vector<std::string> engine_names();
+
 /// A value as tables show it: "2.88 um".
 std::string value_text(const Settings::Resolved& setting);
 

@@ -30,6 +30,12 @@ std::string swept_fields(const Point& point, const std::vector<std::string>& key
     }
     return fields;
 }
+
+/// Empty where no circuit is simulated.
+std::string condition_field(const PointResult& result, std::size_t condition) {
+    const std::span<const Condition> all = result.point.conditions();
+    return result.analog && condition < all.size() ? csv_field(condition_label(all[condition])) : "";
+}
 }  // namespace
 
 std::string dies_csv(const StudyResult& study) {
@@ -44,9 +50,7 @@ std::string dies_csv(const StudyResult& study) {
         const std::string settings = swept_fields(result.point, keys);
         for (std::size_t i = 0; i < result.verdict().samples.size(); ++i) {
             const std::size_t c = i % result.clips.size();
-            const std::string condition =
-                result.analog ? csv_field(condition_label(result.point.conditions()[i / result.clips.size()]))
-                              : "";
+            const std::string condition = condition_field(result, i / result.clips.size());
             for (std::size_t die = 0; die < result.verdict().dies(); ++die) {
                 const Sample& sample = result.verdict().samples[i][die];
                 csv += fmt::format("{},{},{}", p, csv_field(result.clips[c].name), die);

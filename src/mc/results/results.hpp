@@ -10,7 +10,7 @@
 
 namespace anamo {
 
-/// The version of summary.json, dies.csv and results.h5.
+/// The version of summary.json, dies.csv and results.h5. docs/architecture.md says how it is changed.
 inline constexpr int kResultsFormat = 1;
 
 /// One pass over one clip, set against the baseline's.

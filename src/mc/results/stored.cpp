@@ -165,15 +165,17 @@ StoredResults read_results_image(const std::string& image, const std::string& na
                               in_memory};
         const H5::Group root = file.openGroup("/");
         format = read_whole(root, "format");
-        if (format == kResultsFormat) return read_study(root);
+        if (format < 1) throw H5::Exception{"", "it has no known format"};
+        if (format <= kResultsFormat) return read_study(root);
     } catch (const H5::Exception& error) {
         throw damaged(error.getDetailMsg());
     } catch (const InputError& error) {
         throw damaged(std::string{"its summary "} + error.what());
     }
     throw InputError(
-        {name}, fmt::format("has format {}, but this anamo reads format {}; use the version that wrote it",
-                            format, kResultsFormat));
+        {name},
+        fmt::format("has format {}, from a newer anamo; this one reads up to format {}, so upgrade it",
+                    format, kResultsFormat));
 }
 
 StoredResults read_results(const std::filesystem::path& file) {

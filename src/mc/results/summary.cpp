@@ -118,20 +118,6 @@ void add_area(Json& json, const PointResult& result, std::int64_t pixels) {
              result.analog ? "ideal cells have no area" : "digital engines have no area model");
 }
 
-Json clip_json(const PointResult& result, const Rung& shown, std::size_t c) {
-    const ClipFacts& clip = result.clips[c];
-    Json json;
-    json.set("name", clip.name).set("sha256", clip.sha256).set("synthetic", clip.synthetic);
-    json.set("width", clip.size.width).set("height", clip.size.height).set("frames", clip.frames);
-    json.set("frame_rate_hz", clip.frame_rate.si);
-    add_figures(json, result, shown, c);
-    add_area(json, result, clip.size.pixels());
-    Json curves;
-    for (const Rung& rung : result.ladder)
-        curves.set(rung.name, curve_json(rung.samples[c], clip.frame_rate));
-    return json.set("curves", curves);
-}
-
 void add_settings(Json& json, const Point& point) {
     Json settings = Json::object();
     for (const Settings::Resolved& setting : point.settings) settings.set(setting.key, setting.value);
@@ -192,8 +178,8 @@ Json point_json(const PointResult& result, std::size_t index) {
     Json clips = Json::array();
     std::int64_t most_pixels = 0;
     for (std::size_t c = 0; c < result.clips.size(); ++c) {
-        clips.push(clip_json(result, result.verdict(), c));
-        most_pixels = std::max(most_pixels, result.clips[c].size.pixels());
+        clips.push(clip_summary(result, result.verdict(), c));
+        most_pixels = std::max(most_pixels, result.clips[c].size.padded().pixels());
     }
     add_area(json, result, most_pixels);
     add_circuit(json, result.analog);
@@ -224,8 +210,18 @@ Json mean_figures_json(std::span<const ActivityFigures> lists) {
     return json;
 }
 
-Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip) {
-    return clip_json(result, rung, clip);
+Json clip_summary(const PointResult& result, const Rung& shown, std::size_t c) {
+    const ClipFacts& clip = result.clips[c];
+    Json json;
+    json.set("name", clip.name).set("sha256", clip.sha256).set("synthetic", clip.synthetic);
+    json.set("width", clip.size.width).set("height", clip.size.height).set("frames", clip.frames);
+    json.set("frame_rate_hz", clip.frame_rate.si);
+    add_figures(json, result, shown, c);
+    add_area(json, result, clip.size.padded().pixels());
+    Json curves;
+    for (const Rung& rung : result.ladder)
+        curves.set(rung.name, curve_json(rung.samples[c], clip.frame_rate));
+    return json.set("curves", curves);
 }
 
 Json summarize(const StudyResult& study, const StudySource& source) {

@@ -10,8 +10,8 @@ namespace anamo {
 /// summary.json, as docs/results.md describes it. Tables and the report are drawn from it alone.
 Json summarize(const StudyResult& study, const StudySource& source);
 
-/// An entry of a point's `clips`, for any rung.
-Json clip_summary(const PointResult& result, const Rung& rung, std::size_t clip);
+/// Entry `c` of a point's `clips`, for any rung.
+Json clip_summary(const PointResult& result, const Rung& shown, std::size_t c);
 
 /// dies.csv: the last rung of each point, with a row for each condition, clip and die.
 std::string dies_csv(const StudyResult& study);

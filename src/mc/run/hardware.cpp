@@ -40,7 +40,7 @@ AnalogFacts Hardware::facts() const {
 
 std::optional<Area> Hardware::area(FrameSize size) const {
     const std::optional<Area> cell = facts().cell_area;
-    return cell ? std::optional{static_cast<double>(size.pixels()) * *cell} : std::nullopt;
+    return cell ? std::optional{static_cast<double>(size.padded().pixels()) * *cell} : std::nullopt;
 }
 
 std::vector<Hardware> characterize(const Point& point, std::span<const Clip> clips) {

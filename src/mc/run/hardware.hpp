@@ -23,7 +23,7 @@ struct Hardware {
     Realism most_real() const;
     /// Of the array and the CNN together.
     AnalogFacts facts() const;
-    /// Of those two, for a frame of that size. Nothing with ideal cells.
+    /// Of those two, for a frame of that size padded to whole macroblocks. Nothing with ideal cells.
     std::optional<Area> area(FrameSize size) const;
 };
 

@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "core/spelling.hpp"
-#include "report/plots/plot.hpp"
+#include "report/plots/extent.hpp"
+#include "report/plots/gnuplot.hpp"
 
 namespace anamo {
 namespace {
@@ -31,22 +32,6 @@ struct Box {
         return std::max(0.0, std::min(x + width, other.x + other.width) - std::max(x, other.x)) *
                std::max(0.0, std::min(y + height, other.y + other.height) - std::max(y, other.y));
     }
-};
-
-struct Range {
-    double low = HUGE_VAL;
-    double high = -HUGE_VAL;
-
-    void include(double value) {
-        low = std::min(low, value);
-        high = std::max(high, value);
-    }
-    void widen(double least) {
-        const double margin = std::max(least, 0.08 * (high - low));
-        low -= margin;
-        high += margin;
-    }
-    double share(double value) const { return (value - low) / (high - low); }
 };
 
 double decades(const FrontDesign& design) { return std::log10(design.power.si * 1e3); }
@@ -74,7 +59,7 @@ std::string at(double x, double y) {
     return fmt::format("graph {:.4f}, {:.4f}", x / kInnerWidth, y / kInnerHeight);
 }
 
-std::string names(const FrontPlot& plot, Range across, Range up, const TextQuoter& quoted) {
+std::string names(const FrontPlot& plot, Extent across, Extent up, const TextQuoter& quoted) {
     std::vector<Box> taken;
     taken.reserve(2 * plot.designs.size());
     for (const FrontDesign& design : plot.designs) {
@@ -99,8 +84,8 @@ std::string names(const FrontPlot& plot, Range across, Range up, const TextQuote
 }
 
 std::string script_for(const FrontPlot& plot, const TextQuoter& quoted) {
-    Range across;
-    Range up;
+    Extent across;
+    Extent up;
     for (const FrontDesign& design : plot.designs) {
         across.include(design.bd_rate_percent);
         up.include(decades(design));

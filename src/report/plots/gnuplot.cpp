@@ -1,3 +1,5 @@
+#include "report/plots/gnuplot.hpp"
+
 #include <fmt/core.h>
 #include <spawn.h>
 #include <sys/mman.h>
@@ -11,8 +13,7 @@
 #include <system_error>
 
 #include "core/error.hpp"
-#include "report/plots/plot.hpp"
-#include "report/table.hpp"
+#include "report/plots/svg.hpp"
 
 namespace anamo {
 namespace {
@@ -80,7 +81,7 @@ public:
 
     void fill_in(std::string& svg) const {
         for (const auto& entry : texts_) {
-            std::string text = xml_text(entry.second);
+            std::string text = svg::escaped(entry.second);
             // So that a text cannot be taken for a later stand-in.
             boost::replace_all(text, "Q", "&#81;");
             boost::replace_all(svg, ">" + entry.first + "<", ">" + text + "<");
@@ -98,16 +99,6 @@ void erase_titles(std::string& svg) {
     }
 }
 }  // namespace
-
-std::string xml_text(const std::string& text) {
-    std::string result = printable(text);
-    boost::replace_all(result, "&", "&amp;");
-    boost::replace_all(result, "<", "&lt;");
-    boost::replace_all(result, ">", "&gt;");
-    // XML has no way to write these two.
-    for (const char* forbidden : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"}) boost::replace_all(result, forbidden, "?");
-    return result;
-}
 
 std::string svg_terminal(double width, double height) {
     return fmt::format(

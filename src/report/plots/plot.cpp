@@ -8,6 +8,8 @@
 
 #include "core/csv.hpp"
 #include "core/spelling.hpp"
+#include "report/plots/extent.hpp"
+#include "report/plots/gnuplot.hpp"
 
 namespace anamo {
 namespace {
@@ -30,29 +32,6 @@ std::string shortened(const std::string& text, std::size_t most) {
     return text.substr(0, character_at(most / 2 - 2)) + "..." +
            text.substr(character_at(text.size() - most / 2 + 1));
 }
-
-struct Extent {
-    double low = HUGE_VAL;
-    double high = -HUGE_VAL;
-
-    void include(double value) {
-        low = std::fmin(low, value);
-        high = std::fmax(high, value);
-    }
-    /// Takes a limit in if the data keeps a sixth of the axis.
-    bool admit(const std::optional<double>& limit) {
-        if (!limit || !(std::max(*limit - high, low - *limit) <= 5 * (high - low))) return false;
-        include(*limit);
-        return true;
-    }
-    /// A twentieth wider at each end, and never empty.
-    Extent padded() const {
-        const double margin = high - low > 1e-9 * std::abs(high) ? (high - low) / 20
-                              : high != 0                        ? std::abs(high) / 20
-                                                                 : 1;
-        return {low - margin, high + margin};
-    }
-};
 
 std::string limit_line(double at, bool upright, const TextQuoter& quoted) {
     constexpr const char* kStyle = "nohead front dt 2 lw 1.5 lc '#333333'";

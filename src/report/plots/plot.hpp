@@ -1,5 +1,4 @@
 #pragma once
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -72,24 +71,13 @@ struct BarChart {
     std::string note{};
 };
 
-/// An <svg> element drawn by gnuplot, whose ids start with `id`. No text of the plot is ever given to
-/// gnuplot, which would run parts of it. Throws a Failure where gnuplot is missing or fails.
+/// An <svg> element, as from draw_script() in gnuplot.hpp.
 std::string draw_svg(const Plot& plot, const std::string& id);
 std::string draw_svg(const BarChart& chart, const std::string& id);
-
-/// The same for a script of the caller's own, in which every text has gone through the quoter.
-using TextQuoter = std::function<std::string(const std::string&)>;
-std::string draw_script(const std::function<std::string(const TextQuoter&)>& script, const std::string& id);
-
-/// How such a script starts, for a picture of that many pixels.
-std::string svg_terminal(double width, double height);
 
 /// The numbers that are drawn, in the axes' units.
 std::string csv_of(const Plot& plot);
 std::string csv_of(const BarChart& chart);
-
-/// UTF-8 text as the content of an XML element.
-std::string xml_text(const std::string& text);
 
 /// The least of 1, 2, 5, 10, 20... (or 0.5, 0.2...) that is at least `value`, which is more than zero.
 double round_step(double value);

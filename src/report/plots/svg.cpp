@@ -2,14 +2,25 @@
 
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <cmath>
 
-#include "report/plots/plot.hpp"
+#include "report/table.hpp"
 
 namespace anamo::svg {
 namespace {
 std::string css(Rgb colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
 }  // namespace
+
+std::string escaped(const std::string& text) {
+    std::string result = printable(text);
+    boost::replace_all(result, "&", "&amp;");
+    boost::replace_all(result, "<", "&lt;");
+    boost::replace_all(result, ">", "&gt;");
+    // XML has no way to write these two.
+    for (const char* forbidden : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"}) boost::replace_all(result, forbidden, "?");
+    return result;
+}
 
 std::string open(double width, double height) {
     return fmt::format(
@@ -26,7 +37,7 @@ std::string image(const RgbImage& picture, double x, double y, double scale, con
 
 std::string text(double x, double y, const char* anchor, const std::string& words, bool upright) {
     return fmt::format(R"svg(<text transform="translate({:.1f} {:.1f}){}" text-anchor="{}">{}</text>)svg", x,
-                       y, upright ? " rotate(-90)" : "", anchor, xml_text(words));
+                       y, upright ? " rotate(-90)" : "", anchor, escaped(words));
 }
 
 std::string path(const std::string& data, Rgb colour, double width) {

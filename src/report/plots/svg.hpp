@@ -6,6 +6,9 @@
 
 namespace anamo::svg {
 
+/// UTF-8 text as the content of an element.
+std::string escaped(const std::string& text);
+
 /// The start of an <svg> element with a white ground.
 std::string open(double width, double height);
 /// `rendering` is "pixelated" or "auto".

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace anamo {
 namespace {
 
@@ -11,8 +13,11 @@ std::string scaled_number(const Json& value, double scale, int digits) {
 
 std::string between(const Json& interval, double scale, int digits) {
     if (interval.is_null()) return "-";
-    return scaled_number(interval.items()[0], scale, digits) + " to " +
-           scaled_number(interval.items()[1], scale, digits);
+    // Rounded outwards, so that a narrow interval never reads as none.
+    const double steps = std::pow(10, digits);
+    return fmt::format("{0:.{2}f} to {1:.{2}f}",
+                       std::floor(steps * scale * interval[0].number()) / steps + 0.0,
+                       std::ceil(steps * scale * interval[1].number()) / steps + 0.0, digits);
 }
 
 std::string kind_of(const Json& row) {

@@ -28,7 +28,12 @@ bool dies_beat_nominal(const Json& point) {
 bool has_dies(const Json& point) { return point["ladder"].items().back()["drawn"].flag(); }
 
 std::optional<double> bd_rate_limit(const Json& point) {
-    const Json& limit = point["settings"]["spec.bd_rate_percent"];
+    const Json& settings = point["settings"];
+    const Json& limit = settings["spec.bd_rate_percent"];
+    for (const std::string& key : settings.names()) {
+        const bool of_one_clip = key.starts_with("spec.clips.") && key.ends_with(".bd_rate_percent");
+        if (of_one_clip && settings[key].number() != limit.number()) return std::nullopt;
+    }
     return limit.is_number() ? std::optional{limit.number()} : std::nullopt;
 }
 

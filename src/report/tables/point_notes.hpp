@@ -12,7 +12,7 @@ namespace anamo {
 /// Whether its last rung has dies.
 bool has_dies(const Json& point);
 
-/// In per cent.
+/// In per cent. Nothing if a clip has a limit of its own, as one line would then misjudge it.
 std::optional<double> bd_rate_limit(const Json& point);
 
 /// " at point 2 (cells.mirror.size = 8.64 um)", or empty without a sweep.

@@ -83,6 +83,7 @@ Table ladder_table(const Json& summary) {
         for (const Json& rung : point["ladder"].items()) {
             const auto column =
                 std::find(titles.begin(), titles.end(), rung["title"].text()) - titles.begin();
+            if (column == std::ssize(row)) continue;  // A rung with no title has no column.
             row[column] = bd_cell(rung["bd_rate_percent"], 2, "%", table);
             const std::string& name = rung["rung"].text();
             if (rung["drawn"].flag() || name == "engine" || name == "ideal_cnn") {

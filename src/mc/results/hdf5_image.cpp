@@ -1,4 +1,4 @@
-#include "mc/results/store.hpp"
+#include "mc/results/hdf5_image.hpp"
 
 #include <H5Cpp.h>
 
