@@ -59,7 +59,7 @@ def run_tiny(assignments, folder):
 def keys_in_sources():
     """Those that are spelt out where they are read."""
     keys = set()
-    for file in (ROOT / "src").rglob("*.cpp"):
+    for file in set((ROOT / "src").rglob("*.cpp")) - {ROOT / "src/array/cnn/template.cpp"}:  # Keys of template files
         keys.update(re.findall(r'\b(?:settings|study)_?\s*\.(?!set|names_in|refuse|place)\w+\(\s*"([\w.]*\w)",',
                                file.read_text()))
     return keys
