@@ -65,10 +65,43 @@ TEST_CASE("An enclosure holds every value of its polynomial, and is exact for a 
     CHECK_THAT(enclosure<6>(line.data(), {-1, 3}).high, WithinAbs(3, 1e-12));
 }
 
+TEST_CASE("A rough curve is within its stated error, which is within three times the true one") {
+    std::mt19937 random{2};
+    std::uniform_real_distribution<float> any{-2, 2};
+    for (int trial = 0; trial < 100; ++trial) {
+        PixelCurve curve{};
+        for (float& coefficient : curve) coefficient = any(random);
+        const double low = any(random);
+        const double span = 2.5 + any(random);
+        const NearParabola near = near_parabola(curve, {low, low + span});
+        double worst = 0;
+        for (int i = 0; i <= 40; ++i) {
+            double gap = 0;
+            for (int power = 0; power < 6; ++power) {
+                gap += (curve[power] - (power < 3 ? double{near.coefficients[power]} : 0)) *
+                       std::pow(low + span * i / 40, power);
+            }
+            worst = std::max(worst, std::abs(gap));
+        }
+        REQUIRE(worst <= near.error * 1.01);
+        REQUIRE(near.error < 3 * worst);
+    }
+}
+
+TEST_CASE("A grid that slides keeps the rows that it had") {
+    CellGrid<int> grid{4, 3, 2};
+    for (int y = -2; y <= 0; ++y) *grid.at({1, y}, 1) = 10 + y;
+    grid.slide_to(-1);
+    CHECK(*grid.at({1, -1}, 1) == 9);
+    CHECK(grid.at({-2, -1})[grid.distance({3, 1}, 1)] == 10);
+}
+
 TEST_CASE("Dropping hopeless candidates never changes a winner") {
     // Few frames, so that candidates are dropped soon.
     const Footage real{real_frames({64, 48}, 3)};
     const Footage faint{random_frames({32, 32}, 2, 3)};
+    // Frames of one batch that finish different candidates.
+    const Footage many{real_frames({32, 32}, 12)};
     // A gain error of 30 % turns a few cells' curves upside down.
     const std::vector<Assignments> designs{{},
                                            {"search.block=16"},
@@ -82,6 +115,12 @@ TEST_CASE("Dropping hopeless candidates never changes a winner") {
         CHECK(wrong_lazy_winners(array.state().circuit, real) == 0);
         CHECK(wrong_lazy_winners(array.state().circuit, faint) == 0);
     }
+    const AnalogArray array = array_of({});
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target);
+        CHECK(wrong_lazy_winners(array.state().circuit, many) == 0);
+    }
+    hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST_CASE("Cost noise is normal and independent, and the same on every instruction set") {

@@ -9,8 +9,18 @@
 namespace anamo {
 namespace {
 
-/// Enough for 1080p.
-constexpr std::size_t kMemoryBudget = std::size_t{640} << 20;
+/// Enough for 1080p, which takes 646 MiB.
+constexpr std::size_t kMemoryBudget = std::size_t{672} << 20;
+
+constexpr std::array kLastSlots{Slot::reference_direct, Slot::last_near, Slot::last_far};
+constexpr std::size_t kCellBytes =
+    kSlots * sizeof(PixelCurve) + kLastSlots.size() * sizeof(RoughCurve) + sizeof(MatchCurve);
+
+int rows_to_hold(FrameSize size, int band) {
+    return static_cast<std::size_t>(size.pixels()) * kCellBytes > kMemoryBudget
+               ? band
+               : size.height + 2 * kBorderCells;
+}
 
 bool has_spread(const Datapath& path) {
     const std::vector<const Stage*> stages = path.stages();
@@ -80,7 +90,7 @@ KernelUnits::KernelUnits(const Datapath& path) {
                   static_cast<float>(average.high * per_group_code)};
 }
 
-Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
+Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band)
     : path_{path},
       id_{id},
       size_{size},
@@ -92,31 +102,40 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size)
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size.width, id ? path.plane(*id, size.width, size.height) : DiePlane{}},
-      cells_(size.height + 2 * kBorderCells),
-      rows_(cells_.size()),
+      band_{uniform_ ? 1 : rows_to_hold(size, band)},
+      curves_{size.width, band_, kSlots},
+      rough_curves_{size.width, band_, kLastSlots.size()},
+      matches_{size.width, band_, 1},
+      extras_{size.width, band_, 1},
       blocks_(size.height / 8),
-      dacs_(cells_.size()) {}
-
-void Die::prepare_rows(int top, int bottom) {
-    const std::size_t first = std::max(top + kBorderCells, 0);
-    const std::size_t last = std::min<std::size_t>(bottom + kBorderCells, cells_.size() - 1);
-    if (!uniform_ && static_cast<std::size_t>(size_.pixels()) * sizeof(CellCoefficients) > kMemoryBudget) {
-        for (std::size_t row = 0; row < cells_.size(); ++row) {
-            if (row < first || row > last) std::vector<CellCoefficients>{}.swap(cells_[row]);
-        }
-    }
-    for (std::size_t row = first; row <= last; ++row) {
-        std::vector<CellCoefficients>& cells = cells_[uniform_ ? 0 : row];
-        if (cells.empty()) make_cells(static_cast<int>(row) - kBorderCells, cells);
-        rows_[row] = cells.data() + kBorderCells;
-        if (path_.converters.input && dacs_[row].empty()) {
-            dacs_[row] = input_dacs(*path_.converters.input, id_, static_cast<int>(row) - kBorderCells,
-                                    size_.width + 2 * kBorderCells);
-        }
+      dacs_(size.height + 2 * kBorderCells) {
+    for (const Route& route : path.routes) {
+        const Offset sender = route.steps.back().at;
+        if (std::find(senders_.begin(), senders_.end(), sender) == senders_.end()) senders_.push_back(sender);
     }
 }
 
-const CellCoefficients* const* Die::rows() const { return rows_.data() + kBorderCells; }
+std::size_t Die::rough_layer(Slot last) {
+    return std::find(kLastSlots.begin(), kLastSlots.end(), last) - kLastSlots.begin();
+}
+
+void Die::prepare_rows(int top, int bottom) {
+    top = std::max(top, -kBorderCells);
+    bottom = std::min(bottom, size_.height - 1 + kBorderCells);
+    if (!uniform_ && (top < top_ || bottom >= top_ + band_)) {
+        next_ = top < top_ ? top : std::max(next_, top);
+        top_ = top;
+        curves_.slide_to(top);
+        rough_curves_.slide_to(top);
+        matches_.slide_to(top);
+        extras_.slide_to(top);
+    }
+    for (; next_ <= (uniform_ ? -kBorderCells : bottom); ++next_) make_cells(next_);
+    for (int y = top; path_.converters.input && y <= bottom; ++y) {
+        std::vector<DacWeights>& dacs = dacs_[y + kBorderCells];
+        if (dacs.empty()) dacs = input_dacs(*path_.converters.input, id_, y, size_.width + 2 * kBorderCells);
+    }
+}
 
 const DacWeights* Die::dacs(int y) const {
     return path_.converters.input ? dacs_[y + kBorderCells].data() + kBorderCells : nullptr;
@@ -128,23 +147,39 @@ const BlockCoefficients& Die::block(int x, int y) {
     return blocks[x / 8];
 }
 
-void Die::make_cells(int y, std::vector<CellCoefficients>& cells) {
+void Die::make_cells(int y) {
     const CellRun run{-kBorderCells, y, size_.width + 2 * kBorderCells, 1};
-    cells.resize(run.count);
     for (std::size_t slot = 0; slot < kSlots; ++slot) {
         if (path_.slots[slot].empty()) continue;
         sampler_.sample(path_.slots[slot], run, pixel_fit_.nodes().x, samples_[0]);
         sampler_.fit(pixel_fit_, kPixelDegree, samples_[0], fitted_);
+        PixelCurve* const curves = curves_.at({run.x, y}, slot);
         for (int power = 0; power <= kPixelDegree; ++power) {
             const Narrowing narrow{power, pixel_fit_.nodes().x.back(), 1, 1};
-            for (int i = 0; i < run.count; ++i) cells[i].slots[slot][power] = narrow(fitted_[power][i]);
+            for (int i = 0; i < run.count; ++i) curves[i][power] = narrow(fitted_[power][i]);
         }
     }
-    make_match(run, cells);
-    bounds_.allow_for(cells);
+    make_match(run);
+    make_rough_curves(run);
 }
 
-void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
+void Die::make_rough_curves(CellRun run) {
+    CellExtras* const extras = extras_.at({run.x, run.y});
+    for (const Slot last : kLastSlots) {
+        if (path_[last].empty()) continue;
+        const PixelCurve* const curves = curves_.at({run.x, run.y}, static_cast<std::size_t>(last));
+        RoughCurve* const rough = rough_curves_.at({run.x, run.y}, rough_layer(last));
+        for (int i = 0; i < run.count; ++i) {
+            const NearParabola near = bounds_.admit_sender(curves[i]);
+            rough[i] = near.coefficients;
+            extras[i].roughness = std::max(extras[i].roughness, near.error);
+        }
+    }
+}
+
+void Die::make_match(CellRun run) {
+    MatchCurve* const matches = matches_.at({run.x, run.y});
+    CellExtras* const extras = extras_.at({run.x, run.y});
     const std::vector<double>& nodes = match_fit_.nodes().x;
     for (const std::size_t sign : {0, 1}) sampler_.sample(path_.match[sign], run, nodes, samples_[sign]);
 
@@ -153,7 +188,7 @@ void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
     const Narrowing narrow_rest{0, 1, 1, units_.per_group_code};
     for (int i = 0; i < run.count; ++i) {
         rest[i] = (samples_[0][0][i] + samples_[1][0][i]) / 2;
-        cells[i].rest = narrow_rest(rest[i]);
+        extras[i] = {narrow_rest(rest[i]), 0};
     }
     for (const std::size_t sign : {0, 1}) {
         for (std::size_t node = 0; node < nodes.size(); ++node) {
@@ -163,7 +198,7 @@ void Die::make_match(CellRun run, std::vector<CellCoefficients>& cells) {
         sampler_.fit(match_fit_, kMatchDegree, samples_[sign], fitted_);
         for (int power = 1; power <= kMatchDegree; ++power) {
             const Narrowing narrow{power, nodes.back(), sign == 0 ? 1.0 : -1.0, units_.per_group_code};
-            for (int i = 0; i < run.count; ++i) cells[i].match[sign][power - 1] = narrow(fitted_[power][i]);
+            for (int i = 0; i < run.count; ++i) matches[i][power - 1][sign] = narrow(fitted_[power][i]);
         }
     }
 }
@@ -184,15 +219,31 @@ void Die::make_blocks(int y, std::vector<BlockCoefficients>& blocks) {
     find_bounds(y, blocks);
 }
 
+/// For each cell of a row, from x = -kBorderCells.
+std::vector<float> Die::roughest_senders(int y) const {
+    const int columns = size_.width + 2 * kBorderCells;
+    std::vector<float> most(columns);
+    for (const Offset sender : senders_) {
+        if (y + sender.y < -kBorderCells || y + sender.y >= size_.height + kBorderCells) continue;
+        const CellExtras* const row = extras_.at({-kBorderCells, y + sender.y});
+        for (int x = std::max(0, -sender.x); x < std::min(columns, columns - sender.x); ++x)
+            most[x] = std::max(most[x], row[x + sender.x].roughness);
+    }
+    return most;
+}
+
 void Die::find_bounds(int y, std::vector<BlockCoefficients>& blocks) const {
+    std::array<std::vector<float>, 9> roughness;
+    for (int row = 0; row < 9; ++row) roughness[row] = roughest_senders(y - 1 + row);
     for (int block = 0; block < std::ssize(blocks); ++block) {
         for (int index = 0; index < kGroups; ++index) {
             GroupCoefficients& group = blocks[block][index];
             const Offset first = Offset{8 * block - 1, y - 1} + group_centre(index);
-            std::array<const CellCoefficients*, 9> cells{};
+            std::array<BoundedCell, 9> cells{};
             for (int i = 0; i < 9; ++i) {
-                cells[i] = &rows()[first.y + i / 3][first.x + i % 3];
-                group.rest += cells[i]->rest;
+                const Offset at = first + Offset{i % 3, i / 3};
+                cells[i] = {matches_.at(at), roughness[at.y - y + 1][at.x + kBorderCells]};
+                group.rest += extras_.at(at)->rest;
             }
             group.bound = bounds_.bound(group, cells);
         }

@@ -2,6 +2,7 @@
 #include <optional>
 #include <vector>
 
+#include "array/kernel/cell_grid.hpp"
 #include "array/kernel/group_bounds.hpp"
 #include "array/kernel/sampler.hpp"
 #include "video/frame.hpp"
@@ -23,15 +24,20 @@ double fusion_error(const Datapath& path);
 /// A die's coefficients for the kernel, made row by row as they are asked for.
 class Die {
 public:
-    /// Without an id, the nominal circuit. `size` is padded. The datapath must outlive the die.
-    Die(const Datapath& path, std::optional<DieId> id, FrameSize size);
+    /// Without an id, the nominal circuit. `size` is padded, and at most `band` rows are prepared at a time.
+    /// The datapath must outlive the die.
+    Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band);
 
     /// Makes the cells of rows `top` to `bottom`, as far as the array has them. A die too large for its
     /// memory budget forgets the rows above.
     void prepare_rows(int top, int bottom);
 
-    /// rows()[y][x] is the cell at (x, y), for prepared rows and from x = -kBorderCells.
-    const CellCoefficients* const* rows() const;
+    /// These hold the prepared rows. The first has a layer for each slot, and the second for each that can
+    /// be a route's last.
+    const CellGrid<PixelCurve>& curves() const { return curves_; }
+    const CellGrid<RoughCurve>& rough_curves() const { return rough_curves_; }
+    const CellGrid<MatchCurve>& matches() const { return matches_; }
+    static std::size_t rough_layer(Slot last);
 
     /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
     const DacWeights* dacs(int y) const;
@@ -40,8 +46,15 @@ public:
     const BlockCoefficients& block(int x, int y);
 
 private:
-    void make_cells(int y, std::vector<CellCoefficients>& cells);
-    void make_match(CellRun run, std::vector<CellCoefficients>& cells);
+    struct CellExtras {
+        float rest;       ///< The match's output at no difference.
+        float roughness;  ///< The most by which one of its rough curves is off.
+    };
+
+    void make_cells(int y);
+    void make_match(CellRun run);
+    void make_rough_curves(CellRun run);
+    std::vector<float> roughest_senders(int y) const;
     void find_bounds(int y, std::vector<BlockCoefficients>& blocks) const;
     void make_blocks(int y, std::vector<BlockCoefficients>& blocks);
 
@@ -51,6 +64,7 @@ private:
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
     GroupBounds bounds_;
+    std::vector<Offset> senders_;  ///< Where last hops come from.
     PolynomialFit pixel_fit_;
     PolynomialFit match_fit_;
     PolynomialFit group_fit_;
@@ -58,8 +72,13 @@ private:
     std::array<ChainSampler::Rows, 2> samples_;
     ChainSampler::Rows fitted_;
 
-    std::vector<std::vector<CellCoefficients>> cells_;
-    std::vector<const CellCoefficients*> rows_;
+    int band_;                  ///< The rows that the grids hold.
+    int top_ = -kBorderCells;   ///< The first of them.
+    int next_ = -kBorderCells;  ///< The first that is not made yet.
+    CellGrid<PixelCurve> curves_;
+    CellGrid<RoughCurve> rough_curves_;
+    CellGrid<MatchCurve> matches_;
+    CellGrid<CellExtras> extras_;
     std::vector<std::vector<BlockCoefficients>> blocks_;
     std::vector<std::vector<DacWeights>> dacs_;
 };

@@ -1,5 +1,5 @@
 #pragma once
-#include <span>
+#include <array>
 
 #include "array/kernel/enclosure.hpp"
 #include "array/kernel/kernels.hpp"
@@ -7,23 +7,34 @@
 
 namespace anamo {
 
+struct NearParabola {
+    RoughCurve coefficients;
+    float error;  ///< The most by which it is off.
+};
+
+/// For pixels within `domain`.
+NearParabola near_parabola(const PixelCurve& curve, Enclosure domain);
+
+struct BoundedCell {
+    const MatchCurve* match;
+    float roughness;  ///< The largest error among the rough curves that send to it.
+};
+
 /// Proves lower bounds of a group's share of a cost, for any pixels.
 class GroupBounds {
 public:
     GroupBounds(const Datapath& path, Limits sum_limits);
 
-    /// Widens the range of differences to what these cells can send.
-    void allow_for(std::span<const CellCoefficients> senders);
+    /// Widens the range of differences to what a last hop can send, and gives its rough curve.
+    NearParabola admit_sender(const PixelCurve& curve);
 
-    /// All cells that send to these must have been allowed for.
-    GroupBound bound(const GroupCoefficients& group,
-                     const std::array<const CellCoefficients*, 9>& cells) const;
+    /// All that send to these cells must have been admitted.
+    GroupBound bound(const GroupCoefficients& group, const std::array<BoundedCell, 9>& cells) const;
 
 private:
-    Parabola parabola_below(const CellCoefficients& cell) const;
+    Parabola parabola_below(const MatchCurve& curve) const;
     double reach() const;
 
-    const Datapath& path_;
     Limits sum_limits_;
     Enclosure pixels_;
     Enclosure current_;  ///< After the trim.

@@ -2,119 +2,141 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 namespace anamo {
+namespace {
+constexpr float kNever = std::numeric_limits<float>::infinity();
+}  // namespace
 
-void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates) {
+void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates, int lanes) {
     groups_ = groups;
-    float floor = 0;
+    lanes_ = lanes;
+    floor_ = 0;
     magnitude_ = 0;
     for (const GroupJob& job : groups) {
-        floor += job.group->bound.floor;
+        floor_ += job.group->bound.floor;
         magnitude_ += std::abs(job.group->bound.floor) + std::abs(job.group->average[0]);
     }
-    floor_.frame.fill(floor);
-    screened_ = false;
-    bounds_.resize(candidates);
-    is_finished_.assign(candidates, 0);
+    Lanes floors{};
+    for (int lane = 0; lane < kLanes; ++lane) floors.frame[lane] = lane < lanes ? floor_ : kNever;
+    bounds_.assign(candidates, floors);
+    groups_done_.assign(candidates, 0);
+    costs_.resize(candidates);
+    known_.assign(candidates, 0);
+    hopeful_.resize(std::max(hopeful_.size(), candidates * kLanes / kernels_.slice_lanes));
     finished_.clear();
+    complete_ = false;
+    race_.bounds = bounds_.data();
 
-    order_.resize(groups.size());
-    std::iota(order_.begin(), order_.end(), 0);
-    std::sort(order_.begin(), order_.end(),
+    heaviest_first_.resize(groups.size());
+    std::iota(heaviest_first_.begin(), heaviest_first_.end(), 0);
+    std::sort(heaviest_first_.begin(), heaviest_first_.end(),
               [&](int a, int b) { return groups[a].group->bound.slope > groups[b].group->bound.slope; });
 }
 
 Leaders LazyCosts::least(std::span<const Lanes> offsets) {
-    if (finished_.size() < bounds_.size()) {
-        screen(offsets);
-        finish_live_leaders(offsets);
-        drop_hopeless(offsets);
-        finish(live_);
+    race_.offsets = offsets.data();
+    if (!complete_) {
+        screen();
+        finish_live_leaders();
+        for (const Slice slice :
+             std::span{hopeful_}.first(kernels_.hopeful_slices(live_, race_, hopeful_.data())))
+            order(slice);
+        finish_ordered();
     }
-    return finished_leaders(offsets);
+    return finished_leaders();
 }
 
 std::array<Lanes, 2> LazyCosts::bracket(std::span<const Lanes> offsets) {
-    Lanes low = floor_;
-    for (float& value : low.frame) value -= slack(value);
-    finish(std::array{0});
-    return {low, finished_leaders(offsets).value};
+    race_.offsets = offsets.data();
+    Lanes low{};
+    low.frame.fill(floor_ - slack(floor_));
+    order_all_slices(0);
+    finish_ordered();
+    return {low, finished_leaders().value};
 }
 
 std::span<const Lanes> LazyCosts::all() {
-    if (finished_.size() < bounds_.size()) {
-        revive_unfinished();
-        finish(live_);
-    }
-    return bounds_;
+    for (int candidate = 0; !complete_ && candidate < std::ssize(costs_); ++candidate)
+        order_all_slices(candidate);
+    finish_ordered();
+    complete_ = true;
+    return costs_;
 }
 
 /// Leaves in `live_` the candidates that the bounds do not rule out.
-void LazyCosts::screen(std::span<const Lanes> offsets) {
-    finish(std::array{0});
-    finished_leaders(offsets);
-    revive_unfinished();
-    if (screened_) drop_hopeless(offsets);
-    screened_ = true;
-    for (const int candidate : live_) bounds_[candidate] = floor_;
-    for (std::size_t done = 0; done < order_.size() && !live_.empty(); ++done) {
+void LazyCosts::screen() {
+    order_all_slices(0);
+    finish_ordered();
+    finished_leaders();
+    waiting_.resize(bounds_.size());
+    std::iota(waiting_.begin(), waiting_.end(), 0);
+    waiting_.resize(kernels_.keep_hopeful(waiting_, race_));
+    live_.clear();
+    const std::size_t count = groups_.size();
+    for (std::size_t done = 0; done < count; ++done) {
+        wake(done);
         // A quarter of the groups tells the candidates apart well enough to lower the limit.
-        if (done == order_.size() / 4) {
-            finish_live_leaders(offsets);
-            drop_hopeless(offsets);
+        if (done == count / 4) {
+            finish_live_leaders();
+            live_.resize(kernels_.keep_hopeful(live_, race_));
         }
-        live_.resize(
-            kernels_.raise_bounds(groups_[order_[done]], live_, bounds_.data(), offsets.data(), limit_));
+        for (const int candidate : live_) ++groups_done_[candidate];
+        live_.resize(kernels_.raise_bounds(groups_[heaviest_first_[done]], live_, race_));
     }
+    wake(count);
 }
 
-void LazyCosts::finish(std::span<const int> candidates) {
-    const std::size_t before = finished_.size();
-    for (const int candidate : candidates) {
-        if (is_finished_[candidate] != 0) continue;
-        is_finished_[candidate] = 1;
-        bounds_[candidate] = {};
-        finished_.push_back(candidate);
+void LazyCosts::wake(std::size_t groups_done) {
+    const auto due = std::partition(waiting_.begin(), waiting_.end(),
+                                    [&](int candidate) { return groups_done_[candidate] != groups_done; });
+    live_.insert(live_.end(), due, waiting_.end());
+    waiting_.erase(due, waiting_.end());
+}
+
+void LazyCosts::order(Slice slice) {
+    std::uint16_t& known = known_[slice.candidate];
+    if ((known >> slice.first_lane & 1) != 0) return;
+    if (known == 0) {
+        costs_[slice.candidate].frame.fill(kNever);
+        finished_.insert(std::upper_bound(finished_.begin(), finished_.end(), slice.candidate),
+                         slice.candidate);
     }
-    if (finished_.size() == before) return;
-    for (const GroupJob& group : groups_)
-        kernels_.add_shares(group, std::span{finished_}.subspan(before), bounds_.data());
-    std::sort(finished_.begin(), finished_.end());
+    known |= static_cast<std::uint16_t>(1 << slice.first_lane);
+    std::fill_n(&bounds_[slice.candidate].frame[slice.first_lane], kernels_.slice_lanes, kNever);
+    ordered_.push_back(slice);
+}
+
+void LazyCosts::order_all_slices(int candidate) {
+    for (int lane = 0; lane < lanes_; lane += kernels_.slice_lanes) order({candidate, lane});
+}
+
+void LazyCosts::finish_ordered() {
+    kernels_.find_costs(groups_, ordered_, costs_.data());
+    ordered_.clear();
+}
+
+void LazyCosts::finish_live_leaders() {
+    if (live_.empty()) return;
+    const Leaders leaders = kernels_.leaders(live_, bounds_.data(), race_.offsets);
+    for (int lane = 0; lane < lanes_; ++lane) {
+        if (leaders.value.frame[lane] <= race_.limit.frame[lane])
+            order({leaders.candidate[lane], lane & -kernels_.slice_lanes});
+    }
+    finish_ordered();
+    finished_leaders();
 }
 
 /// Also sets the limit.
-Leaders LazyCosts::finished_leaders(std::span<const Lanes> offsets) {
-    const Leaders leaders = kernels_.leaders(finished_, bounds_.data(), offsets.data());
-    limit_ = leaders.value;
-    for (float& value : limit_.frame) value += slack(value);
-    return leaders;
-}
-
-void LazyCosts::finish_live_leaders(std::span<const Lanes> offsets) {
-    if (live_.empty()) return;
-    Leaders leaders = kernels_.leaders(live_, bounds_.data(), offsets.data());
+Leaders LazyCosts::finished_leaders() {
+    const Leaders leaders = kernels_.leaders(finished_, costs_.data(), race_.offsets);
     for (int lane = 0; lane < kLanes; ++lane) {
-        if (leaders.value.frame[lane] > limit_.frame[lane]) leaders.candidate[lane] = finished_.front();
+        const float least = leaders.value.frame[lane];
+        race_.limit.frame[lane] = lane < lanes_ ? least + slack(least) : 0;
     }
-    finish(leaders.candidate);
-    finished_leaders(offsets);
-}
-
-void LazyCosts::drop_hopeless(std::span<const Lanes> offsets) {
-    live_.resize(kernels_.keep_hopeful(live_, bounds_.data(), offsets.data(), limit_));
-    std::erase_if(live_, [&](int candidate) { return is_finished_[candidate] != 0; });
-}
-
-void LazyCosts::revive_unfinished() {
-    live_.resize(bounds_.size());
-    std::size_t count = 0;
-    for (int candidate = 0; candidate < std::ssize(bounds_); ++candidate) {
-        live_[count] = candidate;
-        count += is_finished_[candidate] == 0 ? 1 : 0;
-    }
-    live_.resize(count);
+    return leaders;
 }
 
 /// A bound rounds otherwise than its cost. This is some fifty times what that can come to.

@@ -1,4 +1,5 @@
 #pragma once
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -11,8 +12,9 @@ namespace anamo {
 /// left get their cost. The answers are those of computing everything, bit for bit.
 class LazyCosts {
 public:
-    /// Begins a block. The groups are in the order of summation, and must outlive the block.
-    void start(std::span<const GroupJob> groups, std::size_t candidates);
+    /// Begins a block, of whose lanes the first `lanes` count. The groups are in the order of summation, and
+    /// must outlive the block.
+    void start(std::span<const GroupJob> groups, std::size_t candidates, int lanes);
 
     /// The least cost + offset in each frame. There is an offset for each candidate.
     Leaders least(std::span<const Lanes> offsets);
@@ -24,26 +26,35 @@ public:
     std::span<const Lanes> all();
 
 private:
-    void screen(std::span<const Lanes> offsets);
-    void finish(std::span<const int> candidates);
-    Leaders finished_leaders(std::span<const Lanes> offsets);
-    void finish_live_leaders(std::span<const Lanes> offsets);
-    void drop_hopeless(std::span<const Lanes> offsets);
-    void revive_unfinished();
+    void screen();
+    void wake(std::size_t groups_done);
+    void order(Slice slice);
+    void order_all_slices(int candidate);
+    void finish_ordered();
+    void finish_live_leaders();
+    Leaders finished_leaders();
     float slack(float value) const;
 
     ArrayKernels kernels_ = array_kernels();
     std::span<const GroupJob> groups_;
-    std::vector<int> order_;  ///< The heaviest groups first, since they tell most.
-    Lanes floor_{};           ///< Of every cost.
-    float magnitude_ = 0;     ///< Of the terms that rounding acts on.
-    bool screened_ = false;
+    std::vector<int> heaviest_first_;  ///< The groups, since the heaviest tell most.
+    int lanes_ = 0;
+    float floor_ = 0;      ///< Of every cost.
+    float magnitude_ = 0;  ///< Of the terms that rounding acts on.
 
-    std::vector<Lanes> bounds_;  ///< The cost itself for a finished candidate.
-    std::vector<char> is_finished_;
+    std::vector<Lanes> costs_;  ///< Of the `finished_` candidates; infinite in the slices that they lack.
     std::vector<int> finished_;
+    std::vector<std::uint16_t>
+        known_;  ///< For each candidate, a bit at the first lane of each finished slice.
+    std::vector<Slice> ordered_;
+    bool complete_ = false;
+
+    Race race_{};
+    std::vector<Lanes> bounds_;  ///< Infinite in finished slices, which thus leave the race.
+    std::vector<std::uint8_t> groups_done_;
     std::vector<int> live_;
-    Lanes limit_{};  ///< No winner is above this.
+    std::vector<int> waiting_;  ///< Hopeful, but an earlier question has raised them further than `live_`.
+    std::vector<Slice> hopeful_;
 };
 
 }  // namespace anamo

@@ -117,9 +117,13 @@ void ShiftedPlanes::compute(const Die& die, std::span<const FramePair> pairs, Of
         const Node& node = nodes_[plane];
         const auto [first, last] = new_region(node);
         if (first.x > last.x || first.y > last.y) continue;
-        kernels_.pass({die.rows() + first.y, first.x, last.x - first.x + 1, last.y - first.y + 1,
-                       static_cast<std::size_t>(node.slot), cell(node.parent, first + node.from),
-                       cell(plane, first), stride_, limits_});
+        kernels_.pass({{die.curves().at(first, static_cast<std::size_t>(node.slot)), die.curves().stride()},
+                       last.x - first.x + 1,
+                       last.y - first.y + 1,
+                       cell(node.parent, first + node.from),
+                       cell(plane, first),
+                       stride_,
+                       limits_});
     }
 }
 

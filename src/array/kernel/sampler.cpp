@@ -5,15 +5,12 @@
 #include "cells/draws.hpp"
 
 namespace anamo {
-namespace {
-constexpr std::size_t kVector = 8;
-}
 
 ChainSampler::ChainSampler(std::optional<DieId> die, int frame_width, const DiePlane& plane)
     : die_{die}, frame_width_{frame_width}, plane_{plane} {}
 
 void ChainSampler::Rows::resize(std::size_t rows, std::size_t cells) {
-    length_ = (cells + kVector - 1) / kVector * kVector;
+    length_ = (cells + kSampleRun - 1) / kSampleRun * kSampleRun;
     values_.resize(std::max(values_.size(), rows * length_));
     starts_.resize(rows);
     for (std::size_t row = 0; row < rows; ++row) starts_[row] = (*this)[row];
@@ -25,7 +22,7 @@ const double* ChainSampler::draws(const Sensitivity& sensitivity, int y) {
     if (row == nullptr) row = &draws_[{sensitivity.device, sensitivity.variation}];
     if (row->y != y && die_) {
         const std::size_t cells = frame_width_ + 2 * kBorderCells;
-        row->values.resize(cells + kVector);
+        row->values.resize(cells + kSampleRun);
         draw_row(*die_, sensitivity.device, sensitivity.variation, y, {row->values.data(), cells});
         row->y = y;
     }

@@ -3,9 +3,24 @@
 #include <algorithm>
 
 namespace anamo {
+namespace {
+template <class T>
+int bytes(std::ptrdiff_t count) {
+    return static_cast<int>(count * static_cast<std::ptrdiff_t>(sizeof(T)));
+}
+
+template <class T>
+Patch<T> patch(const CellGrid<T>& grid, Offset first) {
+    return {grid.at(first), grid.stride()};
+}
+}  // namespace
 
 Scanner::Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size)
-    : path_{path}, size_{size.padded()}, units_{path}, die_{path, id, size_}, planes_{path, size_} {}
+    : path_{path},
+      size_{size.padded()},
+      units_{path},
+      planes_{path, size_},
+      die_{path, id, size_, ShiftedPlanes::kTileHeight + 2 * planes_.reach() + 1} {}
 
 const Candidates& Scanner::candidates_for(Offset corner) {
     const int range = path_.settings.search.range;
@@ -24,15 +39,16 @@ const Candidates& Scanner::candidates_for(Offset corner) {
         const Step& last = route.steps.back();
         candidates.routes.push_back(&route);
         candidates.arrivals.push_back(
-            {planes_.input_of(index), last.at.y,
-             last.at.x * kFloatsPerCell + static_cast<int>(last.slot) * (kPixelDegree + 1),
+            {bytes<Lanes>(planes_.input_of(index)),
+             bytes<PixelCurve>(die_.curves().distance(last.at, static_cast<std::size_t>(last.slot))),
+             bytes<RoughCurve>(die_.rough_curves().distance(last.at, Die::rough_layer(last.slot))),
              static_cast<float>(gain), static_cast<float>((gain - 1) * offset)});
     }
     return candidates;
 }
 
 /// A 16x16 block's cost is the sum of its four windows'.
-void Scanner::start_costs(Offset corner, const Candidates& candidates) {
+void Scanner::start_costs(Offset corner, const Candidates& candidates, int lanes) {
     groups_.clear();
     const int block = path_.settings.search.block;
     for (int y = corner.y; y < corner.y + block; y += 8) {
@@ -40,13 +56,18 @@ void Scanner::start_costs(Offset corner, const Candidates& candidates) {
             const BlockCoefficients& window = die_.block(x, y);
             for (int group = 0; group < kGroups; ++group) {
                 const Offset first = Offset{x - 1, y - 1} + group_centre(group);
-                groups_.push_back({die_.rows() + first.y, first.x, &window[group], planes_.current(first),
-                                   planes_.stride(), units_.sum_limits, path_.settings.trim,
+                groups_.push_back({{planes_.current(first), planes_.stride()},
+                                   patch(die_.curves(), first),
+                                   patch(die_.rough_curves(), first),
+                                   patch(die_.matches(), first),
+                                   &window[group],
+                                   units_.sum_limits,
+                                   path_.settings.trim,
                                    candidates.arrivals.data()});
             }
         }
     }
-    costs_.start(groups_, candidates.routes.size());
+    costs_.start(groups_, candidates.routes.size(), lanes);
 }
 
 void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(const ScannedBlock&)>& take) {
@@ -62,7 +83,7 @@ void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(co
                 for (int y = top; y < std::min(top + kHeight, size_.height); y += block) {
                     for (int x = left; x < std::min(left + kWidth, size_.width); x += block) {
                         const Candidates& candidates = candidates_for({x, y});
-                        start_costs({x, y}, candidates);
+                        start_costs({x, y}, candidates, static_cast<int>(batch.size()));
                         take({{x, y},
                               first,
                               static_cast<int>(batch.size()),

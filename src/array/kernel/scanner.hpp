@@ -20,7 +20,7 @@ struct Candidates {
 struct ScannedBlock {
     Offset corner;
     std::size_t first_pair;  ///< Lane 0's index among the pairs.
-    int lanes;               ///< Those beyond repeat the last.
+    int lanes;               ///< Those beyond mean nothing.
     const Candidates& candidates;
     LazyCosts& costs;  ///< In the kernel's units.
     double codes_per_unit;
@@ -38,13 +38,13 @@ public:
 
 private:
     const Candidates& candidates_for(Offset corner);
-    void start_costs(Offset corner, const Candidates& candidates);
+    void start_costs(Offset corner, const Candidates& candidates, int lanes);
 
     const Datapath& path_;
     FrameSize size_;
     KernelUnits units_;
-    Die die_;
     ShiftedPlanes planes_;
+    Die die_;
     std::map<std::array<int, 4>, Candidates> candidates_;  ///< By the room on each side of a block.
     std::vector<GroupJob> groups_;
     LazyCosts costs_;
