@@ -7,6 +7,7 @@
 #include "array/kernel/enclosure.hpp"
 #include "array/search/chooser.hpp"
 #include "array/search/noise_draws.hpp"
+#include "array/search/readout.hpp"
 #include "designs.hpp"
 
 using namespace anamo;
@@ -88,12 +89,55 @@ TEST_CASE("A rough curve is within its stated error, which is within three times
     }
 }
 
-TEST_CASE("A grid that slides keeps the rows that it had") {
-    CellGrid<int> grid{4, 3, 2};
-    for (int y = -2; y <= 0; ++y) *grid.at({1, y}, 1) = 10 + y;
-    grid.slide_to(-1);
-    CHECK(*grid.at({1, -1}, 1) == 9);
-    CHECK(grid.at({-2, -1})[grid.distance({3, 1}, 1)] == 10);
+TEST_CASE("A die that must forget rows has the same cells as one that keeps them") {
+    const AnalogArray array = array_of({});
+    const FrameSize size{16, 48};
+    Die whole{array.state().circuit, DieId{2, 9}, size, 21};
+    Die banded{array.state().circuit, DieId{2, 9}, size, 21, 0};
+    int differing = 0;
+    for (const int top : {-6, 2, 10, 34, -6}) {
+        whole.prepare_rows(top, top + 20);
+        banded.prepare_rows(top, top + 20);
+        for (int y = std::max(top, -kBorderCells); y <= std::min(top + 20, size.height + 1); ++y) {
+            const Offset at{y % 2 == 0 ? -kBorderCells : size.width + 1, y};
+            differing += *whole.curves().at(at, kSlots - 1) != *banded.curves().at(at, kSlots - 1);
+            differing += *whole.rough_curves().at(at, 2) != *banded.rough_curves().at(at, 2);
+            differing += *whole.matches().at(at) != *banded.matches().at(at);
+        }
+    }
+    CHECK(differing == 0);
+    CHECK(*whole.matches().at({0, 0}) != *whole.matches().at({0, 1}));
+}
+
+TEST_CASE("A running minimum chooses from the costs that it asks for as it would from all") {
+    const Footage footage{real_frames({32, 32}, 10)};
+    const AnalogArray array = array_of({"search.criterion=sad", "array.readout=minimum"});
+    const Datapath& path = array.state().circuit;
+    const DieId die{2, 9};
+    const ReadoutModel model = path.converters.readout.value_or(ReadoutModel{});
+    Readouts readouts{path, model, die, footage.size()};
+    int moved = 0;
+    Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        const std::size_t count = block.candidates.routes.size();
+        // So much noise that ceilings often rise.
+        const std::vector<double> sigmas{0.3, 0.4, 0.5, 0.6};
+        std::vector<RunningMinimum> minima;
+        minima.reserve(kLanes);
+        for (int lane = 0; lane < block.lanes; ++lane)
+            minima.push_back(
+                readouts.start_minimum(block.corner, sigmas, {die, 1, 0, 0U + lane}, 20 + lane, 5));
+        std::vector<RunningMinimum> offered_all = minima;
+        offer_costs(block, std::vector<double>(count), std::vector<Lanes>(count), minima);
+        for (int lane = 0; lane < block.lanes; ++lane) {
+            for (int k = 1; k < static_cast<int>(count); ++k)
+                offered_all[lane].offer(k, block.candidates.routes[k]->hops(),
+                                        block.codes_per_unit * block.cost(k).frame[lane]);
+            REQUIRE(minima[lane].winner() == offered_all[lane].winner());
+            REQUIRE(minima[lane].ceiling() == offered_all[lane].ceiling());
+            moved += minima[lane].winner() > 30;
+        }
+    });
+    CHECK(moved > 0);
 }
 
 TEST_CASE("Dropping hopeless candidates never changes a winner") {

@@ -9,15 +9,12 @@
 namespace anamo {
 namespace {
 
-/// Enough for 1080p, which takes 646 MiB.
-constexpr std::size_t kMemoryBudget = std::size_t{672} << 20;
-
 constexpr std::array kLastSlots{Slot::reference_direct, Slot::last_near, Slot::last_far};
 constexpr std::size_t kCellBytes =
     kSlots * sizeof(PixelCurve) + kLastSlots.size() * sizeof(RoughCurve) + sizeof(MatchCurve);
 
-int rows_to_hold(FrameSize size, int band) {
-    return static_cast<std::size_t>(size.pixels()) * kCellBytes > kMemoryBudget
+int rows_to_hold(FrameSize size, int band, std::size_t memory_budget) {
+    return static_cast<std::size_t>(size.pixels()) * kCellBytes > memory_budget
                ? band
                : size.height + 2 * kBorderCells;
 }
@@ -90,7 +87,7 @@ KernelUnits::KernelUnits(const Datapath& path) {
                   static_cast<float>(average.high * per_group_code)};
 }
 
-Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band)
+Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band, std::size_t memory_budget)
     : path_{path},
       id_{id},
       size_{size},
@@ -102,7 +99,7 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size.width, id ? path.plane(*id, size.width, size.height) : DiePlane{}},
-      band_{uniform_ ? 1 : rows_to_hold(size, band)},
+      band_{uniform_ ? 1 : rows_to_hold(size, band, memory_budget)},
       curves_{size.width, band_, kSlots},
       rough_curves_{size.width, band_, kLastSlots.size()},
       matches_{size.width, band_, 1},

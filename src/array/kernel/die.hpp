@@ -24,9 +24,13 @@ double fusion_error(const Datapath& path);
 /// A die's coefficients for the kernel, made row by row as they are asked for.
 class Die {
 public:
+    /// In bytes. Enough for 1080p, which takes 646 MiB.
+    static constexpr std::size_t kMemoryBudget = std::size_t{672} << 20;
+
     /// Without an id, the nominal circuit. `size` is padded, and at most `band` rows are prepared at a time.
     /// The datapath must outlive the die.
-    Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band);
+    Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band,
+        std::size_t memory_budget = kMemoryBudget);
 
     /// Makes the cells of rows `top` to `bottom`, as far as the array has them. A die too large for its
     /// memory budget forgets the rows above.

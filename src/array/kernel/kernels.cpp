@@ -18,7 +18,7 @@ namespace anamo::HWY_NAMESPACE {
 
 ArrayKernels kernels_for_target() {
     return {gather_frames, pass,    find_costs, raise_bounds, keep_hopeful,       hopeful_slices,
-            leaders,       combine, evaluate,   kWidth,       HWY_NATIVE_FMA != 0};
+            find_leaders,  combine, evaluate,   kWidth,       HWY_NATIVE_FMA != 0};
 }
 
 }  // namespace anamo::HWY_NAMESPACE

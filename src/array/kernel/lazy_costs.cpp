@@ -38,15 +38,30 @@ void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates, 
 
 Leaders LazyCosts::least(std::span<const Lanes> offsets) {
     race_.offsets = offsets.data();
-    if (!complete_) {
-        screen();
-        finish_live_leaders();
-        for (const Slice slice :
-             std::span{hopeful_}.first(kernels_.hopeful_slices(live_, race_, hopeful_.data())))
-            order(slice);
-        finish_ordered();
-    }
+    if (complete_) return finished_leaders();
+    order_all_slices(0);
+    finish_ordered();
+    finished_leaders();
+    enter(0, static_cast<int>(costs_.size()));
+    // A quarter of the groups tells the candidates apart well enough to lower the limit.
+    raise_bounds(0, groups_.size() / 4);
+    finish_live_leaders();
+    live_.resize(kernels_.keep_hopeful(live_, race_));
+    raise_bounds(groups_.size() / 4, groups_.size());
+    finish_live_leaders();
+    finish_hopeful();
     return finished_leaders();
+}
+
+LazyCosts::Known LazyCosts::up_to(const Lanes& limit, std::span<const Lanes> offsets, int first, int end) {
+    race_.offsets = offsets.data();
+    set_limit(limit);
+    enter(first, end);
+    raise_bounds(0, groups_.size());
+    finish_hopeful();
+    return {{std::lower_bound(finished_.begin(), finished_.end(), first),
+             std::lower_bound(finished_.begin(), finished_.end(), end)},
+            costs_};
 }
 
 std::array<Lanes, 2> LazyCosts::bracket(std::span<const Lanes> offsets) {
@@ -66,27 +81,27 @@ std::span<const Lanes> LazyCosts::all() {
     return costs_;
 }
 
-/// Leaves in `live_` the candidates that the bounds do not rule out.
-void LazyCosts::screen() {
-    order_all_slices(0);
-    finish_ordered();
-    finished_leaders();
-    waiting_.resize(bounds_.size());
-    std::iota(waiting_.begin(), waiting_.end(), 0);
+void LazyCosts::enter(int first, int end) {
+    waiting_.resize(end - first);
+    std::iota(waiting_.begin(), waiting_.end(), first);
     waiting_.resize(kernels_.keep_hopeful(waiting_, race_));
     live_.clear();
-    const std::size_t count = groups_.size();
-    for (std::size_t done = 0; done < count; ++done) {
-        wake(done);
-        // A quarter of the groups tells the candidates apart well enough to lower the limit.
-        if (done == count / 4) {
-            finish_live_leaders();
-            live_.resize(kernels_.keep_hopeful(live_, race_));
-        }
+    wake(0);
+}
+
+/// Leaves in `live_` the candidates that the bounds do not rule out.
+void LazyCosts::raise_bounds(std::size_t from_group, std::size_t to_group) {
+    for (std::size_t done = from_group; done < to_group; ++done) {
         for (const int candidate : live_) ++groups_done_[candidate];
         live_.resize(kernels_.raise_bounds(groups_[heaviest_first_[done]], live_, race_));
+        wake(done + 1);
     }
-    wake(count);
+}
+
+void LazyCosts::finish_hopeful() {
+    const std::size_t count = kernels_.hopeful_slices(live_, race_, hopeful_.data());
+    for (const Slice slice : std::span{hopeful_}.first(count)) order(slice);
+    finish_ordered();
 }
 
 void LazyCosts::wake(std::size_t groups_done) {
@@ -120,7 +135,8 @@ void LazyCosts::finish_ordered() {
 
 void LazyCosts::finish_live_leaders() {
     if (live_.empty()) return;
-    const Leaders leaders = kernels_.leaders(live_, bounds_.data(), race_.offsets);
+    Leaders leaders{};
+    kernels_.find_leaders(live_, bounds_.data(), race_.offsets, leaders);
     for (int lane = 0; lane < lanes_; ++lane) {
         if (leaders.value.frame[lane] <= race_.limit.frame[lane])
             order({leaders.candidate[lane], lane & -kernels_.slice_lanes});
@@ -131,12 +147,15 @@ void LazyCosts::finish_live_leaders() {
 
 /// Also sets the limit.
 Leaders LazyCosts::finished_leaders() {
-    const Leaders leaders = kernels_.leaders(finished_, costs_.data(), race_.offsets);
-    for (int lane = 0; lane < kLanes; ++lane) {
-        const float least = leaders.value.frame[lane];
-        race_.limit.frame[lane] = lane < lanes_ ? least + slack(least) : 0;
-    }
+    Leaders leaders{};
+    kernels_.find_leaders(finished_, costs_.data(), race_.offsets, leaders);
+    set_limit(leaders.value);
     return leaders;
+}
+
+void LazyCosts::set_limit(const Lanes& limit) {
+    for (int lane = 0; lane < kLanes; ++lane)
+        race_.limit.frame[lane] = lane < lanes_ ? limit.frame[lane] + slack(limit.frame[lane]) : 0;
 }
 
 /// A bound rounds otherwise than its cost. This is some fifty times what that can come to.

@@ -22,11 +22,25 @@ public:
     /// Two values between which that least one lies, for next to no work. No offset may be negative.
     std::array<Lanes, 2> bracket(std::span<const Lanes> offsets);
 
+    struct Known {
+        std::span<const int> candidates;  ///< Rising.
+        std::span<const Lanes> costs;     ///< By candidate. Infinite in the lanes where it was not needed.
+    };
+    /// What the questions so far have needed.
+    Known known() const { return {finished_, costs_}; }
+
+    /// Of the candidates from `first` to before `end`, at least all those whose cost + offset is within the
+    /// limit.
+    Known up_to(const Lanes& limit, std::span<const Lanes> offsets, int first, int end);
+
     /// Every candidate's cost.
     std::span<const Lanes> all();
 
 private:
-    void screen();
+    void enter(int first, int end);
+    void raise_bounds(std::size_t from_group, std::size_t to_group);
+    void finish_hopeful();
+    void set_limit(const Lanes& limit);
     void wake(std::size_t groups_done);
     void order(Slice slice);
     void order_all_slices(int candidate);

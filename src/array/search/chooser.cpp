@@ -24,6 +24,12 @@ int mean_level(const Plane& luma, Offset corner, int block) {
 
 int length(const Route& route) { return std::abs(route.displacement.x) + std::abs(route.displacement.y); }
 
+RandomStream readout_noise(DieId die, const FramePair& pair, Offset corner) {
+    const std::uint64_t place =
+        static_cast<std::uint64_t>(corner.y) << 32 | static_cast<std::uint64_t>(corner.x);
+    return {die, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
+}
+
 /// Calls `take` with each candidate's costs in codes, of which the share `lag` is still the previous one's.
 template <class Take>
 void for_each_settled(const ScannedBlock& block, double lag, const Take& take) {
@@ -51,6 +57,7 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
       bias_per_pixel_{path.settings.length_bias / path.lab.signal.lsb()},
       sigmas_(path.trim.size()),
       lane_sigmas_(sigmas_.size()),
+      bias_codes_(path.routes.size()),
       biases_(path.routes.size()),
       noisy_biases_(path.routes.size() + kNoiseDrawsAtOnce),
       settled_(path.routes.size()),
@@ -60,8 +67,10 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
 }
 
 std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
-    if (readouts_ != nullptr) return read_out(block, pairs);
     set_biases(block);
+    if (readouts_ != nullptr)
+        return readouts_->is_running_minimum() && lag_ == 0 ? run_minima(block, pairs)
+                                                            : read_out(block, pairs);
     if (lag_ != 0) settle(block);
     if (noise_ == nullptr) return least(block, biases_).candidate;
     draw_noise(block, pairs, least_for_noise(block));
@@ -87,8 +96,8 @@ double Chooser::noise_step(double least) const { return noise_->step_of(least / 
 void Chooser::set_biases(const ScannedBlock& block) {
     if (bias_per_pixel_ == 0 || std::exchange(biased_, &block.candidates) == &block.candidates) return;
     for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
-        biases_[k].frame.fill(
-            static_cast<float>(bias_per_pixel_ * length(*block.candidates.routes[k]) / block.codes_per_unit));
+        bias_codes_[k] = bias_per_pixel_ * length(*block.candidates.routes[k]);
+        biases_[k].frame.fill(static_cast<float>(bias_codes_[k] / block.codes_per_unit));
     }
 }
 
@@ -101,8 +110,10 @@ void Chooser::settle(const ScannedBlock& block) {
 
 Leaders Chooser::least(const ScannedBlock& block, std::span<const Lanes> offsets) {
     if (lag_ == 0) return block.costs.least(offsets);
-    return kernels_.leaders({indices_.data(), block.candidates.routes.size()}, settled_.data(),
-                            offsets.data());
+    Leaders leaders{};
+    kernels_.find_leaders({indices_.data(), block.candidates.routes.size()}, settled_.data(), offsets.data(),
+                          leaders);
+    return leaders;
 }
 
 void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least) {
@@ -129,8 +140,8 @@ void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> p
 std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<const FramePair> pairs) {
     const std::size_t count = block.candidates.routes.size();
     for_each_settled(block, lag_, [&](std::size_t candidate, const std::array<double, kLanes>& codes) {
-        const double bias = bias_per_pixel_ * length(*block.candidates.routes[candidate]);
-        for (int lane = 0; lane < kLanes; ++lane) clean_[lane * count + candidate] = codes[lane] + bias;
+        for (int lane = 0; lane < kLanes; ++lane)
+            clean_[lane * count + candidate] = codes[lane] + bias_codes_[candidate];
     });
     std::array<int, kLanes> winners{};
     for (int lane = 0; lane < block.lanes; ++lane) {
@@ -138,12 +149,32 @@ std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<c
         const std::span<const double> clean{clean_.data() + lane * count, count};
         const double least = *std::min_element(clean.begin(), clean.end());
         if (noise_ != nullptr) set_sigmas(least, pair, block.corner);
-        const std::uint64_t place =
-            static_cast<std::uint64_t>(block.corner.y) << 32 | static_cast<std::uint64_t>(block.corner.x);
-        RandomStream stream{die_, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
+        RandomStream stream = readout_noise(die_, pair, block.corner);
         winners[lane] =
             readouts_->choose({clean, block.candidates.routes, sigmas_, least, stream}, block.corner);
     }
+    return winners;
+}
+
+/// As read_out, but with no more costs than the minima need.
+std::array<int, kLanes> Chooser::run_minima(const ScannedBlock& block, std::span<const FramePair> pairs) {
+    block.costs.least(biases_);
+    const LazyCosts::Known known = block.costs.known();
+    minima_.clear();
+    for (int lane = 0; lane < block.lanes; ++lane) {
+        const FramePair& pair = pairs[block.first_pair + lane];
+        const auto clean = [&](int k) {
+            return block.codes_per_unit * known.costs[k].frame[lane] + bias_codes_[k];
+        };
+        double least = clean(0);
+        for (const int candidate : known.candidates) least = std::min(least, clean(candidate));
+        if (noise_ != nullptr) set_sigmas(least, pair, block.corner);
+        minima_.push_back(readouts_->start_minimum(block.corner, sigmas_,
+                                                   readout_noise(die_, pair, block.corner), clean(0), least));
+    }
+    offer_costs(block, bias_codes_, biases_, minima_);
+    std::array<int, kLanes> winners{};
+    for (int lane = 0; lane < block.lanes; ++lane) winners[lane] = minima_[lane].winner();
     return winners;
 }
 

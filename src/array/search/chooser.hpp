@@ -5,6 +5,7 @@
 
 #include "array/kernel/scanner.hpp"
 #include "array/search/cost_noise.hpp"
+#include "array/search/running_minimum.hpp"
 
 namespace anamo {
 
@@ -27,6 +28,7 @@ private:
     double noise_step(double least) const;
     void settle(const ScannedBlock& block);
     std::array<int, kLanes> read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
+    std::array<int, kLanes> run_minima(const ScannedBlock& block, std::span<const FramePair> pairs);
     void set_sigmas(double least, const FramePair& pair, Offset corner);
 
     ArrayKernels kernels_ = array_kernels();
@@ -38,14 +40,16 @@ private:
     double lag_;
     double bias_per_pixel_;
     std::vector<double> sigmas_;      ///< In codes, by a route's number of hops.
-    std::vector<Lanes> lane_sigmas_;  ///< The same in the kernel's units, like the next three.
+    std::vector<Lanes> lane_sigmas_;  ///< The same in the kernel's units, like all Lanes here.
 
     const Candidates* biased_ = nullptr;
+    std::vector<double> bias_codes_;
     std::vector<Lanes> biases_;
     std::vector<Lanes> noisy_biases_;
     std::vector<Lanes> settled_;
     std::vector<int> indices_;
     std::vector<double> clean_;  ///< In codes, lane after lane.
+    std::vector<RunningMinimum> minima_;
 };
 
 }  // namespace anamo

@@ -6,9 +6,7 @@
 
 namespace anamo {
 namespace {
-/// One sample passes a fixed level this many sigmas away once in 10^6.
-constexpr double kOutOfReach = 4.8;
-/// The same for two samples against each other.
+/// As kOutOfReach, for two samples against each other.
 constexpr double kHopeless = 7;
 }  // namespace
 
@@ -22,13 +20,28 @@ Readouts::Readouts(const Datapath& path, const ReadoutModel& model, DieId die, F
       noise_{model.noise / lsb_},
       rows_(size.padded().height / block_) {}
 
-int Readouts::choose(const BlockCosts& costs, Offset corner) {
+const BlockReadout& Readouts::at(Offset corner) {
     std::vector<BlockReadout>& row = rows_[corner.y / block_];
     if (row.empty()) row = block_readouts(model_, die_, corner.y / block_, columns_);
+    return row[corner.x / block_];
+}
+
+RunningMinimum Readouts::start_minimum(Offset corner, std::span<const double> sigmas,
+                                       const RandomStream& noise, double first, double least) {
+    return {model_, at(corner), lsb_, {{sigmas.begin(), sigmas.end()}, noise_, noise}, first, least};
+}
+
+int Readouts::choose(const BlockCosts& costs, Offset corner) {
+    if (is_running_minimum()) {
+        RunningMinimum minimum =
+            start_minimum(corner, costs.sigmas, costs.noise, costs.clean[0], costs.least);
+        for (int candidate = 1; candidate < std::ssize(costs.clean); ++candidate)
+            minimum.offer(candidate, costs.routes[candidate]->hops(), costs.clean[candidate]);
+        return minimum.winner();
+    }
     sigmas_.clear();
     for (const double sigma : costs.sigmas) sigmas_.push_back(std::sqrt(sigma * sigma + noise_ * noise_));
-    const BlockReadout& readout = row[corner.x / block_];
-    return kind_ == ReadoutKind::adc ? least_code(costs, readout.adc) : running_minimum(costs, readout);
+    return least_code(costs, at(corner).adc);
 }
 
 double Readouts::sample(const BlockCosts& costs, std::size_t candidate) const {
@@ -59,41 +72,6 @@ int Readouts::least_code(const BlockCosts& costs, const SarConverter& adc) {
         const double clean = costs.clean[candidate];
         if (clean > near && clean <= reach && in_steps(sample(costs, candidate)) < edge)
             return static_cast<int>(candidate);
-    }
-    return static_cast<int>(winner);
-}
-
-/// Noise is drawn only for a comparison that it could turn, and a write's only once one such needs it.
-int Readouts::running_minimum(const BlockCosts& costs, const BlockReadout& readout) const {
-    const auto within = [&](double cost) { return std::clamp(cost, model_.memory.low, model_.memory.high); };
-    const double hold =
-        model_.memory_variance.empty() ? 0 : std::max(model_.memory_variance(within(costs.least)), 0.0);
-    // A write is a new sample of the cost, without the comparator.
-    const auto write_sigma = [&](int hops) {
-        return std::sqrt(costs.sigmas[hops] * costs.sigmas[hops] + hold);
-    };
-    const double after_write =
-        kOutOfReach * std::hypot(sigmas_.back(), write_sigma(static_cast<int>(sigmas_.size()) - 1));
-    const double offset = readout.offset / lsb_;
-
-    std::size_t winner = 0;
-    double threshold = readout.memory(within(costs.clean[0])) + offset;
-    double reach = after_write;
-    bool written = false;
-    for (std::size_t candidate = 1; candidate < costs.clean.size(); ++candidate) {
-        const double clean = costs.clean[candidate];
-        if (clean >= threshold + reach) continue;
-        if (clean > threshold - reach && !written) {
-            threshold += write_sigma(costs.routes[winner]->hops()) * costs.noise.normal();
-            reach = kOutOfReach * sigmas_.back();
-            written = true;
-        }
-        if (std::abs(clean - threshold) < reach ? sample(costs, candidate) >= threshold : clean >= threshold)
-            continue;
-        winner = candidate;
-        threshold = readout.memory(within(clean)) + offset;
-        reach = after_write;
-        written = false;
     }
     return static_cast<int>(winner);
 }

@@ -4,6 +4,7 @@
 
 #include "array/converters/instances.hpp"
 #include "array/model/datapath.hpp"
+#include "array/search/running_minimum.hpp"
 #include "core/random.hpp"
 #include "video/frame.hpp"
 
@@ -16,7 +17,7 @@ struct BlockCosts {
     std::span<const Route* const> routes;
     std::span<const double> sigmas;  ///< Of the noise, by a route's number of hops; rising.
     double least;                    ///< Of `clean`.
-    RandomStream& noise;             ///< This block's own in this frame.
+    RandomStream& noise;             ///< This block's own in this frame; not to be used again.
 };
 
 /// One die's A/D converters or running minima. The datapath has a readout, and must outlive this.
@@ -27,9 +28,14 @@ public:
     /// The winner's index, for the block whose top left pixel is `corner`.
     int choose(const BlockCosts& costs, Offset corner);
 
+    bool is_running_minimum() const { return kind_ == ReadoutKind::minimum; }
+    /// For one who would rather not know every cost. The arguments are as in BlockCosts.
+    RunningMinimum start_minimum(Offset corner, std::span<const double> sigmas, const RandomStream& noise,
+                                 double first, double least);
+
 private:
+    const BlockReadout& at(Offset corner);
     int least_code(const BlockCosts& costs, const SarConverter& adc);
-    int running_minimum(const BlockCosts& costs, const BlockReadout& readout) const;
     double sample(const BlockCosts& costs, std::size_t candidate) const;
 
     const ReadoutModel& model_;

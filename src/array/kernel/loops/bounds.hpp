@@ -151,10 +151,10 @@ std::size_t raise_bounds(const GroupJob& job, std::span<int> candidates, const R
     return job.trimmed ? raise_all<true>(job, candidates, race) : raise_all<false>(job, candidates, race);
 }
 
-Leaders leaders(std::span<const int> candidates, const Lanes* values, const Lanes* offsets) {
+void find_leaders(std::span<const int> candidates, const Lanes* values, const Lanes* offsets,
+                  Leaders& found) {
     const Floats tag;
     const hn::RebindToSigned<Floats> integers;
-    Leaders found{};
     for (int lane = 0; lane < kLanes; lane += kWidth) {
         Vector least = total(values, offsets, candidates.front(), lane);
         auto leader = hn::Set(integers, candidates.front());
@@ -167,7 +167,6 @@ Leaders leaders(std::span<const int> candidates, const Lanes* values, const Lane
         hn::Store(least, tag, &found.value.frame[lane]);
         hn::StoreU(leader, integers, &found.candidate[lane]);
     }
-    return found;
 }
 
 }  // namespace
