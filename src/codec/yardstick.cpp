@@ -7,21 +7,15 @@ extern "C" {
 
 #include <algorithm>
 #include <array>
-#include <memory>
 #include <string>
 
 #include "core/error.hpp"
+#include "video/input/libav.hpp"
 
 namespace anamo {
 namespace {
 
-struct Release {
-    void operator()(AVCodecContext* context) const { avcodec_free_context(&context); }
-    void operator()(AVFrame* frame) const { av_frame_free(&frame); }
-    void operator()(AVPacket* packet) const { av_packet_free(&packet); }
-};
-template <class T>
-using Owned = std::unique_ptr<T, Release>;
+using Context = LibavPointer<AVCodecContext, avcodec_free_context>;
 
 void check(int status) {
     if (status >= 0) return;
@@ -30,9 +24,8 @@ void check(int status) {
     throw Failure(std::string{"libavcodec's encoder failed: "} + reason.data());
 }
 
-Owned<AVCodecContext> make_context(const AVCodec* codec, FrameSize size) {
-    Owned<AVCodecContext> context{avcodec_alloc_context3(codec)};
-    if (!context) throw std::bad_alloc{};
+Context make_context(const AVCodec* codec, FrameSize size) {
+    Context context{allocated(avcodec_alloc_context3(codec))};
     context->width = size.width;
     context->height = size.height;
     context->pix_fmt = AV_PIX_FMT_YUV420P;
@@ -42,8 +35,8 @@ Owned<AVCodecContext> make_context(const AVCodec* codec, FrameSize size) {
     return context;
 }
 
-Owned<AVCodecContext> open_x264(FrameSize size, int qp) {
-    Owned<AVCodecContext> context = make_context(avcodec_find_encoder_by_name("libx264"), size.padded());
+Context open_x264(FrameSize size, int qp) {
+    Context context = make_context(avcodec_find_encoder_by_name("libx264"), size.padded());
     check(av_opt_set(context->priv_data, "preset", "ultrafast", 0));
     check(av_opt_set_int(context->priv_data, "qp", std::max(qp, 1), 0));  // 0 would mean lossless.
     check(av_opt_set(context->priv_data, "x264-params", "keyint=infinite:ipratio=1:log=-1", 0));
@@ -51,10 +44,10 @@ Owned<AVCodecContext> open_x264(FrameSize size, int qp) {
     return context;
 }
 
-Owned<AVCodecContext> open_mpeg4(FrameSize size, int qp) {
+Context open_mpeg4(FrameSize size, int qp) {
     const AVCodec* codec = avcodec_find_encoder_by_name("mpeg4");
     if (codec == nullptr) throw Failure("this build of libavcodec has no mpeg4 encoder");
-    Owned<AVCodecContext> context = make_context(codec, size);
+    Context context = make_context(codec, size);
     context->gop_size = 600;  // The most that it allows.
     context->flags |= AV_CODEC_FLAG_QSCALE;
     context->global_quality = qp * FF_QP2LAMBDA;
@@ -89,10 +82,9 @@ std::int64_t drain_bits(AVCodecContext& context, AVPacket& packet) {
     return bits;
 }
 
-std::int64_t encode_all(const Owned<AVCodecContext>& context, std::span<const Frame* const> frames) {
-    const Owned<AVFrame> picture{av_frame_alloc()};
-    const Owned<AVPacket> packet{av_packet_alloc()};
-    if (!picture || !packet) throw std::bad_alloc{};
+std::int64_t encode_all(const Context& context, std::span<const Frame* const> frames) {
+    const LibavPointer<AVFrame, av_frame_free> picture{allocated(av_frame_alloc())};
+    const LibavPointer<AVPacket, av_packet_free> packet{allocated(av_packet_alloc())};
 
     std::int64_t bits = 0;
     std::int64_t time = 0;

@@ -6,14 +6,6 @@
 
 namespace anamo {
 
-/// A rectangle of a plane, in pixels.
-struct PixelBox {
-    int x;
-    int y;
-    int width;
-    int height;
-};
-
 /// Copies `area`, which may lie outside the plane: the edge repeats without end.
 void copy_with_edges(const Plane& plane, PixelBox area, std::uint8_t* out, std::ptrdiff_t stride);
 

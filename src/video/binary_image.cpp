@@ -9,7 +9,7 @@ using ImageWord = BinaryImage::Word;
 
 /// Calls `visit(word, mask)` for each word that holds pixels of `area`, until it returns false.
 template <class Visit>
-bool visit_words(const BinaryImage& image, PixelRectangle area, Visit visit) {
+bool visit_words(const BinaryImage& image, PixelBox area, Visit visit) {
     constexpr int kBits = BinaryImage::kWordBits;
     const int left = std::max(area.x, 0);
     const int right = std::min(area.x + area.width, image.width());
@@ -34,15 +34,15 @@ BinaryImage::BinaryImage(FrameSize size, bool fill)
     if (fill) trim();
 }
 
-bool BinaryImage::any(PixelRectangle area) const {
+bool BinaryImage::any(PixelBox area) const {
     return !visit_words(*this, area, [](Word bits, Word) { return bits == 0; });
 }
 
-bool BinaryImage::all(PixelRectangle area) const {
+bool BinaryImage::all(PixelBox area) const {
     return visit_words(*this, area, [](Word bits, Word mask) { return bits == mask; });
 }
 
-std::int64_t BinaryImage::count(PixelRectangle area) const {
+std::int64_t BinaryImage::count(PixelBox area) const {
     std::int64_t sum = 0;
     visit_words(*this, area, [&](Word bits, Word) {
         sum += std::popcount(bits);

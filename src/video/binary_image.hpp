@@ -8,13 +8,6 @@
 
 namespace anamo {
 
-struct PixelRectangle {
-    int x = 0;
-    int y = 0;
-    int width = 0;
-    int height = 0;
-};
-
 /// One bit a pixel. Pixel x of a row is bit x % 64 of its word x / 64; the bits past the width stay zero.
 class BinaryImage {
 public:
@@ -37,9 +30,9 @@ public:
     }
 
     /// Over the part of `area` that is inside the image. Where that is nothing, all() is true.
-    bool any(PixelRectangle area) const;
-    bool all(PixelRectangle area) const;
-    std::int64_t count(PixelRectangle area) const;
+    bool any(PixelBox area) const;
+    bool all(PixelBox area) const;
+    std::int64_t count(PixelBox area) const;
     std::int64_t count() const { return count({0, 0, width(), height()}); }
 
     int words_per_row() const { return words_per_row_; }

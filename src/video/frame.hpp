@@ -18,6 +18,14 @@ struct FrameSize {
     std::int64_t pixels() const { return std::int64_t{width} * height; }
 };
 
+/// A rectangle of a plane, in pixels.
+struct PixelBox {
+    int x = 0;
+    int y = 0;
+    int width = 0;
+    int height = 0;
+};
+
 /// 8-bit samples, row after row with no gap.
 class Plane {
 public:

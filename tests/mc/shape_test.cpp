@@ -16,9 +16,9 @@ double shape_figure(const PassResult& pass, const char* name) {
     return find_figure(pass.segmentation, name).value_or(std::nan(""));
 }
 
-BinaryImage mask_of(FrameSize size, std::initializer_list<PixelRectangle> parts) {
+BinaryImage mask_of(FrameSize size, std::initializer_list<PixelBox> parts) {
     BinaryImage mask{size};
-    for (const PixelRectangle& part : parts) {
+    for (const PixelBox& part : parts) {
         for (int i = 0; i < part.width * part.height; ++i)
             mask.set(part.x + i % part.width, part.y + i / part.width);
     }
@@ -94,7 +94,7 @@ TEST_CASE("a study sweeps the shape's keys, and the shape decides what is skippe
     CHECK(whole["reshaped_pixels_percent"].number() == 0);
     CHECK(pruned["raw_shape_bit_per_s"].number() == whole["shape_bit_per_s"].number());
     CHECK(pruned["shape_bit_per_s"].number() < whole["shape_bit_per_s"].number());
-    CHECK(pruned["skipped_macroblocks_percent"].number() > whole["skipped_macroblocks_percent"].number());
+    CHECK(pruned["still_macroblocks_percent"].number() > whole["still_macroblocks_percent"].number());
     CHECK(pruned["raw_object_psnr_db"].number() < whole["raw_object_psnr_db"].number());
 
     const Json& curves = summary["points"][std::size_t{0}]["clips"][std::size_t{0}]["curves"];

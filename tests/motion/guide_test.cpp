@@ -14,7 +14,7 @@ using namespace anamo::test;
 namespace {
 constexpr FrameSize kOneMacroblock{16, 16};
 
-BinaryImage one_mask(const std::vector<PixelRectangle>& areas) { return mask_of(kOneMacroblock, areas); }
+BinaryImage one_mask(const std::vector<PixelBox>& areas) { return mask_of(kOneMacroblock, areas); }
 
 /// The sizes in raster order, with a star on the still ones.
 std::string spelled(const Guide& guide) {

@@ -6,9 +6,9 @@
 
 namespace anamo::test {
 
-inline BinaryImage mask_of(FrameSize size, const std::vector<PixelRectangle>& areas) {
+inline BinaryImage mask_of(FrameSize size, const std::vector<PixelBox>& areas) {
     BinaryImage image{size};
-    for (const PixelRectangle area : areas) {
+    for (const PixelBox area : areas) {
         for (int y = area.y; y < std::min(area.y + area.height, size.height); ++y) {
             for (int x = area.x; x < std::min(area.x + area.width, size.width); ++x) image.set(x, y);
         }
@@ -18,8 +18,8 @@ inline BinaryImage mask_of(FrameSize size, const std::vector<PixelRectangle>& ar
 
 /// Rectangles, half of them on the grid of 4x4 blocks, that leave some macroblocks empty.
 inline BinaryImage random_mask(FrameSize size, std::mt19937& random) {
-    std::vector<PixelRectangle> areas(size.padded().pixels() / 1024 + 1);
-    for (PixelRectangle& area : areas) {
+    std::vector<PixelBox> areas(size.padded().pixels() / 1024 + 1);
+    for (PixelBox& area : areas) {
         const int grid = random() % 2 == 0 ? 4 : 1;
         const auto below = [&](int end) { return static_cast<int>(random() % end) / grid * grid; };
         area = {below(size.width), below(size.height), grid + below(20), grid + below(20)};

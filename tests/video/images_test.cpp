@@ -15,7 +15,7 @@ TEST_CASE("a binary image's rectangles agree with its pixels", "[image]") {
         BinaryImage image{{1 + below(140), 1 + below(5)}, trial % 2 == 0};
         for (int flips = below(9); flips > 0; --flips)
             image.set(below(image.width()), below(image.height()), trial % 2 != 0);
-        const PixelRectangle area{below(150) - 10, below(6) - 2, below(150), below(6)};
+        const PixelBox area{below(150) - 10, below(6) - 2, below(150), below(6)};
         int inside = 0;
         int set = 0;
         for (int y = std::max(area.y, 0); y < std::min(area.y + area.height, image.height()); ++y) {

@@ -126,7 +126,7 @@ std::vector<std::int64_t> Settings::integers(const std::string& key,
     const SettingValue* value = state_->find(key);
     if (value == nullptr) return state_->record(key, fallback);
     // Whole numbers have no decimal comma, so 3,7,11 can only be a list.
-    const bool unbracketed = value->kind == Kind::text && value->text.find(',') != std::string::npos;
+    const bool unbracketed = value->kind == Kind::single && value->text.find(',') != std::string::npos;
     std::vector<std::int64_t> result;
     for (const SettingValue& item :
          items_of(unbracketed ? parse_flag_value("[" + value->text + "]", value->place) : *value)) {
@@ -139,7 +139,7 @@ std::vector<double> Settings::si_numbers(const std::string& key, std::string_vie
                                          const std::vector<double>& fallback, double least, double most) {
     const SettingValue* value = state_->find(key);
     if (value == nullptr) return state_->record(key, fallback, unit);
-    if (value->kind == Kind::text && value->text.find(',') != std::string::npos) {
+    if (value->kind == Kind::single && value->text.find(',') != std::string::npos) {
         refuse(key, "has a comma; write a list in brackets, and decimals with a point");
     }
     std::vector<double> result;

@@ -34,13 +34,10 @@ SettingValue convert(const toml::node& node, const SettingValue& origin) {
         value.kind = Kind::list;
         for (const toml::node& item : *array) value.items.push_back(convert(item, origin));
     } else if (const auto* flag = node.as_boolean()) {
-        value.kind = Kind::flag;
         value.text = flag->get() ? "true" : "false";
     } else if (const auto* integer = node.as_integer()) {
-        value.kind = Kind::integer;
         value.text = std::to_string(integer->get());
     } else if (const auto* number = node.as_floating_point()) {
-        value.kind = Kind::number;
         value.text = fmt::format("{}", number->get());
     } else if (const auto* text = node.as_string()) {
         value.text = text->get();

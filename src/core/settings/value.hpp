@@ -9,9 +9,9 @@ namespace anamo {
 
 /// A value as the user wrote it.
 struct SettingValue {
-    enum class Kind { flag, integer, number, text, list, table };
-    Kind kind = Kind::text;
-    std::string text;  ///< Of any single value, numbers and flags too.
+    enum class Kind { single, list, table };
+    Kind kind = Kind::single;
+    std::string text;  ///< Of a single value, even a number or a flag.
     std::vector<SettingValue> items;
     std::string name;  ///< Within a table.
     Place place;
