@@ -136,6 +136,13 @@ TEST_CASE("a multiplier gives separate transistors, and fingers give one", "[net
     }
 }
 
+TEST_CASE("a capacitor may be in attofarads, but a source's A is an ampere", "[netlist]") {
+    const FlatCell cell = own_cell(header + pair + "c1 in 0 500a\nc2 in 0 c=2.5aF\ni1 in 0 2A\n.ends");
+    CHECK(cell.elements.at(0).words.back().text == " 5e-16");
+    CHECK(cell.elements.at(1).words.back().text == " c=2.5e-18");
+    CHECK(cell.elements.at(2).words.back().text == " 2");
+}
+
 TEST_CASE("one device gets Pelgrom's pair figure over the root of two", "[netlist]") {
     const Transistor transistor = own_cell(header + pair + ".ends").transistors[0];
     CHECK_THAT(transistor.threshold_sigma.si, WithinRel(6e-3 / 2 / std::sqrt(2.0), 1e-9));

@@ -120,6 +120,13 @@ TEST_CASE("a user's own process file is read, and its models are part of the has
     CHECK(circuit_around(mirror_on(other, "simple", "size = '2um'"), other, "").content_hash() !=
           circuit_around(cell, process, "").content_hash());
 
+    scratch.write("my models.sp",
+                  ".subckt n3 d g s b w=1u l=1u\nm0 d g s b core w=w l=l ad={w*1u}\n.ends\n.model core nmos "
+                  "level=54\n");
+    const FlatCell wrapped =
+        mirror_on(process_of(figures + pmos + "unit_devices = false"), "simple", "size = '2um'");
+    CHECK(wrapped.transistors[0].parameters == " ad=2e-12 l=2e-06 nf=1 w=2e-06");
+
     CHECK_THROWS_WITH(process_of(figures), Says("needs the key devices.pch.a_vt"));
     CHECK_THROWS_WITH(process_of(figures + pmos + "swich_width = '1um'"),
                       Says("fab.toml:7") && Says("switch_width"));

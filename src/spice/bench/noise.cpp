@@ -22,12 +22,14 @@ Readings spectra(const Lab& lab, const Bench& bench, const Probe& output) {
     const std::vector<double> codes = noise_codes(bench);
     const Circuit circuit =
         bench.circuit(lab, fmt::format("iin {{}} {}", bench.input_current(lab, codes.back()).si));
-    return cached_readings(circuit, fmt::format("noise {} {}", output.name, codes.front()), [&] {
+    std::string procedure = "noise " + output.name;
+    for (const double code : codes) procedure += fmt::format(" {}", bench.input_current(lab, code).si);
+    return cached_readings(circuit, procedure, [&] {
         Simulation simulation{circuit};
         Readings readings(1);
         for (const double code : codes) {
             simulation.set_source("iin", bench.input_current(lab, code).si);
-            Traces traces = simulation.noise({output, Frequency{10}, Frequency{1e11}, 8});
+            Traces traces = simulation.noise(whole_spectrum(output));
             readings.front() = traces.axis;
             readings.push_back(std::move(traces.values[0]));
         }
@@ -98,10 +100,8 @@ Tabulated hold_noise_variance(const Lab& lab, const Bench& memory) {
             double gain = 0;
             for (const double gm : bench_operating_point(lab, memory, table.x[i], transconductances))
                 gain += gm;
-            // Slower noise is the same for all of a block's candidates.
-            const Frequency lowest{1e3};
             table.y[i] += std::pow(gain / lab.signal.lsb().si, 2) *
-                          integrate_noise(readings[0], readings[i + 1], lowest, {});
+                          integrate_noise(readings[0], readings[i + 1], kLowestNoise, {});
         }
     }
     return table;

@@ -5,6 +5,12 @@
 
 namespace anamo {
 
+/// Slower noise is the same for all of a block's candidates.
+inline constexpr Frequency kLowestNoise{1e3};
+
+/// The frequencies at which every bench takes its noise.
+inline NoiseSweep whole_spectrum(const Probe& output) { return {output, Frequency{10}, Frequency{1e11}, 8}; }
+
 /// A spectrum's variance above `lowest`, as seen through one pole with the time constant `filter`.
 double integrate_noise(const std::vector<double>& frequencies, const std::vector<double>& density,
                        Frequency lowest, Time filter);

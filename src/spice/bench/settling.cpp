@@ -10,18 +10,15 @@
 namespace anamo {
 namespace {
 constexpr Time kEdge{1e-9};
-constexpr Time kLongestStep{200e-6};
+constexpr Time kLongestDwell{300e-6};
 
 /// The input holds each of `codes` for `dwell`, but for the first, which is only the starting point.
-Circuit stepped(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes,
-                Time dwell) {
-    std::string points;
-    for (std::size_t step = 0; step + 1 < codes.size(); ++step) {
-        const Time start = static_cast<double>(step) * dwell;
-        points += fmt::format(" {} {} {} {}", start.si, bench.input_current(lab, codes[step]).si,
-                              (start + kEdge).si, bench.input_current(lab, codes[step + 1]).si);
-    }
-    Circuit circuit = bench.circuit(lab, "iin {} pwl(" + points + ")");
+Circuit stepped_input(const Lab& lab, const Bench& bench, Capacitance wiring,
+                      const std::vector<double>& codes, Time dwell) {
+    std::vector<double> currents;
+    currents.reserve(codes.size());
+    for (const double code : codes) currents.push_back(bench.input_current(lab, code).si);
+    Circuit circuit = bench.circuit(lab, "iin {} " + staircase(currents, dwell));
     circuit.add_lines(fmt::format("cwiring in 0 {}\n.options method=gear\n", wiring.si));
     return circuit;
 }
@@ -60,8 +57,8 @@ Time settling_time(const Lab& lab, const Bench& bench, Capacitance wiring, const
     const std::size_t steps = codes.size() - 1;
     const Time first_dwell{400e-9};
     const auto simulate = [&] {
-        for (Time dwell = first_dwell; dwell < kLongestStep; dwell = 3 * dwell) {
-            Simulation simulation{stepped(lab, bench, wiring, codes, dwell)};
+        for (Time dwell = first_dwell; dwell < kLongestDwell; dwell = 3 * dwell) {
+            Simulation simulation{stepped_input(lab, bench, wiring, codes, dwell)};
             const Traces traces =
                 simulation.transient({static_cast<double>(steps) * dwell, dwell / 300}, {Bench::output()});
             // The level at the step's end stands for the final one only if it has long been reached.
@@ -73,7 +70,8 @@ Time settling_time(const Lab& lab, const Bench& bench, Capacitance wiring, const
                         "large for its current",
                         ports_of(bench.part.spec.role).name, bench.part.spec.circuit));
     };
-    return Time{cached_readings(stepped(lab, bench, wiring, codes, first_dwell), "settling", simulate)[0][0]};
+    return Time{
+        cached_readings(stepped_input(lab, bench, wiring, codes, first_dwell), "settling", simulate)[0][0]};
 }
 
 Time time_constant(Time settling) { return settling / -std::log(kSettledShare); }
@@ -83,7 +81,7 @@ Polynomial settling_error(const Lab& lab, const Bench& bench, Capacitance wiring
     const PolynomialFit fit{Nodes::even(bench.input.low, bench.input.high, 13), 6};
     std::vector<double> errors;
     for (const double code : fit.nodes().x) {
-        const Circuit circuit = stepped(lab, bench, wiring, {0, code}, allowed);
+        const Circuit circuit = stepped_input(lab, bench, wiring, {0, code}, allowed);
         const Readings reached = cached_readings(circuit, fmt::format("output after {}", allowed.si), [&] {
             return Readings{{Simulation{circuit}
                                  .transient({allowed, allowed / 300}, {Bench::output()})
@@ -94,6 +92,41 @@ Polynomial settling_error(const Lab& lab, const Bench& bench, Capacitance wiring
         errors.push_back((Current{reached[0][0]} - settled) / lab.signal.lsb());
     }
     return fit(errors);
+}
+
+std::string staircase(const std::vector<double>& levels, Time dwell) {
+    std::string points;
+    for (std::size_t i = 0; i + 1 < levels.size(); ++i) {
+        const Time start = static_cast<double>(i) * dwell;
+        points += fmt::format(" {} {} {} {}", start.si, levels[i], (start + kEdge).si, levels[i + 1]);
+    }
+    return "pwl(" + points + ")";
+}
+
+Time response_time(const Part& part, const std::function<Circuit(Time)>& stepped, std::size_t steps,
+                   const Probe& probe, const std::function<bool(std::size_t, double)>& wrong) {
+    const Time first_dwell{300e-9};
+    const auto simulate = [&] {
+        for (Time dwell = first_dwell; dwell < kLongestDwell; dwell = 3 * dwell) {
+            Circuit circuit = stepped(dwell);
+            circuit.add_lines(".options method=gear\n");
+            const Traces traces =
+                Simulation{circuit}.transient({static_cast<double>(steps) * dwell, dwell / 200}, {probe});
+            double longest = kEdge.si;
+            for (std::size_t i = 1; i < traces.axis.size(); ++i) {
+                const std::size_t step =
+                    std::min(static_cast<std::size_t>(traces.axis[i - 1] / dwell.si), steps - 1);
+                if (wrong(step, traces.values[0][i - 1]))
+                    longest = std::max(longest, traces.axis[i] - static_cast<double>(step) * dwell.si);
+            }
+            if (longest < dwell.si / 2) return Readings{{longest}};
+        }
+        throw InputError(part.cell->transistors.front().place,
+                         fmt::format("the {} \"{}\" does not settle within 100 us: it oscillates, or its "
+                                     "step is too small; try a larger array.readout_range or smaller devices",
+                                     ports_of(part.spec.role).name, part.spec.circuit));
+    };
+    return Time{cached_readings(stepped(first_dwell), "response time", simulate)[0][0]};
 }
 
 }  // namespace anamo

@@ -1,4 +1,6 @@
 #pragma once
+#include <functional>
+
 #include "cells/polynomial.hpp"
 #include "spice/bench/bench.hpp"
 
@@ -16,5 +18,13 @@ Time time_constant(Time settling);
 /// In codes, against the input: how far the output still is from its final value, `allowed` after a step
 /// from black.
 Polynomial settling_error(const Lab& lab, const Bench& bench, Capacitance wiring, Time allowed);
+
+/// A source's value: `levels[0]` at first, then each further one for `dwell`.
+std::string staircase(const std::vector<double>& levels, Time dwell);
+
+/// For a converter or a comparator: the longest that `probe` stays wrong after any of `steps` steps.
+/// `stepped` makes the circuit for a dwell, and `wrong` takes the step and the value.
+Time response_time(const Part& part, const std::function<Circuit(Time)>& stepped, std::size_t steps,
+                   const Probe& probe, const std::function<bool(std::size_t, double)>& wrong);
 
 }  // namespace anamo

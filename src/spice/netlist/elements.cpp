@@ -83,7 +83,13 @@ private:
     }
 
     void say(std::string text) { element_.words.push_back({Kind::text, std::move(text)}); }
-    std::string number(std::string_view text) { return spice_number(scope_.number(text, element_.place)); }
+    std::string number(std::string_view text) {
+        // Layout extractors write a capacitor as "500a". ngspice 39 has no such suffix, and would take 500 F.
+        const SpiceNumber plain = leading_number(text);
+        const bool atto = element_.name[0] == 'c' && plain.length == text.size() &&
+                          (plain.unit == "a" || plain.unit == "af");
+        return spice_number(scope_.number(text, element_.place) * (atto ? 1e-18 : 1));
+    }
 
     const std::string& next_word() {
         if (next_ >= fields_.words.size()) refuse("ends too soon; give all its nodes and its value");

@@ -263,14 +263,22 @@ private:
         refuse_rival(instance, call);
         const bool portable = call.target == "nch" || call.target == "pch";
         rescale(call.values, scale_of(instance, portable).si);
+        const Values written = call.values;
         if (portable) add_junctions(call.values, process_.diffusion_length);
         for (const char* name : {"mult", "par"})
             call.values.erase(name);  // They only scale the PDK's own mismatch.
         const Block& top = models_library_.top;
         for (const std::string& name : device.names) {
             if (top.subcircuits.contains(name)) {
+                const Block& wrapper = *top.subcircuits.at(name);
+                // A wrapper need not take the junctions that we filled in, nor a single finger.
+                std::erase_if(call.values, [&](const auto& value) {
+                    const bool implied =
+                        !written.contains(value.first) || (value.first == "nf" && value.second == 1);
+                    return implied && !wrapper.parameters.contains(value.first);
+                });
                 rescale(call.values, 1 / process_.scale.si);
-                return enter(instance, call, *top.subcircuits.at(name), true, &device);
+                return enter(instance, call, wrapper, true, &device);
             }
             if (top.models.contains(name)) {
                 call.target = name;

@@ -64,7 +64,6 @@ Device read_device(Settings& file, const Process& process, const std::string& na
 
 void read_figures(Settings& file, Process& process) {
     for (const char* key : {"supply", "min_width", "min_length"}) require(file, process.place, key);
-    process.description = file.text("description", "");
     process.supply = file.quantity("supply", Voltage{1}, Voltage{0.1}, Voltage{50});
     process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
     process.wire_capacitance = file.quantity("wire_capacitance", CapacitancePerLength{0.2e-9},

@@ -36,7 +36,6 @@ class CornerLibraries;
 /// A fabrication process. Copies are cheap and share their model files, which are read once.
 struct Process {
     std::string name;
-    std::string description;
     Place place;  ///< The process file.
     Voltage supply;
     Length scale{1};  ///< What a size of 1 means on an X line that calls one of the process's devices.

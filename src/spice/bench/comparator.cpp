@@ -1,0 +1,106 @@
+// The comparator's bench.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "spice/bench/converters.hpp"
+#include "spice/bench/mismatch_runs.hpp"
+#include "spice/bench/noise.hpp"
+#include "spice/bench/settling.hpp"
+
+namespace anamo {
+namespace {
+/// The input at which the output crosses mid-supply, and the slope there, by ever finer sweeps.
+std::vector<double> trip_point(Simulation& simulation, const Part& part, int refinements) {
+    const double middle = simulation.circuit().condition().supply.si / 2;
+    double low = -2e-6;
+    double high = 2e-6;
+    std::vector<double> found;
+    for (int refinement = 0; refinement < refinements; ++refinement) {
+        constexpr int kIntervals = 16;
+        const std::vector<double> out =
+            simulation.sweep({"iin", low, high, kIntervals + 1}, {Probe::voltage("out")}).values[0];
+        const auto above = std::find_if(out.begin(), out.end(), [&](double v) { return v > middle; });
+        if (above == out.begin() || above == out.end()) break;
+        const double width = (high - low) / kIntervals;
+        high = low + width * static_cast<double>(above - out.begin());
+        low = high - width;
+        const double slope = (above[0] - above[-1]) / width;
+        found = {low + (middle - above[-1]) / slope, slope};
+    }
+    if (!found.empty()) return found;
+    throw InputError(
+        part.cell->transistors.front().place,
+        "the comparator's output does not go from low to high as the current pushed into it goes "
+        "from -2 uA to 2 uA; check the ports and the biases");
+}
+
+ComparatorModel fit_comparator(const Lab& lab, const ComparatorBench& bench) {
+    const FlatCell& cell = *bench.part.cell;
+    // The wire changes nothing at DC, and without it one set of readings serves every array.
+    const MismatchRuns runs{cell, ComparatorBench{bench.part, {}, {}, {}}.circuit(lab, "0"), "trip point",
+                            [&](Simulation& simulation) { return trip_point(simulation, bench.part, 4); }};
+    ComparatorModel model;
+    model.offset = Current{runs.nominal()[0]};
+    std::vector<std::size_t> kept;
+    for (std::size_t parameter = 0; parameter < runs.parameters(); ++parameter) {
+        const Current response{(runs.up(parameter)[0] - runs.down(parameter)[0]) / 2};
+        constexpr Current kNegligible{2e-11};
+        if (std::abs(response / kNegligible) < 1) continue;
+        model.sensitivities.push_back(
+            {cell.transistors[parameter / 2].name, MismatchRuns::variation_of(parameter), response});
+        kept.push_back(parameter);
+    }
+    const double norm = std::sqrt(runs.checks().size());
+    for (const std::vector<double>& check : runs.checks()) {
+        const double fitted = model.drawn(runs.draws(check, kept)).si;
+        model.mismatch_sigma.si = std::hypot(model.mismatch_sigma.si, (check[0] - model.offset.si) / norm);
+        model.model_error.si = std::hypot(model.model_error.si, (check[0] - fitted) / norm);
+    }
+    return model;
+}
+}  // namespace
+
+Circuit ComparatorBench::circuit(const Lab& lab, const std::string& source) const {
+    Circuit result = lab.circuit();
+    result.add(Bench::kCell, *part.cell, {{"in", "in"}, {"out", "out"}, {"vdd", "cell_vdd"}});
+    // The output drives eight latches.
+    result.add_lines(fmt::format("vcell cell_vdd 0 {}\niin 0 in {}\ncwiring in 0 {}\nclatches out 0 10f\n",
+                                 lab.condition.supply.si, source, wiring.si));
+    return result;
+}
+
+Current comparator_offset_sigma(const Lab& lab, const Part& comparator) {
+    return comparator.ideal() ? Current{} : fit_comparator(lab, {comparator, {}, {}, {}}).mismatch_sigma;
+}
+
+ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench) {
+    if (bench.part.ideal()) return {};
+    ComparatorModel model = fit_comparator(lab, bench);
+    const Circuit circuit = bench.circuit(lab, "0");
+    const Readings readings = cached_readings(circuit, "supply and noise at the trip point", [&] {
+        Simulation simulation{circuit};
+        const std::vector<double> trip = trip_point(simulation, bench.part, 5);
+        simulation.set_source("iin", trip[0]);
+        const std::vector<double> supply = simulation.operating_point({Bench::supply()});
+        const Traces noise = simulation.noise(whole_spectrum(Probe::voltage("out")));
+        return Readings{trip, supply, noise.axis, noise.values[0]};
+    });
+    model.supply = Current{-readings[1][0]};
+    model.noise =
+        Current{std::sqrt(integrate_noise(readings[2], readings[3], kLowestNoise, {})) / readings[0][1]};
+
+    std::vector<double> inputs;
+    for (const Current input : {-bench.overdrive, bench.resolution, bench.overdrive, -bench.resolution})
+        inputs.push_back(readings[0][0] + input.si);
+    model.decision = response_time(
+        bench.part, [&](Time dwell) { return bench.circuit(lab, staircase(inputs, dwell)); },
+        inputs.size() - 1, Probe::voltage("out"),
+        [&](std::size_t step, double output) {
+            return (output > lab.condition.supply.si / 2) != (inputs[step + 1] > readings[0][0]);
+        });
+    return model;
+}
+
+}  // namespace anamo
