@@ -42,7 +42,6 @@ std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequenc
     }
     budget.stages.push_back({"frame_memory", static_cast<double>(activity.memory_bits) * per_memory_bit_ *
                                                  rate * scaling(kCommonTechnology, reference_)});
-    budget.simulated = false;
     budget.leaves_out = "the sensor's A/D converter, writes to frame memory, leakage";
     if (!chip.leaves_out.empty()) budget.leaves_out += ", " + chip.leaves_out;
     budget.normalization = Normalization{unscaled, chip.source, chip.technology, reference_};

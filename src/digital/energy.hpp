@@ -33,7 +33,8 @@ public:
     /// For an engine with no chip of its own, which spends per_operation() on each pixel operation.
     static Chip common_chip();
 
-    /// It adds the stage frame_memory, at the common energy. Nothing before the first frame.
+    /// It adds the stage frame_memory, at the common energy. Nothing before the first frame, or for an engine
+    /// that names no stage.
     std::optional<PowerBudget> power(const Activity& activity, Frequency frame_rate, const Chip& chip,
                                      const std::vector<StageEnergy>& spent) const;
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/spelling.hpp"
 #include "digital/readers.hpp"
 
 namespace anamo {
@@ -13,7 +14,7 @@ std::vector<Engine>& engines() {
         Engine{"full", read_full_search},
         Engine{"tss", searches::read_tss, searches::check_tss},
         Engine{"diamond", searches::read_diamond},
-        Engine{"mvfast", searches::read_mvfast, searches::check_mvfast},
+        Engine{"mvfast", searches::read_mvfast},
         Engine{"hop", searches::read_hop, searches::check_hop},
         Engine{"vbs", searches::read_vbs, searches::check_vbs},
         Engine{"fss", searches::read_fss, searches::check_fss},
@@ -48,12 +49,11 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
         settings.refuse(table + ".all_partitions",
                         fmt::format("is for engine \"full\"; \"{}\" has block sizes of its own", engine));
     }
-    std::string known;
     for (const Engine& candidate : engines()) {
         if (candidate.name == engine) return candidate.read(settings, search, table);
-        known += fmt::format("{}\"{}\"", known.empty() ? "" : ", ", candidate.name);
     }
-    throw InputError(fmt::format("there is no digital engine \"{}\"; choose from {}", engine, known));
+    throw InputError(fmt::format("there is no digital engine \"{}\"; choose from {}", engine,
+                                 join(digital_engine_names())));
 }
 
 }  // namespace anamo

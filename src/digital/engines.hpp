@@ -25,7 +25,7 @@ public:
     /// would.
     virtual std::string why_not_given_partitions() const {
         return description() +
-               " cannot search given partitions; engines \"full\" and \"hop\" can, with H.264";
+               " cannot search given partitions; with H.264, engines full, tss, diamond, mvfast and hop can";
     }
 
     /// Says which of the two functions below makes this design's estimators; the other is a Failure.

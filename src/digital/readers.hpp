@@ -15,7 +15,7 @@ ReadDesign read_full_search;
 namespace searches {
 /// Koskinen, sections 2.2.4 and 5.5.
 ReadDesign read_tss, read_diamond, read_mvfast, read_hop;
-CheckKeys check_tss, check_mvfast, check_hop;
+CheckKeys check_tss, check_hop;
 
 /// Li and Leong.
 ReadDesign read_vbs;

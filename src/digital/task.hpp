@@ -21,8 +21,6 @@ struct FrameTask {
 };
 
 struct MacroblockTask {
-    static constexpr std::int64_t kOwnBits = std::int64_t{256} * 8;
-
     const FrameTask& frame;
     int column;
     int row;
@@ -53,6 +51,8 @@ struct MacroblockTask {
         return {*query, criterion, query->coding.predictor(block, earlier)};
     }
 
+    /// The macroblock itself, which a B frame loads once for both directions.
+    std::int64_t own_bits() const { return frame.second_direction ? 0 : 256 * 8; }
     /// The pixels of the search window in one reference frame.
     std::int64_t window_pixels(int range) const;
     /// Those that the chip does not still hold from the previous column's window.
@@ -60,7 +60,7 @@ struct MacroblockTask {
     /// What a search of whole pixels reads from frame memory: the macroblock, and the new part of each
     /// window.
     std::int64_t memory_bits(int range) const {
-        return kOwnBits + 8 * std::ssize(frame.references) * new_window_pixels(range);
+        return own_bits() + 8 * std::ssize(frame.references) * new_window_pixels(range);
     }
 };
 

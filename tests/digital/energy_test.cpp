@@ -21,11 +21,22 @@ TEST_CASE("Power is normalized as in Wang's tables", "[digital]") {
 
 TEST_CASE("Frame memory is charged by the bit, in the reference technology", "[digital]") {
     Settings settings = Settings::from_text("digital.energy_per_memory_bit = '1pJ'");
-    const PowerBudget budget =
-        EnergyModel{settings}
-            .power({.frames = 1, .memory_bits = 1000}, Frequency{10}, EnergyModel::common_chip(), {})
-            .value_or(PowerBudget{});
+    const PowerBudget budget = EnergyModel{settings}
+                                   .power({.frames = 1, .memory_bits = 1000}, Frequency{10},
+                                          EnergyModel::common_chip(), {{"array", Energy{}}})
+                                   .value_or(PowerBudget{});
     CHECK_THAT(budget.total().si, WithinRel(1e-8 * 3.72109, 1e-5));  // (0.25 / 0.18)^2 (2.5 / 1.8)^2
+}
+
+TEST_CASE("A B frame's second direction loads its window, but not the macroblock again", "[digital]") {
+    const Plane plane{{176, 144}};
+    const Plane* const reference = &plane;
+    const auto bytes = [&](bool second) {
+        const FrameTask frame{.current = &plane, .references = {&reference, 1}, .second_direction = second};
+        return MacroblockTask{frame, 5, 4, 4, nullptr}.memory_bits(7) / 8;
+    };
+    CHECK(bytes(false) == 256 + 16 * 30);
+    CHECK(bytes(true) == 16 * 30);
 }
 
 TEST_CASE("A row of macroblocks loads each pixel that its windows cover once", "[digital]") {

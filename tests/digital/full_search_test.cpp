@@ -278,7 +278,7 @@ TEST_CASE("Power is counted activity times the energy of an operation", "[digita
 TEST_CASE("A design refuses what it cannot serve", "[digital]") {
     Settings settings;
     CHECK(digital_engine_names().front() == "full");
-    CHECK_THROWS_WITH(read_digital_design(settings, "ful", {}), Says("choose from \"full\""));
+    CHECK_THROWS_WITH(read_digital_design(settings, "ful", {}), Says("choose from full, tss"));
     CHECK_THROWS_WITH(read_digital_design(settings, "full", {.block = 4}, "baseline"),
                       Says("baseline.block"));
     CHECK_THROWS_AS(full({}, "digital.energy_per_operation = 26"), InputError);

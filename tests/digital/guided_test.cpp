@@ -116,8 +116,9 @@ TEST_CASE("An engine either searches given partitions, or says why not", "[guide
     const auto made = design(engine, "");
     const Pan pan;
     if (!made->why_not_given_partitions().empty()) {
-        CHECK((engine != "full" && engine != "hop"));
-        CHECK_THAT(made->why_not_given_partitions(), Says("\"full\""));
+        CHECK((engine != "full" && engine != "tss" && engine != "diamond" && engine != "mvfast" &&
+               engine != "hop"));
+        CHECK_THAT(made->why_not_given_partitions(), Says("engines full, tss"));
         CHECK_THROWS_AS(pan.search(made, &guide), Failure);
         return;
     }

@@ -2,6 +2,7 @@
 
 #include "array/budget/gating.hpp"
 #include "mc/results/summary.hpp"
+#include "mc/run/guide_figures.hpp"
 #include "mc/run/hardware.hpp"
 #include "small_study.hpp"
 #include "support/catch.hpp"
@@ -95,6 +96,22 @@ TEST_CASE_METHOD(TwoSquares, "the mask's reference decides when a slow change is
     CHECK(searched({"segmentation.distance=2"}) == 4);
 }
 
+TEST_CASE_METHOD(TwoSquares, "Motion Detection makes the mask from frames that are filtered once each",
+                 "[segmentation]") {
+    const std::string detector = "segmentation.detector=motion-detection";
+    const Json plain = point({detector, "cnn.filter=false"});
+    CHECK_THAT(mask_figure(plain, "moving_pixels_percent"), WithinRel(100.0 * 144 / (64 * 48), 1e-12));
+    CHECK_THAT(mask_figure(plain, "still_macroblocks_percent"), WithinRel(100.0 * 11 / 12, 1e-12));
+    CHECK(plain["power"]["stages_w"]["cnn_restoration"].is_null());
+    CHECK(plain["power"]["stages_w"]["cnn_filter"].is_null());
+
+    // Five frames give four masks. The thesis's filter takes 4 mW for CIF.
+    const Json both =
+        point({detector, "encoder.codec=h264", "encoder.qp=[22, 34]", "segmentation.partitions=method-2"});
+    CHECK_THAT(both["power"]["stages_w"]["cnn_filter"].number(),
+               WithinRel(5.0 / 4 * 4e-3 * 64 * 48 / (352 * 288), 1e-9));
+}
+
 TEST_CASE_METHOD(TwoSquares, "only a skip keeps the encoder from coding a still block", "[segmentation]") {
     const std::string loop =
         GENERATE("search.vector_cost=false", "search.vector_cost=true", "search.reference=reconstructed");
@@ -154,7 +171,9 @@ TEST_CASE("a CNN gives a digital engine dies, whose masks differ", "[segmentatio
     CHECK(mask_figure(points[1]["ladder"][4], "wrong_pixels_percent") == 0);
     CHECK(mask_figure(points[1], "wrong_pixels_percent") > mask_figure(points[0], "wrong_pixels_percent"));
     CHECK(points[1]["dies"].integer() == 3);
-    CHECK(points[1]["equal_qp_psnr_db"]["sigma"].number() > 0);
+    const std::vector<Sample>& dies = study.points[1].verdict().samples[0];
+    CHECK(find_figure(dies[0].pass.segmentation, "wrong_pixels_percent") !=
+          find_figure(dies[1].pass.segmentation, "wrong_pixels_percent"));
     CHECK(dies_csv(study) == dies_csv(test::run_small_study(keys, 1)));
 }
 
@@ -167,7 +186,7 @@ TEST_CASE("a mask that is switched off changes no result", "[segmentation]") {
 }
 
 TEST_CASE_METHOD(TwoSquares, "the analog array's still blocks get the zero vector", "[segmentation]") {
-    const Keys keys = with({"engine=analog", "search.block=8", "cells.mirror.gain_sigma=0.5", "dies=1"});
+    const Keys keys = with({"engine=analog", "search.block=8", "cells.mirror.gain_sigma=0.3", "dies=1"});
     const Point design = read_single_point(test::small_settings(keys));
     const Clip clip{design.clips.front()};
     MotionSource source = characterize(design, clip).source(Realism::mismatch, {1, 0});
@@ -214,9 +233,10 @@ TEST_CASE("a segmentation that cannot be served is refused at its key", "[segmen
     const std::string method = "segmentation.partitions=method-1";
     CHECK_THROWS_WITH(read({"engine=full", method}), Says("segmentation.partitions needs encoder.codec"));
     CHECK_THROWS_WITH(read({"encoder.codec=h264", method}), Says("the analog array has one block size"));
-    CHECK_THROWS_WITH(read({"engine=tss", "encoder.codec=h264", method}), Says("given partitions"));
+    CHECK_THROWS_WITH(read({"engine=vbs", "encoder.codec=h264", method}), Says("given partitions"));
     CHECK_THROWS_WITH(read({"segmentation.mask=p-ref", "encoder.b_frames=1"}),
                       Says("encoder.b_frames must be 0"));
     CHECK_THROWS_WITH(read({"segmentation.treshold=4"}), Says("segmentation.threshold"));
+    CHECK_THROWS_WITH(read({"cnn.filter=false"}), Says("cnn.filter needs a mask"));
     CHECK_THROWS_WITH(read({"segmentation.distance=0"}), Says("segmentation.distance"));
 }

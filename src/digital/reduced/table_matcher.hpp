@@ -25,9 +25,7 @@ protected:
     /// Masking switches elements off, but the array still takes whole pixels and a cycle for each candidate.
     void load_whole_pixels(const MacroblockTask& task, const SampleMask& mask, Activity& work) {
         table_.fill(task.current(), task.reference({}), task.column, task.row, &mask);
-        work.memory_bits += 8 * task.new_window_pixels(settings().range);
-        // A B frame is loaded once for both directions.
-        if (!task.frame.second_direction) work.memory_bits += MacroblockTask::kOwnBits;
+        work.memory_bits += task.memory_bits(settings().range);
         work.cycles += table_.candidates(square_of(task.box()));
     }
 

@@ -80,8 +80,7 @@ private:
                 if (best.vector == centre) return true;
             }
         };
-        const bool medium =
-            MotionLimits{}.judge(found().neighbours(block.box)) == MotionLimits::Motion::medium;
+        const bool medium = motion_class(found().neighbours(block.box)) == MotionClass::medium;
         const bool rested = (!medium || descend(2)) && descend(1);
         cut_short_ += rested ? 0 : 1;
         return best;

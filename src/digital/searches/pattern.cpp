@@ -57,21 +57,9 @@ std::vector<int> read_steps(Settings& settings) {
         settings.refuse("digital.tss.steps", fmt::format("is past the limit of {} steps", kMostSteps));
     return {steps.begin(), steps.end()};
 }
-
-MotionLimits read_motion_limits(Settings& settings) {
-    MotionLimits limits;
-    limits.low = static_cast<int>(settings.integer("digital.mvfast.low_motion", limits.low, -1, 2046));
-    limits.medium = static_cast<int>(
-        settings.integer("digital.mvfast.medium_motion", std::max(limits.medium, limits.low), -1, 2046));
-    if (limits.medium < limits.low)
-        settings.refuse("digital.mvfast.medium_motion",
-                        fmt::format("must be at least low_motion, which is {}", limits.low));
-    return limits;
-}
 }  // namespace
 
 void check_tss(Settings& settings) { read_steps(settings); }
-void check_mvfast(Settings& settings) { read_motion_limits(settings); }
 
 std::shared_ptr<const DigitalDesign> read_tss(Settings& settings, const SearchSettings& search,
                                               const std::string& table) {
@@ -97,16 +85,15 @@ std::shared_ptr<const DigitalDesign> read_diamond(Settings& settings, const Sear
 
 std::shared_ptr<const DigitalDesign> read_mvfast(Settings& settings, const SearchSettings& search,
                                                  const std::string& /*table*/) {
-    const MotionLimits limits = read_motion_limits(settings);
-    return pattern_design(settings, search, "MVFAST", [limits](Walk& walk, Neighbours neighbours) {
-        const MotionLimits::Motion motion = limits.judge(neighbours);
-        if (motion == MotionLimits::Motion::high) {
+    return pattern_design(settings, search, "MVFAST", [](Walk& walk, Neighbours neighbours) {
+        const MotionClass motion = motion_class(neighbours);
+        if (motion == MotionClass::high) {
             for (const std::optional<MotionVector>& vector : neighbours)
                 walk.start_at(vector.value_or(MotionVector{}));
         } else {
             walk.start_at({});
         }
-        if (motion == MotionLimits::Motion::medium) walk.descend(kLargeDiamond);
+        if (motion == MotionClass::medium) walk.descend(kLargeDiamond);
         walk.descend(kSmallDiamond);
     });
 }

@@ -29,7 +29,6 @@ TEST_CASE("On a still frame each pattern tries the number of points that it is k
     check("tss", "search.range = 15", 33, 21, 13);
     check("diamond", "", 13, 9, 6);
     check("mvfast", "", 5, 4, 3);
-    check("mvfast", "digital.mvfast.low_motion = -1", 13, 9, 6);
 }
 
 TEST_CASE("Each pattern finds every displacement of a smooth hill", "[searches]") {
@@ -62,13 +61,26 @@ TEST_CASE("MVFAST starts from a neighbour's long vector", "[searches]") {
     const auto scene = [](int x, int y) { return x < 21 ? 8.0 * x : speckle(x, y); };
     const Frame reference = picture({48, 16}, scene);
     const Frame current = picture({48, 16}, [&](int x, int y) { return scene(x + 5, y); });
-    const auto second = [&](const std::string& keys) {
-        return search(design("mvfast", "search.block = 16\n" + keys), current, {&reference})
-            .field.at(1, 0)[0]
-            .vector;
+    const auto second = [&](const std::string& engine) {
+        return search(design(engine, "search.block = 16"), current, {&reference}).field.at(1, 0)[0].vector;
     };
-    CHECK(second("") == MotionVector::whole_pixels(5, 0));
-    CHECK(second("digital.mvfast.low_motion = 5") != MotionVector::whole_pixels(5, 0));
+    CHECK(second("mvfast") == MotionVector::whole_pixels(5, 0));
+    CHECK(second("diamond") != MotionVector::whole_pixels(5, 0));
+}
+
+TEST_CASE("MVFAST takes large diamonds beside a vector two pixels long", "[searches]") {
+    // Two macroblocks in a row can move only sideways. The first moves right by `pixels`; the second is
+    // still.
+    const auto ramp = [](int x, int /*y*/) { return 7.0 * x; };
+    const Frame reference = picture({32, 16}, ramp);
+    const auto points = [&](int pixels) {
+        const Frame current =
+            picture({32, 16}, [&](int x, int y) { return ramp(x < 16 ? x + pixels : x, y); });
+        return search(design("mvfast", "search.block = 16"), current, {&reference}).activity.block_costs;
+    };
+    // The first tries 0 to `pixels` + 1. The second tries 0 and -1, and under medium motion -2 as well.
+    CHECK(points(1) == 3 + 2);
+    CHECK(points(2) == 4 + 3);
 }
 
 TEST_CASE("Patterns refine to the codec's fractions", "[searches]") {
@@ -166,5 +178,4 @@ TEST_CASE("An engine refuses what it cannot serve, and says what it can", "[sear
     CHECK_NOTHROW(design(
         "diamond", "digital = {hop.hops = 3, tss.steps = [9], fss.starts = 2, vbs.start = 'zero'}", {}));
     CHECK_THROWS_WITH(design("diamond", "digital.fss.starts = 7"), Says("from 1 to 6"));
-    CHECK_THROWS_WITH(design("diamond", "digital.mvfast.medium_motion = 0"), Says("at least low_motion"));
 }

@@ -114,7 +114,7 @@ private:
 
     /// The preprocessor reads each pixel once (Table 4.5).
     static void preprocess(const MacroblockTask& task, Activity& work) {
-        if (!task.frame.second_direction) work.memory_bits += MacroblockTask::kOwnBits;
+        work.memory_bits += task.own_bits();
     }
 
     /// The chip holds `buffered` planes of the last window.

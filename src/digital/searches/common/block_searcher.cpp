@@ -22,12 +22,12 @@ struct BlockCost {
 };
 }  // namespace
 
-MotionLimits::Motion MotionLimits::judge(std::span<const std::optional<MotionVector>> neighbours) const {
+MotionClass motion_class(std::span<const std::optional<MotionVector>> neighbours) {
     int longest = 0;
     for (const std::optional<MotionVector>& vector : neighbours) {
         if (vector) longest = std::max(longest, (std::abs(vector->dx) + std::abs(vector->dy)) / 4);
     }
-    return longest <= low ? Motion::low : longest <= medium ? Motion::medium : Motion::high;
+    return longest <= 1 ? MotionClass::low : longest == 2 ? MotionClass::medium : MotionClass::high;
 }
 
 void BlockSearcher::start_frame(const FrameTask& frame) {

@@ -5,14 +5,10 @@
 
 namespace anamo::searches {
 
-/// MVFAST's classes of motion (Koskinen, Eq. 2.13), with its two limits in pixels.
-struct MotionLimits {
-    enum class Motion { low, medium, high };
-    Motion judge(std::span<const std::optional<MotionVector>> neighbours) const;
-
-    int low = 1;
-    int medium = 2;
-};
+/// MVFAST's (Koskinen, Eq. 2.13), by the longest city-block length among the neighbours' vectors: up to one
+/// pixel, two, or more.
+enum class MotionClass { low, medium, high };
+MotionClass motion_class(std::span<const std::optional<MotionVector>> neighbours);
 
 /// An engine that searches for one block at a time, of the search's size or as a guide gives them, and then
 /// refines its vector if asked to.
