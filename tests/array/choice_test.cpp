@@ -1,4 +1,5 @@
 #include <hwy/targets.h>
+#include <unistd.h>
 
 #include <numbers>
 #include <numeric>
@@ -107,6 +108,17 @@ TEST_CASE("A die that must forget rows has the same cells as one that keeps them
     }
     CHECK(differing == 0);
     CHECK(*whole.matches().at({0, 0}) != *whole.matches().at({0, 1}));
+}
+
+TEST_CASE("Dies together take no more than half of the machine's memory") {
+    const auto third = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 3 * sysconf(_SC_PAGESIZE));
+    {
+        const MemoryShare first{third, third};
+        CHECK(first.granted());
+        CHECK(!MemoryShare{third, third}.granted());
+    }
+    CHECK(MemoryShare{third, third}.granted());
+    CHECK(!MemoryShare{third, third - 1}.granted());
 }
 
 TEST_CASE("A running minimum chooses from the costs that it asks for as it would from all") {

@@ -13,12 +13,6 @@ constexpr std::array kLastSlots{Slot::reference_direct, Slot::last_near, Slot::l
 constexpr std::size_t kCellBytes =
     kSlots * sizeof(PixelCurve) + kLastSlots.size() * sizeof(RoughCurve) + sizeof(MatchCurve);
 
-int rows_to_hold(FrameSize size, int band, std::size_t memory_budget) {
-    return static_cast<std::size_t>(size.pixels()) * kCellBytes > memory_budget
-               ? band
-               : size.height + 2 * kBorderCells;
-}
-
 bool has_spread(const Datapath& path) {
     const std::vector<const Stage*> stages = path.stages();
     return std::any_of(stages.begin(), stages.end(), [](const Stage* stage) {
@@ -99,7 +93,10 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size.width, id ? path.plane(*id, size.width, size.height) : DiePlane{}},
-      band_{uniform_ ? 1 : rows_to_hold(size, band, memory_budget)},
+      memory_{uniform_ ? 0 : static_cast<std::size_t>(size.pixels()) * kCellBytes, memory_budget},
+      band_{uniform_            ? 1
+            : memory_.granted() ? size.height + 2 * kBorderCells
+                                : band},
       curves_{size.width, band_, kSlots},
       rough_curves_{size.width, band_, kLastSlots.size()},
       matches_{size.width, band_, 1},

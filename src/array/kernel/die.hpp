@@ -4,6 +4,7 @@
 
 #include "array/kernel/cell_grid.hpp"
 #include "array/kernel/group_bounds.hpp"
+#include "array/kernel/memory_share.hpp"
 #include "array/kernel/sampler.hpp"
 #include "video/frame.hpp"
 
@@ -76,6 +77,7 @@ private:
     std::array<ChainSampler::Rows, 2> samples_;
     ChainSampler::Rows fitted_;
 
+    MemoryShare memory_;
     int band_;                  ///< The rows that the grids hold.
     int top_ = -kBorderCells;   ///< The first of them.
     int next_ = -kBorderCells;  ///< The first that is not made yet.

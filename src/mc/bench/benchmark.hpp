@@ -18,8 +18,14 @@ struct SpeedRatio {
     double target = 0;                ///< For ours / yardstick.
 };
 
-/// Times an analog point on its first clip. All but the two-core figure are CPU time on one core, the best of
-/// a few runs.
-std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer);
+struct Speeds {
+    std::vector<SpeedRatio> ratios;
+    /// The two yardsticks that a whole study is held to.
+    std::optional<double> crude_loop;
+    double libavcodec = 0;
+};
+
+/// Times an analog point on its first clip. All but the two-core figure are CPU time on one core.
+Speeds run_benchmark(const Point& point, RunObserver& observer);
 
 }  // namespace anamo

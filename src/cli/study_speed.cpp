@@ -1,0 +1,76 @@
+#include "cli/study_speed.hpp"
+
+#include <cstdlib>
+
+#include "api/study_session.hpp"
+#include "core/parallel.hpp"
+#include "mc/bench/clocks.hpp"
+
+namespace anamo {
+namespace {
+class TemporaryFolder {
+public:
+    TemporaryFolder() : path_{(std::filesystem::temp_directory_path() / "anamo-bench-XXXXXX").string()} {
+        if (mkdtemp(path_.data()) == nullptr)
+            throw Failure("cannot make " + path_ + "; set TMPDIR to a folder that can be written");
+    }
+    ~TemporaryFolder() {
+        std::error_code ignored;
+        std::filesystem::remove_all(path_, ignored);
+    }
+    TemporaryFolder(const TemporaryFolder&) = delete;
+    TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+
+    const std::string& path() const { return path_; }
+
+private:
+    std::string path_;
+};
+
+/// Warnings are about the design, which is not the question here.
+class StagesOnly final : public RunObserver {
+public:
+    explicit StagesOnly(RunObserver& observer) : observer_{observer} {}
+    void stage(const std::string& name, std::int64_t total) override { observer_.stage(name, total); }
+    void advance(std::int64_t units) override { observer_.advance(units); }
+    void warn(const std::string& /*message*/) override {}
+
+private:
+    RunObserver& observer_;
+};
+}  // namespace
+
+SpeedRatio study_speed(StudyRequest request, const Speeds& yardsticks, RunObserver& observer) {
+    request.assignments.emplace_back("encoder.modes=given");
+    StagesOnly stages{observer};
+    const std::vector<Point> points = RequestedStudy{request}.points;
+    prepare_study(points, stages);
+
+    const TemporaryFolder folder;
+    Json summary;
+    const Time time = best_time(
+        [&] { with_jobs(1, [&] {
+                  summary = StudySession{{request, folder.path()}, stages}.run();
+              }); }, 1);
+
+    double frames = 0;
+    double coded_frames = 0;
+    for (std::size_t p = 0; p < points.size(); ++p) {
+        // Fewer than were asked for, where the yield was settled early.
+        const std::int64_t passes =
+            summary["points"][p]["dies"].integer() * static_cast<std::int64_t>(points[p].condition_count());
+        for (const ClipSource& source : points[p].clips) {
+            const Clip clip{source};
+            const double work = qcif_frames(passes * clip.frame_count(), clip.size());
+            frames += work;
+            coded_frames += work * static_cast<double>(points[p].encoder.qp.size());
+        }
+    }
+    std::optional<double> both;
+    if (yardsticks.crude_loop)
+        both = frames / (frames / *yardsticks.crude_loop + coded_frames / yardsticks.libavcodec);
+    return {"study", "A whole study, modes = \"given\"", "both yardsticks in turn", frames / time.si, both,
+            1};
+}
+
+}  // namespace anamo

@@ -1,0 +1,12 @@
+#pragma once
+#include "mc/bench/benchmark.hpp"
+#include "mc/plan/request.hpp"
+
+namespace anamo {
+
+/// Runs a study as `anamo run` does, but with modes = "given", on one core and into a folder that is then
+/// removed. Only the cell models are made beforehand. The yardstick is the crude loop and libavcodec on every
+/// die's frames.
+SpeedRatio study_speed(StudyRequest request, const Speeds& yardsticks, RunObserver& observer);
+
+}  // namespace anamo
