@@ -27,7 +27,10 @@ std::string model_hash(const Datapath& path) {
         text += fmt::format("\n{} {}", stage->label(), stage->settling.si);
         // An edit may change a cell's supply current or noise and leave its curves alone.
         text += stage->bench.part.spec.design_hash();
-        for (const double codes : stage->model.supply.y) text += fmt::format(" {}", codes);
+        const Tabulated noise = stage->noise.variance(kLowestNoise, Time{1e-8});
+        for (const Tabulated* table : {&stage->model.supply, &noise, &stage->hold_variance}) {
+            for (const double value : table->y) text += fmt::format(" {}", value);
+        }
         add(stage->curve.nominal);
         add(stage->curve.mean);
         for (const Sensitivity& sensitivity : stage->curve.sensitivities) {

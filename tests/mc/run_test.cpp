@@ -84,7 +84,8 @@ TEST_CASE("B frames are searched both ways, in coding order, and both searches c
         const auto design = point.digital.value_or(point.baseline).design;
         const PassResult result =
             run_pass(Clip{point.clips.front()}, motion_source(design), point.encoder, {note, {}});
-        return result.power.value_or(PowerBudget{}).total().si;
+        // Without frame memory, from which a B frame's own pixels need be read only once.
+        return result.power.value_or(PowerBudget{}).normalization.value_or(Normalization{}).as_published.si;
     };
     const double plain = watts("0");
     // Five frames take seven searches.

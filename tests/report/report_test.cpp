@@ -17,7 +17,7 @@ Json point_with(const Swept& values, const std::string& clip_name = "clip") {
     const Json figures = Json::parse(R"({
         "dies": 1000, "power_w": 0.0147, "area_m2": 3.5e-5, "drawn": true, "rung": "mismatch", "title": "Dies",
         "bd_rate_percent": {"mean": 4.5, "sigma": 1, "ci95": [4.25, 4.75], "undefined_dies": 1, "reason": "no overlap"},
-        "yield": {"value": 0.999, "ci95": [0.9944, 0.99997], "passed": 999},
+        "yield": {"value": 0.999, "ci95": [0.9946, 0.9992], "passed": 999},
         "curves": {"mismatch": [{"rate_bit_per_s": 4e4, "psnr_db": 30}, {"rate_bit_per_s": 4e5, "psnr_db": 40}]}})");
     Json swept = Json::array();
     for (const auto& entry : values) {

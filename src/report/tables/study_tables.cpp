@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
@@ -36,12 +37,14 @@ Row figure_cells(const Json& figures, Table& table) {
             : fmt::format("{:+.2f} to {:+.2f}", rate["ci95"][0].number(), rate["ci95"][1].number());
     // Rounding must never show 100 % where a die has failed.
     const int decimals = figures["dies"].integer() > 1000 ? 3 : figures["dies"].integer() > 100 ? 1 : 0;
-    const auto percent = [&](const Json& share) {
-        return fmt::format("{:.{}f}", 100 * share.number(), decimals);
-    };
-    const std::string passing = exact ? (yield["passed"].integer() > 0 ? "passes" : "fails")
-                                      : fmt::format("{} % ({}-{})", percent(yield["value"]),
-                                                    percent(yield["ci95"][0]), percent(yield["ci95"][1]));
+    const auto percent = [&](double share) { return fmt::format("{:.{}f}", 100 * share, decimals); };
+    // The interval is rounded outwards, as in the other tables.
+    const double steps = std::pow(10, decimals + 2);
+    const std::string passing =
+        exact ? (yield["passed"].integer() > 0 ? "passes" : "fails")
+              : fmt::format("{} % ({}-{})", percent(yield["value"].number()),
+                            percent(std::floor(steps * yield["ci95"][0].number()) / steps),
+                            percent(std::ceil(steps * yield["ci95"][1].number()) / steps));
     return {bd_cell(rate, 2, "%", table),
             interval,
             exact ? kNone : fixed(rate["sigma"], 2, "%"),
