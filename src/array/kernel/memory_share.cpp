@@ -14,7 +14,7 @@ std::atomic<std::size_t>& unclaimed_bytes() {
 }  // namespace
 
 MemoryShare::MemoryShare(std::size_t bytes, std::size_t most) {
-    if (bytes > most) return;
+    if (bytes == 0 || bytes > most) return;
     for (std::size_t left = unclaimed_bytes(); bytes <= left && !granted();) {
         if (unclaimed_bytes().compare_exchange_weak(left, left - bytes)) bytes_ = bytes;
     }
