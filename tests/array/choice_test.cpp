@@ -119,6 +119,7 @@ TEST_CASE("Dies together take no more than half of the machine's memory") {
     }
     CHECK(MemoryShare{third, third}.granted());
     CHECK(!MemoryShare{third, third - 1}.granted());
+    CHECK(!MemoryShare{0, third}.granted());
 }
 
 TEST_CASE("A running minimum chooses from the costs that it asks for as it would from all") {

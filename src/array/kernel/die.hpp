@@ -33,8 +33,8 @@ public:
     Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band,
         std::size_t memory_budget = kMemoryBudget);
 
-    /// Makes the cells of rows `top` to `bottom`, as far as the array has them. A die too large for its
-    /// memory budget forgets the rows above.
+    /// Makes the cells of rows `top` to `bottom`, as far as the array has them. A die that does not get the
+    /// memory for all forgets the rows above.
     void prepare_rows(int top, int bottom);
 
     /// These hold the prepared rows. The first has a layer for each slot, and the second for each that can
