@@ -2,7 +2,7 @@
 #include <optional>
 #include <vector>
 
-#include "array/kernel/cell_grid.hpp"
+#include "array/kernel/cell_band.hpp"
 #include "array/kernel/group_bounds.hpp"
 #include "array/kernel/memory_share.hpp"
 #include "array/kernel/sampler.hpp"
@@ -39,9 +39,9 @@ public:
 
     /// These hold the prepared rows. The first has a layer for each slot, and the second for each that can
     /// be a route's last.
-    const CellGrid<PixelCurve>& curves() const { return curves_; }
-    const CellGrid<RoughCurve>& rough_curves() const { return rough_curves_; }
-    const CellGrid<MatchCurve>& matches() const { return matches_; }
+    const CellBand<PixelCurve>& curves() const { return curves_; }
+    const CellBand<RoughCurve>& rough_curves() const { return rough_curves_; }
+    const CellBand<MatchCurve>& matches() const { return matches_; }
     static std::size_t rough_layer(Slot last);
 
     /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
@@ -78,13 +78,13 @@ private:
     ChainSampler::Rows fitted_;
 
     MemoryShare memory_;
-    int band_;                  ///< The rows that the grids hold.
+    int band_;                  ///< The rows that the bands hold.
     int top_ = -kBorderCells;   ///< The first of them.
     int next_ = -kBorderCells;  ///< The first that is not made yet.
-    CellGrid<PixelCurve> curves_;
-    CellGrid<RoughCurve> rough_curves_;
-    CellGrid<MatchCurve> matches_;
-    CellGrid<CellExtras> extras_;
+    CellBand<PixelCurve> curves_;
+    CellBand<RoughCurve> rough_curves_;
+    CellBand<MatchCurve> matches_;
+    CellBand<CellExtras> extras_;
     std::vector<std::vector<BlockCoefficients>> blocks_;
     std::vector<std::vector<DacWeights>> dacs_;
 };

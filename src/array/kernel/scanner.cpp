@@ -10,8 +10,8 @@ int bytes(std::ptrdiff_t count) {
 }
 
 template <class T>
-Patch<T> patch(const CellGrid<T>& grid, Offset first) {
-    return {grid.at(first), grid.stride()};
+Patch<T> patch(const CellBand<T>& band, Offset first) {
+    return {band.at(first), band.stride()};
 }
 }  // namespace
 

@@ -11,10 +11,10 @@ namespace anamo {
 /// Values for a band of the array's rows, border cells included, in one or more layers. Any two are a fixed
 /// distance apart, so that the kernels reach a neighbour by one offset.
 template <class T>
-class CellGrid {
+class CellBand {
 public:
     /// For a frame `width` wide. A band of one row stands for every row.
-    CellGrid(int width, int rows, std::size_t layers)
+    CellBand(int width, int rows, std::size_t layers)
         : columns_{width + 2 * kBorderCells},
           stride_{rows == 1 ? 0 : columns_ * static_cast<std::ptrdiff_t>(layers)},
           values_(columns_ * layers * rows) {}
