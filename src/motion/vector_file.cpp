@@ -119,15 +119,14 @@ VectorFileWriter::VectorFileWriter(const std::filesystem::path& file, bool refer
 
 void VectorFileWriter::write(int frame, const MotionField& field) {
     std::string text;
-    const auto out = std::back_inserter(text);
     for (int row = 0; row < field.rows(); ++row) {
         for (int column = 0; column < field.columns(); ++column) {
             for (const BlockMotion& block : field.at(column, row)) {
                 if (!reference_column_ && block.reference != -1)
                     throw Failure("this vector file has no ref column");
-                fmt::format_to(out, "{},{},{},{},{},{},{}", frame, 16 * column + block.x, 16 * row + block.y,
-                               block.width, block.height, block.vector.dx / 4.0, block.vector.dy / 4.0);
-                if (reference_column_) fmt::format_to(out, ",{}", block.reference);
+                text += fmt::format("{},{},{},{},{},{},{}", frame, 16 * column + block.x, 16 * row + block.y,
+                                    block.width, block.height, block.vector.dx / 4.0, block.vector.dy / 4.0);
+                if (reference_column_) text += fmt::format(",{}", block.reference);
                 text += '\n';
             }
         }
