@@ -186,26 +186,26 @@ TEST_CASE("a mask that is switched off changes no result", "[segmentation]") {
 }
 
 TEST_CASE_METHOD(TwoSquares, "the analog array's still blocks get the zero vector", "[segmentation]") {
-    const Keys keys = with({"engine=analog", "search.block=8", "cells.mirror.gain_sigma=0.3", "dies=1"});
+    // Everything in the synthetic scene moves, but by less than this threshold.
+    const Keys keys{"segmentation.threshold=84", "cells.mirror.gain_sigma=0"};
     const Point design = read_single_point(test::small_settings(keys));
     const Clip clip{design.clips.front()};
-    MotionSource source = characterize(design, clip).source(Realism::mismatch, {1, 0});
-    const auto moved_outside_the_square = [&] {
+    MotionSource source = characterize(design, clip).source(Realism::ideal, {});
+    const auto moved_blocks = [&] {
         int count = 0;
         PassHooks hooks;
         hooks.field = [&](int, const MotionField& field) {
             for (int index = 0; index < 12; ++index) {
                 for (const BlockMotion& block : field.at(index % 4, index / 4))
-                    count += index != 6 && block.vector != MotionVector{};
+                    count += block.vector != MotionVector{};
             }
         };
         run_pass(clip, source, design.encoder, hooks);
         return count;
     };
-    if (source.guidance) source.guidance->realism = Realism::ideal;
-    CHECK(moved_outside_the_square() == 0);
+    CHECK(moved_blocks() == 0);
     source.guidance.reset();
-    CHECK(moved_outside_the_square() > 0);
+    CHECK(moved_blocks() > 0);
 
     const Json result = point({"engine=analog", "search.block=8", "dies=1"});
     CHECK(rungs_of(result) ==

@@ -52,29 +52,29 @@ GeneralEngine::GeneralEngine(CnnTemplate step, CnnChip& chip) : step_{std::move(
     if (step_.z != 0 && !chip.ideal()) bias_ = chip.switched_weights(step_, CnnSource::z, {{}, step_.z});
 }
 
-std::vector<double> GeneralEngine::bordered(const std::vector<double>& codes) const {
+const std::vector<double>& GeneralEngine::bordered(const std::vector<double>& codes) {
     const int width = grid_.size.width;
     const int height = grid_.size.height;
     const bool fixed = step_.border == CnnBorder::fixed;
     const bool periodic = step_.border == CnnBorder::periodic;
-    std::vector<double> plane(grid_.count(),
-                              switches() ? 255 * step_.border_value : kMidCode * (1 + step_.border_value));
+    bordered_.resize(grid_.count(),
+                     switches() ? 255 * step_.border_value : kMidCode * (1 + step_.border_value));
     for (int y = fixed ? 0 : -kCnnReach; y < height + (fixed ? 0 : kCnnReach); ++y) {
         const double* const from = codes.data() + std::ptrdiff_t{copied_cell(y, height, periodic)} * width;
-        double* const to = plane.data() + grid_.at(0, y);
+        double* const to = bordered_.data() + grid_.at(0, y);
         std::copy_n(from, width, to);
         for (int x = 1; !fixed && x <= kCnnReach; ++x) {
             to[-x] = from[copied_cell(-x, width, periodic)];
             to[width - 1 + x] = from[copied_cell(width - 1 + x, width, periodic)];
         }
     }
-    return plane;
+    return bordered_;
 }
 
 void GeneralEngine::add(const std::vector<Connection>& connections, const std::vector<double>& codes,
-                        Sums& sums) const {
+                        Sums& sums) {
     if (connections.empty()) return;
-    const std::vector<double> plane = bordered(codes);
+    const std::vector<double>& plane = bordered(codes);
     const int width = grid_.size.width;
     std::vector<double> sent(width);
     for (int y = 0; y < grid_.size.height; ++y) {
@@ -109,7 +109,7 @@ GreyImage GeneralEngine::start(const GreyImage& input, const GreyImage& marker) 
     return image;
 }
 
-CnnResult<GreyImage> GeneralEngine::run(const GreyImage& input, const GreyImage& marker) const {
+CnnResult<GreyImage> GeneralEngine::run(const GreyImage& input, const GreyImage& marker) {
     const double unit = switches() ? 1 : kMidCode;
     Sums drive(input.codes.size(), unit * step_.z);
     for (std::size_t i = 0; i < bias_.size(); ++i) drive[i] = unit * bias_[i];
@@ -121,7 +121,7 @@ CnnResult<GreyImage> GeneralEngine::run(const GreyImage& input, const GreyImage&
     return {std::move(output), true, 1};
 }
 
-CnnResult<GreyImage> GeneralEngine::iterate(GreyImage output, const Sums& drive) const {
+CnnResult<GreyImage> GeneralEngine::iterate(GreyImage output, const Sums& drive) {
     SettlingWatch watch;
     BinaryImage before = a_.empty() ? BinaryImage{} : output.bright();
     for (std::int64_t steps = 1;; ++steps) {
@@ -142,20 +142,20 @@ CnnResult<GreyImage> GeneralEngine::iterate(GreyImage output, const Sums& drive)
 }
 
 /// Eq. 3.1. In the full-range model a state that has reached a rail goes no further.
-void GeneralEngine::slope(const Sums& state, const Sums& drive, Sums& result) const {
-    std::vector<double> outputs(state.size());
-    saturate(state, outputs);
+void GeneralEngine::slope(const Sums& state, const Sums& drive, Sums& result) {
+    outputs_.resize(state.size());
+    saturate(state, outputs_);
     const bool limited = step_.model == CnnModel::full_range;
     for (std::size_t i = 0; i < state.size(); ++i)
-        result[i] = drive[i] - (limited ? outputs[i] - kMidCode : state[i]);
-    add(a_, outputs, result);
+        result[i] = drive[i] - (limited ? outputs_[i] - kMidCode : state[i]);
+    add(a_, outputs_, result);
     for (std::size_t i = 0; limited && i < state.size(); ++i) {
         if (std::abs(state[i]) >= kMidCode && result[i] * state[i] > 0) result[i] = 0;
     }
 }
 
 /// By the classical Runge-Kutta rule, in steps no longer than the fastest time constant that A allows.
-CnnResult<GreyImage> GeneralEngine::integrate(GreyImage output, const Sums& drive) const {
+CnnResult<GreyImage> GeneralEngine::integrate(GreyImage output, const Sums& drive) {
     double rate = 1;
     for (const Tap& tap : step_.a) rate += std::abs(tap.weight);
     const double end = step_.duration.value_or(1000.0 + 20.0 * (grid_.size.width + grid_.size.height));

@@ -30,9 +30,6 @@ public:
         if (step.neighbourhood == 2) settings_.refuse(key("neighbourhood"), "must be 1 or 3");
         step.a = matrix(key("a"), step.neighbourhood);
         step.b = matrix(key("b"), step.neighbourhood);
-        if (step.a.empty() && step.b.empty())
-            settings_.refuse(prefix_ + "b",
-                             "has no weights, and neither has a; a template needs one of them");
         step.z = weight(key("z"), settings_.text(key("z"), "0"));
         step.border = pick("border", step.border, {"fixed", "zero-flux", "periodic"});
         if (settings_.has(key("border_value")) && step.border == CnnBorder::fixed) {
@@ -175,7 +172,13 @@ CnnProgram read_program(const std::filesystem::path& file) {
     program.repeat = settings.flag("repeat", false);
     if (program.repeat && !program.binary())
         settings.refuse("repeat", "needs the high-gain model in every step");
+    // First, since weights are most often missing because their key is misspelt.
     settings.refuse_unread();
+    for (std::size_t i = 0; i < tables.size(); ++i) {
+        if (!program.steps[i].a.empty() || !program.steps[i].b.empty()) continue;
+        settings.refuse(tables[i].empty() ? "b" : tables[i] + ".b",
+                        "has no weights, and neither has a; a template needs one of them");
+    }
     return program;
 }
 

@@ -47,6 +47,12 @@ double branches_of(const std::vector<Tap>& taps) {
 
 }  // namespace
 
+void TemplateTally::meter(std::int64_t count, double current) {
+    steps += count;
+    load += static_cast<double>(count) * current;
+    peak = std::max(peak, current);
+}
+
 double program_current(const CnnProgram& program, double input, double output) {
     double sum = 0;
     for (const CnnTemplate& step : program.steps) {
@@ -56,13 +62,15 @@ double program_current(const CnnProgram& program, double input, double output) {
     return sum / static_cast<double>(program.steps.size());
 }
 
-PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, Frequency rate) {
+PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, std::int64_t frames,
+                             Frequency frame_rate) {
     PowerBudget budget;
     std::vector<std::string> unquoted;
     for (const auto& [name, tally] : tallies) {
         if (const std::optional<Energy> energy = quoted_energy(name)) {
             const double runs = static_cast<double>(tally.runs) * static_cast<double>(size.pixels());
-            budget.stages.push_back({stage_name_of(name), runs * *energy * rate});
+            budget.stages.push_back(
+                {stage_name_of(name), runs / static_cast<double>(frames) * *energy * frame_rate});
         } else {
             unquoted.push_back(name);
         }
@@ -74,25 +82,31 @@ PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, Fre
 }
 
 PowerBudget simulated_cnn_power(const CnnArray::State& array, const TemplateTallies& tallies, FrameSize size,
-                                Frequency rate) {
+                                std::int64_t frames, Frequency frame_rate) {
     const CnnCircuit& circuit = *array.circuit;
     const Lab& lab = circuit.lab();
     const double white =
         (circuit.unit(Polarity::n).curve.nominal(255) + circuit.unit(Polarity::p).curve.nominal(255)) / 2;
-    const Energy unit = lab.condition.supply * lab.signal.current(white) * array.step_time;
+    const Current all_white = static_cast<double>(size.pixels()) * lab.signal.current(white);
+    const Energy unit = lab.condition.supply * all_white * array.step_time;
+    const auto a_frame = 1 / static_cast<double>(frames);
     PowerBudget budget;
     budget.simulated = true;
+    double steps = 0;
+    double peak = 0;
     for (const auto& [name, tally] : tallies) {
         if (tally.metered_runs == 0) continue;
-        const double load =
-            tally.load * static_cast<double>(tally.runs) / static_cast<double>(tally.metered_runs);
-        budget.stages.push_back(
-            {stage_name_of(name), load * static_cast<double>(size.pixels()) * unit * rate});
+        const double scale =
+            a_frame * static_cast<double>(tally.runs) / static_cast<double>(tally.metered_runs);
+        budget.stages.push_back({stage_name_of(name), scale * tally.load * unit * frame_rate});
+        steps += scale * static_cast<double>(tally.steps);
+        peak = std::max(peak, tally.peak);
     }
+    budget.peak_current = peak * all_white;
+    if (steps > 0) budget.max_frame_rate = 1 / (steps * array.step_time);
     budget.leaves_out =
         "comparators, memories, logic, converters, leakage, and the detector that ends a template once it "
-        "has "
-        "settled";
+        "has settled";
     return budget;
 }
 

@@ -11,8 +11,13 @@ struct TemplateTally {
     std::int64_t runs = 0;
     std::int64_t unsettled = 0;
     std::int64_t metered_runs = 0;
-    /// Over the metered runs: steps times a cell's mean current, in units of white's.
-    double load = 0;
+
+    // Over the metered runs. Currents are a cell's mean, in units of white's.
+    std::int64_t steps = 0;
+    double load = 0;  ///< Steps times current.
+    double peak = 0;
+
+    void meter(std::int64_t count, double current);
 };
 using TemplateTallies = std::map<std::string, TemplateTally>;
 
@@ -20,11 +25,12 @@ using TemplateTallies = std::map<std::string, TemplateTally>;
 /// currents of those signals in the same unit.
 double program_current(const CnnProgram& program, double input, double output);
 
-/// Section 5.4.1's sum. `rate` is how often a second all the tallied runs take place.
-PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, Frequency rate);
+/// Section 5.4.1's sum. The tallied runs were for `frames` frames.
+PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, std::int64_t frames,
+                             Frequency frame_rate);
 
 /// The array must have real mirrors.
 PowerBudget simulated_cnn_power(const CnnArray::State& array, const TemplateTallies& tallies, FrameSize size,
-                                Frequency rate);
+                                std::int64_t frames, Frequency frame_rate);
 
 }  // namespace anamo

@@ -72,8 +72,7 @@ struct Segmenter::State {
                                  : start == CnnStart::marker ? share_set(marker)
                                                              : (start == CnnStart::white ? 1 : 0);
             const double midway = (first + share_set(result.output)) / 2;
-            tally.load += static_cast<double>(result.steps) *
-                          program_current(ran, ran.repeat ? midway : share_set(input), midway);
+            tally.meter(result.steps, program_current(ran, ran.repeat ? midway : share_set(input), midway));
         }
         return std::move(result.output);
     }
@@ -82,7 +81,7 @@ struct Segmenter::State {
         require(frame.size());
         require(reference.size());
         TemplateTally& tally = tallies["difference"];
-        if (begin(tally)) tally.load += 2 * (current_of(frame) + current_of(reference));
+        if (begin(tally)) tally.meter(1, 2 * (current_of(frame) + current_of(reference)));
         if (!difference) difference.emplace(chip);
         return difference->above(frame, reference, threshold);
     }
@@ -92,7 +91,7 @@ struct Segmenter::State {
             for (const CnnTemplate& step : program("gradient").steps) gradient.emplace_back(step, chip);
         }
         BinaryImage found{frame.size};
-        for (const GeneralEngine& direction : gradient)
+        for (GeneralEngine& direction : gradient)
             join_into(found, direction.run(frame, frame).output.bright());
         return found;
     }
@@ -104,7 +103,7 @@ struct Segmenter::State {
         if (!begin(tally)) return;
         for (const char* each : programs) {
             const CnnProgram& ran = program(each);
-            tally.load += static_cast<double>(ran.steps.size()) * program_current(ran, current_of(frame), 0);
+            tally.meter(std::ssize(ran.steps), program_current(ran, current_of(frame), 0));
         }
     }
 };
@@ -121,6 +120,7 @@ Segmenter& Segmenter::operator=(Segmenter&&) noexcept = default;
 Segmenter::~Segmenter() = default;
 
 Plane Segmenter::filter(const Plane& frame) {
+    if (!state_->array->segmentation.filter) return frame;
     state_->tally_grey("filter", frame, {"gradient", "low-pass", "high-pass"});
     const GreyImage input{frame};
     const BinaryImage edges = state_->edges(input);
@@ -137,9 +137,7 @@ Plane Segmenter::filter(const Plane& frame) {
 
 BinaryImage Segmenter::motion(const Plane& frame, const Plane& earlier, int threshold) {
     State& cnn = *state_;
-    const BinaryImage changed = cnn.array->segmentation.filter
-                                    ? cnn.changed(filter(frame), filter(earlier), threshold)
-                                    : cnn.changed(frame, earlier, threshold);
+    const BinaryImage changed = cnn.changed(frame, earlier, threshold);
     return cnn.run("hole-filler", cnn.run("erosion", cnn.run("dilation", changed)));
 }
 
@@ -153,8 +151,7 @@ BinaryImage Segmenter::intra_frame(const Plane& frame, const BinaryImage& featur
     State& cnn = *state_;
     cnn.require(features.size());
     cnn.tally_grey("gradient", frame, {"gradient"});
-    BinaryImage lines = cnn.run("skeletonization",
-                                cnn.edges(GreyImage{cnn.array->segmentation.filter ? filter(frame) : frame}));
+    BinaryImage lines = cnn.run("skeletonization", cnn.edges(GreyImage{frame}));
     join_into(lines, features);
     ++cnn.tallies["or"].runs;
     const BinaryImage regions = cnn.run("hole-filler", cnn.run("line-removal", lines));
@@ -167,25 +164,22 @@ BinaryImage Segmenter::smooth_border(const BinaryImage& shape) {
     return cnn.run("smoothing-3", cnn.run("smoothing-1", cnn.run("smoothing-2", shape)));
 }
 
-std::vector<TemplateUse> Segmenter::uses() const {
-    std::vector<TemplateUse> list;
-    list.reserve(state_->tallies.size());
-    for (const auto& [name, tally] : state_->tallies) list.push_back({name, tally.runs, tally.unsettled});
-    return list;
-}
-
-std::int64_t Segmenter::unsettled_runs() const {
-    std::int64_t sum = 0;
-    for (const auto& [name, tally] : state_->tallies) sum += tally.unsettled;
-    return sum;
+double Segmenter::unsettled_share() const {
+    std::int64_t runs = 0;
+    std::int64_t unsettled = 0;
+    for (const auto& [name, tally] : state_->tallies) {
+        runs += tally.runs;
+        unsettled += tally.unsettled;
+    }
+    return runs == 0 ? 0 : static_cast<double>(unsettled) / static_cast<double>(runs);
 }
 
 CnnPower Segmenter::power(std::int64_t frames, Frequency frame_rate) const {
     const State& cnn = *state_;
-    const Frequency rate = frame_rate / static_cast<double>(std::max<std::int64_t>(frames, 1));
-    CnnPower power{quoted_cnn_power(cnn.tallies, cnn.chip.size(), rate), std::nullopt};
+    frames = std::max<std::int64_t>(frames, 1);
+    CnnPower power{quoted_cnn_power(cnn.tallies, cnn.chip.size(), frames, frame_rate), std::nullopt};
     if (cnn.has_currents())
-        power.simulated = simulated_cnn_power(*cnn.array, cnn.tallies, cnn.chip.size(), rate);
+        power.simulated = simulated_cnn_power(*cnn.array, cnn.tallies, cnn.chip.size(), frames, frame_rate);
     return power;
 }
 

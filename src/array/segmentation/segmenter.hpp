@@ -12,13 +12,6 @@
 
 namespace anamo {
 
-struct TemplateUse {
-    std::string name;
-    std::int64_t runs = 0;
-    /// Runs that were cut off still changing. Their outputs were used as they stood.
-    std::int64_t unsettled = 0;
-};
-
 /// The power of the templates that have run.
 struct CnnPower {
     /// By section 5.4.1's quoted times and 9 uW a cell, with a line for each template. Not simulated.
@@ -37,27 +30,26 @@ public:
     Segmenter& operator=(Segmenter&&) noexcept;
     ~Segmenter();
 
-    /// The edge-enhancing low-pass filter.
+    /// The edge-enhancing low-pass filter. With cnn.filter = false, the frame as it is.
     Plane filter(const Plane& frame);
 
-    /// Motion Detection, between a frame and the third before it. `threshold` is as below.
+    /// Motion Detection, between two frames that filter() gave. `threshold` is as below.
     BinaryImage motion(const Plane& frame, const Plane& earlier, int threshold);
 
     /// Remarkable Features, the motion mask: where the frames differ by more than `threshold` grey levels,
     /// with holes filled and small shapes removed.
     BinaryImage remarkable(const Plane& frame, const Plane& reference, int threshold);
 
-    /// Intra-Frame Segmentation: thin contours of the frame's regions and of `features`, which remarkable()
-    /// gave. It filters the frame itself, unless cnn.filter is false.
+    /// Intra-Frame Segmentation: thin contours of the regions of a frame that filter() gave, and of the
+    /// motion mask `features`.
     BinaryImage intra_frame(const Plane& frame, const BinaryImage& features);
 
     /// Templates 6.2, 6.1 and 6.3, in that order.
     BinaryImage smooth_border(const BinaryImage& shape);
 
-    /// The templates that have run, by name.
-    std::vector<TemplateUse> uses() const;
-    /// Over all templates. A die that oscillates throws nothing: it is counted here.
-    std::int64_t unsettled_runs() const;
+    /// Of all runs so far, those cut off still changing. Nothing is thrown: their outputs were used as they
+    /// stood.
+    double unsettled_share() const;
 
     /// The mean power, if all that has run so far was for `frames` frames.
     CnnPower power(std::int64_t frames, Frequency frame_rate) const;

@@ -70,10 +70,10 @@ Plane ideal_output(const TemplateSequence& sequence) {
     CnnChip chip{sequence.image.size()};
     const TemplateSequence::Result result = sequence.run(chip);
     if (result.unsettled.empty()) return result.output.plane();
-    throw InputError(
-        fmt::format("the template {} never settles on this image: its cells keep changing. Change "
-                    "its a, or give it a duration",
-                    result.unsettled));
+    throw InputError(fmt::format(
+        "the template {} never settles on this image: its cells oscillate, or drift for too long. Change "
+        "its a, or give it a duration",
+        result.unsettled));
 }
 
 Json sequence_json(const TemplateSequence& sequence) {
@@ -96,7 +96,7 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
     const Settings settings = arguments.settings();
     const bool on_die = arguments.has("--die");
     const Point point = on_die ? read_single_point(settings, {"dies", "video.", "encoder.", "baseline.",
-                                                              "spec.", "segmentation."})
+                                                              "spec.", "segmentation.", "shape.", "cnn."})
                                : read_study(settings).front();
     const TemplateSequence sequence = read_template_sequence(arguments);
     WholeFile file{out};
@@ -184,7 +184,7 @@ Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
         for (const Settings::Resolved& setting : point.swept) values.set(setting.key, setting.value);
         rows.push(
             Json::object()
-                .set("settings", values)
+                .set("swept", values)
                 .set("dies", point.dies)
                 .set("wrong_pixels_percent", Json::object()
                                                  .set("mean", wrong.mean)

@@ -23,6 +23,7 @@ std::string GuideSettings::description() const {
     std::string text = reference == MaskReference::intra_frame ? "I-ref mask" : "P-ref mask";
     if (reference == MaskReference::earlier_frame && distance > 1)
         text += fmt::format(" over {} frames", distance);
+    if (detector == MotionDetector::motion_detection) text += " by Motion Detection";
     if (shape) text += ", " + shape->description();
     text += still == StillBlocks::skip          ? ", still blocks skipped"
             : still == StillBlocks::zero_vector ? ", still blocks given the zero vector"
@@ -32,11 +33,22 @@ std::string GuideSettings::description() const {
 }
 
 std::optional<Segmentation> read_segmentation(Settings& settings) {
+    if (settings.names_in("segmentation").empty()) {
+        for (const std::string table : {"shape", "cnn"}) {
+            for (const std::string& key : settings.names_in(table)) {
+                settings.refuse(
+                    fmt::format("{}.{}", table, key),
+                    "needs a mask; set a key of [segmentation], such as segmentation.mask = \"p-ref\"");
+            }
+        }
+        return std::nullopt;
+    }
     GuideSettings keys;
     keys.shape = read_shape(settings);
-    if (settings.names_in("segmentation").empty()) return std::nullopt;
     const std::string mask = settings.choice("segmentation.mask", "p-ref", {"p-ref", "i-ref", "none"});
     if (mask == "i-ref") keys.reference = MaskReference::intra_frame;
+    keys.detector = read_named<MotionDetector>(settings, "segmentation.detector",
+                                               {"remarkable-features", "motion-detection"});
     keys.distance =
         static_cast<int>(settings.integer("segmentation.distance", keys.distance, 1, kLongestDistance));
     if (settings.has("segmentation.threshold"))

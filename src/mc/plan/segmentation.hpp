@@ -14,6 +14,9 @@ enum class MaskReference {
     earlier_frame,  ///< P-ref
 };
 
+/// The program of §3.3 that makes the mask.
+enum class MotionDetector { remarkable_features, motion_detection };
+
 /// What becomes of a block in which nothing moves.
 enum class StillBlocks {
     skip,         ///< No search and no residual, as in the thesis.
@@ -29,6 +32,7 @@ enum class PartitionMethod {
 
 /// The [segmentation] keys.
 struct GuideSettings {
+    MotionDetector detector = MotionDetector::remarkable_features;
     MaskReference reference = MaskReference::earlier_frame;
     int distance = 1;              ///< Frames back, for P-ref.
     std::optional<int> threshold;  ///< In grey levels. Nothing: from each clip's noise.

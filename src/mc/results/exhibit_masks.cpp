@@ -5,9 +5,9 @@ namespace {
 FrameMasks masks_of_frame(const Clip& clip, const Guidance& guidance, const SearchSettings& search,
                           int frame) {
     const std::unique_ptr<FrameReader> reader = clip.read();
-    FrameGuider guider{guidance, search, clip, reader->next()};
-    for (int index = 1; index < frame; ++index) guider.next(reader->next());
-    return guider.next(reader->next());
+    FrameGuider guider{guidance, search, clip, *reader->next()};
+    for (int index = 1; index < frame; ++index) guider.next(*reader->next());
+    return guider.next(*reader->next());
 }
 
 template <class IsSet>

@@ -12,40 +12,21 @@ int images_a_frame(PartitionMethod method) {
 double percent_of(std::int64_t part, std::int64_t whole) {
     return whole == 0 ? 0 : 100 * static_cast<double>(part) / static_cast<double>(whole);
 }
-
-double unsettled_percent(const Segmenter& segmenter) {
-    std::int64_t runs = 0;
-    for (const TemplateUse& use : segmenter.uses()) runs += use.runs;
-    return percent_of(segmenter.unsettled_runs(), runs);
-}
 }  // namespace
 
 FrameGuider::FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip,
-                         std::shared_ptr<const Frame> first)
+                         const Frame& first)
     : settings_{guidance.settings},
       search_{search},
       frame_rate_{clip.frame_rate()},
       threshold_{settings_.threshold ? *settings_.threshold : choose_threshold(clip).threshold},
-      segmenter_{guidance.cnn.segmenter(guidance.realism, guidance.die, clip.size().padded())},
-      history_{std::move(first)} {
+      maker_{settings_, threshold_, guidance.cnn.segmenter(guidance.realism, guidance.die, first.luma.size()),
+             first.luma} {
     if (guidance.realism != Realism::ideal)
-        textbook_ = guidance.cnn.segmenter(Realism::ideal, {}, clip.size().padded());
+        textbook_.emplace(settings_, threshold_,
+                          guidance.cnn.segmenter(Realism::ideal, {}, first.luma.size()), first.luma);
     if (guidance.gates_array && settings_.still != StillBlocks::search) gating_.emplace(search);
     if (settings_.shape) shape_.emplace(*settings_.shape, clip.size());
-}
-
-std::vector<BinaryImage> FrameGuider::images(Segmenter& segmenter, const Plane& frame) const {
-    const Plane& reference = history_.front()->luma;
-    std::vector<BinaryImage> made;
-    made.push_back(segmenter.remarkable(frame, reference, threshold_));
-    if (settings_.partitions == PartitionMethod::edges)
-        made.push_back(segmenter.intra_frame(frame, made.front()));
-    if (settings_.partitions == PartitionMethod::thresholds) {
-        // The thesis's thresholds are 3, 6 and 9.
-        for (const int factor : {2, 3})
-            made.push_back(segmenter.remarkable(frame, reference, factor * threshold_));
-    }
-    return made;
 }
 
 Guide FrameGuider::guide_from(const FrameMasks& masks) const {
@@ -56,24 +37,22 @@ Guide FrameGuider::guide_from(const FrameMasks& masks) const {
     return partition_by_thresholds(images[2], images[1], moving);
 }
 
-FrameMasks FrameGuider::next(const std::shared_ptr<const Frame>& frame) {
-    FrameMasks masks{images(segmenter_, frame->luma), {}};
-    if (shape_) masks.shape = shape_->code(masks.motion(), segmenter_);
+FrameMasks FrameGuider::next(const Frame& frame) {
+    FrameMasks masks{maker_.next(frame.luma), {}};
+    if (shape_) masks.shape = shape_->code(masks.motion(), maker_.segmenter());
     masks.guide = guide_from(masks);
     if (settings_.still == StillBlocks::search) masks.guide = without_skips(std::move(masks.guide));
 
     ++frames_;
+    pixels_ += frame.luma.size().pixels();
     moving_pixels_ += masks.motion().count();
     blocks_ += tally_blocks(masks.guide);
     if (gating_) gating_->add(masks.guide);
     if (textbook_) {
-        const std::vector<BinaryImage> right = images(*textbook_, frame->luma);
+        const std::vector<BinaryImage> right = textbook_->next(frame.luma);
         for (std::size_t i = 0; i < right.size(); ++i)
             wrong_pixels_ += count_differences(right[i], masks.images[i]);
     }
-
-    if (settings_.reference == MaskReference::earlier_frame) history_.push_back(frame);
-    if (std::ssize(history_) > settings_.distance) history_.pop_front();
     return masks;
 }
 
@@ -103,7 +82,7 @@ void FrameGuider::gate_power(PassResult& result) const {
 }
 
 void FrameGuider::add_template_power(PassResult& result) const {
-    const CnnPower power = segmenter_.power(frames_, frame_rate_);
+    const CnnPower power = maker_.segmenter().power(frames_, frame_rate_);
     const PowerBudget& templates = power.simulated ? *power.simulated : power.quoted;
     result.segmentation.push_back({"template_power_w", templates.total().si});
     result.segmentation.push_back({"quoted_template_power_w", power.quoted.total().si});
@@ -122,14 +101,13 @@ void FrameGuider::add_template_power(PassResult& result) const {
 }
 
 void FrameGuider::finish(PassResult& result) const {
-    const std::int64_t pixels = frames_ * history_.front()->luma.size().pixels();
     const int images = images_a_frame(settings_.partitions);
     ActivityFigures& figures = result.segmentation;
     figures.push_back({"threshold_codes", static_cast<double>(threshold_)});
-    figures.push_back({"moving_pixels_percent", percent_of(moving_pixels_, pixels)});
-    figures.push_back({"wrong_pixels_percent", percent_of(wrong_pixels_, images * pixels)});
-    figures.push_back({"unsettled_runs_percent", unsettled_percent(segmenter_)});
-    figures.push_back({"skipped_macroblocks_percent", 100 * blocks_.skipped_macroblock_share()});
+    figures.push_back({"moving_pixels_percent", percent_of(moving_pixels_, pixels_)});
+    figures.push_back({"wrong_pixels_percent", percent_of(wrong_pixels_, images * pixels_)});
+    figures.push_back({"unsettled_runs_percent", 100 * maker_.segmenter().unsettled_share()});
+    figures.push_back({"still_macroblocks_percent", 100 * blocks_.skipped_macroblock_share()});
     add_thesis_ratios(figures, blocks_.still_area_share(), images, search_.range);
     gate_power(result);
     add_template_power(result);

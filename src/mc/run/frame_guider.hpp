@@ -1,11 +1,9 @@
 #pragma once
-#include <deque>
-#include <memory>
 #include <optional>
 #include <vector>
 
 #include "array/budget/gating.hpp"
-#include "mc/plan/segmentation.hpp"
+#include "mc/run/mask_maker.hpp"
 #include "mc/run/pass_result.hpp"
 #include "mc/run/shape_meter.hpp"
 #include "video/clip.hpp"
@@ -23,8 +21,7 @@ struct Guidance {
 
 /// What the CNN makes of one frame. Images have the padded size.
 struct FrameMasks {
-    /// The motion mask; then method 1's at twice and three times the threshold, or method 2's edges.
-    std::vector<BinaryImage> images;
+    std::vector<BinaryImage> images;  ///< As MaskMaker gives them.
     Guide guide;
     std::optional<ObjectShape> shape{};
 
@@ -35,11 +32,10 @@ struct FrameMasks {
 class FrameGuider {
 public:
     /// `first` is the clip's I frame.
-    FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip,
-                std::shared_ptr<const Frame> first);
+    FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip, const Frame& first);
 
     /// For each further frame, in order.
-    FrameMasks next(const std::shared_ptr<const Frame>& frame);
+    FrameMasks next(const Frame& frame);
 
     /// Whether the encoder follows the guides too, or only the search.
     bool binds_encoder() const { return settings_.still != StillBlocks::zero_vector; }
@@ -53,7 +49,6 @@ public:
     void finish(PassResult& result) const;
 
 private:
-    std::vector<BinaryImage> images(Segmenter& segmenter, const Plane& frame) const;
     Guide guide_from(const FrameMasks& masks) const;
     void gate_power(PassResult& result) const;
     void add_template_power(PassResult& result) const;
@@ -62,13 +57,13 @@ private:
     SearchSettings search_;
     Frequency frame_rate_;
     int threshold_;
-    Segmenter segmenter_;
-    std::optional<Segmenter> textbook_;  ///< To count a circuit's wrong pixels against.
+    MaskMaker maker_;
+    std::optional<MaskMaker> textbook_;  ///< To count a circuit's wrong pixels against.
     std::optional<Gating> gating_;
     std::optional<ShapeMeter> shape_;
-    std::deque<std::shared_ptr<const Frame>> history_;  ///< The mask's reference first.
 
     std::int64_t frames_ = 0;
+    std::int64_t pixels_ = 0;
     std::int64_t moving_pixels_ = 0;
     std::int64_t wrong_pixels_ = 0;
     BlockTally blocks_;

@@ -62,7 +62,7 @@ public:
         const std::optional<FrameToCode> first = order_.next();
         if (!first) throw Failure("the clip has no frames");
         if (source.guidance)
-            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, first->frame);
+            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, *first->frame);
         for (const int qp : settings.qp) {
             encoders_.push_back(
                 make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
@@ -92,7 +92,7 @@ private:
         std::optional<FrameToCode> next = order_.next();
         if (!next) return std::nullopt;
         if (!guider_) return GuidedFrame{std::move(*next), nullptr};
-        FrameMasks masks = guider_->next(next->frame);
+        FrameMasks masks = guider_->next(*next->frame);
         if (hooks_.masks) hooks_.masks(next->index, masks);
         return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide)),
                            std::move(masks.shape)};

@@ -61,19 +61,19 @@ Row block_shares(const Json& figures) {
 Table mask_table(const Json& summary) {
     Table table =
         by_clip(summary, "Motion masks", "moving_pixels_percent",
-                {"Threshold", "Moving", "Wrong", "Unsettled", "Skipped", "Templates", "By the thesis"},
+                {"Threshold", "Moving", "Wrong", "Unsettled", "Still", "Templates", "By the thesis"},
                 [](const Json& figures) {
                     return Row{count(figures["threshold_codes"]),
                                fixed(figures["moving_pixels_percent"], 1, "%"),
                                fixed(figures["wrong_pixels_percent"], 3, "%"),
                                fixed(figures["unsettled_runs_percent"], 2, "%"),
-                               fixed(figures["skipped_macroblocks_percent"], 1, "%"),
+                               fixed(figures["still_macroblocks_percent"], 1, "%"),
                                si(figures["template_power_w"], "W"),
                                si(figures["quoted_template_power_w"], "W")};
                 });
     table.note(
         "The threshold is in grey levels. Moving and wrong are shares of the pixels, wrong being against the "
-        "ideal CNN; unsettled, of the templates' runs; skipped, of the macroblocks. The templates' power is "
+        "ideal CNN; unsettled, of the templates' runs; still, of the macroblocks. The templates' power is "
         "simulated, and beside it is that by the thesis's quoted times and power a cell; with ideal cells "
         "both are the quoted one.");
     return table;
@@ -124,6 +124,10 @@ Table partition_table(const Json& summary) {
                 figures["blocks_16x16_percent"].is_null())
                 return rows;
             note_means(point, notes, true);
+            for (const Json& rung : point["ladder"].items()) {
+                if (rung["rung"].text() == "baseline" && point["settings"]["baseline.all_partitions"].flag())
+                    rows.push_back(Row{"baseline"} + block_shares(rung["segmentation"]));
+            }
             const Json& unguided = unguided_figures(point);
             if (!unguided["blocks_16x16_percent"].is_null())
                 rows.push_back(Row{"without"} + block_shares(unguided));

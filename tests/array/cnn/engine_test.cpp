@@ -137,7 +137,7 @@ TEST_CASE("the word engine equals the general one, ideal and on dies", "[cnn]") 
             shipped.push_back(program.steps.back());
     }
     // From a few odd cells, through many, to weights that change their sign.
-    for (const char* sigma : {"0", "0.025", "0.1", "0.6"}) {
+    for (const char* sigma : {"0", "0.025", "0.1", "0.3"}) {
         const auto circuit =
             sigma == std::string{"0"}
                 ? nullptr

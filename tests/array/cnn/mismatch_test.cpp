@@ -71,7 +71,7 @@ TEST_CASE("shift and average templates give the motion array's own cost on the s
 TEST_CASE("a weight is the sending cell's mirror, drawn as any other device", "[cnn]") {
     const bool gradient = GENERATE(false, true);
     Assignments keys;
-    if (gradient) keys = {"process.gradient_per_mm.threshold=20mV"};
+    if (gradient) keys = {"process.gradient_per_mm.threshold=10mV"};
     const auto circuit = cnn_circuit(keys);
     const FrameSize size{9, 5};
     const DieId die{2, 5};
@@ -105,8 +105,11 @@ TEST_CASE("a weight is the sending cell's mirror, drawn as any other device", "[
 TEST_CASE("a wide weight spreads as ngspice's mirror of that gain does", "[cnn]") {
     const auto circuit = cnn_circuit({});
     Stage wide = circuit->unit(Polarity::p);
-    wide.bench.part = Part{wide.bench.part.spec, circuit->lab().process, 4};
-    characterize_stage(circuit->lab(), wide, std::nullopt);
+    // The whole output is wide. Through a switch of the usual size, 44 uA would take it out of saturation.
+    Lab lab = circuit->lab();
+    lab.process.switch_width = 4 * lab.process.switch_width;
+    wide.bench.part = Part{wide.bench.part.spec, lab.process, 4};
+    characterize_stage(lab, wide, std::nullopt);
     CnnChip chip{{100, 100}, circuit, DieId{1, 0}};
     // 10,000 cells give a sigma to 0.7 %.
     CHECK_THAT(sample_sigma(chip.switched_weights({}, CnnSource::b, {{1, 0}, 4})),

@@ -41,7 +41,7 @@ TEST_CASE("Remarkable Features is the thesis's chain of plain morphology", "[cnn
         CHECK(segmenter.remarkable(frame, reference, threshold) ==
               morphology::reconstructed(filled, morphology::dilated(morphology::eroded(filled))));
     }
-    CHECK(segmenter.unsettled_runs() == 0);
+    CHECK(segmenter.unsettled_share() == 0);
 }
 
 TEST_CASE("the filter smooths noise and leaves edges as they are", "[cnn]") {
@@ -114,6 +114,9 @@ TEST_CASE("the simulated power follows the mirrors' currents and the steps", "[c
     CHECK_THAT(line_of(power, "erosion").si, WithinRel(9.5 * step, 0.03));
     // Black takes 20 steps to the middle and one to show it. Half of the cells feed five branches meanwhile.
     CHECK_THAT(line_of(power, "hole_filler").si, WithinRel(21 * (4.5 + 2.5) * step, 0.03));
+    // The other four take a step each, and restoration has the largest bias.
+    CHECK_THAT(power.max_frame_rate.value().si, WithinRel(1 / (25 * array.state().step_time.si), 1e-9));
+    CHECK_THAT(power.peak_current.value().si, WithinRel(10.5 * 11e-6 * 70 * 40, 0.03));
 }
 
 TEST_CASE("a die's mask is a function of the die and the frames alone", "[cnn]") {
