@@ -56,11 +56,14 @@ AnalogArray array_of(const Point& point, const Clip& clip) {
 }  // namespace
 
 TEST_CASE("batches and lockstep give the bits of a plain loop over frames") {
-    const std::string reference = GENERATE("original", "reconstructed");
-    const std::string frames = GENERATE("17", "19");
+    // Of 131 frames, the last two are a batch of their own.
+    const bool original = GENERATE(true, false);
     const Point point = read_single_point(
-        small_settings({"video.frames=" + frames, "search.reference=" + reference, "encoder.qp=[4, 20]"}));
+        original
+            ? small_settings({"video.frames=131", "video.scale=16x32", "encoder.qp=[4, 20]"})
+            : small_settings({"video.frames=17", "search.reference=reconstructed", "encoder.qp=[4, 20]"}));
     const Clip clip{point.clips.front()};
+    REQUIRE(pairs_at_once(clip.size()) == 128);
     const MotionSource source = motion_source(array_of(point, clip), point.search, Realism::mismatch, {1, 2});
     const PassResult result = run_pass(clip, source, point.encoder);
     REQUIRE(result.coded.size() == 2);

@@ -114,7 +114,7 @@ private:
         const auto estimator = array_.estimator(realism, {point_.seed, 0}, clip_.size());
         std::vector<MotionField> fields;
         for (std::span<const FramePair> left = pairs_; !left.empty();) {
-            const std::size_t count = std::min<std::size_t>(left.size(), OpenLoopEstimator::kBatch);
+            const std::size_t count = std::min<std::size_t>(left.size(), pairs_at_once(clip_.size()));
             for (MotionField& field : estimator->estimate(left.first(count)))
                 fields.push_back(std::move(field));
             left = left.subspan(count);

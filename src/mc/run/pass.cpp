@@ -7,8 +7,6 @@
 
 namespace anamo {
 namespace {
-constexpr std::int64_t kBatchBytes = std::int64_t{64} << 20;
-
 /// An open-loop estimator searches both anchors of a B frame, and otherwise the latest.
 std::size_t directions(const FrameToCode& frame) { return frame.is_b() ? 2 : 1; }
 
@@ -110,8 +108,7 @@ private:
 
     /// One field serves every QP.
     void search_originals(OpenLoopEstimator& estimator) {
-        const std::int64_t frame_bytes = clip_.size().padded().pixels() * 3 / 2;
-        const auto batch = std::clamp<std::int64_t>(kBatchBytes / frame_bytes, 1, OpenLoopEstimator::kBatch);
+        const int batch = pairs_at_once(clip_.size());
         for (;;) {
             std::vector<GuidedFrame> frames;
             std::vector<FramePair> pairs;
@@ -233,6 +230,13 @@ private:
     PassResult result_;
 };
 }  // namespace
+
+int pairs_at_once(FrameSize size) {
+    constexpr std::int64_t kMostBytes = std::int64_t{64} << 20;
+    constexpr int kBatch = OpenLoopEstimator::kBatch;
+    const auto fitting = static_cast<int>(kMostBytes / (size.padded().pixels() * 3 / 2));
+    return fitting < kBatch ? std::max(fitting, 1) : std::min(fitting / kBatch, 8) * kBatch;
+}
 
 MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design) {
     MotionSource source{design->search(), {}, {}};

@@ -40,4 +40,7 @@ struct PassHooks {
 PassResult run_pass(const Clip& clip, const MotionSource& source, const EncoderSettings& encoder,
                     const PassHooks& hooks = {});
 
+/// How many pairs a pass hands an open-loop estimator. Several batches let a die's cells stay in the cache.
+int pairs_at_once(FrameSize size);
+
 }  // namespace anamo
