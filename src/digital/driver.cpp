@@ -109,15 +109,11 @@ private:
             (pair.guide->columns() != field.columns() || pair.guide->rows() != field.rows()))
             throw Failure("the guide and the frame differ in size");
         const std::optional<int> last = std::exchange(index_, pair.index);
-        const bool again = last == pair.index;
-        // Reconstructions come once for each QP, so there a frame's return tells nothing.
-        const bool second =
-            again && settings().codec.b_frames > 0 && settings().reference == Reference::original;
         start_frame(*pair.current, {&pair.reference, 1},
                     {.references = {},
                      .follows = last == pair.index - 1,
-                     .is_new = !again,
-                     .second_direction = second,
+                     .is_new = last != pair.index,
+                     .second_direction = pair.second_direction,
                      .index = pair.index,
                      .guide = pair.guide});
         for (int row = 0; row < field.rows(); ++row) {

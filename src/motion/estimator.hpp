@@ -43,6 +43,7 @@ struct FramePair {
     const Frame* reference;
     int index;  ///< Of the current frame in its clip.
     const Guide* guide = nullptr;
+    bool second_direction = false;  ///< Of a B frame, whose first direction is the pair before.
 };
 
 /// Needs nothing from the encoder but, if it searches the reconstruction, the reference frame.

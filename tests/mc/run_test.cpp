@@ -96,6 +96,21 @@ TEST_CASE("B frames are searched both ways, in coding order, and both searches c
     CHECK(order == decltype(order){{2, {-2, -2}}, {1, {-1, 1}}, {4, {-2, -2}}, {3, {-1, 1}}, {5, {-1, -1}}});
 }
 
+TEST_CASE("a full search of B frames takes the same power whichever reference it reads") {
+    const auto watts = [](const std::string& reference) {
+        const Point point = read_single_point(small_settings(
+            {"engine=full", "video.frames=6", "encoder.qp=[9, 20]", "encoder.b_frames=1", reference}));
+        const MotionSource source = motion_source(point.digital.value_or(point.baseline).design);
+        return run_pass(Clip{point.clips.front()}, source, point.encoder)
+            .power.value_or(PowerBudget{})
+            .total()
+            .si;
+    };
+    const double original = watts("search.reference=original");
+    CHECK(original > 0);
+    CHECK(watts("search.reference=reconstructed") == Approx(original).epsilon(1e-9));
+}
+
 TEST_CASE("results depend neither on the threads nor on the other dies and points") {
     const std::vector<std::string> sweep{"sweep.cells.mirror.gain_sigma=[0.01, 0.05]"};
     const StudyResult one = run_small_study(sweep, 1);

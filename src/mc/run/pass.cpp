@@ -117,8 +117,8 @@ private:
                 std::optional<GuidedFrame> next = next_frame();
                 if (!next) break;
                 for (std::size_t i = 0; i < directions(*next); ++i)
-                    pairs.push_back(
-                        {next->frame.get(), next->references[i].frame.get(), next->index, next->guide.get()});
+                    pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index,
+                                     next->guide.get(), i == 1});
                 frames.push_back(std::move(*next));
             }
             if (pairs.empty()) return;
@@ -144,8 +144,9 @@ private:
         while (const std::optional<GuidedFrame> next = next_frame()) {
             std::vector<FramePair> pairs;
             for (const auto& encoder : encoders_) {
-                for (const Frame* reference : encoder->references().first(directions(*next)))
-                    pairs.push_back({next->frame.get(), reference, next->index, next->guide.get()});
+                for (std::size_t i = 0; i < directions(*next); ++i)
+                    pairs.push_back({next->frame.get(), encoder->references()[i], next->index,
+                                     next->guide.get(), i == 1});
             }
             std::vector<MotionField> fields = estimate(estimator, pairs);
             for (std::size_t q = 0; q < encoders_.size(); ++q) {

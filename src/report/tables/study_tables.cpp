@@ -7,6 +7,7 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "mc/results/results.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
 
@@ -78,8 +79,12 @@ Table verdict_table(const Json& summary) {
 
 Table ladder_table(const Json& summary) {
     Row titles;
-    for (const Json& point : summary["points"].items()) {
-        for (const Json& rung : point["ladder"].items()) add_once(titles, rung["title"].text());
+    for (const char* name : kRungNames) {
+        for (const Json& point : summary["points"].items()) {
+            for (const Json& rung : point["ladder"].items()) {
+                if (rung["rung"].text() == name) add_once(titles, rung["title"].text());
+            }
+        }
     }
     Table ladder = by_point(summary, "Loss ladder (BD-rate)", titles, [&](const Json& point, Table& table) {
         Row row(titles.size(), kNone);

@@ -130,7 +130,7 @@ TEST_CASE("BBME loads a B frame once for both directions, in either kind of loop
     const std::array frames{SyntheticScene{size}.frame(0), SyntheticScene{size}.frame(1),
                             SyntheticScene{size}.frame(2)};
     const std::array pairs{FramePair{&frames[2], &frames[0], 2}, FramePair{&frames[1], &frames[0], 1},
-                           FramePair{&frames[1], &frames[2], 1}};
+                           FramePair{&frames[1], &frames[2], 1, nullptr, true}};
     SearchSettings search{.range = 16, .codec = {.b_frames = 1}};
     const auto open = reduced_design("bbme", "", search)->make_open_loop(size);
     open->estimate(pairs);
