@@ -170,7 +170,7 @@ std::vector<std::string> verdict_sentences(const Json& summary) {
         cornered ? " and at every condition" : "", further.empty() ? "" : ", with " + join(further));
     if (yield["passed"].integer() == 0) {
         verdict += drawn ? "no die passes" : "the engine fails";
-        verdict += several ? " at any point." : ".";
+        verdict += !several ? "." : drawn && digital ? " at any of the array's points." : " at any point.";
     } else if (several) {
         verdict += fmt::format("{} at {}, the {}first point with the highest yield.", outcome,
                                best["label"].text(), drawn && digital ? "array's " : "");
