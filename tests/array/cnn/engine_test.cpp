@@ -228,7 +228,9 @@ TEST_CASE("the ideal shift and averages are exact", "[cnn]") {
     const GreyImage shifted = ideally(shipped_program("shift"), GreyImage{plane}).output;
     for (int x = 0; x < 11; ++x) CHECK(shifted.codes[22 + x] == plane.row(2)[std::max(x - 1, 0)]);
     double window = 0;
-    for (int i = 0; i < 81; ++i) window += plane.row(i / 9)[i % 9 + 1];
+    for (int y = 0; y < 9; ++y) {
+        for (int x = 1; x <= 9; ++x) window += plane.row(y)[x];
+    }
     const GreyImage first = ideally(shipped_program("average"), GreyImage{plane}).output;
     CHECK_THAT(ideally(shipped_program("average-3"), first).output.codes[44 + 5],
                WithinRel(window / 81, 1e-9));

@@ -121,13 +121,13 @@ TEST_CASE("the simulated power follows the mirrors' currents and the steps", "[c
 
 TEST_CASE("a die's mask is a function of the die and the frames alone", "[cnn]") {
     const CnnArray array = cnn_design({"cells.ideal=true", "cells.mirror.gain_sigma=0.08"}).characterize();
-    const auto mask = [](Segmenter&& segmenter) {
+    const auto mask = [](auto&& segmenter) {
         return segmenter.remarkable(square_on_grey(14), square_on_grey(10), 8);
     };
     Segmenter used = array.segmenter(Realism::mismatch, {1, 2}, kScene);
     used.intra_frame(square_on_grey(3), used.motion(square_on_grey(3), square_on_grey(5), 8));
     const BinaryImage fresh = mask(array.segmenter(Realism::mismatch, {1, 2}, kScene));
-    CHECK(mask(std::move(used)) == fresh);
+    CHECK(mask(used) == fresh);
     CHECK(mask(array.segmenter(Realism::mismatch, {1, 3}, kScene)) != fresh);
     CHECK(mask(array.segmenter(Realism::nominal, {1, 2}, kScene)) == mask(ideal_segmenter(kScene)));
 }
