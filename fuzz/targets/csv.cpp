@@ -1,11 +1,11 @@
 #include "harness.hpp"
 #include "motion/vector_file.hpp"
-#include "video/rate_distortion.hpp"
+#include "video/curve_file.hpp"
 
 namespace anamo::fuzz {
 namespace {
 void read_as_curve(const std::filesystem::path& file) {
-    const RdCurve curve = read_rd_curve(file);
+    const RdCurve curve = read_curve_file(file, "kbps").curve;
     const BdDelta change = bd_rate_percent(curve, curve);
     expect(change.value ? *change.value == 0 : !change.reason.empty(), "a curve does not differ from itself");
 }

@@ -170,6 +170,12 @@ void CsvReader::find_headings() {
     throw InputError(nearest, fmt::format("{}; the table must start with {}", complaint, wanted));
 }
 
+std::string CsvReader::unit(int column) const {
+    const std::string_view heading = headings_.fields[positions_[column]];
+    return std::string{
+        trimmed(heading.substr(std::min(heading.find_first_of("(["), heading.size())), "()[] \t")};
+}
+
 bool CsvReader::heads_numbers() const {
     Row row = headings_;
     while (advance(row) && row.fields.empty()) {

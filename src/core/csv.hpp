@@ -33,6 +33,9 @@ public:
     double number(int column) const;
     int integer(int column, int least, int most) const;
 
+    /// What stands in brackets in the heading of a column that the file has; else empty.
+    std::string unit(int column) const;
+
     Place place() const { return {file_, row_.line}; }
 
 private:

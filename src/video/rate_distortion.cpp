@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/csv.hpp"
-
 namespace anamo {
 namespace {
 /// The shape-preserving cubic of Fritsch and Butland through points that rise in both x and y.
@@ -170,18 +168,6 @@ std::vector<double> rates_at(const RdCurve& curve, const std::vector<double>& ps
     rates.reserve(psnrs_db.size());
     for (const double psnr : psnrs_db) rates.push_back(std::pow(10.0, log_rate(psnr)));
     return rates;
-}
-
-RdCurve read_rd_curve(const std::filesystem::path& file) {
-    CsvReader table{file,
-                    {{{"rate", "bitrate", "bit_rate", "bits"}}, {{"psnr", "psnr_db", "psnr_y", "y_psnr"}}}};
-    RdCurve curve;
-    while (table.next()) {
-        curve.push_back({table.number(0), table.number(1)});
-        if (curve.back().rate <= 0) throw InputError(table.place(), "rate must be positive");
-    }
-    if (const auto fault = curve_fault(curve)) throw InputError({file.string()}, "the curve " + *fault);
-    return curve;
 }
 
 }  // namespace anamo

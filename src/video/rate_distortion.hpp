@@ -1,6 +1,5 @@
 #pragma once
 #include <cstdint>
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -52,8 +51,5 @@ BdDelta bd_psnr_db(const RdCurve& anchor, const RdCurve& tested);
 
 /// The rate at each PSNR, by the interpolation of bd_rate_percent(). The curve is sound and covers them.
 std::vector<double> rates_at(const RdCurve& curve, const std::vector<double>& psnrs_db);
-
-/// A CSV file with columns `rate` and `psnr`. A curve with a curve_fault() is an InputError.
-RdCurve read_rd_curve(const std::filesystem::path& file);
 
 }  // namespace anamo

@@ -32,6 +32,16 @@ struct GuidedStudy : test::Workspace {
 };
 }  // namespace
 
+TEST_CASE_METHOD(GuidedStudy, "a mask of real mirrors is called simulated, and a poor one is warned of",
+                 "[segmentation]") {
+    const test::Invocation poor =
+        invoke({"run", guided, "--set", "segmentation.threshold=1", "--set", "dies=2", "--out", at("poor")});
+    CAPTURE(poor.errors);
+    REQUIRE(poor.status == 0);
+    CHECK_THAT(poor.errors, Says("mask is wrong"));
+    CHECK_THAT(read_text_file(at("poor/report.html")), Says("generic025") && !Says("No transistor"));
+}
+
 TEST_CASE_METHOD(GuidedStudy, "a guided study's shards merge to the whole run's results", "[segmentation]") {
     const test::Invocation whole = invoke({"run", drawn, "--out", at("whole")});
     CAPTURE(whole.errors);

@@ -90,6 +90,17 @@ TEST_CASE("a bare number out of range says how it was read") {
                       Says("study.toml:2:8") && Says("SI units") && Says("\"2um\""));
     CHECK_THROWS_WITH(Settings::from_text("t = 27").si_number("t", "K", 300, 200, 400), Says("\"27C\""));
     CHECK_THROWS_WITH(Settings::from_text("[cells]\nsize = 2.88um"), Says(":2:") && Says("need quotes"));
+    CHECK_THROWS_WITH(Settings::from_text("f = 20000").si_number("f", "Hz", 30, 0.01, 1e4),
+                      Says("SI units") && !Says("as in"));
+    CHECK_THROWS_WITH(Settings::from_text("f = 10").si_number("f", "Hz", 1e6, 1e3, 1e9), Says("\"10MHz\""));
+    CHECK_THROWS_WITH(Settings::from_text("b = [[1/9, 0]]"), Says("\"1/9\""));
+}
+
+TEST_CASE("a point that may mark thousands makes no whole number") {
+    CHECK_THROWS_WITH(Settings::from_text("n = 1.000").integer("n", 5, 1, 5000),
+                      Says("1.000") && Says("whole number"));
+    CHECK(Settings::from_text("n = 10.0").integer("n", 5, 1, 5000) == 10);
+    CHECK(Settings::from_text("x = 2.000").number("x", 5, 1, 5000) == 2);
 }
 
 TEST_CASE("a settings file reads the same however it was saved") {

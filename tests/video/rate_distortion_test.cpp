@@ -7,6 +7,7 @@
 #include "core/random.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
+#include "video/curve_file.hpp"
 
 using namespace anamo;
 
@@ -118,10 +119,19 @@ TEST_CASE("Curves that share rates but no PSNR still have a BD-PSNR", "[bd]") {
 
 TEST_CASE("A curve is read from a CSV file, and a faulty one refused", "[bd]") {
     const test::ScratchDirectory scratch;
-    CHECK(read_rd_curve(scratch.write("a.csv", "PSNR;Rate\n30,5;100\n33;200\n")) ==
+    CHECK(read_curve_file(scratch.write("a.csv", "PSNR;Rate\n30,5;100\n33;200\n")).curve ==
           RdCurve{{100, 30.5}, {200, 33}});
-    CHECK_THROWS_WITH(read_rd_curve(scratch.write("b.csv", "rate,psnr\n100,30\n-1,20\n")),
+    CHECK_THROWS_WITH(read_curve_file(scratch.write("b.csv", "rate,psnr\n100,30\n-1,20\n")),
                       Says("b.csv:3: rate must be positive"));
-    CHECK_THROWS_WITH(read_rd_curve(scratch.write("c.csv", "rate,psnr\n100,30\n200,29\n")),
+    CHECK_THROWS_WITH(read_curve_file(scratch.write("c.csv", "rate,psnr\n100,30\n200,29\n")),
                       Says("c.csv: the curve is not monotonic"));
+}
+
+TEST_CASE("A curve's rates are converted where both files name a unit", "[bd]") {
+    const test::ScratchDirectory scratch;
+    const auto file = scratch.write("a.csv", "Rate (Mbit/s),psnr\n0.5,30\n2,33\n");
+    CHECK(read_curve_file(file).rate_unit == "Mbit/s");
+    CHECK(read_curve_file(file).curve == RdCurve{{0.5, 30}, {2, 33}});
+    CHECK(read_curve_file(file, "kbps").curve == RdCurve{{500, 30}, {2000, 33}});
+    CHECK_THROWS_WITH(read_curve_file(file, "kB/s"), Says("a.csv") && Says("Mbit/s") && Says("kB/s"));
 }

@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "video/rate_distortion.hpp"
+#include "video/curve_file.hpp"
 
 namespace anamo {
 namespace {
 Outcome bd_rate(const Arguments& arguments, Progress& /*progress*/) {
-    const RdCurve anchor = read_rd_curve(arguments.text("ANCHOR"));
-    const RdCurve tested = read_rd_curve(arguments.text("TEST"));
+    const auto [anchor, rate_unit] = read_curve_file(arguments.text("ANCHOR"));
+    const RdCurve tested = read_curve_file(arguments.text("TEST"), rate_unit).curve;
     const BdDelta rate = bd_rate_percent(anchor, tested);
     const BdDelta psnr = bd_psnr_db(anchor, tested);
 
@@ -35,14 +35,15 @@ Outcome bd_rate(const Arguments& arguments, Progress& /*progress*/) {
 }  // namespace
 
 Command bd_rate_command() {
-    return {
-        "bd-rate",
-        "Compare two rate-distortion curves",
-        "anamo bd-rate digital.csv analog.csv --json",
-        {{"ANCHOR", "", "A CSV file with columns rate and psnr", Parameter::Use::required},
-         {"TEST", "", "The curve to set against it, with rates in the same unit", Parameter::Use::required}},
-        false,
-        bd_rate};
+    return {"bd-rate",
+            "Compare two rate-distortion curves",
+            "anamo bd-rate digital.csv analog.csv --json",
+            {{"ANCHOR", "", "A CSV file with columns rate and psnr", Parameter::Use::required},
+             {"TEST", "",
+              "The curve to set against it, with rates in the same unit unless both headings give one",
+              Parameter::Use::required}},
+            false,
+            bd_rate};
 }
 
 }  // namespace anamo

@@ -122,6 +122,8 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
                                     point.seed, error.wrong_pixels);
     } else {
         outcome.text += "with ideal cells.\n";
+        if (arguments.has("--set") || arguments.has("--study"))
+            progress.warn("the cells are ideal whatever the settings say, unless --die is given");
     }
     file.write(png_file(output));
     file.commit();
@@ -214,9 +216,9 @@ Command cnn_command() {
         "Run CNN templates on an image",
         "anamo cnn mask.png --template hole-filler --template erosion -o out.png",
         {{"IMAGE", "", "Any image that FFmpeg reads; bright pixels are the object", Parameter::Use::required},
-         {"--template", "NAME",
+         {"--template", "NAME|FILE",
           "A template file, or " + join(shipped_program_names()) + "; several run in turn",
-          Parameter::Use::repeated},
+          Parameter::Use::repeated, shipped_program_names},
          {"-o,--out", "FILE", "The result, as PNG"},
          {"--die", "N", "This die of the study, from 0 (default: ideal cells)"},
          {"--marker", "FILE", "The image that restoration grows from (default: the result so far)"},

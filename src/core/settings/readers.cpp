@@ -47,18 +47,19 @@ std::int64_t to_integer(const std::string& key, const SettingValue& value, std::
 /// How a bare number that is out of range was probably meant.
 std::string advice_on_bare(const std::string& text, double number, std::string_view unit, double least,
                            double most) {
-    std::string example = format_si(most, unit);
+    std::string example;
+    const auto fits = [&](double factor) { return number * factor >= least && number * factor <= most; };
+    // The last that fits is the likeliest.
+    const std::vector<double> factors = unit == "m2" ? std::vector{1e-12, 1e-6}
+                                        : unit == "Hz"
+                                            ? std::vector{1e3, 1e6}
+                                            : std::vector{1e-15, 1e-12, 1e-9, 1e-3, 1e6, 1e3, 1e-6};
+    for (const double factor : factors) {
+        if (fits(factor)) example = text + scaled_unit(factor, unit).symbol;
+    }
     if (unit == "K") example = text + "C";
-    for (const double factor : {1e-15, 1e-12, 1e-9, 1e-3, 1e6, 1e3, 1e-6}) {
-        const bool fits = number * factor >= least && number * factor <= most;
-        if (fits && unit != "K" && unit != "m2") example = text + scaled_unit(factor, unit).symbol;
-    }
-    for (const double factor : {1e-12, 1e-6}) {
-        if (unit == "m2" && number * factor >= least && number * factor <= most)
-            example = text + scaled_unit(factor, unit).symbol;
-    }
-    return fmt::format("; a bare number is read in SI units ({}), so write the unit, as in \"{}\"", unit,
-                       example);
+    const std::string reading = fmt::format("; a bare number is read in SI units ({})", unit);
+    return example.empty() ? reading : fmt::format("{}, so write the unit, as in \"{}\"", reading, example);
 }
 
 double to_si(const std::string& key, const SettingValue& value, std::string_view unit, double least,

@@ -39,6 +39,10 @@ SettingValue convert(const toml::node& node, const SettingValue& origin) {
         value.text = std::to_string(integer->get());
     } else if (const auto* number = node.as_floating_point()) {
         value.text = fmt::format("{}", number->get());
+        // 1.000 may mean a thousand, so it must not pass for a whole number.
+        const bool whole = value.text.size() <= 3 && std::ranges::all_of(value.text, is_digit);
+        if (whole && node.source().end.column - node.source().begin.column == value.text.size() + 4)
+            value.text += ".000";
     } else if (const auto* text = node.as_string()) {
         value.text = text->get();
         if (value.text.find('\0') != std::string::npos) throw InputError(value.place, "text holds a NUL");
@@ -62,6 +66,9 @@ std::string cure_for(const std::string& line) {
         return "this line has a no-break or zero-width space; type it again";
     if (holds("```")) return "delete the Markdown fence";
     if (holds("\\")) return "a backslash needs single quotes around the text, or write /";
+    if (const std::size_t slash = line.find('/'); !holds("\"") && slash != std::string::npos && slash > 0 &&
+                                                  is_digit(line[slash - 1]) && is_digit(line[slash + 1]))
+        return "a fraction needs quotes: \"1/9\"";
     if (holds("=") && !holds("[") && holds(",") && !holds("\"")) {
         return "write decimals with a point, and a list in brackets: [3, 7]";
     }

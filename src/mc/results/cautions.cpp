@@ -10,6 +10,13 @@
 namespace anamo {
 namespace {
 constexpr double kLeastOverlapPercent = 75;
+constexpr double kMostWrongMaskPercent = 5;
+
+double wrong_mask_percent(const Sample& sample) {
+    const ActivityFigures& figures = sample.pass.segmentation;
+    const auto found = std::ranges::find(figures, "wrong_pixels_percent", &EngineFigure::name);
+    return found == figures.end() ? 0 : found->value;
+}
 
 void add_unjudged_limits(std::vector<std::string>& cautions, const SpecLimits& limits, const Sample& sample) {
     const auto check = [&](bool limited, bool known, const char* key, const char* figure) {
@@ -30,10 +37,12 @@ std::vector<std::string> verdict_cautions(const PointResult& result) {
         const SpecLimits& limits = result.point.spec.on(c);
         double overlap = 100;
         bool undefined = false;
+        double wrong_mask = 0;
         Frequency fastest = clip.frame_rate;
         for (const JudgedSamples& each : select_samples(result, result.verdict(), {}, c)) {
             for (const Sample& sample : *each.samples) {
                 overlap = std::min(overlap, sample.overlap_percent.value_or(100));
+                wrong_mask = std::max(wrong_mask, wrong_mask_percent(sample));
                 undefined = undefined || !sample.bd_rate_percent;
                 fastest = std::min(fastest, sample.max_frame_rate().value_or(fastest));
             }
@@ -51,6 +60,13 @@ std::vector<std::string> verdict_cautions(const PointResult& result) {
                             "compare at equal QP, take higher QPs or a lower segmentation.threshold, or set "
                             "segmentation.still = \"zero-vector\"",
                             clip.name, undefined ? "undefined" : "for low rates only"));
+        }
+        if (wrong_mask > kMostWrongMaskPercent) {
+            cautions.push_back(
+                fmt::format("on {}, up to {:.0f} % of a die's mask is wrong, which costs power that the "
+                            "BD-rate does not show; "
+                            "raise segmentation.threshold or the mirrors' size",
+                            clip.name, wrong_mask));
         }
         if (fastest < clip.frame_rate && limits.frame_rate.value_or(fastest) <= fastest) {
             cautions.push_back(fmt::format(

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace anamo {
@@ -50,6 +51,11 @@ Table sensitivity_table(const Json& point) {
         "The whole circuit's loss is over the ideal array's, without noise or readout. A cell's or a "
         "transistor's figure is what the same dies gain when that one error is taken away. Errors mask and "
         "cancel each other, so shares need not sum to 100 and can be negative.");
+    const std::vector<Json>& cells = found["cells"].items();
+    if (std::any_of(cells.begin(), cells.end(),
+                    [](const Json& row) { return !row["ci95"].is_null() && row["ci95"][1].number() < 0; }))
+        table.note(
+            "A cell with a negative figure offsets other errors: improving it alone makes the loss larger.");
     table.note(fmt::format("Transistors: the {} of {} whose mismatch alone changes the most vectors.",
                            found["transistors"].items().size(), found["screening"].items().size()));
     if (found["total"]["share"].is_null())

@@ -102,7 +102,8 @@ Table origins(const Json& summary) {
     bool estimated_power = false;
     bool area = false;
     for (const Json& point : summary["points"].items()) {
-        if (!point["transistors"].items().empty())
+        // A CNN lists no transistors, but has their area.
+        if (!point["transistors"].items().empty() || point["gate_area_m2"].is_number())
             add_once(processes, point["settings"]["process.name"].text());
         area = area || point["area_m2"].is_number();
         for (const Json& rung : point["ladder"].items()) {

@@ -91,7 +91,8 @@ Table sad_table(const Json& summary) {
                                           ratio_text(figures["rho"])};
                            });
     table.note(
-        "A SAD is one block at one candidate, whatever its size. Rho is the still share of the frame.");
+        "A SAD is one block at one candidate, whatever its size, so smaller blocks raise the count. Rho is "
+        "the still share of the frame.");
     return table;
 }
 

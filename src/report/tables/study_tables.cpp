@@ -147,6 +147,8 @@ Table activity_table(const Json& summary) {
                 "Both powers are estimates. As published is for the source's own process and supply, without "
                 "frame memory. Normalized is for " +
                 technology(power["normalized_to"]) + ", with it.");
+            if (!point["segmentation"].is_null())
+                notes.note("With a mask, normalized has the CNN's templates too.");
             return Row{
                 count(activity["operations_per_macroblock"]), count(activity["memory_bytes_per_macroblock"]),
                 count(activity["cycles_per_macroblock"]),     si(power["as_published_w"], "W"),
