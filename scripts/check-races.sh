@@ -20,9 +20,10 @@ run_study() {
 
 # The first check finds the cache of cell models empty.
 check_dies() { run_study array.readout=minimum array.input=dac 'sweep.search.criterion=["sad","ssd"]'; }
-check_variation() { run_study 'conditions.corners=["tt","ss"]' process.die_to_die=true spec.yield=0.5; }
+check_variation() { run_study 'conditions.temperatures=["27C","50C"]' process.die_to_die=true spec.yield=0.5; }
 check_digital() {
-    run_study 'sweep.engine=["full","tss","mvfast","fss","vbs","csa","bbme","ibs"]' search.criterion=sad search.block=16
+    run_study 'sweep.engine=["full","tss","mvfast","fss","vbs","csa","bbme","ibs"]' search.criterion=sad \
+        search.block=16 search.range=8 encoder.codec=h264 'encoder.qp=[20,28,36]'
 }
 check_segmentation() { run_study encoder.codec=h264 'encoder.qp=[20,28,36]' engine=full segmentation.mask=p-ref; }
 check_sensitivity() { run_study sensitivity.dies=2 sensitivity.transistors=2; }

@@ -11,7 +11,10 @@ TEST_CASE("results are the same bytes in a locale with decimal commas", "[enviro
     // Latin-1 has the same numbers as UTF-8, and takes a tenth of the time to build.
     REQUIRE(space.shell("mkdir locales C de_DE && localedef -i de_DE -f ISO-8859-1 locales/de_DE") == 0);
     REQUIRE(space.shell("test \"$(LOCPATH=$PWD/locales LC_ALL=de_DE locale decimal_point)\" = ,") == 0);
+    // glibc loses its copy of LOCPATH.
+    space.folder.write("known-leaks", "leak:__argz_add_sep\n");
     space.folder.write("each.sh", R"(set -e
+        export LSAN_OPTIONS="suppressions='$PWD/known-leaks'"
         export LOCPATH=$PWD/locales LC_ALL=$1 LANG=$1 ANAMO_CACHE=cache
         cd "$1"
         "$anamo" run "../my study.toml" --out results >run.txt
