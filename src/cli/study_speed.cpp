@@ -4,7 +4,6 @@
 
 #include "api/study_session.hpp"
 #include "core/parallel.hpp"
-#include "mc/bench/clocks.hpp"
 
 namespace anamo {
 namespace {
@@ -40,7 +39,7 @@ private:
 };
 }  // namespace
 
-SpeedRatio study_speed(StudyRequest request, const Speeds& yardsticks, RunObserver& observer) {
+SpeedRatio study_speed(StudyRequest request, RunObserver& observer) {
     request.assignments.emplace_back("encoder.modes=given");
     StagesOnly stages{observer};
     const std::vector<Point> points = RequestedStudy{request}.points;
@@ -48,29 +47,24 @@ SpeedRatio study_speed(StudyRequest request, const Speeds& yardsticks, RunObserv
 
     const TemporaryFolder folder;
     Json summary;
-    const Time time = best_time(
-        [&] { with_jobs(1, [&] {
-                  summary = StudySession{{request, folder.path()}, stages}.run();
-              }); }, 1);
+    const Workload study{
+        1, [&] { with_jobs(1, [&] {
+                     summary = StudySession{{request, folder.path()}, stages}.run();
+                 }); }};
+    Speeds speeds = compare_speeds(study, both_yardsticks(points.front()), 1);
 
+    // Its size is known only now: a point stops early once its yield is settled.
     double frames = 0;
-    double coded_frames = 0;
     for (std::size_t p = 0; p < points.size(); ++p) {
-        // Fewer than were asked for, where the yield was settled early.
         const std::int64_t passes =
             summary["points"][p]["dies"].integer() * static_cast<std::int64_t>(points[p].condition_count());
         for (const ClipSource& source : points[p].clips) {
             const Clip clip{source};
-            const double work = qcif_frames(passes * clip.frame_count(), clip.size());
-            frames += work;
-            coded_frames += work * static_cast<double>(points[p].encoder.qp.size());
+            frames += qcif_frames(passes * clip.frame_count(), clip.size());
         }
     }
-    std::optional<double> both;
-    if (yardsticks.crude_loop)
-        both = frames / (frames / *yardsticks.crude_loop + coded_frames / yardsticks.libavcodec);
-    return {"study", "A whole study, modes = \"given\"", "both yardsticks in turn", frames / time.si, both,
-            1};
+    speeds.ours *= frames;
+    return {"study", "A whole study, modes = \"given\"", "both yardsticks in turn", speeds, 1};
 }
 
 }  // namespace anamo

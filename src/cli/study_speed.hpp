@@ -7,6 +7,6 @@ namespace anamo {
 /// Runs a study as `anamo run` does, but with modes = "given", on one core and into a folder that is then
 /// removed. Only the cell models are made beforehand. The yardstick is the crude loop and libavcodec on every
 /// die's frames.
-SpeedRatio study_speed(StudyRequest request, const Speeds& yardsticks, RunObserver& observer);
+SpeedRatio study_speed(StudyRequest request, RunObserver& observer);
 
 }  // namespace anamo

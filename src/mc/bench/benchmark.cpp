@@ -1,13 +1,13 @@
 #include "mc/bench/benchmark.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <thread>
 
 #include "array/segmentation/noise_threshold.hpp"
 #include "codec/yardstick.hpp"
 #include "core/parallel.hpp"
 #include "mc/bench/array_limit.hpp"
-#include "mc/bench/clocks.hpp"
 #include "mc/bench/mask_speed.hpp"
 #include "mc/run/clips.hpp"
 
@@ -16,10 +16,17 @@ namespace {
 /// Two batches of the array. Fewer would time little but a die's draws.
 constexpr int kFramesOf1080p = 33;
 
+std::optional<Workload> crude_loop() {
+    const std::optional<int> frames = run_array_limit();
+    if (!frames) return std::nullopt;
+    return Workload{static_cast<double>(*frames), [] { run_array_limit(); }};
+}
+
+/// Its workloads refer to it.
 class Benchmark {
 public:
-    Benchmark(const Point& point, const AnalogDesign& design)
-        : point_{point}, clip_{point.clips.front()}, array_{design.characterize(clip_.frame_rate())} {
+    explicit Benchmark(const Point& point)
+        : point_{point}, clip_{point.clips.front()}, array_{analog().characterize(clip_.frame_rate())} {
         require_motion(clip_);
         for (const auto reader = clip_.read(); auto frame = reader->next();) {
             if (!frames_.empty())
@@ -30,25 +37,16 @@ public:
         fields_ = search(most_real());
     }
 
-    static std::optional<double> array_limit_speed() {
-        const std::optional<int> frames = run_array_limit();
-        if (!frames) return std::nullopt;
-        return *frames / best_time([] { run_array_limit(); }).si;
-    }
-
     Realism most_real() const { return array_.facts().has_full_rung ? Realism::full : Realism::mismatch; }
 
     /// With the die's draws.
-    double array_speed(Realism realism) const {
-        return speed(pairs_.size(), [&] { search(realism); });
+    Workload array(Realism realism) const {
+        return {size_of(pairs_.size()), [this, realism] { search(realism); }};
     }
 
-    double libavcodec_speed() const {
-        return yardstick_speed(encode_with_libavcodec, mpeg4(ModeRule::given));
-    }
-    std::optional<double> x264_speed() const {
-        if (!has_x264()) return std::nullopt;
-        return yardstick_speed(encode_with_x264, h264());
+    Workload libavcodec() const { return yardstick(encode_with_libavcodec, mpeg4(ModeRule::given)); }
+    std::optional<Workload> x264() const {
+        return has_x264() ? std::optional{yardstick(encode_with_x264, h264())} : std::nullopt;
     }
 
     /// Both are IPPP, with the study's settings where it has that codec.
@@ -66,49 +64,53 @@ public:
         return settings;
     }
 
-    double encoder_speed(const EncoderSettings& settings) const {
-        return speed(frames_.size() * settings.qp.size(), [&] {
-            for (const int qp : settings.qp) {
-                const auto encoder =
-                    make_encoder(settings, qp, {clip_.size(), clip_.frame_rate(), point_.search.range});
-                encoder->encode_intra(*frames_.front());
-                for (std::size_t i = 0; i < pairs_.size(); ++i)
-                    encoder->encode(*pairs_[i].current, fields_[i]);
-            }
-        });
+    Workload encoder(const EncoderSettings& settings) const {
+        return {size_of(frames_.size() * settings.qp.size()), [this, settings] {
+                    for (const int qp : settings.qp) {
+                        const auto coder = make_encoder(
+                            settings, qp, {clip_.size(), clip_.frame_rate(), point_.search.range});
+                        coder->encode_intra(*frames_.front());
+                        for (std::size_t i = 0; i < pairs_.size(); ++i)
+                            coder->encode(*pairs_[i].current, fields_[i]);
+                    }
+                }};
     }
 
-    /// By the wall clock.
-    double parallel_speed(int jobs) const {
-        constexpr int kDies = 6;
-        const auto run_dies = [&] {
-            for_each_in_parallel(kDies, [&](std::size_t die) { run_die(clip_, die); });
-        };
-        return qcif_frames(std::int64_t{kDies} * clip_.frame_count(), clip_.size()) /
-               best_time([&] { with_jobs(jobs, run_dies); }, 3, wall_time).si;
+    Workload dies_in_parallel(int jobs) const {
+        constexpr std::size_t kDies = 4;
+        return {size_of(kDies * frames_.size()), [this, jobs] {
+                    with_jobs(jobs, [&] {
+                        for_each_in_parallel(kDies, [&](std::size_t die) { run_die(clip_, die); });
+                    });
+                }};
     }
 
-    /// A whole die on the first frames of the clip, scaled to `size`.
-    double scaled_speed(FrameSize size, int runs) const {
+    /// On the first frames of the clip.
+    Workload die_scaled_to(FrameSize size) const {
         ClipSource source = point_.clips.front();
         source.scale = size;
         source.frames = kFramesOf1080p;
-        return die_speed(Clip{source}, runs);
+        return die_on(Clip{source});
     }
 
-    /// A whole die on the synthetic scene, which is as long as one likes.
-    double scene_speed(int frames, int runs) const {
+    /// The synthetic scene is as long as one likes.
+    Workload die_on_scene(int frames) const {
         ClipSource source;
         source.frames = frames;
-        return die_speed(Clip{source}, runs);
+        return die_on(Clip{source});
     }
 
-    std::vector<SpeedRatio> mask_ratios(const AnalogDesign& design) const {
-        return mask_speeds(design, point_.seed, pairs_, choose_threshold(clip_).threshold,
-                           [&](const auto& work) { return speed(pairs_.size(), work); });
+    std::vector<SpeedRatio> mask_ratios() const {
+        return mask_speeds(analog(), point_.seed, pairs_, choose_threshold(clip_).threshold);
     }
 
 private:
+    const AnalogDesign& analog() const {
+        if (!point_.analog)
+            throw InputError("the benchmark times the analog array, but the study's engine is digital");
+        return *point_.analog;
+    }
+
     /// In batches, as a study does.
     std::vector<MotionField> search(Realism realism) const {
         const auto estimator = array_.estimator(realism, {point_.seed, 0}, clip_.size());
@@ -128,19 +130,19 @@ private:
                  mpeg4(ModeRule::given));
     }
 
-    double die_speed(const Clip& clip, int runs) const {
-        return qcif_frames(clip.frame_count(), clip.size()) / best_time([&] { run_die(clip, 0); }, runs).si;
+    Workload die_on(const Clip& clip) const {
+        return {qcif_frames(clip.frame_count(), clip.size()), [this, clip] { run_die(clip, 0); }};
     }
 
-    double speed(std::size_t frames, const std::function<void()>& work) const {
-        return qcif_frames(static_cast<std::int64_t>(frames), clip_.size()) / best_time(work).si;
+    double size_of(std::size_t frames) const {
+        return qcif_frames(static_cast<std::int64_t>(frames), clip_.size());
     }
 
-    double yardstick_speed(std::int64_t (*encode)(std::span<const Frame* const>, int),
-                           const EncoderSettings& settings) const {
-        return speed(frames_.size() * settings.qp.size(), [&] {
-            for (const int qp : settings.qp) encode(frames_, qp);
-        });
+    Workload yardstick(std::int64_t (*encode)(std::span<const Frame* const>, int),
+                       const EncoderSettings& settings) const {
+        return {size_of(frames_.size() * settings.qp.size()), [this, encode, settings] {
+                    for (const int qp : settings.qp) encode(frames_, qp);
+                }};
     }
 
     const Point& point_;
@@ -154,36 +156,53 @@ private:
 
 }  // namespace
 
-Speeds run_benchmark(const Point& point, RunObserver& observer) {
-    if (!point.analog)
-        throw InputError("the benchmark times the analog array, but the study's engine is digital");
+std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer) {
     observer.stage("Benchmark", 10);
-    const Benchmark benchmark{point, *point.analog};
-    Speeds speeds{{}, Benchmark::array_limit_speed(), benchmark.libavcodec_speed()};
+    const Benchmark bench{point};
+    std::vector<SpeedRatio> ratios;
     const auto add = [&](SpeedRatio ratio) {
-        speeds.ratios.push_back(std::move(ratio));
+        ratios.push_back(std::move(ratio));
         observer.advance(1);
     };
+    const std::optional<Workload> crude = crude_loop();
     add({"array", "Mismatched array, with its draws", "a crude AVX2 loop",
-         benchmark.array_speed(Realism::mismatch), speeds.crude_loop, 1});
+         compare_speeds(bench.array(Realism::mismatch), crude), 1});
     add({"array_full", "The same, with noise and readout", "a crude AVX2 loop",
-         benchmark.array_speed(benchmark.most_real()), speeds.crude_loop, 1});
-    const double given = benchmark.encoder_speed(benchmark.mpeg4(ModeRule::given));
-    add({"encoder_given", "Encoder, modes = \"given\"", "libavcodec, motion_est=zero", given,
-         speeds.libavcodec, 1.5});
+         compare_speeds(bench.array(bench.most_real()), crude), 1});
+    const Workload given = bench.encoder(bench.mpeg4(ModeRule::given));
+    add({"encoder_given", "Encoder, modes = \"given\"", "libavcodec, motion_est=zero",
+         compare_speeds(given, bench.libavcodec()), 1.5});
     add({"encoder_rd", "Encoder, modes = \"rd\"", "modes = \"given\"",
-         benchmark.encoder_speed(benchmark.mpeg4(ModeRule::rd)), given, 0.25});
+         compare_speeds(bench.encoder(bench.mpeg4(ModeRule::rd)), given), 0.25});
     add({"h264_given", "H.264 encoder, modes = \"given\"", "x264, preset ultrafast",
-         benchmark.encoder_speed(benchmark.h264()), benchmark.x264_speed(), 0.5});
-    for (SpeedRatio& ratio : benchmark.mask_ratios(*point.analog)) add(std::move(ratio));
+         compare_speeds(bench.encoder(bench.h264()), bench.x264()), 0.5});
+    for (SpeedRatio& ratio : bench.mask_ratios()) add(std::move(ratio));
     add({"large_frames", "A whole die at 1080p", "the same frames at QCIF",
-         benchmark.scaled_speed({1920, 1080}, 1), benchmark.scaled_speed({176, 144}, 3), 1 / 1.5});
-    add({"long_clip", "A whole die on 1,000 frames", "100 frames", benchmark.scene_speed(1000, 1),
-         benchmark.scene_speed(100, 3), 10 / 11.0});
-    if (std::thread::hardware_concurrency() >= 2)
-        add({"two_cores", "Whole dies on two cores", "one core", benchmark.parallel_speed(2),
-             benchmark.parallel_speed(1), 1.8});
-    return speeds;
+         compare_speeds(bench.die_scaled_to({1920, 1080}), bench.die_scaled_to({176, 144}).repeated(20), 1),
+         1 / 1.5});
+    add({"long_clip", "A whole die on 1,000 frames", "100 frames",
+         compare_speeds(bench.die_on_scene(1000), bench.die_on_scene(100).repeated(5), 1), 10 / 11.0});
+    if (std::thread::hardware_concurrency() >= 2) {
+        add({"two_cores", "Whole dies on two cores", "one core",
+             compare_speeds(bench.dies_in_parallel(2), bench.dies_in_parallel(1), 3, wall_time), 1.8});
+    }
+    return ratios;
+}
+
+std::optional<Workload> both_yardsticks(const Point& point) {
+    const std::optional<Workload> crude = crude_loop();
+    if (!crude) return std::nullopt;
+    const auto bench = std::make_shared<const Benchmark>(point);
+    const Workload coding = bench->libavcodec();
+    const double frames = coding.frames / static_cast<double>(bench->mpeg4(ModeRule::given).qp.size());
+    // Each runs a whole number of times, so the two sizes agree only to a few per cent.
+    const double wanted = std::max(8 * crude->frames, 8 * frames);
+    const Workload searches = crude->repeated(static_cast<int>(std::lround(wanted / crude->frames)));
+    const Workload codings = coding.repeated(static_cast<int>(std::lround(searches.frames / frames)));
+    return Workload{searches.frames, [bench, searches, codings] {
+                        searches.run();
+                        codings.run();
+                    }};
 }
 
 }  // namespace anamo

@@ -3,29 +3,24 @@
 #include <string>
 #include <vector>
 
+#include "mc/bench/clocks.hpp"
 #include "mc/run/runner.hpp"
 
 namespace anamo {
 
-/// One of our speeds beside its yardstick's, both from the same run. Speeds are in QCIF frames' worth of
-/// pixels a second.
+/// One of our speeds beside its yardstick's, in QCIF frames' worth of pixels a second.
 struct SpeedRatio {
     std::string name;  ///< In snake_case.
     std::string what;
     std::string against;
-    double ours = 0;
-    std::optional<double> yardstick;  ///< Nothing where this machine cannot run it.
-    double target = 0;                ///< For ours / yardstick.
-};
-
-struct Speeds {
-    std::vector<SpeedRatio> ratios;
-    /// The two yardsticks that a whole study is held to.
-    std::optional<double> crude_loop;
-    double libavcodec = 0;
+    Speeds speeds;
+    double target = 0;  ///< For ours / yardstick.
 };
 
 /// Times an analog point on its first clip. All but the two-core figure are CPU time on one core.
-Speeds run_benchmark(const Point& point, RunObserver& observer);
+std::vector<SpeedRatio> run_benchmark(const Point& point, RunObserver& observer);
+
+/// The crude loop, and libavcodec at each of the point's QPs, on as many frames each.
+std::optional<Workload> both_yardsticks(const Point& point);
 
 }  // namespace anamo

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
-#include <limits>
+#include <vector>
 
 namespace anamo {
 namespace {
@@ -30,14 +30,31 @@ Time wall_time() {
     return Time{std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count()};
 }
 
-Time best_time(const std::function<void()>& work, int runs, Time (*clock)()) {
-    Time best{std::numeric_limits<double>::infinity()};
-    for (int run = 0; run < runs; ++run) {
-        const Time start = clock();
-        work();
-        best = std::min(best, clock() - start);
+Workload Workload::repeated(int times) const {
+    return {times * frames, [times, once = run] {
+                for (int i = 0; i < times; ++i) once();
+            }};
+}
+
+double Workload::speed(Time (*clock)()) const {
+    const Time start = clock();
+    run();
+    return frames / (clock() - start).si;
+}
+
+Speeds compare_speeds(const Workload& ours, const std::optional<Workload>& yardstick, int rounds,
+                      Time (*clock)()) {
+    if (!yardstick) return {ours.speed(clock), std::nullopt};
+    std::vector<std::pair<double, double>> pairs;
+    double before = yardstick->speed(clock);
+    for (int round = 0; round < rounds; ++round) {
+        const double speed = ours.speed(clock);
+        const double after = yardstick->speed(clock);
+        pairs.emplace_back(speed, 2 / (1 / before + 1 / after));
+        before = after;
     }
-    return best;
+    std::ranges::sort(pairs, {}, [](const auto& pair) { return pair.first / pair.second; });
+    return {pairs[pairs.size() / 2].first, pairs[pairs.size() / 2].second};
 }
 
 std::int64_t peak_memory_bytes() { return std::int64_t{1024} * usage_of(RUSAGE_SELF).ru_maxrss; }

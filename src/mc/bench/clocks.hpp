@@ -1,6 +1,7 @@
 #pragma once
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include "core/units.hpp"
 #include "video/frame.hpp"
@@ -11,8 +12,24 @@ namespace anamo {
 Time cpu_time();
 Time wall_time();
 
-/// The least time of `runs` runs.
-Time best_time(const std::function<void()>& work, int runs = 3, Time (*clock)() = cpu_time);
+/// Something to time.
+struct Workload {
+    double frames = 0;  ///< Its size, in qcif_frames().
+    std::function<void()> run;
+
+    Workload repeated(int times) const;
+    double speed(Time (*clock)() = cpu_time) const;
+};
+
+struct Speeds {
+    double ours = 0;
+    std::optional<double> yardstick;  ///< Nothing where this machine cannot run it.
+};
+
+/// A shared machine's speed drifts, so the yardstick runs before and after each round of ours. Gives the
+/// round with the median ratio.
+Speeds compare_speeds(const Workload& ours, const std::optional<Workload>& yardstick, int rounds = 7,
+                      Time (*clock)() = cpu_time);
 
 /// The most memory that this process has held.
 std::int64_t peak_memory_bytes();

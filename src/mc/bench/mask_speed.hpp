@@ -1,5 +1,4 @@
 #pragma once
-#include <functional>
 #include <span>
 #include <vector>
 
@@ -8,10 +7,8 @@
 
 namespace anamo {
 
-/// The ideal motion mask against the digital full search, and a die's mask against the ideal one. `speed`
-/// times some work on all of `pairs`.
+/// The ideal motion mask against the digital full search, and a die's mask against the ideal one.
 std::vector<SpeedRatio> mask_speeds(const AnalogDesign& analog, std::uint64_t seed,
-                                    std::span<const FramePair> pairs, int threshold,
-                                    const std::function<double(const std::function<void()>&)>& speed);
+                                    std::span<const FramePair> pairs, int threshold);
 
 }  // namespace anamo
