@@ -126,8 +126,7 @@ struct ArrayKernels {
     std::size_t (*keep_hopeful)(std::span<int> candidates, const Race& race);
     /// Lists their slices that are hopeful in any lane, and counts them.
     std::size_t (*hopeful_slices)(std::span<const int> candidates, const Race& race, Slice* slices);
-    /// Of values + offsets, among one or more candidates. It returns nothing, as g++ 12 does not always align
-    /// the place for a result.
+    /// Of values + offsets, among one or more candidates.
     void (*find_leaders)(std::span<const int> candidates, const Lanes* values, const Lanes* offsets,
                          Leaders& found);
     /// out = constant + the sum over k of weights[k] x rows[k]. Counts are multiples of kSampleRun.

@@ -36,7 +36,7 @@ void LazyCosts::start(std::span<const GroupJob> groups, std::size_t candidates, 
               [&](int a, int b) { return groups[a].group->bound.slope > groups[b].group->bound.slope; });
 }
 
-Leaders LazyCosts::least(std::span<const Lanes> offsets) {
+const Leaders& LazyCosts::least(std::span<const Lanes> offsets) {
     race_.offsets = offsets.data();
     if (complete_) return finished_leaders();
     order_all_slices(0);
@@ -146,11 +146,10 @@ void LazyCosts::finish_live_leaders() {
 }
 
 /// Also sets the limit.
-Leaders LazyCosts::finished_leaders() {
-    Leaders leaders{};
-    kernels_.find_leaders(finished_, costs_.data(), race_.offsets, leaders);
-    set_limit(leaders.value);
-    return leaders;
+const Leaders& LazyCosts::finished_leaders() {
+    kernels_.find_leaders(finished_, costs_.data(), race_.offsets, leaders_);
+    set_limit(leaders_.value);
+    return leaders_;
 }
 
 void LazyCosts::set_limit(const Lanes& limit) {

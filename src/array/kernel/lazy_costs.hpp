@@ -16,8 +16,9 @@ public:
     /// must outlive the block.
     void start(std::span<const GroupJob> groups, std::size_t candidates, int lanes);
 
-    /// The least cost + offset in each frame. There is an offset for each candidate.
-    Leaders least(std::span<const Lanes> offsets);
+    /// The least cost + offset in each frame. There is an offset for each candidate. It lasts until the next
+    /// question.
+    const Leaders& least(std::span<const Lanes> offsets);
 
     /// Two values between which that least one lies, for next to no work. No offset may be negative.
     std::array<Lanes, 2> bracket(std::span<const Lanes> offsets);
@@ -46,7 +47,7 @@ private:
     void order_all_slices(int candidate);
     void finish_ordered();
     void finish_live_leaders();
-    Leaders finished_leaders();
+    const Leaders& finished_leaders();
     float slack(float value) const;
 
     ArrayKernels kernels_ = array_kernels();
@@ -62,6 +63,7 @@ private:
         known_;  ///< For each candidate, a bit at the first lane of each finished slice.
     std::vector<Slice> ordered_;
     bool complete_ = false;
+    Leaders leaders_{};  ///< Not returned by value: g++ 12 misaligns a result that the caller ignores.
 
     Race race_{};
     std::vector<Lanes> bounds_;  ///< Infinite in finished slices, which thus leave the race.

@@ -164,7 +164,7 @@ void find_leaders(std::span<const int> candidates, const Lanes* values, const La
                                     hn::Set(integers, candidate), leader);
             least = hn::Min(value, least);
         }
-        hn::Store(least, tag, &found.value.frame[lane]);
+        hn::StoreU(least, tag, &found.value.frame[lane]);
         hn::StoreU(leader, integers, &found.candidate[lane]);
     }
 }
