@@ -4,7 +4,7 @@ add_library(anamo_fuzz_targets STATIC ${CMAKE_CURRENT_SOURCE_DIR}/harness.cpp ${
 anamo_unite(anamo_fuzz_targets)
 anamo_warnings(anamo_fuzz_targets)
 target_include_directories(anamo_fuzz_targets PUBLIC . ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(anamo_fuzz_targets PUBLIC anamo_mc)
+target_link_libraries(anamo_fuzz_targets PUBLIC anamo_study)
 
 add_library(anamo_fuzz_main OBJECT main.cpp)
 anamo_warnings(anamo_fuzz_main)

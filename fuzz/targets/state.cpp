@@ -1,13 +1,13 @@
-#include "mc/run/folder/state.hpp"
+#include "study/run/state.hpp"
 
 #include <fmt/core.h>
 
 #include "core/hash.hpp"
 #include "harness.hpp"
-#include "mc/results/versions.hpp"
-#include "mc/run/folder/shard_check.hpp"
-#include "mc/run/journal.hpp"
-#include "mc/run/pass_record.hpp"
+#include "study/motion/pass_record.hpp"
+#include "study/results/versions.hpp"
+#include "study/run/journal.hpp"
+#include "study/run/shard_check.hpp"
 
 namespace anamo::fuzz {
 namespace {
@@ -32,7 +32,7 @@ void read_as_records(std::string_view bytes) {
     const StudyState state{put_file("state/request.json", record).parent_path().parent_path()};
     const StudyIdentity owner = state.owner();
     state.request().settings();
-    require_all_shards(state.receipts(), owner, std::vector<Point>(1));
+    require_all_shards(state.receipts(), owner, std::vector<MotionPoint>(1));
 }
 }  // namespace
 

@@ -1,14 +1,14 @@
-#include "mc/plan/study.hpp"
+#include "study/plan/study.hpp"
 
 #include "array/cnn/template.hpp"
 #include "harness.hpp"
-#include "mc/optimize/problem.hpp"
-#include "mc/plan/published.hpp"
+#include "study/optimize/problem.hpp"
+#include "study/papers/published.hpp"
 
 namespace anamo::fuzz {
 namespace {
 void read_as_study(const Settings& settings) {
-    const std::vector<Point> points = read_study(settings);
+    const std::vector<MotionPoint> points = read_motion_study(settings);
     expect(!points.empty(), "a study has a point");
     read_published(settings, points);
     if (!settings.names_in("optimize").empty()) const SizingProblem problem{settings};

@@ -13,8 +13,8 @@
 #include "api/study_session.hpp"
 #include "core/installation.hpp"
 #include "core/parallel.hpp"
-#include "mc/results/summary.hpp"
 #include "report/progress.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 namespace {
@@ -36,9 +36,9 @@ void require_key_name(const std::string& name) {
 }
 
 /// Such an engine's code may have changed since the folder's passes were made, and nothing would tell.
-bool uses_added_engine(const std::vector<Point>& points) {
+bool uses_added_engine(const std::vector<MotionPoint>& points) {
     const std::set<std::string>& added = library_state().added_names;
-    return std::any_of(points.begin(), points.end(), [&](const Point& point) {
+    return std::any_of(points.begin(), points.end(), [&](const MotionPoint& point) {
         return added.contains(point.baseline.name) || (point.digital && added.contains(point.digital->name));
     });
 }

@@ -1,10 +1,10 @@
 #include "api/study_session.hpp"
 
 #include "core/files.hpp"
-#include "mc/results/summary.hpp"
-#include "mc/run/journal.hpp"
 #include "report/plot_folder.hpp"
 #include "report/reported_study.hpp"
+#include "study/results/summary.hpp"
+#include "study/run/journal.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
@@ -34,7 +34,7 @@ StudyRequest read_request(const fs::path& file, const std::vector<std::string>& 
 
 RequestedStudy::RequestedStudy(const StudyRequest& request) {
     Settings settings = request.settings();
-    points = read_study(settings);
+    points = read_motion_study(settings);
     source = {request.name(), request.text, request.overrides(), read_published(settings, points)};
 }
 

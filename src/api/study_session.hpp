@@ -2,10 +2,10 @@
 #include <filesystem>
 #include <vector>
 
-#include "mc/results/directory.hpp"
-#include "mc/run/folder/state.hpp"
-#include "mc/run/runner.hpp"
 #include "spice/bench/cache.hpp"
+#include "study/results/directory.hpp"
+#include "study/run/runner.hpp"
+#include "study/run/state.hpp"
 
 namespace anamo {
 
@@ -35,7 +35,7 @@ StudyRequest read_request(const std::filesystem::path& file, const std::vector<s
 struct RequestedStudy {
     explicit RequestedStudy(const StudyRequest& request);
 
-    std::vector<Point> points;
+    std::vector<MotionPoint> points;
     StudySource source;
 };
 
@@ -46,7 +46,7 @@ public:
     /// its machine may round otherwise than this one.
     StudySession(const StudyTarget& target, RunObserver& observer, bool leaves_models_open = false);
 
-    const std::vector<Point>& points() const { return study_.points; }
+    const std::vector<MotionPoint>& points() const { return study_.points; }
     const StudyState& state() const { return state_; }
 
     void stage(const std::string& name, std::int64_t total) override { observer_.stage(name, total); }

@@ -1,4 +1,4 @@
-anamo_layer(cli COLD LAYERS api LIBRARIES CLI11::CLI11 ALONE parser.cpp)
+anamo_layer(cli COLD LAYERS api bench LIBRARIES CLI11::CLI11 ALONE parser.cpp)
 # CLI11 runs once, and takes three times as long to compile with optimization.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "mc/plan/study.hpp"
+#include "study/plan/study.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
@@ -10,7 +10,7 @@ namespace fs = std::filesystem;
 namespace {
 /// "KEY=" for each key that an empty study reads.
 std::vector<std::string> default_assignments() {
-    const Point point = read_single_point(Settings{});
+    const MotionPoint point = read_single_point(Settings{});
     std::vector<std::string> words;
     words.reserve(point.settings.size());
     for (const Settings::Resolved& setting : point.settings) words.push_back(setting.key + "=");

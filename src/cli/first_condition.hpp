@@ -2,13 +2,13 @@
 #include <fmt/core.h>
 
 #include "array/model/conditions.hpp"
-#include "mc/plan/study.hpp"
 #include "report/progress.hpp"
+#include "study/plan/study.hpp"
 
 namespace anamo {
 
 /// For a command that shows one condition only.
-inline void note_first_condition(const Point& point, Progress& progress) {
+inline void note_first_condition(const MotionPoint& point, Progress& progress) {
     if (point.conditions().size() < 2) return;
     progress.say(fmt::format("note: taking the first of {} conditions, {}; for another, list it first",
                              point.conditions().size(), condition_label(point.conditions().front())));

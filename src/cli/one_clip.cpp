@@ -8,7 +8,7 @@ PointOnClip open_point_on_clip(const Arguments& arguments, Settings settings,
                                const std::vector<std::string>& unused, Progress& progress) {
     settings.set_texts("video.clips", {arguments.text("CLIP")}, "CLIP");
     if (arguments.has("--qp")) settings.set_texts("encoder.qp", {arguments.text("--qp")}, "--qp");
-    Point point = read_single_point(settings, unused);
+    MotionPoint point = read_single_point(settings, unused);
     if (arguments.has("--qp") && point.encoder.qp.size() != 1) throw InputError("--qp takes one quantizer");
     const ClipSource& source = point.clips.front();
     const Clip clip{source};

@@ -3,12 +3,12 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "mc/plan/study.hpp"
+#include "study/plan/study.hpp"
 
 namespace anamo {
 
 struct PointOnClip {
-    Point point;
+    MotionPoint point;
     Clip clip;
 };
 

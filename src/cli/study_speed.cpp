@@ -42,7 +42,7 @@ private:
 SpeedRatio study_speed(StudyRequest request, RunObserver& observer) {
     request.assignments.emplace_back("encoder.modes=given");
     StagesOnly stages{observer};
-    const std::vector<Point> points = RequestedStudy{request}.points;
+    const std::vector<MotionPoint> points = RequestedStudy{request}.points;
     prepare_study(points, stages);
 
     const TemporaryFolder folder;

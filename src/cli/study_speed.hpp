@@ -1,6 +1,6 @@
 #pragma once
-#include "mc/bench/benchmark.hpp"
-#include "mc/plan/request.hpp"
+#include "bench/benchmark.hpp"
+#include "study/plan/request.hpp"
 
 namespace anamo {
 

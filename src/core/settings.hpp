@@ -1,6 +1,7 @@
 #pragma once
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -88,6 +89,25 @@ public:
     };
     /// Every key that has been read, sorted.
     std::vector<Resolved> resolved() const;
+
+    /// Calls `read`, and gives a text that is equal wherever the keys that it used have equal values. What is
+    /// built from those keys can so be told apart without a list of them.
+    std::string fingerprint(const std::function<void()>& read);
+
+    /// While it lives, keys are checked and recorded, but do not count as used. With an empty `why` they do.
+    class Unused {
+    public:
+        Unused(Settings& settings, const std::string& why);
+        ~Unused();
+        Unused(const Unused&) = delete;
+        Unused& operator=(const Unused&) = delete;
+
+    private:
+        Settings& settings_;
+        std::string outer_;
+    };
+    /// Why a key that was read has no effect. Empty if any module used it.
+    std::string why_unused(const std::string& key) const;
 
     /// The points of [sweep], or one where there is none: each of [[sweep.points]] at each node of the grid,
     /// whose last key runs fastest. A key that a flag sets is not swept by the file.

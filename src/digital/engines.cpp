@@ -42,6 +42,7 @@ std::shared_ptr<const DigitalDesign> read_digital_design(Settings& settings, con
                                                          const SearchSettings& search,
                                                          const std::string& table) {
     for (const Engine& any : engines()) {
+        const Settings::Unused unused{settings, any.name == engine ? "" : "the engine is not " + any.name};
         if (any.check_keys != nullptr) any.check_keys(settings);
     }
     if (search.block != 8 && search.block != 16) settings.refuse(table + ".block", "must be 8 or 16");

@@ -1,4 +1,4 @@
-anamo_layer(report COLD LAYERS mc)
+anamo_layer(report COLD LAYERS study)
 
 # The page's template is compiled in.
 file(READ page.mustache PAGE_TEMPLATE)

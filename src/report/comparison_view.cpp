@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "core/spelling.hpp"
-#include "mc/results/comparison.hpp"
 #include "report/plots/hexagon.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/wording.hpp"
+#include "study/results/comparison.hpp"
 
 namespace anamo {
 namespace {

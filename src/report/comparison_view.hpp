@@ -1,5 +1,5 @@
 #pragma once
-// Engine against engine, drawn from a study's summary (mc/results/comparison.hpp).
+// Engine against engine, drawn from a study's summary (study/results/comparison.hpp).
 #include <string>
 #include <vector>
 

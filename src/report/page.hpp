@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "core/json.hpp"
-#include "mc/results/stored.hpp"
+#include "study/results/stored.hpp"
 
 namespace anamo {
 

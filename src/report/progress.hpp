@@ -5,7 +5,7 @@
 #include <ostream>
 #include <string>
 
-#include "mc/run/observer.hpp"
+#include "study/run/observer.hpp"
 
 namespace anamo {
 

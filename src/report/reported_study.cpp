@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "mc/results/hdf5_image.hpp"
+#include "study/results/hdf5_image.hpp"
 
 namespace anamo {
 

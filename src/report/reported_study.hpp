@@ -1,8 +1,8 @@
 #pragma once
 #include <string>
 
-#include "mc/run/runner.hpp"
 #include "report/page.hpp"
+#include "study/run/runner.hpp"
 
 namespace anamo {
 

@@ -1,8 +1,8 @@
 #include "report/sections.hpp"
 
-#include "mc/results/exhibit.hpp"
 #include "report/sections/sensitivity.hpp"
 #include "report/tables/yield_tables.hpp"
+#include "study/results/exhibit.hpp"
 
 namespace anamo {
 

@@ -2,8 +2,8 @@
 #include <vector>
 
 #include "core/json.hpp"
-#include "mc/results/stored.hpp"
 #include "report/section.hpp"
+#include "study/results/stored.hpp"
 
 namespace anamo {
 

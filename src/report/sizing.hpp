@@ -1,5 +1,5 @@
 #pragma once
-// What `anamo optimize` shows, drawn from its summary (mc/optimize/optimize.hpp).
+// What `anamo optimize` shows, drawn from its summary (study/optimize/optimize.hpp).
 #include <string>
 
 #include "core/json.hpp"

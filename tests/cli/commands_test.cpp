@@ -5,8 +5,8 @@
 #include "core/files.hpp"
 #include "core/hash.hpp"
 #include "invoke.hpp"
-#include "mc/plan/study.hpp"
-#include "mc/run/pass.hpp"
+#include "study/motion/pass.hpp"
+#include "study/plan/study.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 #include "workspace.hpp"
@@ -102,7 +102,7 @@ TEST_CASE_METHOD(Workspace,
     const std::string file = folder.write(
         "tools.toml", "engine = 'full'\n[video]\nframes = 6\nscale = '64x48'\n[search]\nhalf_pixel = true\n" +
                           search + "\n[encoder]\nmodes = 'given'\nqp = [12, 18, 24, 30]\n" + tools);
-    const Point point = read_single_point(Settings::from_file(file));
+    const MotionPoint point = read_single_point(Settings::from_file(file));
     const Clip clip{point.clips.front()};
     const DigitalEngine engine = point.digital.value_or(point.baseline);
     const CodedClip expected = run_pass(clip, motion_source(engine.design), point.encoder).coded.at(1);
@@ -170,7 +170,7 @@ TEST_CASE_METHOD(Workspace, "bd-rate gives a closed form, or null with the reaso
 
 TEST_CASE_METHOD(Workspace, "init writes a valid study, and never over a file") {
     REQUIRE(invoke({"init", "--out", at("new.toml")}).status == 0);
-    CHECK_FALSE(read_study(Settings::from_file(at("new.toml"))).empty());
+    CHECK_FALSE(read_motion_study(Settings::from_file(at("new.toml"))).empty());
     const std::string before = read_text_file(study);
     CHECK_THAT(refusal({"init", "--out", study}), Says("exists already"));
     CHECK(read_text_file(study) == before);

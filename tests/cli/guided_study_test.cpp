@@ -1,7 +1,7 @@
 #include <filesystem>
 
 #include "invoke.hpp"
-#include "mc/results/stored.hpp"
+#include "study/results/stored.hpp"
 #include "support/catch.hpp"
 #include "workspace.hpp"
 

@@ -10,7 +10,7 @@
 #include "core/files.hpp"
 #include "core/hash.hpp"
 #include "invoke.hpp"
-#include "mc/results/stored.hpp"
+#include "study/results/stored.hpp"
 #include "support/catch.hpp"
 #include "workspace.hpp"
 

@@ -3,8 +3,8 @@
 #include "core/installation.hpp"
 #include "core/text.hpp"
 #include "invoke.hpp"
-#include "mc/results/results.hpp"
-#include "mc/results/stored.hpp"
+#include "study/results/results.hpp"
+#include "study/results/stored.hpp"
 #include "support/catch.hpp"
 #include "workspace.hpp"
 

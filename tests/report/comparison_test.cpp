@@ -1,13 +1,13 @@
-#include "mc/results/comparison.hpp"
+#include "study/results/comparison.hpp"
 
-#include "mc/results/summary.hpp"
-#include "mc/run/runner.hpp"
 #include "report/comparison_view.hpp"
 #include "report/page.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/study_tables.hpp"
 #include "report/terminal.hpp"
+#include "study/results/summary.hpp"
+#include "study/run/runner.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -54,7 +54,7 @@ Json run(const std::string& sweep) {
         spec.bd_rate_percent = 1000
     )" + sweep);
     RunObserver silent;
-    return summarize(run_study(read_study(settings), silent), {"rivals", "", {}, {}});
+    return summarize(run_study(read_motion_study(settings), silent), {"rivals", "", {}, {}});
 }
 }  // namespace
 

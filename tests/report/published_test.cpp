@@ -1,10 +1,10 @@
-#include "mc/plan/published.hpp"
+#include "study/papers/published.hpp"
 
 #include <cmath>
 
-#include "mc/results/summary.hpp"
-#include "mc/run/runner.hpp"
 #include "report/tables/study_tables.hpp"
+#include "study/results/summary.hpp"
+#include "study/run/runner.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -25,7 +25,7 @@ std::string entry(const std::string& keys) {
 
 std::vector<PublishedFigure> read(const std::string& entries) {
     const Settings settings = Settings::from_text(kStudy + entries, "paper.toml");
-    return read_published(settings, read_study(settings));
+    return read_published(settings, read_motion_study(settings));
 }
 }  // namespace
 
@@ -44,8 +44,9 @@ TEST_CASE("A paper's figures are printed beside ours", "[published]") {
         entry(costs + "at.search.range = 3") + entry("figure = 'activity.nothing'") +
         entry(costs + "rung = 'nominal'");
     RunObserver silent;
-    const Json summary = summarize(run_study(read_study(Settings::from_text(kStudy + entries)), silent),
-                                   {"paper", "", {}, read(entries)});
+    const Json summary =
+        summarize(run_study(read_motion_study(Settings::from_text(kStudy + entries)), silent),
+                  {"paper", "", {}, read(entries)});
     const Json& published = summary["published"];
     const auto ours = [&](std::size_t index) { return published[index]["simulated"].number(); };
 
@@ -89,7 +90,7 @@ TEST_CASE("A bad published entry is refused before any work", "[published]") {
 
 TEST_CASE("A curve's PSNR is read off at a paper's bit rate", "[published]") {
     RunObserver silent;
-    const StudyResult study = run_study(read_study(Settings::from_text(kStudy)), silent);
+    const StudyResult study = run_study(read_motion_study(Settings::from_text(kStudy)), silent);
     const Json curve =
         summarize(study, {})["points"].items().at(0)["clips"].items().at(0)["curves"]["engine"];
     const auto at = [&](std::size_t q, const char* field) { return curve[q][field].number(); };
@@ -123,8 +124,9 @@ TEST_CASE("A figure over dies has an interval, and can be taken at one QP", "[pu
         sweep = {"cells.mirror.gain_sigma" = [0.05, 0.1]}
     )" + entries);
     RunObserver silent;
-    const StudyResult study = run_study(read_study(settings), silent);
-    const Json summary = summarize(study, {"", "", {}, read_published(settings, read_study(settings))});
+    const StudyResult study = run_study(read_motion_study(settings), silent);
+    const Json summary =
+        summarize(study, {"", "", {}, read_published(settings, read_motion_study(settings))});
     const Json& published = summary["published"];
 
     const auto check = [&](std::size_t index, const auto& of_die) {

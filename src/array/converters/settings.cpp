@@ -9,22 +9,33 @@ ConverterSettings read_converter_settings(Settings& settings, const SearchSettin
     converters.reference_dac = converters.current_dac || search.reference == Reference::reconstructed;
     const std::string readout = settings.choice("array.readout", "ideal", {"ideal", "adc", "minimum"});
     if (readout != "ideal") converters.readout = readout == "adc" ? ReadoutKind::adc : ReadoutKind::minimum;
-    const Current range = settings.quantity("array.readout_range", Current{}, Current{1e-8}, Current{1e-3});
-    if (range > Current{}) converters.readout_range = range;
+    const auto unless = [](bool used, const char* why) { return std::string{used ? "" : why}; };
 
     const bool ideal = settings.flag("cells.ideal", false);
     const CellDefaults binary{ideal ? "ideal" : "binary"};
-    converters.dac = read_cell_spec(settings, {"cells.dac"}, CellRole::dac, Polarity::p, binary);
+    {
+        const Settings::Unused unused{settings,
+                                      unless(converters.reference_dac, "the design has no D/A converter")};
+        converters.dac = read_cell_spec(settings, {"cells.dac"}, CellRole::dac, Polarity::p, binary);
+    }
     for (const Polarity polarity : {Polarity::n, Polarity::p}) {
         const auto index = static_cast<std::size_t>(polarity);
-        converters.adc[index] =
-            read_cell_spec(settings, {"cells.adc", "cells.dac"}, CellRole::dac, polarity, binary);
+        {
+            const Settings::Unused unused{settings, unless(readout == "adc", "array.readout is not \"adc\"")};
+            converters.adc[index] =
+                read_cell_spec(settings, {"cells.adc", "cells.dac"}, CellRole::dac, polarity, binary);
+        }
+        const Settings::Unused unused{settings,
+                                      unless(readout == "minimum", "array.readout is not \"minimum\"")};
 
         const CellDefaults like_pixels{ideal ? "ideal" : "dummy", memories[index].parameters};
         const char* own = polarity == Polarity::n ? "cells.memory.n" : "cells.memory.p";
         converters.minimum[index] = read_cell_spec(settings, {"cells.minimum", own, "cells.memory"},
                                                    CellRole::memory, polarity, like_pixels);
     }
+    const Settings::Unused unused{settings, unless(readout != "ideal", "array.readout is \"ideal\"")};
+    const Current range = settings.quantity("array.readout_range", Current{}, Current{1e-8}, Current{1e-3});
+    if (range > Current{}) converters.readout_range = range;
     const bool ideal_readout =
         (converters.readout == ReadoutKind::minimum ? converters.minimum : converters.adc)[0].ideal();
     converters.comparator = read_cell_spec(settings, {"cells.comparator"}, CellRole::comparator, Polarity::n,

@@ -33,7 +33,7 @@ CellDefaults sized_like(const CellSpec& mirror, const std::string& circuit) {
 
 bool has_fixed_gain(const CellSpec& mirror) { return !mirror.ideal() && !mirror.declares("gain"); }
 
-CellSet read_cells(Settings& settings) {
+CellSet read_cells(Settings& settings, Criterion criterion) {
     const bool ideal = settings.flag("cells.ideal", false);
     const auto shipped = [&](const char* name) { return std::string{ideal ? "ideal" : name}; };
     CellSet cells;
@@ -51,6 +51,7 @@ CellSet read_cells(Settings& settings) {
                   sized_like(cells.mirror.p, shipped("dummy")));
     cells.absolute =
         read_cell_spec(settings, {"cells.absolute"}, CellRole::absolute, Polarity::n, {shipped("rectifier")});
+    const Settings::Unused unused{settings, criterion == Criterion::sad ? "SAD has no squarer" : ""};
     cells.squarer = read_cell_spec(settings, {"cells.squarer"}, CellRole::squarer, Polarity::p,
                                    {shipped("bult-wallinga")});
     return cells;
@@ -98,11 +99,15 @@ ArraySettings ArraySettings::idealized() const {
     return ideal;
 }
 
+std::string ArraySettings::idealized_fingerprint() const {
+    return fmt::format("{} {} {} {}", signal.offset.si, signal.full_scale.si, weighted, merge);
+}
+
 ArraySettings read_array_settings(Settings& settings, const SearchSettings& search) {
     refuse_unserved(settings, search);
     ArraySettings array;
     array.search = search;
-    array.cells = read_cells(settings);
+    array.cells = read_cells(settings, search.criterion);
     array.signal = read_signal_range(settings);
 
     const char* usual_average = search.criterion == Criterion::ssd ? "weighted" : "uniform";
@@ -119,7 +124,11 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     array.noise = settings.flag("array.noise", true);
     const Frequency clock = settings.quantity("array.clock", Frequency{}, Frequency{1e4}, Frequency{2e8});
     if (clock > Frequency{}) array.clock = clock;
-    array.merge = static_cast<int>(settings.integer("array.merge", 0, 0, 2 * kMostRange));
+    {
+        const Settings::Unused unused{settings,
+                                      search.block == 16 ? "16x16 blocks have nothing to merge" : ""};
+        array.merge = static_cast<int>(settings.integer("array.merge", 0, 0, 2 * kMostRange));
+    }
     array.trim = settings.flag("array.trim", false);
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
     array.keeper = settings.quantity("array.keeper", array.keeper, Current{}, Current{1e-6});

@@ -46,6 +46,8 @@ struct ArraySettings {
 
     /// The same window and search with textbook cells and no tuning.
     ArraySettings idealized() const;
+    /// All that idealized() keeps, besides the search.
+    std::string idealized_fingerprint() const;
 };
 
 ArraySettings read_array_settings(Settings& settings, const SearchSettings& search);

@@ -9,8 +9,8 @@
 #include "cli/first_condition.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "mc/plan/study.hpp"
 #include "report/table.hpp"
+#include "study/plan/study.hpp"
 
 namespace anamo {
 namespace {
@@ -31,7 +31,7 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
     if (role == "squarer") settings.set("search.criterion=ssd");
     const std::string converter = converter_setting(role);
     if (!converter.empty()) settings.set(converter);
-    const Point point =
+    const MotionPoint point =
         read_single_point(settings, {"seed", "dies", "video.", "encoder.", "baseline.", "spec."});
     if (!point.analog) throw Failure("the study has no analog engine");
     note_first_condition(point, progress);

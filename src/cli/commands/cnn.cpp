@@ -12,9 +12,9 @@
 #include "core/files.hpp"
 #include "core/parallel.hpp"
 #include "core/spelling.hpp"
-#include "mc/plan/study.hpp"
-#include "mc/results/statistics.hpp"
+#include "mc/statistics.hpp"
 #include "report/table.hpp"
+#include "study/plan/study.hpp"
 #include "video/png.hpp"
 #include "video/still_image.hpp"
 
@@ -44,8 +44,9 @@ TemplateSequence read_template_sequence(const Arguments& arguments) {
 }
 
 /// The mirrors of one point of the study, with the motion array's where a template names them.
-std::shared_ptr<const CnnCircuit> characterize_weights(const TemplateSequence& sequence, const Point& point,
-                                                       Settings settings, Progress& progress) {
+std::shared_ptr<const CnnCircuit> characterize_weights(const TemplateSequence& sequence,
+                                                       const MotionPoint& point, Settings settings,
+                                                       Progress& progress) {
     const CnnDesign design{settings};
     if (design.conditions().size() > 1)
         progress.say("note: taking the first condition, " + condition_label(design.conditions().front()));
@@ -95,9 +96,10 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
     const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
     const Settings settings = arguments.settings();
     const bool on_die = arguments.has("--die");
-    const Point point = on_die ? read_single_point(settings, {"dies", "video.", "encoder.", "baseline.",
-                                                              "spec.", "segmentation.", "shape.", "cnn."})
-                               : read_study(settings).front();
+    const MotionPoint point = on_die
+                                  ? read_single_point(settings, {"dies", "video.", "encoder.", "baseline.",
+                                                                 "spec.", "segmentation.", "shape.", "cnn."})
+                                  : read_motion_study(settings).front();
     const TemplateSequence sequence = read_template_sequence(arguments);
     WholeFile file{out};
 
@@ -137,7 +139,7 @@ struct DiesErrors {
     int unsettled = 0;
 };
 
-DiesErrors errors_over_dies(const TemplateSequence& sequence, const Plane& ideal, const Point& point,
+DiesErrors errors_over_dies(const TemplateSequence& sequence, const Plane& ideal, const MotionPoint& point,
                             const std::shared_ptr<const CnnCircuit>& circuit) {
     std::vector<std::pair<OutputError, bool>> dies(point.dies);
     for_each_in_parallel(dies.size(), [&](std::size_t die) {
@@ -162,7 +164,7 @@ Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
     if (arguments.has("--out") || arguments.has("--die"))
         throw InputError("--errors runs all of the study's dies and writes no image; leave out -o and --die");
     const Settings settings = arguments.settings();
-    const std::vector<Point> points = read_study(settings);
+    const std::vector<MotionPoint> points = read_motion_study(settings);
     const std::vector<Settings::SweepPoint> swept = settings.sweep();
     const TemplateSequence sequence = read_template_sequence(arguments);
     const Plane ideal = ideal_output(sequence);
@@ -176,7 +178,7 @@ Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
     Json rows = Json::array();
     progress.stage("Points", std::ssize(points));
     for (std::size_t i = 0; i < points.size(); ++i) {
-        const Point& point = points[i];
+        const MotionPoint& point = points[i];
         const DiesErrors errors = errors_over_dies(
             sequence, ideal, point, characterize_weights(sequence, point, swept[i].settings, progress));
         const Spread& wrong = errors.wrong_percent;

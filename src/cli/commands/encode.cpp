@@ -7,9 +7,9 @@
 #include "core/files.hpp"
 #include "core/quantity.hpp"
 #include "core/text.hpp"
-#include "mc/run/coding_order.hpp"
-#include "mc/run/pass.hpp"
 #include "motion/vector_file.hpp"
+#include "study/motion/coding_order.hpp"
+#include "study/motion/pass.hpp"
 #include "video/y4m_writer.hpp"
 
 namespace anamo {

@@ -8,12 +8,12 @@
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "core/text.hpp"
-#include "mc/results/summary.hpp"
-#include "mc/run/clips.hpp"
-#include "mc/run/guide_figures.hpp"
-#include "mc/run/hardware.hpp"
 #include "motion/vector_file.hpp"
 #include "report/plots/pictures.hpp"
+#include "study/motion/guide_figures.hpp"
+#include "study/motion/hardware.hpp"
+#include "study/results/summary.hpp"
+#include "study/run/clips.hpp"
 
 namespace anamo {
 namespace {
@@ -22,7 +22,8 @@ struct Engine {
     std::string description;
 };
 
-Engine choose_engine(const Arguments& arguments, const Point& point, const Clip& clip, Progress& progress) {
+Engine choose_engine(const Arguments& arguments, const MotionPoint& point, const Clip& clip,
+                     Progress& progress) {
     const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
     const bool drawn = arguments.has("--die");
     if (drawn && !point.has_circuit())

@@ -1,6 +1,6 @@
 #include "cli/study_target.hpp"
-#include "mc/run/folder/shard_check.hpp"
-#include "mc/run/journal.hpp"
+#include "study/run/journal.hpp"
+#include "study/run/shard_check.hpp"
 
 namespace anamo {
 namespace {

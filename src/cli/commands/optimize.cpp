@@ -1,4 +1,4 @@
-#include "mc/optimize/optimize.hpp"
+#include "study/optimize/optimize.hpp"
 
 #include <array>
 #include <filesystem>

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/study_target.hpp"
-#include "mc/run/journal.hpp"
+#include "study/run/journal.hpp"
 
 namespace anamo {
 namespace {

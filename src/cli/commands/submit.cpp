@@ -2,7 +2,7 @@
 
 #include "cli/study_target.hpp"
 #include "core/installation.hpp"
-#include "mc/run/folder/slurm.hpp"
+#include "study/run/slurm.hpp"
 
 namespace anamo {
 namespace {

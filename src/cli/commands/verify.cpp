@@ -1,4 +1,4 @@
-#include "mc/verify/verify.hpp"
+#include "study/verify/verify.hpp"
 
 #include <fmt/core.h>
 
@@ -8,8 +8,8 @@
 #include "array/model/conditions.hpp"
 #include "cli/command.hpp"
 #include "core/quantity.hpp"
-#include "mc/run/clips.hpp"
 #include "report/table.hpp"
+#include "study/run/clips.hpp"
 
 namespace anamo {
 namespace {
@@ -51,7 +51,8 @@ Json blocks_json(const Verification& result, const std::vector<Clip>& clips, con
     return blocks;
 }
 
-std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(const std::vector<Point>& points) {
+std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(
+    const std::vector<MotionPoint>& points) {
     std::vector<std::pair<std::size_t, std::size_t>> pairs;
     for (std::size_t p = 0; p < points.size(); ++p) {
         for (std::size_t k = 0; k < points[p].condition_count(); ++k) pairs.emplace_back(p, k);
@@ -62,8 +63,9 @@ std::vector<std::pair<std::size_t, std::size_t>> points_and_conditions(const std
 Outcome verify_study(const Arguments& arguments, Progress& progress) {
     VerifyOptions options = read_options(arguments);
     const double tolerance = arguments.number("--tolerance", 0.1, 0, 100);
-    const std::vector<Point> points = read_study(arguments.settings());
-    if (std::none_of(points.begin(), points.end(), [](const Point& each) { return each.analog.has_value(); }))
+    const std::vector<MotionPoint> points = read_motion_study(arguments.settings());
+    if (std::none_of(points.begin(), points.end(),
+                     [](const MotionPoint& each) { return each.analog.has_value(); }))
         throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");
     const std::filesystem::path decks = arguments.text("--keep");
     if (!decks.empty()) make_output_folder(decks);
@@ -79,7 +81,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     double least_agreement = 1;
     double least_speedup = std::numeric_limits<double>::infinity();
     for (const auto& [index, condition] : points_and_conditions(points)) {
-        const Point& point = points[index];
+        const MotionPoint& point = points[index];
         if (!point.analog) continue;
         std::vector<Clip> clips;
         for (const Clip* clip : opened.of(index)) clips.push_back(*clip);

@@ -187,4 +187,25 @@ std::vector<Settings::Resolved> Settings::resolved() const {
     return values;
 }
 
+std::string Settings::fingerprint(const std::function<void()>& read) {
+    const std::ptrdiff_t first = std::ssize(state_->used);
+    read();
+    std::string text;
+    for (const std::string& key : std::set<std::string>{state_->used.begin() + first, state_->used.end()})
+        text += key + "=" + state_->read.at(key).value.dump() + "\n";
+    return text;
+}
+
+Settings::Unused::Unused(Settings& settings, const std::string& why)
+    : settings_{settings}, outer_{settings.state_->why_unused} {
+    if (outer_.empty()) settings.state_->why_unused = why;
+}
+
+Settings::Unused::~Unused() { settings_.state_->why_unused = std::move(outer_); }
+
+std::string Settings::why_unused(const std::string& key) const {
+    const auto entry = state_->unused.find(key);
+    return entry == state_->unused.end() || std::ranges::count(state_->used, key) > 0 ? "" : entry->second;
+}
+
 }  // namespace anamo

@@ -32,7 +32,10 @@ struct Settings::State {
     };
     std::map<std::string, Entry> entries;
     std::map<std::string, Resolved> read;
-    std::set<std::string> asked;  ///< Keys that a module knows, whether or not it went on to read them.
+    std::set<std::string> asked;    ///< Keys that a module knows, whether or not it went on to read them.
+    std::vector<std::string> used;  ///< The keys that were put to use, in that order.
+    std::map<std::string, std::string> unused;  ///< Why a key was only checked.
+    std::string why_unused;                     ///< Of the keys that are being read now.
     std::string file;
     int next_order = 0;
 
@@ -43,6 +46,11 @@ struct Settings::State {
     template <class T>
     T record(const std::string& key, T value, std::string_view unit = "") {
         read[key] = {key, Json(value), std::string{unit}};
+        if (why_unused.empty()) {
+            used.push_back(key);
+        } else {
+            unused.emplace(key, why_unused);
+        }
         return value;
     }
 };

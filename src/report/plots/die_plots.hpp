@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "core/json.hpp"
-#include "mc/results/stored.hpp"
 #include "report/plots/cnn_figure.hpp"
 #include "report/plots/plot.hpp"
+#include "study/results/stored.hpp"
 
 namespace anamo {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "mc/results/exhibit.hpp"
+#include "study/results/exhibit.hpp"
 
 namespace anamo {
 

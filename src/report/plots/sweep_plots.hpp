@@ -1,5 +1,5 @@
 #pragma once
-// A study's plots, drawn from its summary (mc/results/summary.hpp).
+// A study's plots, drawn from its summary (study/results/summary.hpp).
 #include <vector>
 
 #include "core/json.hpp"

@@ -8,12 +8,12 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "mc/results/exhibit.hpp"
 #include "report/comparison_view.hpp"
 #include "report/sections.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/yield_tables.hpp"
+#include "study/results/exhibit.hpp"
 
 namespace anamo {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
-#include "mc/results/results.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
+#include "study/results/results.hpp"
 
 namespace anamo {
 namespace {

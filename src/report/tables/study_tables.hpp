@@ -1,5 +1,5 @@
 #pragma once
-// A study's tables, drawn from its summary (mc/results/summary.hpp).
+// A study's tables, drawn from its summary (study/results/summary.hpp).
 #include "core/json.hpp"
 #include "report/table.hpp"
 

@@ -119,6 +119,7 @@ private:
 
     /// One study can then run with ideal cells and with real ones.
     void pass_over_sizes() {
+        const Settings::Unused unused{settings_, "ideal cells have no sizes"};
         Names known{"size", "w", "l"};
         for (const std::string& circuit : shipped_circuits(spec_.role)) {
             const std::shared_ptr<const Library> netlist = shipped_netlist(spec_.role, circuit);

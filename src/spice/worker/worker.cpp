@@ -40,7 +40,8 @@ int raised(int descriptor) {
 int spawn(pid_t& process, std::string program, int socket, int lifeline) {
     std::vector<std::string> variables{"LC_ALL=C", "OMP_NUM_THREADS=1", "OMP_THREAD_LIMIT=1"};
     for (const char* name : {"LD_LIBRARY_PATH", "TMPDIR"}) {
-        if (const char* value = std::getenv(name)) variables.push_back(fmt::format("{}={}", name, value));
+        const char* value = std::getenv(name);
+        if (value != nullptr && *value != 0) variables.push_back(fmt::format("{}={}", name, value));
     }
     std::vector<char*> environment(variables.size() + 1);
     for (std::size_t i = 0; i < variables.size(); ++i) environment[i] = variables[i].data();

@@ -1,0 +1,1 @@
+anamo_layer(bench COLD LAYERS study)

@@ -1,0 +1,21 @@
+#pragma once
+#include <optional>
+#include <string_view>
+
+#include "study/motion/pass_result.hpp"
+
+namespace anamo {
+
+std::optional<double> find_figure(const ActivityFigures& figures, std::string_view name);
+
+/// Adds rho and Koskinen's Eq. 4.4 for computation, for transfer, and for both by §4.5's weights, where the
+/// search reads `masks` binary images a frame.
+void add_thesis_ratios(ActivityFigures& figures, double rho, int masks, int range);
+
+/// Adds to a guided pass's `segmentation` its counted work over that of the same engine unguided.
+void add_counted_ratios(PassResult& pass, const PassResult& unguided);
+
+/// Adds to it what any pass has, guided or not: SADs a frame, and Table 5.1's shares.
+void add_search_figures(PassResult& pass, FrameSize size);
+
+}  // namespace anamo

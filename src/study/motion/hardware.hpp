@@ -1,0 +1,36 @@
+#pragma once
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "study/motion/pass.hpp"
+#include "study/plan/study.hpp"
+
+namespace anamo {
+
+/// What a point tests, characterized for one condition and frame rate: its engine, and the CNN that guides
+/// it, if any. A die carries both.
+struct Hardware {
+    SearchSettings search;
+    /// The engine is one of these two.
+    std::optional<AnalogArray> array;
+    std::shared_ptr<const DigitalDesign> digital;
+    std::optional<Guidance> guidance;  ///< For the ideal CNN.
+
+    /// `die` is ignored below Realism::mismatch.
+    MotionSource source(Realism realism, DieId die) const;
+    /// That of the last rung. It is ideal where nothing is simulated or drawn.
+    Realism most_real() const;
+    /// Of the array and the CNN together.
+    AnalogFacts facts() const;
+    /// Of those two, for a frame of that size padded to whole macroblocks. Nothing with ideal cells.
+    std::optional<Area> area(FrameSize size) const;
+};
+
+/// Runs ngspice for the models that are not in the cache. Clip c at condition k is at k x clips + c.
+std::vector<Hardware> characterize(const MotionPoint& point, std::span<const Clip> clips);
+
+/// The same at the first condition, with the clock that all of them need.
+Hardware characterize(const MotionPoint& point, const Clip& clip);
+
+}  // namespace anamo

@@ -1,0 +1,262 @@
+#include "study/motion/pass.hpp"
+
+#include <algorithm>
+
+#include "codec/directions.hpp"
+#include "study/motion/coding_order.hpp"
+
+namespace anamo {
+namespace {
+/// An open-loop estimator searches both anchors of a B frame, and otherwise the latest.
+std::size_t directions(const FrameToCode& frame) { return frame.is_b() ? 2 : 1; }
+
+/// Joins the fields of a frame's directions into the first, with their true references.
+const MotionField& join_directions(const FrameToCode& frame, std::span<MotionField> fields) {
+    MotionField& field = fields.front();
+    if (!frame.is_b() && !frame.defers_a_frame()) return field;
+    for (int row = 0; row < field.rows(); ++row) {
+        for (int column = 0; column < field.columns(); ++column) {
+            set_reference(field.at(column, row), frame.references.front().index - frame.index);
+            if (!frame.is_b()) continue;
+            set_reference(fields[1].at(column, row), 1);
+            add_direction(field.at(column, row), fields[1].at(column, row));
+        }
+    }
+    return field;
+}
+
+struct GuidedFrame : FrameToCode {
+    std::unique_ptr<const Guide> guide;  ///< Null without a segmentation.
+    std::optional<ObjectShape> shape{};
+};
+
+/// Hands a guide to an estimator past an encoder that is not to follow it.
+class GuidedSearch final : public ClosedLoopEstimator {
+public:
+    GuidedSearch(ClosedLoopEstimator& estimator, const Guide* guide) : estimator_{estimator}, guide_{guide} {}
+
+    void search(const MacroblockQuery& query, std::vector<Partitioning>& offers) override {
+        MacroblockQuery guided = query;
+        if (guide_ != nullptr) guided.guide = &guide_->at(query.column, query.row);
+        estimator_.search(guided, offers);
+    }
+    Activity activity() const override { return estimator_.activity(); }
+    std::optional<PowerBudget> power(Frequency rate) const override { return estimator_.power(rate); }
+
+private:
+    ClosedLoopEstimator& estimator_;
+    const Guide* guide_;
+};
+
+class Pass {
+public:
+    Pass(const Clip& clip, const MotionSource& source, const EncoderSettings& settings,
+         const PassHooks& hooks)
+        : clip_{clip},
+          source_{source},
+          hooks_{hooks},
+          b_frames_{settings.b_frames > 0},
+          order_{clip, settings.tools()} {
+        const std::optional<FrameToCode> first = order_.next();
+        if (!first) throw Failure("the clip has no frames");
+        if (source.guidance)
+            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, *first->frame);
+        for (const int qp : settings.qp) {
+            encoders_.push_back(
+                make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
+            result_.coded.push_back({.qp = qp});
+            result_.coded.back().add(encoders_.back()->encode_intra(*first->frame), clip.size());
+        }
+        frame_done();
+    }
+
+    PassResult run() {
+        if (source_.closed_loop) {
+            search_in_the_loop();
+        } else {
+            const auto estimator = source_.open_loop(clip_.size());
+            source_.needs_encoder() ? search_reconstructions(*estimator) : search_originals(*estimator);
+            const std::int64_t rounds = source_.needs_encoder() ? std::ssize(encoders_) : 1;
+            result_.power = power_of(*estimator, rounds);
+            result_.activity = activity_of(*estimator, rounds);
+        }
+        if (guider_) guider_->finish(result_);
+        return std::move(result_);
+    }
+
+private:
+    /// Its masks are made once, and serve every QP.
+    std::optional<GuidedFrame> next_frame() {
+        std::optional<FrameToCode> next = order_.next();
+        if (!next) return std::nullopt;
+        if (!guider_) return GuidedFrame{std::move(*next), nullptr};
+        FrameMasks masks = guider_->next(*next->frame);
+        if (hooks_.masks) hooks_.masks(next->index, masks);
+        return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide)),
+                           std::move(masks.shape)};
+    }
+
+    const Guide* encoder_guide(const GuidedFrame& frame) const {
+        return guider_ && guider_->binds_encoder() ? frame.guide.get() : nullptr;
+    }
+
+    std::vector<MotionField> estimate(OpenLoopEstimator& estimator, std::span<const FramePair> pairs) const {
+        std::vector<MotionField> fields = estimator.estimate(pairs);
+        for (std::size_t i = 0; guider_ && i < pairs.size(); ++i) guider_->gate(fields[i], *pairs[i].guide);
+        return fields;
+    }
+
+    /// One field serves every QP.
+    void search_originals(OpenLoopEstimator& estimator) {
+        const int batch = pairs_at_once(clip_.size());
+        for (;;) {
+            std::vector<GuidedFrame> frames;
+            std::vector<FramePair> pairs;
+            // A B frame's second pair must not make a batch too long.
+            while (pairs.empty() || std::ssize(pairs) + (frames.back().defers_a_frame() ? 2 : 1) <= batch) {
+                std::optional<GuidedFrame> next = next_frame();
+                if (!next) break;
+                for (std::size_t i = 0; i < directions(*next); ++i)
+                    pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index,
+                                     next->guide.get(), i == 1});
+                frames.push_back(std::move(*next));
+            }
+            if (pairs.empty()) return;
+            std::vector<MotionField> fields = estimate(estimator, pairs);
+            std::vector<const MotionField*> joined;
+            std::size_t used = 0;
+            for (const FrameToCode& frame : frames) {
+                joined.push_back(&join_directions(frame, std::span{fields}.subspan(used)));
+                used += directions(frame);
+            }
+            for (std::size_t q = 0; q < encoders_.size(); ++q) {
+                for (std::size_t i = 0; i < frames.size(); ++i) encode(q, frames[i], *joined[i]);
+            }
+            for (std::size_t i = 0; i < frames.size(); ++i) {
+                report(frames[i].index, *joined[i]);
+                frame_done();
+            }
+        }
+    }
+
+    /// The encoders step together, so that each frame gives the estimator a batch with pairs for every QP.
+    void search_reconstructions(OpenLoopEstimator& estimator) {
+        while (const std::optional<GuidedFrame> next = next_frame()) {
+            std::vector<FramePair> pairs;
+            for (const auto& encoder : encoders_) {
+                for (std::size_t i = 0; i < directions(*next); ++i)
+                    pairs.push_back({next->frame.get(), encoder->references()[i], next->index,
+                                     next->guide.get(), i == 1});
+            }
+            std::vector<MotionField> fields = estimate(estimator, pairs);
+            for (std::size_t q = 0; q < encoders_.size(); ++q) {
+                const MotionField& field =
+                    join_directions(*next, std::span{fields}.subspan(q * directions(*next)));
+                encode(q, *next, field);
+                report(next->index, field);
+            }
+            frame_done();
+        }
+    }
+
+    void search_in_the_loop() {
+        std::vector<std::unique_ptr<ClosedLoopEstimator>> estimators(encoders_.size());
+        for (auto& estimator : estimators) estimator = source_.closed_loop(clip_.size());
+        MotionField chosen{clip_.size()};
+        std::vector<const Frame*> originals;
+        while (const std::optional<GuidedFrame> next = next_frame()) {
+            originals.clear();
+            for (const IndexedFrame& reference : next->references) originals.push_back(reference.frame.get());
+            for (std::size_t q = 0; q < encoders_.size(); ++q) {
+                if (next->defers_a_frame()) encoders_[q]->defer_frame();
+                GuidedSearch search{*estimators[q], next->guide.get()};
+                count(q, *next,
+                      encoders_[q]->encode(*next->frame, originals, search, hooks_.field ? &chosen : nullptr,
+                                           encoder_guide(*next)));
+                report(next->index, chosen);
+            }
+            frame_done();
+        }
+        std::vector<PowerBudget> budgets;
+        std::vector<ActivityFigures> activities;
+        for (const auto& estimator : estimators) {
+            activities.push_back(activity_of(*estimator, 1));
+            if (auto budget = power_of(*estimator, 1)) budgets.push_back(std::move(*budget));
+        }
+        result_.power = mean_power(budgets);
+        result_.activity = mean_figures(activities);
+    }
+
+    /// Most estimators count a B frame as two frames, and so must run faster than the clip. It has been
+    /// through the clip `rounds` times.
+    std::optional<PowerBudget> power_of(const Estimator& estimator, std::int64_t rounds) const {
+        const std::int64_t counted = estimator.activity().frames;
+        if (!b_frames_ || counted == 0) return estimator.power(clip_.frame_rate());
+        const double speed =
+            static_cast<double>(counted) / static_cast<double>(rounds * (clip_.frame_count() - 1));
+        std::optional<PowerBudget> budget = estimator.power(speed * clip_.frame_rate());
+        if (budget && budget->max_frame_rate) budget->max_frame_rate = *budget->max_frame_rate / speed;
+        return budget;
+    }
+
+    ActivityFigures activity_of(const Estimator& estimator, std::int64_t rounds) const {
+        Activity activity = estimator.activity();
+        if (b_frames_) activity.frames = rounds * (clip_.frame_count() - 1);
+        return activity_figures(activity, clip_.size());
+    }
+
+    void encode(std::size_t q, const GuidedFrame& frame, const MotionField& field) {
+        if (frame.defers_a_frame()) encoders_[q]->defer_frame();
+        count(q, frame, encoders_[q]->encode(*frame.frame, field, encoder_guide(frame)));
+    }
+    void count(std::size_t q, const GuidedFrame& frame, const CodedFrame& coded) {
+        result_.coded[q].add(coded, clip_.size());
+        result_.blocks += coded.blocks;
+        if (frame.shape) guider_->add_texture(q, *frame.shape, *frame.frame, encoders_[q]->reconstruction());
+    }
+    void report(int index, const MotionField& field) const {
+        if (hooks_.field) hooks_.field(index, field);
+    }
+    void frame_done() const {
+        if (hooks_.frame_done) hooks_.frame_done();
+    }
+
+    const Clip& clip_;
+    const MotionSource& source_;
+    const PassHooks& hooks_;
+    bool b_frames_;
+    CodingOrder order_;
+    std::unique_ptr<FrameGuider> guider_;
+    std::vector<std::unique_ptr<Encoder>> encoders_;
+    PassResult result_;
+};
+}  // namespace
+
+int pairs_at_once(FrameSize size) {
+    constexpr std::int64_t kMostBytes = std::int64_t{64} << 20;
+    constexpr int kBatch = OpenLoopEstimator::kBatch;
+    const auto fitting = static_cast<int>(kMostBytes / (size.padded().pixels() * 3 / 2));
+    return fitting < kBatch ? std::max(fitting, 1) : std::min(fitting / kBatch, 8) * kBatch;
+}
+
+MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design) {
+    MotionSource source{design->search(), {}, {}};
+    if (design->closed_loop()) {
+        source.closed_loop = [design](FrameSize size) { return design->make_closed_loop(size); };
+    } else {
+        source.open_loop = [design](FrameSize size) { return design->make_open_loop(size); };
+    }
+    return source;
+}
+
+MotionSource motion_source(const AnalogArray& array, const SearchSettings& search, Realism realism,
+                           DieId die) {
+    return {search, [=](FrameSize size) { return array.estimator(realism, die, size); }, {}};
+}
+
+PassResult run_pass(const Clip& clip, const MotionSource& source, const EncoderSettings& encoder,
+                    const PassHooks& hooks) {
+    return Pass{clip, source, encoder, hooks}.run();
+}
+
+}  // namespace anamo

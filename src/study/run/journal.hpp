@@ -1,0 +1,59 @@
+#pragma once
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "study/motion/pass.hpp"
+
+namespace anamo {
+
+/// What is kept of a pass.
+struct FinishedPass {
+    PassResult result;
+    std::optional<double> changed_vectors_percent;
+};
+
+/// Finished passes on disk, each under a key that names all that shaped it. Every process appends to a file
+/// of its own, a line with a checksum for each pass, so none needs a lock and a kill can spoil only the last
+/// line. Any thread may call find() and add().
+class Journal {
+public:
+    /// Indexes the files in `folder`, which add() creates. Damaged lines are passed over.
+    explicit Journal(std::filesystem::path folder);
+    ~Journal();
+    Journal(const Journal&) = delete;
+    Journal& operator=(const Journal&) = delete;
+
+    /// Among the passes that were there at the start.
+    std::optional<FinishedPass> find(const std::string& key) const;
+    /// A full disk is a Failure.
+    void add(const std::string& key, const FinishedPass& pass);
+    /// Waits for the disk. A network file system may tell of a fault only now.
+    void flush();
+
+private:
+    struct Entry {
+        std::uint64_t key;
+        std::size_t file;
+        std::int64_t offset;
+    };
+    void index(const std::filesystem::path& file);
+    [[noreturn]] void fail();
+
+    std::filesystem::path folder_;
+    std::vector<std::filesystem::path> files_;
+    std::vector<Entry> entries_;  ///< Sorted by key.
+
+    std::mutex writing_;
+    int descriptor_ = -1;
+    std::chrono::steady_clock::time_point synced_;
+};
+
+/// Sixteen hexadecimal digits that no other process will draw, on whatever machine.
+std::string unique_token();
+
+}  // namespace anamo

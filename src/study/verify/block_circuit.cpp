@@ -1,0 +1,163 @@
+#include "study/verify/block_circuit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cells/draws.hpp"
+#include "spice/bench/die_response.hpp"
+
+namespace anamo {
+namespace {
+
+class Joiner {
+public:
+    Joiner(const Datapath& path, DieId die, const FramePair& pair, const Route& route)
+        : path_{path}, lab_{path.lab}, die_{die}, pair_{pair}, route_{route}, circuit_{lab_.circuit()} {}
+
+    /// The groups from `first` to `last` of the block's windows, counted through them all.
+    Simulation join(Offset corner, int first, int last) {
+        const Stage& output = path_.groups[0].back();
+        add_meter(circuit_, "vcost", output.bench.part, "cost", "readout");
+        circuit_.add_lines(fmt::format("vreadout readout 0 {}\n", output.bench.load.voltage.si));
+        for (int index = first; index <= last; ++index) {
+            const int window = index / kGroups;
+            // A group has the same names alone as among the others.
+            nodes_ = instances_ = 1000 * index;
+            add_group(corner + Offset{window % 2 * 8, window / 2 * 8} + group_centre(index % kGroups),
+                      index % kGroups);
+        }
+        shift_bias_circuits();
+        Simulation simulation{std::move(circuit_)};
+        for (const auto& [transistor, deviation] : deviations_)
+            simulation.set_deviation(transistor, deviation);
+        return simulation;
+    }
+
+private:
+    std::string new_node() { return fmt::format("n{}", ++nodes_); }
+
+    void shift_bias_circuits() {
+        for (std::size_t i = 0; i < circuit_.transistors().size(); ++i) {
+            const PlacedTransistor& placed = circuit_.transistors()[i];
+            if (placed.in_bias)
+                deviations_.emplace_back(i, deviation_of(placed.transistor, plane_.at(0, 0), true));
+        }
+    }
+
+    const Plane& luma() const { return pair_.current->luma; }
+
+    void add_stage(const Stage& stage, Offset cell, const std::string& in, const std::string& out) {
+        const Part& part = stage.bench.part;
+        const auto draw = [&](const std::string& device, Variation variation) {
+            return draw_at(die_, device, variation, cell.x, cell.y);
+        };
+        std::string instance = fmt::format("{}_{}", stage.output_instance, ++instances_);
+        std::replace_if(
+            instance.begin(), instance.end(), [](char c) { return c == '.' || c == '/'; }, '_');
+        const double ideal_gain =
+            1 + part.spec.gain_sigma * draw(stage.output_instance + "/" + kIdealDevice, Variation::gain);
+        add_part(circuit_, lab_, instance, part, {{"in", in}, {"out", out}}, ideal_gain);
+        if (stage.added > Current{})
+            circuit_.add_lines(
+                fmt::format("i{} {} {}\n", instance, driving(in, part.sinks()), stage.added.si));
+        for (std::size_t i = 0; !part.ideal() && i < part.cell->transistors.size(); ++i) {
+            const std::string device = stage.device(i);
+            const Transistor& transistor = part.cell->transistors[i];
+            const Deviation own = deviation_of(transistor, draw(device, Variation::threshold),
+                                               draw(device, Variation::current_factor));
+            const Deviation shared = deviation_of(transistor, plane_.at(cell.x, cell.y), false);
+            deviations_.emplace_back(
+                circuit_.transistor_index(instance, i),
+                Deviation{own.threshold + shared.threshold,
+                          own.current_factor + shared.current_factor * (1 + own.current_factor)});
+        }
+    }
+
+    void add_chain(const Chain& chain, Offset cell, std::string in, const std::string& out) {
+        for (const Stage& stage : chain) {
+            const std::string next = &stage == &chain.back() ? out : new_node();
+            add_stage(stage, cell + stage.at, in, next);
+            in = next;
+        }
+    }
+
+    /// Returns the node that the pixel's current drives.
+    std::string add_pixel(const Frame& frame, Offset at, const Chain& into) {
+        const int code =
+            frame.luma.row(std::clamp(at.y, 0, luma().height() - 1))[std::clamp(at.x, 0, luma().width() - 1)];
+        std::string node = new_node();
+        circuit_.add_lines(fmt::format("i{} {} {}\n", node, driving(node, into.front().bench.part.sinks()),
+                                       lab_.signal.current(code).si));
+        return node;
+    }
+
+    void add_cell(Offset cell, const std::string& sum) {
+        const std::string difference = new_node();
+        std::string in =
+            add_pixel(*pair_.reference, cell + route_.displacement, path_[route_.steps.front().slot]);
+        for (const Step& step : route_.steps) {
+            const std::string out = &step == &route_.steps.back() ? difference : new_node();
+            add_chain(path_[step.slot], cell + step.at, in, out);
+            in = out;
+        }
+
+        const Chain& memory = path_[Slot::current];
+        const double trim = path_.trim[route_.hops()];
+        const std::string current = trim == 1 ? difference : new_node();
+        add_chain(memory, cell, add_pixel(*pair_.current, cell, memory), current);
+        if (trim != 1) {
+            add_meter(circuit_, "v" + current, memory.back().bench.part, current, difference);
+            circuit_.add_lines(fmt::format("f{0} {1} 0 v{0} {2}\n", current, difference, trim - 1));
+        }
+        add_chain(path_.match[0], cell, difference, sum);
+    }
+
+    void add_group(Offset centre, int group) {
+        const std::string sum = new_node();
+        for (int member = 0; member < 9; ++member)
+            add_cell(centre + Offset{member % 3 - 1, member / 3 - 1}, sum);
+        add_chain(path_.groups[group], centre, sum, "cost");
+    }
+
+    const Datapath& path_;
+    const Lab& lab_;
+    DieId die_;
+    const FramePair& pair_;
+    const Route& route_;
+    Circuit circuit_;
+    DiePlane plane_ = path_.plane(die_, luma().width(), luma().height());
+    std::vector<std::pair<std::size_t, Deviation>> deviations_;
+    int nodes_ = 0;
+    int instances_ = 0;
+};
+
+int windows_of(const Datapath& path) { return path.settings.search.block * path.settings.search.block / 64; }
+
+/// ngspice finds a whole block's operating point many times sooner from those of its groups.
+Simulation warmed_block(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
+                        const Route& route) {
+    const int groups = kGroups * windows_of(path);
+    StartingPoint start;
+    for (int group = 0; group < groups; ++group)
+        start.merge(Joiner{path, die, pair, route}.join(corner, group, group).starting_point());
+    Simulation block = Joiner{path, die, pair, route}.join(corner, 0, groups - 1);
+    block.start_from(start);
+    return block;
+}
+
+}  // namespace
+
+BlockCircuit::BlockCircuit(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
+                           const Route& route)
+    : simulation_{warmed_block(path, die, pair, corner, route)},
+      pedestal_{windows_of(path) * path.pedestal()},
+      lsb_{path.lab.signal.lsb()} {}
+
+double BlockCircuit::simulate_cost() {
+    return (Current{simulation_.operating_point({Probe::current("vcost")})[0]} - pedestal_) / lsb_;
+}
+
+std::string BlockCircuit::deck() const { return simulation_.deck({Probe::current("vcost")}); }
+
+}  // namespace anamo

@@ -1,0 +1,245 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+#include <map>
+#include <set>
+
+#include "array/budget/area.hpp"
+#include "array/state.hpp"
+#include "core/files.hpp"
+#include "mc/box_search.hpp"
+#include "study/optimize/design_files.hpp"
+#include "study/optimize/optimize.hpp"
+#include "study/results/summary.hpp"
+#include "study/sensitivity/cures.hpp"
+#include "study/sensitivity/sensitivity.hpp"
+#include "support/catch.hpp"
+#include "support/support.hpp"
+
+using namespace anamo;
+
+namespace {
+constexpr const char* kTinyProblem = R"(
+    dies = 6
+    video = {frames = 3, scale = "64x48"}
+    search = {range = 1, criterion = "sad"}
+    encoder.qp = [4, 12, 24]
+    array = {noise = false, trim = true}
+    spec = {bd_rate_percent = 60, yield = 0.6}
+    [optimize]
+    objective = "area"
+    dies = 4
+    evaluations = 4
+    free."cells.absolute.size" = ["2um", "8um"]
+)";
+
+Settings tiny_problem(const std::vector<std::string>& overrides = {}) {
+    Settings settings = Settings::from_text(kTinyProblem, "tiny.toml");
+    for (const std::string& assignment : overrides) settings.set(assignment);
+    return settings;
+}
+
+/// Two sizes from 1 to 8: their area, and a Pelgrom-like loss with a roughness of 1 %.
+BoxScore two_sizes(const std::vector<double>& x, std::uint64_t seed) {
+    RandomStream weights{{seed, 0}, 0};
+    const double first = 1 + 6 * weights.uniform();
+    const double second = 1 + 6 * weights.uniform();
+    const double a = std::pow(8, x[0]);
+    const double b = std::pow(8, x[1]);
+    const double rough =
+        RandomStream{
+            {seed, 1}, static_cast<std::uint64_t>(1e3 * x[0]), static_cast<std::uint64_t>(1e3 * x[1])}
+            .normal();
+    const double loss = (0.3 + first / (a * a) + second / (b * b)) * (1 + 0.01 * rough);
+    return {x, std::log(5 + 2 * a * a + b * b), std::asinh(loss - 1)};
+}
+
+const Json& named(const Json& rows, const std::string& name, const std::string& kind) {
+    for (const Json& row : rows.items()) {
+        if (row["name"].text() == name && row["kind"].text() == kind) return row;
+    }
+    throw std::runtime_error("no row for " + name);
+}
+}  // namespace
+
+TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sensitivity]") {
+    const test::ScratchDirectory folder;
+    write_whole_file(folder.path() / "weak.sp",
+                     ".subckt weak in out vss\nm1 in in vss vss nch w=8u l=8u\n"
+                     "msmall out in vss vss nch w=0.5u l=0.5u\n.ends\n");
+    const MotionPoint point = read_single_point(Settings::from_text(R"(
+        video = {frames = 3, scale = "176x144"}
+        search.criterion = "sad"
+        encoder.qp = [4, 12, 24]
+        array = {noise = false, trim = true}
+        sensitivity = {dies = 5, transistors = 4}
+        [cells]
+        ideal = true
+        mirror.n.circuit = "weak.sp"
+        mirror.p.gain_sigma = 0.003
+    )",
+                                                                    folder.path() / "study.toml"));
+    RunObserver quiet;
+    const Json found = rank_error_sources(point, quiet);
+    CAPTURE(found.dump());
+    const std::vector<Json>& transistors = found["transistors"].items();
+    REQUIRE(transistors.size() == 4);
+    CHECK(transistors[0]["name"].text().ends_with("/msmall"));
+    CHECK(transistors[0]["ci95"].items()[0].number() > 0);
+    CHECK(named(found["cells"], "mirror.n", "random")["bd_rate_percent"].number() >
+          3 * std::abs(named(found["cells"], "mirror.p", "random")["bd_rate_percent"].number()));
+    CHECK_THAT(found["systematic"]["share"].number() + found["random"]["share"].number(), WithinAbs(1, 1e-9));
+}
+
+TEST_CASE("With every error taken away, each stage is the textbook's", "[sensitivity]") {
+    const SizingProblem problem{tiny_problem()};
+    if (!problem.middle.analog) throw std::runtime_error("not an analog study");
+    const AnalogArray real = problem.middle.analog->characterize(Frequency{30});
+    AnalogArray cured = without_mismatch(real, [](const std::string&) { return true; });
+    for (const std::string& cell : circuit_cells(real)) cured = without_systematic_error(cured, cell);
+    for (const Stage* stage : cured.state().circuit.stages()) {
+        CAPTURE(stage->label());
+        CHECK_THAT(stage->curve.drawn({})(100), WithinAbs(100 * stage->bench.part.gain, 2e-3));
+    }
+}
+
+TEST_CASE("The search ends within 5 % of a dense grid's best, with a fifth of its evaluations",
+          "[optimize]") {
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
+        const auto keep_least = [&](double& least, const std::vector<double>& x) {
+            BoxScore score = two_sizes(x, seed);
+            if (score.violation <= 0) least = std::min(least, score.cost.value_or(least));
+            return score;
+        };
+        double on_grid = HUGE_VAL;
+        for (int i = 0; i <= 10; ++i) {
+            for (int j = 0; j <= 10; ++j) keep_least(on_grid, {i / 10.0, j / 10.0});
+        }
+        double found = HUGE_VAL;
+        std::set<std::vector<double>> tried;
+        search_box(2, 24,
+                   [&](const std::vector<double>& x) { return keep_least(found, *tried.insert(x).first); });
+        CAPTURE(seed);
+        CHECK(tried.size() <= 24);
+        CHECK(std::exp(found - on_grid) < 1.05);
+    }
+}
+
+TEST_CASE("The tolerance factor is that of the tables", "[optimize]") {
+    // One-sided, 90 % of the population with 90 % confidence, from the noncentral t distribution.
+    CHECK_THAT(tolerance_factor(0.9, 10), WithinRel(2.066, 0.03));
+    CHECK_THAT(tolerance_factor(0.9, 30), WithinRel(1.657, 0.01));
+}
+
+TEST_CASE("The optimizer's study file gives its confirmation, and its netlist runs", "[optimize]") {
+    RunObserver quiet;
+    const Sizing sizing = optimize(SizingProblem{tiny_problem()}, quiet);
+    CAPTURE(sizing.summary.dump(), sizing.study);
+    REQUIRE(sizing.summary["verdict"].text() == "met");
+    // So loose a spec holds everywhere, so the least size is the answer.
+    const double size = sizing.summary["best"]["settings"]["cells.absolute.size"].number();
+    CHECK(size < 2.2e-6);
+    const Json run = summarize(
+        run_study(read_motion_study(tiny_problem({fmt::format("cells.absolute.size={}", size)})), quiet), {});
+    for (const char* name : {"bd_rate_percent", "yield", "area_m2"})
+        CHECK(run["points"].items()[0][name].dump() == sizing.summary["confirmation"][name].dump());
+
+    const test::ScratchDirectory folder;
+    CHECK_THAT(sizing.netlist, Says(fmt::format(" w={:.6g} ", size)));
+    write_whole_file(folder.path() / "best.sp", sizing.netlist);
+    write_whole_file(folder.path() / "deck",
+                     "* a mirror\n.include best.sp\nx1 in out vdd 0 mirror_p\nvdd vdd 0 2.5\niin in 0 5u\n"
+                     "vout out 0 1.2\n.control\nop\nprint i(vout)\nquit\n.endc\n.end\n");
+    REQUIRE(std::system(
+                ("cd '" + folder.path().string() + "' && ngspice -n -b deck > printed 2>&1").c_str()) == 0);
+    const std::string printed = read_text_file(folder.path() / "printed");
+    CHECK_THAT(std::stod(printed.substr(printed.find('=', printed.find("i(vout)")) + 1)),
+               WithinRel(5e-6, 0.05));
+
+    const Sizing tight = optimize(SizingProblem{tiny_problem({"spec.power=1nW"})}, quiet);
+    CHECK(tight.summary["verdict"].text() == "out_of_reach");
+    CHECK(tight.summary["best"]["tightest_limit"].text() == "spec.power");
+    CHECK(tight.study.empty());
+}
+
+TEST_CASE("A written study has the settings that it was written from", "[optimize]") {
+    const Settings settings =
+        tiny_problem({"conditions.temperatures=[0C, 85C]", "cells.squarer.i0=2uA", "cells.mirror.p.w=3.3um",
+                      "spec.area=3mm2", "array.clock=10MHz", "seed=9007199254740993"})
+            .without_sweep();
+    CHECK(fingerprint(read_single_point(Settings::from_text(study_text(settings))), {}) ==
+          fingerprint(read_single_point(settings), {}));
+}
+
+TEST_CASE("A faulty [optimize] table is refused before any work", "[optimize]") {
+    const auto read = [](const std::string& assignment) {
+        return SizingProblem{tiny_problem({assignment})}.dies;
+    };
+    CHECK_THROWS_WITH(read("optimize.objectiv=area"), Says("the keys are"));
+    CHECK_THROWS_WITH(read("optimize.free.cells.mirror.size=2um"), Says("two bounds"));
+    CHECK_THROWS_WITH(read("optimize.free.cells.mirror.sise=[2um, 3um]"), Says("size"));
+    CHECK_THROWS_WITH(read("optimize.free.array.offset=[1uA, 1um]"), Says("array.offset"));
+    CHECK_THROWS_WITH(read("optimize.free.array.trim=[false, true]"), Says("not a number"));
+    CHECK_THROWS_WITH(read("optimize.free.spec.bd_rate_percent=[1, 9]"), Says("no part of the design"));
+    CHECK_THROWS_WITH(read("sweep.search.range=[1, 2]"), Says("one design"));
+    CHECK_THROWS_WITH(read("engine=full"), Says("digital"));
+}
+
+TEST_CASE("The optimizer against an 11 x 11 grid of circuits", "[.grid]") {
+    // Without wires, a cell's bench does not depend on the pitch, so the grid's designs share most models.
+    const test::ScratchDirectory folder;
+    const std::filesystem::path shipped = data_directory() / "netlists/processes";
+    std::string process = read_text_file(shipped / "generic025.toml");
+    write_whole_file(folder.path() / "bare.toml", process.replace(process.find("0.2fF"), 3, "0"));
+    std::filesystem::copy(shipped / "generic025.lib", folder.path());
+    Settings settings = Settings::from_text(R"(
+        process.name = "bare.toml"
+        video.frames = 5
+        search.criterion = "sad"
+        encoder.qp = [4, 10, 24]
+        array = {noise = false, trim = true}
+        spec = {bd_rate_percent = 3, yield = 0.8}
+        [optimize]
+        objective = "area"
+        dies = 4
+        free.cells = {mirror.size = ["1.2um", "6um"], average.size = ["1um", "5um"]}
+    )",
+                                            folder.path() / "grid.toml");
+    const char* data = std::getenv("ANAMO_DATA");
+    REQUIRE(data != nullptr);
+    settings.set_texts("video.clips", {std::string{data} + "/video/foreman_qcif.y4m"}, "ANAMO_DATA");
+    const SizingProblem problem{settings};
+    RunObserver quiet;
+    const std::vector<JudgedDesign> searched = search_designs(problem, quiet);
+    const auto show = [&](const char* what, const JudgedDesign& design) {
+        fmt::print(stderr, "{}: {}: {:.4g}, bound {:.2f} % {}\n", what, problem.label(design.values),
+                   design.objective(problem).value_or(0), design.bd_rate_bound_percent.value_or(0),
+                   design.reason);
+    };
+    for (const JudgedDesign& design : searched) show("search", design);
+    const DesignJudge judge{problem};
+    std::multimap<Area, std::vector<double>> by_area;
+    for (int i = 0; i <= 10; ++i) {
+        for (int j = 0; j <= 10; ++j) {
+            const std::vector values{problem.free[0].value_at(i / 10.0), problem.free[1].value_at(j / 10.0)};
+            const MotionPoint point = read_single_point(problem.settings_at(values));
+            if (point.analog) by_area.emplace(gate_area(point.analog->state().circuit), values);
+        }
+    }
+    // Area needs no simulation, so the grid's best is the first that meets the spec.
+    std::vector<JudgedDesign> grid;
+    for (const auto& entry : by_area) {
+        show("grid", grid.emplace_back(judge(entry.second)));
+        if (grid.back().meets_spec()) break;
+    }
+    const JudgedDesign& ours = best_design(problem, searched);
+    const JudgedDesign& theirs = best_design(problem, grid);
+    show("best of the search", ours);
+    show("best of the grid", theirs);
+    CHECK(5 * searched.size() <= by_area.size());
+    CHECK(ours.meets_spec());
+    CHECK(ours.objective(problem).value_or(1) < 1.05 * theirs.objective(problem).value_or(0));
+}
