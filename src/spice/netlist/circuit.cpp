@@ -20,9 +20,12 @@ std::string default_node(const std::string& port) {
     return port == "vss" || port.ends_with('b') ? "0" : "vdd";
 }
 
-/// ngspice knows an element by its first letter.
+/// ngspice knows an element by its first letter. The name must fit in one of its commands.
 std::string element_name(char letter, const std::string& instance, const std::string& name) {
-    return fmt::format("{}.{}.{}", letter, instance, spice_name(name));
+    constexpr std::size_t kLongestPath = 200;
+    std::string path = spice_name(name);
+    if (path.size() > kLongestPath) path = fmt::format("{:.{}}_{:016x}", path, kLongestPath, name_hash(path));
+    return fmt::format("{}.{}.{}", letter, instance, path);
 }
 
 std::string content_of(const FlatCell& cell) {

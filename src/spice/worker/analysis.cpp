@@ -103,18 +103,23 @@ Analysis noise_analysis(const NoiseSweep& sweep) {
             sweep.to.si * std::pow(10.0, -1.0 / sweep.points_per_decade)};
 }
 
-std::string save_command(const Analysis& analysis) {
-    std::string command;
+std::vector<std::string> save_commands(const Analysis& analysis) {
+    std::vector<std::string> commands;
     for (const std::string& vector : analysis.vectors) {
-        if (vector.starts_with('@')) command += " " + vector;
+        if (!vector.starts_with('@')) continue;
+        if (commands.empty()) commands.emplace_back("save all");
+        if (commands.back().size() + vector.size() >= protocol::kMaxCommandBytes)
+            commands.emplace_back("save");
+        commands.back() += " " + vector;
     }
-    return command.empty() ? command : "save all" + command;
+    return commands;
 }
 
 std::string control_block(const Analysis& analysis, const std::vector<std::string>& commands) {
     std::string text = ".control\nset num_threads=1 numdgt=12 nobreak\n";
     for (const std::string& command : commands) text += command + "\n";
-    text += save_command(analysis) + "\n" + analysis.command + "\n";
+    for (const std::string& command : save_commands(analysis)) text += command + "\n";
+    text += analysis.command + "\n";
     for (const std::string& vector : analysis.vectors) {
         const bool node = vector.find_first_of("@#") == std::string::npos;
         text += node ? fmt::format("print v({})\n", vector) : fmt::format("print {}\n", vector);

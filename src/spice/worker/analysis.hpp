@@ -22,8 +22,8 @@ Analysis transient_analysis(const Circuit& circuit, const Transient& transient,
                             const std::vector<Probe>& probes);
 Analysis noise_analysis(const NoiseSweep& sweep);
 
-/// The command that makes ngspice keep the analysis's device quantities; empty if it has none.
-std::string save_command(const Analysis& analysis);
+/// The commands that make ngspice keep the analysis's device quantities; none if it has none.
+std::vector<std::string> save_commands(const Analysis& analysis);
 
 /// The .control block that runs the analysis after `commands` and prints its vectors.
 std::string control_block(const Analysis& analysis, const std::vector<std::string>& commands);

@@ -12,7 +12,8 @@
 namespace anamo::protocol {
 
 constexpr int kSocketDescriptor = 3;
-constexpr int kLifelineDescriptor = 4;  ///< A pipe that closes when the parent dies.
+constexpr int kLifelineDescriptor = 4;          ///< A pipe that closes when the parent dies.
+constexpr std::size_t kMaxCommandBytes = 1000;  ///< libngspice cuts a command at 1,024 bytes, in silence.
 
 struct Request {
     double cpu_seconds = 0;

@@ -59,7 +59,7 @@ struct Simulation::State {
         std::string lines;
         std::vector<Deviation> deviations;
         std::map<std::string, double> sources = {};
-        std::string saved = {};
+        std::vector<std::string> saved = {};
     };
     std::unique_ptr<Worker> worker;
     std::optional<Loaded> loaded;
@@ -88,10 +88,10 @@ struct Simulation::State {
             if (before == held.sources.end() || before->second != si)
                 commands.push_back(alter_source(name, si));
         }
-        const std::string save = save_command(analysis);
+        const std::vector<std::string> save = save_commands(analysis);
         if (save != held.saved) {
             if (!held.saved.empty()) commands.emplace_back("delete all");
-            if (!save.empty()) commands.push_back(save);
+            commands.insert(commands.end(), save.begin(), save.end());
         }
         held.deviations = deviations;
         held.sources = sources;

@@ -147,6 +147,10 @@ int Worker::stop() {
 }
 
 protocol::Reply Worker::run(protocol::Request& request) {
+    for (const std::string& command : request.commands) {
+        if (command.size() > protocol::kMaxCommandBytes)
+            throw Failure(fmt::format("a command is too long for ngspice: {:.80}", command));
+    }
     protocol::Reply reply;
     const bool sent = protocol::send_message(socket_, request);
     const int patience = static_cast<int>(std::clamp(request.cpu_seconds, 3.0, 60.0));
