@@ -3,14 +3,14 @@
 * from in passes straight through m5; current pushed into it goes through m6 and the mirror m1, m2.
 * out must stay above in.
 
-.subckt absolute in out vdd vss size=2.88um w={size} l={size}
-.param follower_length={max(0.4u, 1.2*min_length)}
+.subckt absolute in out vdd vss size={usual_size} w={size} l={size}
+.param follower_length={max(0.4u, 1.2*min_length)} grown={max(1, max(min_width/0.5u, min_length/2u))}
 m1 g g vss vss nch w={w} l={l}
 m2 out g vss vss nch w={w} l={l}
-m3 y in vss vss nch w=0.5u l=2u
-m4 y in vdd vdd pch w=2u l=2u
-m5 out y in vss nch w=2u l={follower_length}
-m6 g y in in pch w=4u l={follower_length}
+m3 y in vss vss nch w={grown*0.5u} l={grown*2u}
+m4 y in vdd vdd pch w={grown*2u} l={grown*2u}
+m5 out y in vss nch w={grown*2u} l={follower_length}
+m6 g y in in pch w={grown*4u} l={follower_length}
 * m5 only passes a current on, so it may go linear.
 * anamo: any m3 m4 m5
 .ends

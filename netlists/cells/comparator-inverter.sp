@@ -3,7 +3,7 @@
 * holds in at its trip point and turns a small current into a voltage; the followers m3, m4 take
 * over for a large one. m5, m6 are a copy of that inverter, and two small ones make a logic level.
 
-.subckt comparator in out vdd vss size=2.88um w={size} l={size} feedback_length=10um
+.subckt comparator in out vdd vss size={usual_size} w={size} l={size} feedback_length={max(10u, 4*min_length)}
 m1 y in vss vss nch w={max(w/3, min_width)} l={l}
 m2 y in vdd vdd pch w={w} l={l}
 mf y vdd in vss nch w={min_width} l={feedback_length}

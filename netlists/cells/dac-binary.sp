@@ -4,7 +4,7 @@
 * sources' large gate, which takes microseconds to recover at a readout's small currents.
 * dac_n sinks at ref and at out; dac_p sources at both.
 
-.subckt dac_n ref out d0 d1 d2 d3 d4 d5 d6 d7 vc vdd vss size=2.88um w={size} l={size}
+.subckt dac_n ref out d0 d1 d2 d3 d4 d5 d6 d7 vc vdd vss size={usual_size} w={size} l={size}
 .param unit={max(w/8, min_width)}
 mref ref ref vss vss nch w={128*unit} l={l} nf={unit_devices ? 128 : 1}
 x0 ref out d0 vc vdd vss bit_n unit={unit} l={l} units=1
@@ -34,7 +34,7 @@ m1 a a vss vss nch w={4*min_width} l={2*switch_length}
 ec vc vss top vss 1
 .ends
 
-.subckt dac_p ref out d0 d1 d2 d3 d4 d5 d6 d7 vc vdd vss size=2.88um w={size} l={size}
+.subckt dac_p ref out d0 d1 d2 d3 d4 d5 d6 d7 vc vdd vss size={usual_size} w={size} l={size}
 .param unit={max(w/8, min_width)}
 mref ref ref vdd vdd pch w={128*unit} l={l} nf={unit_devices ? 128 : 1}
 x0 ref out d0 vc vdd vss bit_p unit={unit} l={l} units=1

@@ -2,7 +2,7 @@
 * dummy md is half as wide as the switch, and takes up its charge on the opposite clock.
 * ck high tracks and ck low holds. memory_n sinks at in and at out; memory_p sources at both.
 
-.subckt memory_n in out ck ckb vdd vss size=2.88um w={size} l={size} hold_size=5um
+.subckt memory_n in out ck ckb vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)}
 m1 in in vss vss nch w={w} l={l}
 ms in ck g vss nch w={2*dummy_width} l={switch_length}
 md g ckb g vss nch w={dummy_width} l={switch_length}
@@ -12,7 +12,7 @@ m2 out g vss vss nch w={w} l={l}
 * anamo: capacitor mc
 .ends
 
-.subckt memory_p in out ck ckb vdd vss size=2.88um w={size} l={size} hold_size=5um
+.subckt memory_p in out ck ckb vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)}
 m1 in in vdd vdd pch w={w} l={l}
 ms in ckb g vdd pch w={2*dummy_width} l={switch_length}
 md g ck g vdd pch w={dummy_width} l={switch_length}

@@ -2,7 +2,7 @@
 * is held on the MOS capacitor mc.
 * ck high tracks and ck low holds. memory_n sinks at in and at out; memory_p sources at both.
 
-.subckt memory_n in out ck ckb vdd vss size=2.88um w={size} l={size} hold_size=5um
+.subckt memory_n in out ck ckb vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)}
 m1 in in vss vss nch w={w} l={l}
 ms in ck g vss nch w={switch_width} l={switch_length}
 mc vss g vss vss nch w={hold_size} l={hold_size}
@@ -11,7 +11,7 @@ m2 out g vss vss nch w={w} l={l}
 * anamo: capacitor mc
 .ends
 
-.subckt memory_p in out ck ckb vdd vss size=2.88um w={size} l={size} hold_size=5um
+.subckt memory_p in out ck ckb vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)}
 m1 in in vdd vdd pch w={w} l={l}
 ms in ckb g vdd pch w={switch_width} l={switch_length}
 mc vdd g vdd vdd pch w={hold_size} l={hold_size}

@@ -6,7 +6,7 @@
 * The fine memory's current hardly depends on the signal, so neither does its own error.
 * The rail f0 is an ideal buffer.
 
-.subckt memory_n in out ck ckb ck1 ck1b vf vdd vss size=2.88um w={size} l={size} hold_size=5um i_fine=2uA
+.subckt memory_n in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)} i_fine=2uA
 m1 in g vss vss nch w={w} l={l}
 m2 out g vss vss nch w={w} l={l}
 ms in ck1 g vss nch w={switch_width} l={switch_length}
@@ -29,7 +29,7 @@ m3 vf vf vdd vdd pch w={w} l={l}
 iref vf vss {i_fine}
 .ends
 
-.subckt memory_p in out ck ckb ck1 ck1b vf vdd vss size=2.88um w={size} l={size} hold_size=5um i_fine=2uA
+.subckt memory_p in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)} i_fine=2uA
 m1 in g vdd vdd pch w={w} l={l}
 m2 out g vdd vdd pch w={w} l={l}
 ms in ck1b g vdd pch w={switch_width} l={switch_length}

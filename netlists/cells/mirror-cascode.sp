@@ -3,8 +3,8 @@
 * The bias puts the drains of the mirror devices just past their saturation voltage at i_max.
 .include outputs.inc
 
-.subckt mirror_n in out vb vdd vss size=2.88um w={size} l={size} gain=1
-+ cascode_width=4um cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
+.subckt mirror_n in out vb vdd vss size={usual_size} w={size} l={size} gain=1
++ cascode_width={max(4u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
 m1 a in vss vss nch w={w} l={l} nf={fingers_of(w)}
 m3 in vb a vss nch w={cascode_width} l={cascode_length}
 x2 b in vss output_n w={w} l={l} gain={gain}
@@ -21,8 +21,8 @@ m1 b vb vss vss nch w={w} l={l} nf={fingers_of(w)}
 * anamo: any m1 m2
 .ends
 
-.subckt mirror_p in out vb vdd vss size=2.88um w={size} l={size} gain=1
-+ cascode_width=12um cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
+.subckt mirror_p in out vb vdd vss size={usual_size} w={size} l={size} gain=1
++ cascode_width={max(12u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
 m1 a in vdd vdd pch w={w} l={l} nf={fingers_of(w)}
 m3 in vb a vdd pch w={cascode_width} l={cascode_length}
 x2 b in vdd output_p w={w} l={l} gain={gain}

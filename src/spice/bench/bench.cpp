@@ -86,10 +86,16 @@ Capacitance gate_capacitance(const Lab& lab, const Bench& bench,
     const Circuit circuit = bench.circuit(lab, "iin {} 0");
     std::vector<Probe> probes;
     probes.reserve(transistors.size());
+    Capacitance sum;
     for (const std::size_t index : transistors) {
+        const Transistor& transistor = bench.part.cell->transistors.at(index);
+        if (transistor.family != MosModel::bsim) {
+            sum += (transistor.region == Region::saturated ? 2.0 / 3 : 1.0) * transistor.oxide_capacitance;
+            continue;
+        }
         probes.push_back(Probe::device(circuit.transistor_index(Bench::kCell, index), DeviceQuantity::cgg));
     }
-    Capacitance sum;
+    if (probes.empty()) return sum;
     for (const double value : bench_operating_point(lab, bench, kMidGrey, probes))
         sum += Capacitance{std::abs(value)};
     return sum;

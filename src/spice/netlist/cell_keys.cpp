@@ -20,6 +20,11 @@ bool holds(const Names& names, const std::string& name) {
 
 bool is_size(const std::string& name) { return name == "size" || name == "w" || name == "l"; }
 
+/// In a shipped circuit such a default follows the process, and so is written with no unit.
+bool names_length(const std::string& name) {
+    return name.ends_with("_size") || name.ends_with("_width") || name.ends_with("_length");
+}
+
 /// The subcircuits that could be the cell: neither called by another, nor a bias circuit.
 Names outermost(const Library& netlist) {
     Names names = names_of(netlist.top.subcircuits);
@@ -315,9 +320,9 @@ private:
                 const std::string key = fmt::format("{}.{}", tables_[i], written);
                 if (holds(settable, name)) {
                     const Block& owner = block().parameters.contains(name) ? block() : spec_.netlist->top;
-                    assign(
-                        name,
-                        parameter(key, is_size(name) ? "m" : declared_unit(name, owner.parameters.at(name))));
+                    const bool length = is_size(name) || (spec_.shipped && names_length(name));
+                    assign(name,
+                           parameter(key, length ? "m" : declared_unit(name, owner.parameters.at(name))));
                 } else if (i < strict_tables_) {
                     refuse_unknown(key, written, settable);
                 }

@@ -41,14 +41,32 @@ std::string content_of(const FlatCell& cell) {
     return text;
 }
 
-}  // namespace
-
 Voltage threshold_shift(const Transistor& transistor, Deviation deviation) {
     return transistor.own_threshold_shift + deviation.threshold;
 }
 
 double mobility_factor(const Transistor& transistor, Deviation deviation) {
     return transistor.own_current_factor * (1 + deviation.current_factor);
+}
+
+}  // namespace
+
+std::string model_and_parameters(const Transistor& transistor, Deviation deviation) {
+    const std::string start = transistor.model + transistor.parameters;
+    const double factor = mobility_factor(transistor, deviation);
+    if (transistor.family != MosModel::bsim) return fmt::format("{} m={}", start, factor);
+    return fmt::format("{} delvto={} mulu0={}", start, threshold_shift(transistor, deviation).si, factor);
+}
+
+std::string PlacedTransistor::alter_threshold(Deviation deviation) const {
+    const double shift = threshold_shift(transistor, deviation).si;
+    return transistor.family == MosModel::bsim ? fmt::format("alter @{}[delvto]={}", spice_name, shift)
+                                               : fmt::format("alter @v{}[dc]={}", spice_name, shift);
+}
+
+std::string PlacedTransistor::alter_current_factor(Deviation deviation) const {
+    return fmt::format("alter @{}[{}]={}", spice_name, transistor.family == MosModel::bsim ? "mulu0" : "m",
+                       mobility_factor(transistor, deviation));
 }
 
 Circuit::Circuit(Process process, Condition condition)
@@ -184,9 +202,12 @@ std::string Circuit::netlist(std::span<const Deviation> deviations,
     for (std::size_t i = 0; i < transistors_.size(); ++i) {
         const Transistor& t = transistors_[i].transistor;
         const Deviation deviation = deviations.empty() ? Deviation{} : deviations[i];
-        text += fmt::format("{} {} {} {} {} {}{} delvto={} mulu0={}", transistors_[i].spice_name, t.drain,
-                            t.gate, t.source, t.bulk, t.model, t.parameters, threshold_shift(t, deviation).si,
-                            mobility_factor(t, deviation));
+        const std::string& name = transistors_[i].spice_name;
+        const std::string gate = t.family == MosModel::bsim ? t.gate : name + ".gate";
+        if (gate != t.gate)
+            text += fmt::format("v{} {} {} {}\n", name, t.gate, gate, threshold_shift(t, deviation).si);
+        text += fmt::format("{} {} {} {} {} {}", name, t.drain, gate, t.source, t.bulk,
+                            model_and_parameters(t, deviation));
         text += guesses.empty() ? "\n"
                                 : fmt::format(" ic={:.4f},{:.4f},{:.4f}\n", guesses[i].vds.si,
                                               guesses[i].vgs.si, guesses[i].vbs.si);

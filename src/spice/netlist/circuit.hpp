@@ -25,9 +25,9 @@ struct FirstGuess {
     Voltage vds, vgs, vbs;
 };
 
-/// The delvto and the mulu0 that give a transistor a deviation.
-Voltage threshold_shift(const Transistor& transistor, Deviation deviation);
-double mobility_factor(const Transistor& transistor, Deviation deviation);
+/// The end of a transistor's M line, from its model on. A model with no delvto and mulu0 takes the current
+/// factor as its multiplier, and needs a source in its gate for any threshold shift.
+std::string model_and_parameters(const Transistor& transistor, Deviation deviation = {});
 
 /// A transistor of a Circuit.
 struct PlacedTransistor {
@@ -36,6 +36,10 @@ struct PlacedTransistor {
     bool in_bias = false;   ///< Part of a shared bias circuit, and so to be left without mismatch.
     std::string spice_name;
     Transistor transistor;  ///< With the circuit's names for its nodes.
+
+    /// The commands that give it a deviation in a circuit that ngspice has loaded.
+    std::string alter_threshold(Deviation deviation) const;
+    std::string alter_current_factor(Deviation deviation) const;
 };
 
 /// Cells and bench lines at one condition. Ground is node "0", and the source "vdd" holds node "vdd" at

@@ -21,6 +21,13 @@ enum class Region {
     any,
 };
 
+/// What ngspice offers for a transistor.
+enum class MosModel {
+    bsim,         ///< BSIM4, and BSIM3 from version 3.2: delvto, mulu0, and a readable gate capacitance.
+    early_bsim3,  ///< None of those.
+    classic,      ///< Levels 1 to 3: none of those, and the threshold is called von.
+};
+
 /// One device with one draw of mismatch; m=4 gives four. Names are in lower case.
 struct Transistor {
     std::string name;  ///< "m1", "xa.m2", or "m2#3" for the third of a multiplied device.
@@ -37,6 +44,8 @@ struct Transistor {
     std::string parameters;       ///< The rest of its M line, in SI units.
     Voltage own_threshold_shift;  ///< The delvto and mulu0 that the PDK or the netlist gives it.
     double own_current_factor = 1;
+    MosModel family = MosModel::bsim;
+    Capacitance oxide_capacitance;  ///< Of the whole gate; given for the other families only.
 
     Area gate_area() const { return width * length; }
     /// As its own line in the netlist has it.

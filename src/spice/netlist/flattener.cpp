@@ -39,16 +39,20 @@ struct Call {
     Values values;
     Place place;
     Region region = Region::saturated;
+    std::vector<Assignment> written = {};
 };
 
 class Flattener {
 public:
     Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
         : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {
-        const Values facts{
-            {"min_width", process.min_width.si},       {"min_length", process.min_length.si},
-            {"switch_width", process.switch_width.si}, {"switch_length", process.switch_length.si},
-            {"dummy_width", process.dummy_width.si},   {"unit_devices", process.unit_devices ? 1 : 0}};
+        const Values facts{{"min_width", process.min_width.si},
+                           {"min_length", process.min_length.si},
+                           {"switch_width", process.switch_width.si},
+                           {"switch_length", process.switch_length.si},
+                           {"dummy_width", process.dummy_width.si},
+                           {"unit_devices", process.unit_devices ? 1 : 0},
+                           {"usual_size", std::max({2.88e-6, process.min_width.si, process.min_length.si})}};
         for (const auto& [name, value] : facts) facts_.set(name, value);
         if (!netlist_.scale.expression.empty()) {
             own_scale_ = Length{file_.number(netlist_.scale.expression, netlist_.scale.place)};
@@ -153,6 +157,7 @@ private:
         for (std::size_t i = 1; i + 1 < fields.words.size(); ++i)
             call.nodes.push_back(node(instance, fields.words[i]));
 
+        call.written = fields.assignments;
         const bool is_device = device_named(call.target) != nullptr;
         const bool is_known = call.name[0] == 'x'
                                   ? instance.scope->find(&Block::subcircuits, call.target) != nullptr
@@ -177,13 +182,7 @@ private:
         return call;
     }
 
-    const Device* device_named(const std::string& name) const {
-        for (const Device& device : process_.devices) {
-            if (std::count(device.names.begin(), device.names.end(), name) > 0) return &device;
-        }
-        if (name == "nch" || name == "pch") return &process_.devices.at(name == "nch" ? 0 : 1);
-        return nullptr;
-    }
+    const Device* device_named(const std::string& name) const { return process_.device(name); }
 
     Length scale_of(const Instance& instance, bool portable) const {
         if (instance.scope->of_process()) return process_.scale;
@@ -342,7 +341,8 @@ private:
         transistor.gate = call.nodes[1];
         transistor.source = call.nodes[2];
         transistor.bulk = call.nodes[3];
-        resolve_transistor(transistor, device, call.target, call.values, scope, cell_.models);
+        resolve_transistor(transistor, device, call.target, call.values, scope, cell_.models,
+                           instance.scope->of_process() ? call.written : std::vector<Assignment>{});
         transistor.name = instance.prefix + call.name;
         cell_.transistors.push_back(std::move(transistor));
     }

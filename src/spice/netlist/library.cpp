@@ -230,8 +230,9 @@ private:
         text = trimmed(text.substr(type.size()));
         if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
         const std::size_t dot = name.find_last_not_of("0123456789");
-        if (dot != std::string::npos && name[dot] == '.') name.resize(dot);
-        block.models[name].push_back({type, split_fields(text).assignments, place});
+        const bool binned = dot != std::string::npos && name[dot] == '.';
+        if (binned) name.resize(dot);
+        block.models[name].push_back({type, split_fields(text).assignments, place, binned});
     }
 
     void annotate(Block& block, std::string_view text, const Place& place) const {

@@ -29,6 +29,7 @@ struct ModelCard {
     std::string type;
     std::vector<Assignment> parameters;
     Place place;
+    bool binned = false;  ///< Named NAME.1 or the like. ngspice heeds the size limits of no other card.
 };
 
 /// "* anamo: REGION NAME...", by name.

@@ -8,6 +8,7 @@
 
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "spice/process/pdk_mismatch.hpp"
 
 namespace anamo {
 namespace {
@@ -26,37 +27,147 @@ double card_value(const ModelCard& card, std::string_view name, double fallback,
     return fallback;
 }
 
+const char* size_cure(Length size, Length least, Length most) {
+    return size > 1000 * most    ? "it is read in metres here, so write 2u for 2 um"
+           : size < least / 1000 ? "it is read in the PDK's scale here, so write 2 for 2 um"
+                                 : "choose a size within that range";
+}
+
 void check_size(const Transistor& transistor, const std::string& device, const char* what, Length size,
                 Length least, Length most) {
     if (size.si >= least.si - kSlack && size.si <= most.si + kSlack) return;
-    const char* cure = size > 1000 * most    ? "it is read in metres here, so write 2u for 2 um"
-                       : size < least / 1000 ? "it is read in the PDK's scale here, so write 2 for 2 um"
-                                             : "choose a size within that range";
-    throw InputError(transistor.place, fmt::format("the {} of {} is {}, but {} is modelled from {} to {}; {}",
-                                                   what, transistor.name, format_quantity(size), device,
-                                                   format_quantity(least), format_quantity(most), cure));
+    throw InputError(transistor.place,
+                     fmt::format("the {} of {} is {}, but {} is modelled from {} to {}; {}", what,
+                                 transistor.name, format_quantity(size), device, format_quantity(least),
+                                 format_quantity(most), size_cure(size, least, most)));
 }
 
-/// Within a nanometre of an edge between bins, ngspice takes the one that is defined first.
-const ModelCard* bin_for(const std::vector<ModelCard>& cards, Length width, Length length, Scope& scope) {
-    const auto found = std::find_if(cards.begin(), cards.end(), [&](const ModelCard& card) {
-        const auto within = [&](Length size, const char* least, const char* most) {
-            return size.si > card_value(card, least, 0, scope) - 1e-9 &&
-                   size.si < card_value(card, most, 1, scope) + 1e-9;
+/// The sizes that a card is for.
+struct Bin {
+    Length min_width, max_width, min_length, max_length;
+
+    Bin(const ModelCard& card, Scope& scope)
+        : min_width{card_value(card, "wmin", 0, scope)},
+          max_width{card_value(card, "wmax", 1, scope)},
+          min_length{card_value(card, "lmin", 0, scope)},
+          max_length{card_value(card, "lmax", 1, scope)} {}
+
+    bool covers(Length width, Length length) const {
+        constexpr Length kEdge{1e-9};
+        return width > min_width - kEdge && width < max_width + kEdge && length > min_length - kEdge &&
+               length < max_length + kEdge;
+    }
+};
+
+[[noreturn]] void refuse_unbinned(const Transistor& transistor, Length finger, const std::string& model,
+                                  const std::vector<ModelCard>& cards, Scope& scope) {
+    Bin all{cards.front(), scope};
+    Bin nearest = all;
+    const auto distance = [&](const Bin& bin) {
+        const auto off = [](Length size, Length least, Length most) {
+            return std::abs(std::log(std::min(std::max(size, least), most) / size));
         };
-        return within(length, "lmin", "lmax") && within(width, "wmin", "wmax");
-    });
-    return found == cards.end() ? nullptr : &*found;
+        return off(finger, bin.min_width, bin.max_width) +
+               off(transistor.length, bin.min_length, bin.max_length);
+    };
+    for (const ModelCard& card : cards) {
+        const Bin bin{card, scope};
+        if (distance(bin) < distance(nearest)) nearest = bin;
+        all.min_length = std::min(all.min_length, bin.min_length);
+        all.max_length = std::max(all.max_length, bin.max_length);
+    }
+    throw InputError(
+        transistor.place,
+        fmt::format("no bin of {} covers {}, whose W is {} and L {}. The nearest has W from {} to {} and L "
+                    "from {} to {}; {}",
+                    model, transistor.name, format_quantity(finger), format_quantity(transistor.length),
+                    format_quantity(nearest.min_width), format_quantity(nearest.max_width),
+                    format_quantity(nearest.min_length), format_quantity(nearest.max_length),
+                    size_cure(transistor.length, all.min_length, all.max_length)));
 }
 
-/// BSIM3 has no fingers: they become narrow devices in parallel, which share one draw.
+/// A card with no bin number serves every size. Within a nanometre of an edge between bins, ngspice takes
+/// the one that is defined first.
+const ModelCard& card_for(const Transistor& transistor, Length finger, const std::string& model,
+                          Scope& scope) {
+    const Scope* owner = scope.find(&Block::models, model);
+    if (owner == nullptr) {
+        throw InputError(transistor.place,
+                         "the process's files have no model " + model + "; check its [layouts]");
+    }
+    const std::vector<ModelCard>& cards = owner->block().models.at(model);
+    auto found = std::ranges::find(cards, false, &ModelCard::binned);
+    if (found == cards.end()) {
+        found = std::ranges::find_if(cards, [&](const ModelCard& card) {
+            return Bin{card, scope}.covers(finger, transistor.length);
+        });
+    }
+    if (found == cards.end()) refuse_unbinned(transistor, finger, model, cards, scope);
+    return *found;
+}
+
+/// ngspice has its own code for each early version of BSIM3, and chooses by the version's first characters.
+bool is_early_bsim3(const ModelCard& card) {
+    return std::ranges::any_of(card.parameters, [](const Assignment& parameter) {
+        return parameter.name == "version" &&
+               (parameter.expression.starts_with("3.0") || parameter.expression.starts_with("3.1"));
+    });
+}
+
+MosModel family_of(const ModelCard& card, double level, const std::string& model) {
+    if (level == 14 || level == 54) return MosModel::bsim;
+    if (level == 8 || level == 49) return is_early_bsim3(card) ? MosModel::early_bsim3 : MosModel::bsim;
+    if (level == 1 || level == 2 || level == 3) return MosModel::classic;
+    const char* cure = level == 7 || level == 53
+                           ? "if it is a BSIM3 card for another simulator, write level=49"
+                           : "use a card of level 1, 2 or 3, BSIM3 (8 or 49) or BSIM4 (14 or 54)";
+    throw InputError(card.place,
+                     fmt::format("{} is of level {:g}, which anamo cannot run; {}", model, level, cure));
+}
+
+Capacitance oxide_capacitance(const Transistor& transistor, const ModelCard& card, double level,
+                              Scope& scope) {
+    constexpr CapacitancePerLength kOxidePermittivity{3.453e-11};
+    const double usual = level == 1 ? 0 : transistor.family == MosModel::classic ? 100e-9 : 15e-9;
+    const Length thickness{card_value(card, "tox", usual, scope)};
+    return thickness > Length{} ? kOxidePermittivity * (transistor.gate_area() / thickness) : Capacitance{};
+}
+
+/// Only BSIM4 has fingers and layout effects. For the others, fingers become narrow devices in parallel,
+/// which share one draw.
 void fingers_to_multiplier(Values& values, double fingers) {
-    for (const char* name : {"sa", "sb", "sd"}) values.erase(name);
+    for (const char* name : {"sa", "sb", "sd", "sca", "scb", "scc", "sc"}) values.erase(name);
     if (fingers == 1) return;
     for (const char* name : {"w", "ad", "as", "pd", "ps"}) {
         if (values.contains(name)) values[name] /= fingers;
     }
     values["m"] = fingers;
+}
+
+Mismatch drawn_by_pdk(const Transistor& transistor, const Device& device, const ModelCard& card,
+                      const std::string& model, const std::vector<Assignment>& pdk_line, Scope& scope) {
+    if (device.mismatch_switch.empty() || (device.a_vt && device.a_beta)) return {};
+    Mismatch drawn = card_mismatch(transistor, card, model, device.mismatch_switch, scope);
+    for (const Assignment& parameter : pdk_line) {
+        const auto with = [&](double sigma) {
+            return std::hypot(sigma,
+                              drawn_sigma(parameter.expression, device.mismatch_switch, scope, card.place));
+        };
+        if (parameter.name == "delvto") drawn.threshold = Voltage{with(drawn.threshold.si)};
+        if (parameter.name == "mulu0") drawn.current_factor = with(drawn.current_factor);
+    }
+    return drawn;
+}
+
+void give_mismatch(Transistor& transistor, const Device& device, const Mismatch& drawn) {
+    const Area area = (transistor.width - device.width_offset) * (transistor.length - device.length_offset);
+    const Length root{std::sqrt(2 * area.si)};
+    const bool any = drawn.threshold > Voltage{} || drawn.current_factor > 0;
+    transistor.threshold_sigma =
+        device.a_vt || !any ? device.a_vt.value_or(device.assumed_a_vt) / root : drawn.threshold;
+    transistor.current_factor_sigma = device.a_beta || drawn.current_factor == 0
+                                          ? device.a_beta.value_or(device.assumed_a_beta) / root
+                                          : drawn.current_factor;
 }
 
 void check_names(const Transistor& transistor, const Values& values) {
@@ -92,7 +203,7 @@ void add_junctions(Values& values, Length diffusion) {
 }
 
 void resolve_transistor(Transistor& transistor, const Device& device, const std::string& model, Values values,
-                        Scope& scope, Models& models) {
+                        Scope& scope, Models& models, const std::vector<Assignment>& pdk_line) {
     const Place& place = transistor.place;
     check_names(transistor, values);
     if (!values.contains("w") || !values.contains("l")) {
@@ -103,7 +214,6 @@ void resolve_transistor(Transistor& transistor, const Device& device, const std:
         throw InputError(place, fmt::format("{} has nf={:g}; give it a whole number of fingers",
                                             transistor.name, fingers));
     }
-    transistor.polarity = device.polarity;
     transistor.width = Length{values["w"]};
     transistor.length = Length{values["l"]};
     const Length finger = transistor.width / fingers;
@@ -112,46 +222,33 @@ void resolve_transistor(Transistor& transistor, const Device& device, const std:
     check_size(transistor, device.names[0], "length", transistor.length, device.min_length,
                device.max_length);
 
-    const Scope* owner = scope.find(&Block::models, model);
-    if (owner == nullptr) {
-        throw InputError(place, "the process's files have no model " + model + "; check its [layouts]");
-    }
-    const ModelCard* card = bin_for(owner->block().models.at(model), finger, transistor.length, scope);
-    if (card == nullptr) {
-        throw InputError(
-            place,
-            fmt::format("no bin of {} covers {}, whose W is {} and L {}; choose a size that "
-                        "the PDK models",
-                        model, transistor.name, format_quantity(finger), format_quantity(transistor.length)));
-    }
-    if (card->type != (device.polarity == Polarity::n ? "nmos" : "pmos")) {
-        throw InputError(card->place,
+    const ModelCard& card = card_for(transistor, finger, model, scope);
+    transistor.polarity = device.polarity.value_or(card.type == "pmos" ? Polarity::p : Polarity::n);
+    if (card.type != (transistor.polarity == Polarity::n ? "nmos" : "pmos")) {
+        throw InputError(card.place,
                          fmt::format("{} is of type {}, which is not the polarity that the process "
                                      "file gives it",
-                                     model, card->type));
+                                     model, card.type));
     }
-    const double level = card_value(*card, "level", 1, scope);
-    if (level == 8 || level == 49) {
-        fingers_to_multiplier(values, fingers);
-    } else if (level == 14 || level == 54) {
+    const double level = card_value(card, "level", 1, scope);
+    transistor.family = family_of(card, level, model);
+    if (level == 14 || level == 54) {
         values["nf"] = fingers;
     } else {
-        throw InputError(card->place,
-                         fmt::format("{} is of level {:g}, which takes no mismatch in ngspice; use "
-                                     "a BSIM3 or BSIM4 model (level 8, 49, 14 or 54)",
-                                     model, level));
+        fingers_to_multiplier(values, fingers);
     }
 
-    transistor.model = add_model(models, model, *card, scope);
+    transistor.model = add_model(models, model, card, scope);
     transistor.own_threshold_shift = Voltage{take(values, "delvto", 0)};
     transistor.own_current_factor = take(values, "mulu0", 1);
+    if (transistor.family != MosModel::bsim) {
+        transistor.own_current_factor *= take(values, "m", 1);
+        transistor.oxide_capacitance = oxide_capacitance(transistor, card, level, scope);
+    }
     for (const auto& [name, value] : values)
         transistor.parameters += fmt::format(" {}={}", name, spice_number(value));
-
-    const Area area = (transistor.width - device.width_offset) * (transistor.length - device.length_offset);
-    const Length root{std::sqrt(2 * area.si)};
-    transistor.threshold_sigma = device.a_vt / root;
-    transistor.current_factor_sigma = device.a_beta / root;
+    give_mismatch(transistor, device,
+                  drawn_by_pdk(transistor, device, card, models.at(transistor.model), pdk_line, scope));
 }
 
 }  // namespace anamo

@@ -1,6 +1,7 @@
 #pragma once
 #include <map>
 #include <string>
+#include <vector>
 
 #include "spice/netlist/elements.hpp"
 
@@ -17,7 +18,8 @@ void add_junctions(Values& values, Length diffusion);
 
 /// Gives a transistor its size, its model and its sigmas. `values` are its M line's, in SI units, and
 /// `scope` is where that line stands. A size that the device or the model's bins do not cover is an error.
+/// Where the line is the PDK's, `pdk_line` has its parameters as they are written, with their random draws.
 void resolve_transistor(Transistor& transistor, const Device& device, const std::string& model, Values values,
-                        Scope& scope, Models& models);
+                        Scope& scope, Models& models, const std::vector<Assignment>& pdk_line);
 
 }  // namespace anamo

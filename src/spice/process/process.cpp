@@ -4,33 +4,23 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <map>
-#include <mutex>
 
 #include "core/installation.hpp"
 #include "core/spelling.hpp"
-#include "spice/netlist/library.hpp"
+#include "core/text.hpp"
 #include "spice/process/die_spread.hpp"
+#include "spice/process/layouts.hpp"
 
 namespace anamo {
 
 namespace fs = std::filesystem;
-
-/// Where a process's model files are, and those that have been read.
-class CornerLibraries {
-public:
-    fs::path folder;
-    Place place;
-    std::map<std::string, std::string> lines;  ///< By corner.
-    std::mutex mutex;
-    std::map<std::string, Library> read;
-};
 
 namespace {
 
 using Names = std::vector<std::string>;
 
 constexpr int kFormatVersion = 1;
+constexpr const char* kProcessFolder = "netlists/processes";
 constexpr Length kSmallest{1e-9};
 constexpr Length kLargest{1e-2};
 
@@ -41,16 +31,29 @@ void require(const Settings& file, const Place& place, const std::string& key) {
 Device read_device(Settings& file, const Process& process, const std::string& name) {
     const std::string table = "devices." + name + ".";
     const bool portable = name == "nch" || name == "pch";
-    for (const char* key : {"a_vt", "a_beta", portable ? "a_vt" : "polarity"})
-        require(file, process.place, table + key);
     Device device;
+    device.mismatch_switch = process.mismatch_switch;
     for (const std::string& model : file.texts(table + "names", {name}))
         device.names.push_back(lower_case(model));
     if (device.names.empty()) file.refuse(table + "names", "must name a model or a subcircuit");
-    const bool p = portable ? name == "pch" : file.choice(table + "polarity", "n", {"n", "p"}) == "p";
-    device.polarity = p ? Polarity::p : Polarity::n;
-    device.a_vt = file.quantity(table + "a_vt", VoltageLength{}, VoltageLength{}, VoltageLength{1e-6});
-    device.a_beta = file.quantity(table + "a_beta", Length{}, Length{}, Length{0.5e-6});
+    if (portable || file.has(table + "polarity")) {
+        const bool p = portable ? name == "pch" : file.choice(table + "polarity", "n", {"n", "p"}) == "p";
+        device.polarity = p ? Polarity::p : Polarity::n;
+    }
+    const auto a_vt = [&](const char* key) {
+        return file.quantity(table + key, VoltageLength{}, VoltageLength{}, VoltageLength{1e-6});
+    };
+    const auto a_beta = [&](const char* key) {
+        return file.quantity(table + key, Length{}, Length{}, Length{0.5e-6});
+    };
+    if (process.mismatch_switch.empty()) {
+        for (const char* key : {"a_vt", "a_beta"}) require(file, process.place, table + key);
+    } else {
+        device.assumed_a_vt = a_vt("assumed_a_vt");
+        device.assumed_a_beta = a_beta("assumed_a_beta");
+    }
+    if (file.has(table + "a_vt")) device.a_vt = a_vt("a_vt");
+    if (file.has(table + "a_beta")) device.a_beta = a_beta("a_beta");
     device.min_width = file.quantity(table + "min_width", process.min_width, kSmallest, kLargest);
     device.min_length = file.quantity(table + "min_length", process.min_length, kSmallest, kLargest);
     device.max_width = file.quantity(table + "max_width", Length{100e-6}, device.min_width, kLargest);
@@ -65,7 +68,6 @@ Device read_device(Settings& file, const Process& process, const std::string& na
 void read_figures(Settings& file, Process& process) {
     for (const char* key : {"supply", "min_width", "min_length"}) require(file, process.place, key);
     process.supply = file.quantity("supply", Voltage{1}, Voltage{0.1}, Voltage{50});
-    process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
     process.wire_capacitance = file.quantity("wire_capacitance", CapacitancePerLength{0.2e-9},
                                              CapacitancePerLength{}, CapacitancePerLength{1e-7});
     const auto length = [&](const char* key, Length fallback) {
@@ -73,106 +75,51 @@ void read_figures(Settings& file, Process& process) {
     };
     process.min_width = length("min_width", kSmallest);
     process.min_length = length("min_length", kSmallest);
-    process.switch_width = length("switch_width", process.min_width);
-    process.switch_length = length("switch_length", process.min_length);
-    process.dummy_width = length("dummy_width", process.min_width);
-    process.diffusion_length = length("diffusion_length", Length{0.6e-6});
-    process.unit_devices = file.flag("unit_devices", true);
-    process.corners = file.texts("corners", {"tt"});
-    if (process.corners.empty()) file.refuse("corners", "must name the typical corner at least");
 
     Names devices{"nch", "pch"};
     for (const std::string& name : file.names_in("devices")) {
         if (name != "nch" && name != "pch") devices.push_back(name);
     }
     for (const std::string& name : devices) process.devices.push_back(read_device(file, process, name));
+    for (const Device& device : {process.devices[0], process.devices[1]}) {
+        process.min_width = std::max(process.min_width, device.min_width);
+        process.min_length = std::max(process.min_length, device.min_length);
+    }
+
+    process.switch_width = length("switch_width", process.min_width);
+    process.switch_length = length("switch_length", process.min_length);
+    process.dummy_width = length("dummy_width", process.min_width);
+    process.diffusion_length = length("diffusion_length", Length{0.6e-6});
+    process.unit_devices = file.flag("unit_devices", true);
 }
 
-/// One way in which the model files may lie.
-struct Layout {
-    Names folders;  ///< Under the PDK's root; none means beside the process file.
-    std::map<std::string, std::string> lines;
-    Place place;
-};
-
-std::vector<Layout> read_layouts(Settings& file, const Process& process) {
-    std::vector<Layout> layouts;
-    Names names = file.names_in("layouts");
-    std::sort(names.begin(), names.end());
-    if (names.empty())
-        throw InputError(process.place, "a process file needs a table [layouts.NAME] with lines");
-    for (const std::string& name : names) {
-        const std::string key = "layouts." + name + ".lines";
-        require(file, process.place, key);
-        Layout layout{file.texts("layouts." + name + ".folders", {}), {}, file.place(key)};
-        for (const std::string& corner : process.corners) {
-            std::string lines = join(file.texts(key, {}), "\n");
-            const std::string section = file.text("sections." + corner, corner);
-            constexpr std::string_view kMark = "{corner}";
-            if (process.corners.size() > 1 && lines.find(kMark) == std::string::npos) {
-                file.refuse(key, "has no {corner}, so all corners would be the same");
-            }
-            for (std::size_t at = 0; (at = lines.find(kMark, at)) != std::string::npos;
-                 at += section.size()) {
-                lines.replace(at, kMark.size(), section);
-            }
-            layout.lines[corner] = lines;
-        }
-        layouts.push_back(std::move(layout));
-    }
-    return layouts;
+/// How the PDK's files are read, which several processes can have in common.
+std::vector<Layout> read_pdk(Settings& file, const Place& place, Process& process) {
+    process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
+    process.corners = file.texts("corners", {"tt"});
+    if (process.corners.empty()) file.refuse("corners", "must name the typical corner at least");
+    process.mismatch_switch = lower_case(file.text("mismatch_switch", ""));
+    return read_layouts(file, place, process.corners);
 }
 
-/// The first file that the layout reads.
-std::string first_file(const Layout& layout, const Process& process) {
-    for (const std::string_view line : lines_of(layout.lines.at(process.corners[0]))) {
-        Names words = split_words(line);
-        if (words.size() < 2 || !(lower_case(words[0]).starts_with(".inc") || lower_case(words[0]) == ".lib"))
-            continue;
-        std::erase_if(words[1], [](char c) { return c == '"' || c == '\''; });
-        return words[1];
-    }
-    return {};
+fs::path shipped_process_file(const std::string& name) {
+    return data_directory() / kProcessFolder / (name + ".toml");
 }
 
-std::shared_ptr<CornerLibraries> locate(const std::vector<Layout>& layouts, const Process& process,
-                                        const fs::path& root, const Place& asked) {
-    Names sought;
-    for (const Layout& layout : layouts) {
-        std::vector<fs::path> folders;
-        if (layout.folders.empty()) folders.push_back(fs::path{process.place.file}.parent_path());
-        for (const std::string& folder : layout.folders) {
-            // The root may be the folder of all PDKs, or any folder further down.
-            for (fs::path rest = folder; !root.empty(); rest = rest.lexically_relative(*rest.begin())) {
-                folders.push_back(root / rest);
-                if (rest.empty() || rest == "." || rest.is_absolute()) break;
-            }
-            if (!root.empty()) sought.push_back((fs::path{folder} / first_file(layout, process)).string());
-        }
-        for (const fs::path& folder : folders) {
-            std::error_code error;
-            if (!layout.folders.empty() && !fs::is_regular_file(folder / first_file(layout, process), error))
-                continue;
-            auto libraries = std::make_shared<CornerLibraries>();
-            libraries->folder = folder;
-            libraries->place = layout.place;
-            libraries->lines = layout.lines;
-            return libraries;
-        }
+std::vector<Layout> read_own_or_shipped_pdk(Settings& file, Process& process) {
+    if (!file.has("pdk")) return read_pdk(file, process.place, process);
+    for (const char* key : {"scale", "corners", "mismatch_switch", "sections", "layouts"}) {
+        if (file.has(key) || !file.names_in(key).empty())
+            file.refuse("pdk", fmt::format("stands in place of {}; leave out one of them", key));
     }
-    const std::string cause = root.empty() ? "no PDK folder is given"
-                                           : fmt::format("{} holds none of {}", root.string(), join(sought));
-    throw InputError(asked,
-                     fmt::format("process {} needs its PDK, but {}; set process.root or the environment "
-                                 "variable PDK_ROOT to where the PDK is installed",
-                                 process.name, cause));
+    const fs::path path = shipped_process_file(file.choice("pdk", "sky130", {"gf180mcu", "sky130"}));
+    Settings shipped = Settings::from_file(path);
+    return read_pdk(shipped, {path.string()}, process);
 }
 
 fs::path process_file(Settings& settings, const std::string& name) {
-    const fs::path folder = "netlists/processes";
-    const Names shipped = shipped_names(folder, ".toml");
-    if (std::count(shipped.begin(), shipped.end(), name) > 0)
-        return data_directory() / folder / (name + ".toml");
+    const Names shipped = shipped_names(kProcessFolder, ".toml");
+    if (std::count(shipped.begin(), shipped.end(), name) > 0) return shipped_process_file(name);
     fs::path own = settings.resolve("process.name", name);
     std::error_code error;
     if (fs::is_regular_file(own, error)) return own;
@@ -185,17 +132,20 @@ fs::path process_file(Settings& settings, const std::string& name) {
 
 Condition Process::nominal() const { return {corners.front(), Temperature{300.15}, supply}; }
 
+const Device* Process::device(const std::string& model) const {
+    for (const Device& listed : devices) {
+        if (std::ranges::count(listed.names, model) > 0) return &listed;
+    }
+    if (model == "nch" || model == "pch") return &devices.at(model == "nch" ? 0 : 1);
+    return mismatch_switch.empty() ? nullptr : libraries->wrapper(model, *this);
+}
+
 const Library& Process::library(const std::string& corner) const {
-    if (!libraries->lines.contains(corner)) {
+    if (std::ranges::count(corners, corner) == 0) {
         throw InputError(
             fmt::format("process {} has no corner \"{}\"; choose among {}", name, corner, join(corners)));
     }
-    const std::lock_guard lock{libraries->mutex};
-    if (!libraries->read.contains(corner)) {
-        libraries->read.emplace(
-            corner, Library::from_models(libraries->lines.at(corner), libraries->folder, libraries->place));
-    }
-    return libraries->read.at(corner);
+    return libraries->at(corner);
 }
 
 Process read_process(Settings& settings) {
@@ -215,11 +165,11 @@ Process read_process(Settings& settings) {
     if (file.integer("format", kFormatVersion, 1, 1000) != kFormatVersion) {
         file.refuse("format", "is from a newer anamo; upgrade to read this file");
     }
+    const std::vector<Layout> layouts = read_own_or_shipped_pdk(file, process);
     read_figures(file, process);
-    const std::vector<Layout> layouts = read_layouts(file, process);
     process.die_spread = read_die_spread(settings, file, process);
     file.refuse_unread();
-    process.libraries = locate(layouts, process, root, asked);
+    process.libraries = std::make_shared<CornerLibraries>(layouts, process, root, asked);
     return process;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,15 +20,20 @@ struct Condition {
     Voltage supply;
 };
 
-/// A kind of transistor whose mismatch the process file gives.
+/// A kind of transistor: one that the process file lists, or one of the PDK's other subcircuits.
 struct Device {
-    std::vector<std::string> names;  ///< Models or subcircuits; the first that the PDK defines is used.
-    Polarity polarity = Polarity::n;
-    VoltageLength a_vt;  ///< Pelgrom's coefficients, which describe the difference within a pair.
-    Length a_beta;
-    Length width_offset;  ///< The matching area is (W - width_offset) (L - length_offset).
+    std::vector<std::string> names;    ///< Models or subcircuits; the first that the PDK defines is used.
+    std::optional<Polarity> polarity;  ///< Without one, its model's.
+    /// Pelgrom's coefficients, which describe the difference within a pair. Without them the mismatch is
+    /// what the PDK's files draw, and only where they draw none do the assumed ones serve.
+    std::optional<VoltageLength> a_vt;
+    std::optional<Length> a_beta;
+    VoltageLength assumed_a_vt;
+    Length assumed_a_beta;
+    std::string mismatch_switch;  ///< As the process has it.
+    Length width_offset;          ///< The matching area is (W - width_offset) (L - length_offset).
     Length length_offset;
-    Length min_width, max_width, min_length, max_length;
+    Length min_width, max_width{1}, min_length, max_length{1};
 };
 
 class Library;
@@ -46,11 +52,15 @@ struct Process {
     bool unit_devices = false;         ///< Whether fractional gains must be built from equal transistors.
     std::vector<std::string> corners;  ///< The typical one first.
     std::vector<Device> devices;       ///< `nch`, `pch`, then any others.
+    std::string mismatch_switch;       ///< The PDK's parameter that turns its own mismatch on, if any.
     DieSpread die_spread;              ///< As the study asks for it.
     std::shared_ptr<CornerLibraries> libraries;
 
     /// The first corner, 27 C and the process's supply.
     Condition nominal() const;
+
+    /// The transistor that a netlist means by `model`, or null.
+    const Device* device(const std::string& model) const;
 
     /// The model files of a corner. An unknown corner is an InputError.
     const Library& library(const std::string& corner) const;

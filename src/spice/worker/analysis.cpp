@@ -25,8 +25,12 @@ std::vector<std::string> vectors_of(const Circuit& circuit, const std::vector<Pr
     std::vector<std::string> vectors;
     for (const Probe& probe : probes) {
         if (probe.kind == Probe::Kind::device) {
-            vectors.push_back(fmt::format("@{}[{}]", circuit.transistors().at(probe.transistor).spice_name,
-                                          kQuantities.at(static_cast<std::size_t>(probe.quantity))));
+            const PlacedTransistor& placed = circuit.transistors().at(probe.transistor);
+            const bool von =
+                probe.quantity == DeviceQuantity::vth && placed.transistor.family == MosModel::classic;
+            vectors.push_back(
+                fmt::format("@{}[{}]", placed.spice_name,
+                            von ? "von" : kQuantities.at(static_cast<std::size_t>(probe.quantity))));
         } else {
             vectors.push_back(checked_name(probe.name) +
                               (probe.kind == Probe::Kind::current ? "#branch" : ""));

@@ -22,6 +22,12 @@ constexpr std::size_t kMaxNotes = 20;
 constexpr std::array kSteppingAids{".options noopiter\n", ".options noopiter gminsteps=0\n",
                                    ".options noopiter gminsteps=14 itl1=1000 itl2=500 itl4=200\n"};
 
+/// A model's gate or body resistance can be 1e12 times the conductance that holds a node whose transistors
+/// are all off. Rounding then moves that node by more than vntol in every iteration, however good the
+/// solution is. Currents are still held to reltol.
+constexpr std::array kRoundingAids{"", ".options vntol=1e-4 abstol=1e-12\n",
+                                   ".options vntol=1e-2 abstol=1e-11\n"};
+
 /// A clock's edge can ask for a step below ngspice's least, which grows with the largest step.
 constexpr std::array kTransientAids{".options abstol=1e-11 chgtol=1e-17\n",
                                     ".options abstol=1e-10 chgtol=1e-16 reltol=1e-5\n",
@@ -52,7 +58,8 @@ struct Simulation::State {
     std::map<std::string, double> sources;
     std::vector<FirstGuess> guesses;
     std::vector<std::string> notes;
-    std::string aid;  ///< What the last result needed.
+    std::string aid;           ///< What the last result needed.
+    std::size_t rounding = 0;  ///< Of kRoundingAids. A circuit that has needed one will again.
 
     /// What the worker holds.
     struct Loaded {
@@ -74,14 +81,10 @@ struct Simulation::State {
     void catch_up(Loaded& held, const Analysis& analysis, std::vector<std::string>& commands) const {
         for (std::size_t i = 0; i < deviations.size(); ++i) {
             const PlacedTransistor& placed = circuit.transistors()[i];
-            if (deviations[i].threshold != held.deviations[i].threshold) {
-                commands.push_back(fmt::format("alter @{}[delvto]={}", placed.spice_name,
-                                               threshold_shift(placed.transistor, deviations[i]).si));
-            }
-            if (deviations[i].current_factor != held.deviations[i].current_factor) {
-                commands.push_back(fmt::format("alter @{}[mulu0]={}", placed.spice_name,
-                                               mobility_factor(placed.transistor, deviations[i])));
-            }
+            if (deviations[i].threshold != held.deviations[i].threshold)
+                commands.push_back(placed.alter_threshold(deviations[i]));
+            if (deviations[i].current_factor != held.deviations[i].current_factor)
+                commands.push_back(placed.alter_current_factor(deviations[i]));
         }
         for (const auto& [name, si] : sources) {
             const auto before = held.sources.find(name);
@@ -133,13 +136,14 @@ struct Simulation::State {
         std::set<std::string> strays;
         std::string trial_aid;
         std::string easier_steps;
-        for (std::size_t next = 0, next_transient = 0;;) {
-            const std::string aids = trial_aid + easier_steps;
+        for (std::size_t next = 0, next_transient = 0, looser = rounding;;) {
+            const std::string aids = kRoundingAids.at(looser) + trial_aid + easier_steps;
             protocol::Reply reply = attempt(analysis, analysis.lines + aids);
             const Verdict verdict = judge(circuit, analysis, reply);
             if (verdict.fault.empty()) {
                 keep_notes(reply);
                 aid = aids;
+                rounding = looser;
                 return Traces{std::move(reply.axis), std::move(reply.values)};
             }
             loaded.reset();
@@ -154,8 +158,11 @@ struct Simulation::State {
             } else if (strays.empty() && !verdict.stray_nodes.empty()) {
                 strays.insert(verdict.stray_nodes.begin(), verdict.stray_nodes.end());
                 trial_aid = node_sets(strays, circuit.condition().supply / 2);
+            } else if (next == 0 && looser + 1 < kRoundingAids.size()) {
+                ++looser;
             } else if (next < kSteppingAids.size()) {
                 trial_aid = kSteppingAids.at(next++);
+                looser = std::max<std::size_t>(rounding, 1);
             } else {
                 return std::nullopt;
             }

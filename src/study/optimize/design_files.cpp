@@ -50,9 +50,8 @@ std::string subcircuit(const std::string& name, const FlatCell& cell, const std:
     };
     std::string text = fmt::format(".subckt {} {}\n", name, join(pins, " "));
     for (const Transistor& t : cell.transistors) {
-        text += fmt::format("m_{} {} {} {} {} {}{} delvto={} mulu0={}\n", spice_name(t.name), t.drain, t.gate,
-                            t.source, t.bulk, t.model, t.parameters, t.own_threshold_shift.si,
-                            t.own_current_factor);
+        text += fmt::format("m_{} {} {} {} {} {}\n", spice_name(t.name), t.drain, t.gate, t.source, t.bulk,
+                            model_and_parameters(t));
     }
     for (const Element& element : cell.elements) {
         text += element.name[0] == '.' ? element.name : element_name(element.name);
