@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <map>
+#include <set>
 
 #include "core/files.hpp"
 #include "core/text.hpp"
@@ -30,12 +32,39 @@ bool is_comment(std::string_view field) {
     return field.starts_with('#') && !error_value;
 }
 
-/// "PSNR Y (dB)" gives "psnr_y".
+/// "PSNR-Y (dB)" gives "psnr_y_db".
 std::string heading_key(std::string_view heading) {
-    std::string key = lower_case(trimmed(heading.substr(0, heading.find_first_of("([")), "# \t\n"));
-    std::ranges::replace_if(
-        key, [](char c) { return c == ' ' || c == '-'; }, '_');
-    return key;
+    std::string key;
+    for (const char c : lower_case(heading)) {
+        const bool gap = std::string_view{" \t\n#-_.,:/()[]"}.find(c) != kAbsent;
+        if (!gap || !key.ends_with('_')) key += gap ? '_' : c;
+    }
+    return std::string{trimmed(key, "_")};
+}
+
+/// The positions of the headings by their keys, with and without what stands in brackets.
+using HeadingIndex = std::map<std::string, std::set<std::size_t>>;
+
+HeadingIndex index_of(const std::vector<std::string>& headings) {
+    HeadingIndex index;
+    for (std::size_t position = 0; position < headings.size(); ++position) {
+        const std::string_view heading = headings[position];
+        index[heading_key(heading)].insert(position);
+        index[heading_key(heading.substr(0, heading.find_first_of("([")))].insert(position);
+    }
+    return index;
+}
+
+/// The headings with the first of the names that any has. Among "PSNR (Y)" and "PSNR (U)", a later name
+/// chooses.
+std::set<std::size_t> positions_of(const CsvColumn& column, const HeadingIndex& index) {
+    std::set<std::size_t> found;
+    for (const std::string& name : column.names) {
+        const auto named = index.find(name);
+        if (named != index.end() && (found.empty() || std::ranges::includes(found, named->second)))
+            found = named->second;
+    }
+    return found;
 }
 
 std::optional<double> parse_plain(std::string_view text) {
@@ -114,19 +143,14 @@ bool CsvReader::advance(Row& row) const {
 
 /// Finds the columns in `headings_`, and returns how many of the required ones it lacks.
 std::size_t CsvReader::match_headings() {
-    std::vector<std::string> keys;
-    std::ranges::transform(headings_.fields, std::back_inserter(keys), heading_key);
+    const HeadingIndex index = index_of(headings_.fields);
     positions_.assign(columns_.size(), kAbsent);
     std::size_t missing = 0;
     std::string doubled;
     for (std::size_t column = 0; column < columns_.size(); ++column) {
-        for (const std::string& name : columns_[column].names) {
-            const auto found = std::ranges::find(keys, name);
-            if (found == keys.end()) continue;
-            if (std::ranges::count(keys, name) > 1) doubled = name;
-            positions_[column] = static_cast<std::size_t>(found - keys.begin());
-            break;
-        }
+        const std::set<std::size_t> found = positions_of(columns_[column], index);
+        if (!found.empty()) positions_[column] = *found.begin();
+        if (found.size() > 1 && !columns_[column].may_repeat) doubled = columns_[column].names.front();
         if (columns_[column].required && positions_[column] == kAbsent) ++missing;
     }
     if (missing == 0 && !doubled.empty()) {
@@ -168,6 +192,10 @@ void CsvReader::find_headings() {
         offset = std::min(text_.find('\n', offset), text_.size()) + 1;
     }
     throw InputError(nearest, fmt::format("{}; the table must start with {}", complaint, wanted));
+}
+
+std::string CsvReader::heading(int column) const {
+    return positions_[column] == kAbsent ? "" : headings_.fields[positions_[column]];
 }
 
 std::string CsvReader::unit(int column) const {

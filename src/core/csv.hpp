@@ -10,10 +10,11 @@
 namespace anamo {
 
 struct CsvColumn {
-    /// In lower case; the first is the one that messages use. A heading matches whatever its case, and
-    /// with a unit in brackets after it.
+    /// In lower case; the first is the one that messages use. A heading matches whatever its case and
+    /// punctuation, and with a unit in brackets after it.
     std::vector<std::string> names;
     bool required = true;
+    bool may_repeat = false;  ///< The first of several such columns is taken.
 };
 
 /// Reads a table of numbers row by row, as people and spreadsheets save it: any common encoding and line
@@ -33,6 +34,13 @@ public:
     double number(int column) const;
     int integer(int column, int least, int most) const;
 
+    /// The row's text in a column that it has.
+    const std::string& text(int column) const { return row_.fields[positions_[column]]; }
+    /// All of the row, the columns that were not asked for too.
+    const std::vector<std::string>& fields() const { return row_.fields; }
+
+    /// As the file writes it; empty if the file lacks the column.
+    std::string heading(int column) const;
     /// What stands in brackets in the heading of a column that the file has; else empty.
     std::string unit(int column) const;
 

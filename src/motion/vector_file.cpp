@@ -85,10 +85,10 @@ void add_block(Partitioning& blocks, const Row& row, const Place& place) {
     for (const BlockMotion& other : blocks) {
         const unsigned taken = MacroblockGuide::cells(other);
         if ((taken & cells) == 0) continue;
-        if (taken == cells && (other.reference < 0) != (block.reference < 0)) continue;
+        if ((other.reference < 0) != (block.reference < 0)) continue;
         throw InputError(
             place, fmt::format("the {}x{} block at ({}, {}) of frame {} overlaps the {}x{} block at ({}, "
-                               "{}); a block has two rows only for an earlier and a later ref",
+                               "{}); a pixel has two rows only for an earlier and a later ref",
                                block.width, block.height, row.x, row.y, row.frame, other.width, other.height,
                                row.x - block.x + other.x, row.y - block.y + other.y));
     }

@@ -23,9 +23,9 @@ private:
 };
 
 /// One field for each of a clip's `frame_count` frames, by frame index. A macroblock without rows is intra,
-/// as all of frame 0 is. Rows may come in any order. A block that is predicted from both directions appears
-/// twice in its Partitioning, the earlier reference first. Overlaps, gaps within a macroblock, and blocks or
-/// references outside the (padded) clip are InputErrors. Vectors may point out of the frame.
+/// as all of frame 0 is. Rows may come in any order. A macroblock that is predicted from both directions has
+/// the blocks of each, which may differ in size. Overlaps within a direction, gaps within a macroblock, and
+/// blocks or references outside the (padded) clip are InputErrors. Vectors may point out of the frame.
 std::vector<MotionField> read_vector_file(const std::filesystem::path& file, FrameSize size, int frame_count);
 
 }  // namespace anamo

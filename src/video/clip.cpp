@@ -44,38 +44,57 @@ private:
 
 /// Tells whether a file was written to or replaced.
 struct FileStamp {
-    explicit FileStamp(const fs::path& file) {
+    explicit FileStamp(fs::path stamped) : file{std::move(stamped)} {
         std::error_code ignored;
         bytes = fs::file_size(file, ignored);
         written = fs::last_write_time(file, ignored);
     }
     bool operator==(const FileStamp&) const = default;
 
+    fs::path file;
     std::uintmax_t bytes;
     fs::file_time_type written;
 };
 
+/// One for a video file, or one for each image of a sequence.
+std::vector<FileStamp> stamps_of(const fs::path& clip) {
+    const std::vector<fs::path> images = sequence_files(clip);
+    if (images.empty()) return {FileStamp{clip}};
+    return {images.begin(), images.end()};
+}
+
 /// A later pass over a file, which must give the frames of the first.
 class RepeatReader final : public FrameReader {
 public:
-    RepeatReader(const ClipSource& source, FileStamp stamp)
-        : file_{source.file}, stamp_{stamp}, reader_{source} {}
+    RepeatReader(const ClipSource& source, std::vector<FileStamp> stamps)
+        : stamps_{std::move(stamps)}, reader_{source} {
+        if (stamps_of(source.file) != stamps_) changed(source.file);
+    }
 
     std::shared_ptr<const Frame> next() override {
-        if (FileStamp{file_} != stamp_)
-            throw Failure(file_.string() + ": the clip changed while it was in use");
+        const FileStamp& stamp = stamps_[std::min<std::size_t>(reader_.position(), stamps_.size() - 1)];
+        if (FileStamp{stamp.file} != stamp) changed(stamp.file);
         return reader_.next();
     }
 
 private:
-    fs::path file_;
-    FileStamp stamp_;
+    [[noreturn]] static void changed(const fs::path& file) {
+        throw Failure(file.string() + ": the clip changed while it was in use");
+    }
+
+    std::vector<FileStamp> stamps_;
     FileReader reader_;
 };
+
+/// A folder's path may end in a slash.
+std::string last_name_in(const fs::path& path) {
+    const fs::path whole = fs::absolute(path).lexically_normal();
+    return (whole.has_filename() ? whole : whole.parent_path()).filename().string();
+}
 }  // namespace
 
 struct Clip::State {
-    explicit State(const ClipSource& wanted) : source{wanted}, stamp{wanted.file} {}
+    explicit State(const ClipSource& wanted) : source{wanted} {}
 
     void read_through(FrameReader& reader) {
         Sha256 samples;
@@ -93,7 +112,8 @@ struct Clip::State {
     }
 
     ClipSource source;
-    FileStamp stamp;
+    std::vector<FileStamp> stamps;
+    std::vector<std::string> cautions;
     FrameSize size;
     int frame_count = 0;
     Frequency frame_rate;
@@ -103,14 +123,19 @@ struct Clip::State {
 
 Clip::Clip(const ClipSource& source) {
     const auto state = std::make_shared<State>(source);
+    if (source.name.empty())
+        state->source.name = source.file.empty() ? SyntheticScene::kName : last_name_in(source.file);
     std::optional<Frequency> own_rate;
     if (source.file.empty()) {
         SceneReader reader{source};
         state->read_through(reader);
     } else {
+        state->stamps = stamps_of(source.file);
         FileReader reader{source};
-        own_rate = reader.frame_rate();
-        if (!source.frame_rate && own_rate && (*own_rate < kLeastFrameRate || *own_rate > kMostFrameRate)) {
+        if (const auto caution = reader.caution())
+            state->cautions.push_back(state->source.name + " " + *caution);
+        if (!source.frame_rate) own_rate = reader.frame_rate();
+        if (own_rate && (*own_rate < kLeastFrameRate || *own_rate > kMostFrameRate)) {
             throw InputError(
                 {source.file.string()},
                 fmt::format("says that it has {:g} frames/s, outside the limits of {:g} to {:g}; set "
@@ -121,14 +146,15 @@ Clip::Clip(const ClipSource& source) {
         if (state->frame_count < std::min(source.frames, 2)) {
             throw InputError(
                 {source.file.string()},
-                fmt::format("has {} frame{}, but motion needs two{}", reader.position(),
-                            reader.position() == 1 ? "" : "s",
-                            source.start > 0 ? fmt::format(" from video.start = {} on", source.start) : ""));
+                fmt::format(
+                    "has {} frame{}, but motion needs two{}", reader.position(),
+                    reader.position() == 1 ? "" : "s",
+                    source.start > 0
+                        ? fmt::format(" from video.start = {} on", source.start)
+                        : "; for numbered images, name their folder or a pattern such as \"im%03d.png\""));
         }
     }
     state->frame_rate = source.frame_rate.value_or(own_rate.value_or(kDefaultFrameRate));
-    if (source.name.empty())
-        state->source.name = source.file.empty() ? SyntheticScene::kName : source.file.filename().string();
     state_ = state;
 }
 
@@ -139,6 +165,14 @@ int Clip::frame_count() const { return state_->frame_count; }
 Frequency Clip::frame_rate() const { return state_->frame_rate; }
 const std::string& Clip::hash() const { return state_->hash; }
 
+const std::vector<std::string>& Clip::cautions() const { return state_->cautions; }
+
+bool Clip::is_read_from(const fs::path& file) const {
+    std::error_code ignored;
+    return std::ranges::any_of(
+        state_->stamps, [&](const FileStamp& stamp) { return fs::equivalent(stamp.file, file, ignored); });
+}
+
 std::optional<std::string> Clip::shortfall() const {
     if (frame_count() == state_->source.frames) return std::nullopt;
     return fmt::format("{} gives only {} of the {} frames that video.frames asks for", name(), frame_count(),
@@ -148,7 +182,7 @@ std::optional<std::string> Clip::shortfall() const {
 std::unique_ptr<FrameReader> Clip::read() const {
     if (state_->frames) return std::make_unique<MemoryReader>(state_->frames);
     if (synthetic()) return std::make_unique<SceneReader>(state_->source);
-    return std::make_unique<RepeatReader>(state_->source, state_->stamp);
+    return std::make_unique<RepeatReader>(state_->source, state_->stamps);
 }
 
 }  // namespace anamo

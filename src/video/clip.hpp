@@ -14,7 +14,7 @@ namespace anamo {
 
 /// Which frames to take from where.
 struct ClipSource {
-    std::filesystem::path file;  ///< Empty for the built-in synthetic scene.
+    std::filesystem::path file;  ///< Or a folder or pattern of images. Empty for the synthetic scene.
     int start = 0;
     int frames = 100;                   ///< At most.
     std::optional<FrameSize> raw_size;  ///< Raw YUV has no header to say it.
@@ -22,6 +22,7 @@ struct ClipSource {
     std::optional<Frequency> frame_rate;                   ///< Replaces the file's own.
     std::string name{};                                    ///< In results; the file's name where empty.
     std::int64_t memory_budget = std::int64_t{128} << 20;  ///< Bytes of frames that may stay in memory.
+    std::string raw_format{};  ///< FFmpeg's name for the layout of raw YUV; may be empty.
 };
 
 /// Reads the [video] keys: one source per clip.
@@ -47,6 +48,10 @@ public:
     int frame_count() const;
     /// A warning for the user if the clip has fewer frames than were asked for.
     std::optional<std::string> shortfall() const;
+    /// Warnings for the user about how the file was read.
+    const std::vector<std::string>& cautions() const;
+    /// Whether `file` is the clip's file, or one of its images.
+    bool is_read_from(const std::filesystem::path& file) const;
     Frequency frame_rate() const;
     /// SHA-256 over the visible samples of the frames used.
     const std::string& hash() const;

@@ -5,7 +5,7 @@
 
 #include "core/text.hpp"
 #include "video/clip.hpp"
-#include "video/input/picture_source.hpp"
+#include "video/input/raw_layout.hpp"
 #include "video/synthetic.hpp"
 
 namespace anamo {
@@ -15,14 +15,9 @@ constexpr std::size_t kMaxClips = 1000;
 
 /// "176x144", "176 × 144" or "QCIF".
 std::optional<FrameSize> parse_size(std::string_view written) {
-    constexpr std::pair<std::string_view, FrameSize> kNamed[] = {
-        {"qcif", {176, 144}}, {"cif", {352, 288}},   {"4cif", {704, 576}},
-        {"vga", {640, 480}},  {"720p", {1280, 720}}, {"1080p", {1920, 1080}}};
     std::string text = lower_case(plain_punctuation(written));
     std::erase(text, ' ');
-    for (const auto& [name, size] : kNamed) {
-        if (text == name) return size;
-    }
+    if (const auto size = named_frame_size(text)) return size;
     const char* end = text.data() + text.size();
     for (const std::string_view times : {"x", "×", "*", ":"}) {
         FrameSize size;
@@ -46,16 +41,31 @@ std::optional<FrameSize> read_size(Settings& settings, const std::string& key) {
     return size;
 }
 
-/// In a list with both kinds of clip, the size is for those that are named as raw.
-void give_raw_size(Settings& settings, std::vector<ClipSource>& sources) {
+std::string read_pixel_format(Settings& settings, const std::string& key) {
+    std::string name = lower_case(trimmed(settings.text(key, "")));
+    if (!name.empty() && !raw_pixel_format(name)) {
+        settings.refuse(key,
+                        fmt::format("is \"{}\", but must be FFmpeg's name for YUV, grey or RGB samples, such "
+                                    "as yuv420p, yuv420p10le, yuv422p, yuv444p, gray, nv12 or uyvy422",
+                                    name));
+    }
+    return name;
+}
+
+/// In a list with both kinds of clip, the size and format are for those that are named as raw.
+void give_raw_layout(Settings& settings, std::vector<ClipSource>& sources) {
     const auto size = read_size(settings, "video.size");
-    if (!size) return;
+    const std::string format = read_pixel_format(settings, "video.pixel_format");
     if (std::ranges::all_of(sources, [](const ClipSource& source) { return source.file.empty(); })) {
-        settings.refuse("video.size", "describes raw YUV files; to resize a clip, set video.scale");
+        if (size) settings.refuse("video.size", "describes raw YUV files; to resize a clip, set video.scale");
+        if (!format.empty())
+            settings.refuse("video.pixel_format", "describes raw YUV files, but no clip is one");
     }
     const bool by_name = std::ranges::any_of(sources, is_named_as_raw, &ClipSource::file);
     for (ClipSource& source : sources) {
-        if (!by_name || is_named_as_raw(source.file)) source.raw_size = size;
+        if (by_name && !is_named_as_raw(source.file)) continue;
+        source.raw_size = size;
+        source.raw_format = format;
     }
 }
 }  // namespace
@@ -91,7 +101,7 @@ std::vector<ClipSource> read_clip_sources(Settings& settings) {
         if (name != SyntheticScene::kName) source.file = settings.resolve(key, name);
         if (std::ranges::count(file_names, file_names[sources.size() - 1]) > 1) source.name = name;
     }
-    give_raw_size(settings, sources);
+    give_raw_layout(settings, sources);
     return sources;
 }
 

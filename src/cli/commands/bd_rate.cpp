@@ -5,15 +5,38 @@
 
 namespace anamo {
 namespace {
-Outcome bd_rate(const Arguments& arguments, Progress& /*progress*/) {
-    const auto [anchor, rate_unit] = read_curve_file(arguments.text("ANCHOR"));
-    const RdCurve tested = read_curve_file(arguments.text("TEST"), rate_unit).curve;
-    const BdDelta rate = bd_rate_percent(anchor, tested);
-    const BdDelta psnr = bd_psnr_db(anchor, tested);
+std::vector<std::string> doubts_about(const BdDelta& rate) {
+    constexpr double kLeastOverlap = 0.75;
+    constexpr double kMostRatio = 7;
+    std::vector<std::string> doubts;
+    if (!rate.value) return doubts;
+    if (rate.overlap < kLeastOverlap) {
+        doubts.push_back(
+            fmt::format("the BD-rate rests on only {:.0f} % of the curves' PSNR range", 100 * rate.overlap));
+    }
+    if (const double ratio = 1 + *rate.value / 100; ratio > kMostRatio || ratio < 1 / kMostRatio) {
+        doubts.push_back(
+            fmt::format("TEST's rates are {:.3g} times ANCHOR's; if their units differ, name both, as in "
+                        "\"rate (kbit/s)\"",
+                        ratio));
+    }
+    return doubts;
+}
+
+Outcome bd_rate(const Arguments& arguments, Progress& progress) {
+    const CurveFile anchor = read_curve_file(arguments.text("ANCHOR"));
+    const CurveFile tested = read_curve_file(arguments.text("TEST"), anchor.rate_unit);
+    const BdDelta rate = bd_rate_percent(anchor.curve, tested.curve);
+    const BdDelta psnr = bd_psnr_db(anchor.curve, tested.curve);
+    std::vector<std::string> warnings = anchor.warnings;
+    warnings.insert(warnings.end(), tested.warnings.begin(), tested.warnings.end());
+    for (const std::string& doubt : doubts_about(rate)) warnings.push_back(doubt);
+    for (const std::string& warning : warnings) progress.warn(warning);
 
     Outcome outcome;
     outcome.json.set("bd_rate_percent", rate.value).set("bd_psnr_db", psnr.value);
     outcome.json.set("overlap_percent", 100 * rate.overlap).set("bd_method", std::string{kBdMethod});
+    outcome.json.set("warnings", warnings);
     if (rate.value) {
         outcome.text =
             fmt::format("BD-rate  {:+.4f} %, from {:.2f} to {:.2f} dB ({:.0f} % of the PSNR range)\n",

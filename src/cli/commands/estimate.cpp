@@ -109,6 +109,14 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
                                   [&] { progress.advance(1); }});
     file.commit();
     picture.commit();
+    if (engine.source.closed_loop && encoder.modes == ModeRule::rd) {
+        progress.say(
+            fmt::format("note: this search may offer the encoder several vectors for a block, and the file "
+                        "holds its first "
+                        "choice. `anamo encode` may so differ from the study's {} bits, unless encoder.modes "
+                        "is \"given\"",
+                        result.coded.front().bits));
+    }
 
     Outcome outcome;
     outcome.json.set("file", arguments.text("--out"))
@@ -145,7 +153,8 @@ Command estimate_command() {
     return {"estimate",
             "Write one engine's motion vectors for a clip",
             "anamo estimate foreman_qcif.y4m --engine analog --die 3 -o vectors.csv",
-            {{"CLIP", "", "A video file, or \"synthetic\"", Parameter::Use::required},
+            {{"CLIP", "", "A video file, a folder or pattern of images, or \"synthetic\"",
+              Parameter::Use::required},
              {"-o,--out", "FILE", "The vector file: frame,x,y,width,height,dx,dy", Parameter::Use::required},
              {"--engine", "NAME", join(engine_names()) + " (default: the study's)", Parameter::Use::optional,
               engine_names},

@@ -57,6 +57,7 @@ std::string advice_on_bare(const std::string& text, double number, std::string_v
     for (const double factor : factors) {
         if (fits(factor)) example = text + scaled_unit(factor, unit).symbol;
     }
+    if (unit == "Hz" && least <= 1) example.clear();  // A frame rate is written in plain hertz.
     if (unit == "K") example = text + "C";
     const std::string reading = fmt::format("; a bare number is read in SI units ({})", unit);
     return example.empty() ? reading : fmt::format("{}, so write the unit, as in \"{}\"", reading, example);

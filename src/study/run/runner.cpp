@@ -81,6 +81,7 @@ private:
         for (std::size_t p = 0; p < points_.size(); ++p) {
             for (const Clip* clip : clips_.of(p)) {
                 if (const auto shortfall = clip->shortfall()) warn(*shortfall);
+                for (const std::string& caution : clip->cautions()) warn(caution);
             }
         }
     }

@@ -5,6 +5,12 @@
 #include <cerrno>
 #include <fstream>
 
+extern "C" {
+#include <libavutil/pixdesc.h>
+}
+
+#include "video/input/raw_layout.hpp"
+
 namespace anamo {
 namespace fs = std::filesystem;
 
@@ -14,7 +20,6 @@ void require_readable_file(const fs::path& file) {
     std::error_code error;
     const fs::file_status status = fs::status(file, error);
     if (error) throw InputError(place, "cannot read: " + error.message());
-    if (fs::is_directory(status)) throw InputError(place, "is a folder, not a video file");
     if (!fs::is_regular_file(status)) {
         throw InputError(place,
                          "is a pipe or device, but a clip may be read more than once; save it to a file");
@@ -27,14 +32,12 @@ void require_readable_file(const fs::path& file) {
 /// The content decides, so that a misnamed file is never taken for raw samples.
 std::unique_ptr<PictureSource> open_pictures(const ClipSource& source) {
     const fs::path& file = source.file;
+    if (auto images = sequence_files(file); !images.empty()) return open_sequence(std::move(images));
     require_readable_file(file);
     if (is_y4m(file)) return open_y4m(file);
     if (is_container(file)) return open_container(file);
-    if (source.raw_size) return open_raw(file, *source.raw_size);
-    if (is_named_as_raw(file)) {
-        throw InputError({file.string()},
-                         "raw YUV does not say its frame size; set video.size, such as \"176x144\"");
-    }
+    if (source.raw_size || !source.raw_format.empty() || is_named_as_raw(file))
+        return open_raw(file, raw_layout(source));
     return open_container(file);
 }
 }  // namespace
@@ -62,6 +65,11 @@ void FileReader::check(const Picture& picture) const {
             fmt::format(
                 "is not raw YUV, and its frames are {}x{}; remove video.size, or resize with video.scale",
                 size.width, size.height));
+    }
+    if (const auto format = raw_pixel_format(source_.raw_format); format && *format != picture.format) {
+        throw InputError(place,
+                         fmt::format("is not raw YUV, and its frames are {}; remove video.pixel_format",
+                                     av_get_pix_fmt_name(picture.format)));
     }
     if (!source_.scale && size != converter_->size()) {
         throw InputError(

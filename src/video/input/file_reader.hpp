@@ -1,5 +1,6 @@
 #pragma once
 #include <optional>
+#include <string>
 
 #include "video/clip.hpp"
 #include "video/input/converter.hpp"
@@ -12,6 +13,7 @@ public:
     explicit FileReader(const ClipSource& source);
 
     std::optional<Frequency> frame_rate() const { return pictures_->frame_rate(); }
+    std::optional<std::string> caution() const { return pictures_->caution(); }
     /// The frames of the file that lie behind, skipped ones too.
     int position() const { return position_; }
     std::shared_ptr<const Frame> next() override;

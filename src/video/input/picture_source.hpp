@@ -4,6 +4,8 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 extern "C" {
 #include <libavutil/pixfmt.h>
@@ -31,21 +33,26 @@ struct Picture {
 class PictureSource {
 public:
     virtual ~PictureSource() = default;
-    /// Nothing where the file does not say.
+    /// The mean, if it varies. Nothing where the file does not say.
     virtual std::optional<Frequency> frame_rate() const = 0;
     /// Null after the last.
     virtual const Picture* next() = 0;
     /// Passes over one picture; false after the last.
     virtual bool skip() { return next() != nullptr; }
+    /// What the user should know of how the file is read, to follow its name.
+    virtual std::optional<std::string> caution() const { return std::nullopt; }
 };
 
 bool is_y4m(const std::filesystem::path& file);
 std::unique_ptr<PictureSource> open_y4m(const std::filesystem::path& file);
 
-/// By its extension, such as ".yuv".
-bool is_named_as_raw(const std::filesystem::path& file);
-/// Headerless 8-bit I420.
-std::unique_ptr<PictureSource> open_raw(const std::filesystem::path& file, FrameSize size);
+struct RawLayout;
+std::unique_ptr<PictureSource> open_raw(const std::filesystem::path& file, const RawLayout& layout);
+
+/// The images of a folder, or of a pattern such as "im%03d.png" or "im*.png", in the order of their numbers.
+/// Empty if `clip` is neither; an InputError if it has no images, or those of several sequences.
+std::vector<std::filesystem::path> sequence_files(const std::filesystem::path& clip);
+std::unique_ptr<PictureSource> open_sequence(std::vector<std::filesystem::path> files);
 
 /// Whether the first bytes are beyond doubt those of a format that FFmpeg knows.
 bool is_container(const std::filesystem::path& file);
