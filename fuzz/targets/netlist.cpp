@@ -43,6 +43,7 @@ void read_as_models() {
         min_length = "0.1um"
         unit_devices = false
         layouts.own.lines = ".lib own.sp tt"
+        low_voltage = false
         devices.nch = { a_vt = "6mV um", a_beta = "1% um" }
         devices.pch = { a_vt = "6mV um", a_beta = "1% um" })");
     Settings settings;

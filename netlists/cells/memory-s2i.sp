@@ -5,8 +5,10 @@
 *   ck low,  ck1 low:  both hold, and mh keeps in where it was.
 * The fine memory's current hardly depends on the signal, so neither does its own error.
 * The rail f0 is an ideal buffer.
+* At a low supply each switch has a twin of the other polarity.
 
-.subckt memory_n in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)} i_fine=2uA
+.subckt memory_n in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size}
++ hold_size={max(5u, usual_size)} i_fine={0.2*usual_full_scale}
 m1 in g vss vss nch w={w} l={l}
 m2 out g vss vss nch w={w} l={l}
 ms in ck1 g vss nch w={switch_width} l={switch_length}
@@ -20,7 +22,15 @@ md f ck f vdd pch w={dummy_width} l={switch_length}
 mg vdd f vdd vdd pch w={hold_size} l={hold_size}
 mh in ck f0 vdd pch w={2*switch_width} l={switch_length}
 ef vdd f0 vdd vf 1
-* anamo: switch ms mb ma mf md mh
+.if (low_voltage)
+ms2 in ck1b g vdd pch w={switch_width} l={switch_length}
+mb2 f0 ck1 f vss nch w={switch_width} l={switch_length}
+ma2 in ck1b a vss nch w={switch_width} l={switch_length}
+mf2 a ck f vss nch w={2*dummy_width} l={switch_length}
+md2 f ckb f vss nch w={dummy_width} l={switch_length}
+mh2 in ckb f0 vss nch w={2*switch_width} l={switch_length}
+.endif
+* anamo: switch ms mb ma mf md mh ms2 mb2 ma2 mf2 md2 mh2
 * anamo: capacitor mc mg
 .ends
 
@@ -29,7 +39,8 @@ m3 vf vf vdd vdd pch w={w} l={l}
 iref vf vss {i_fine}
 .ends
 
-.subckt memory_p in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size} hold_size={max(5u, usual_size)} i_fine=2uA
+.subckt memory_p in out ck ckb ck1 ck1b vf vdd vss size={usual_size} w={size} l={size}
++ hold_size={max(5u, usual_size)} i_fine={0.2*usual_full_scale}
 m1 in g vdd vdd pch w={w} l={l}
 m2 out g vdd vdd pch w={w} l={l}
 ms in ck1b g vdd pch w={switch_width} l={switch_length}
@@ -43,7 +54,15 @@ md f ckb f vss nch w={dummy_width} l={switch_length}
 mg vss f vss vss nch w={hold_size} l={hold_size}
 mh in ckb f0 vss nch w={2*switch_width} l={switch_length}
 ef f0 vss vf vss 1
-* anamo: switch ms mb ma mf md mh
+.if (low_voltage)
+ms2 in ck1 g vss nch w={switch_width} l={switch_length}
+mb2 f0 ck1b f vdd pch w={switch_width} l={switch_length}
+ma2 in ck1 a vdd pch w={switch_width} l={switch_length}
+mf2 a ckb f vdd pch w={2*dummy_width} l={switch_length}
+md2 f ck f vdd pch w={dummy_width} l={switch_length}
+mh2 in ck f0 vdd pch w={2*switch_width} l={switch_length}
+.endif
+* anamo: switch ms mb ma mf md mh ms2 mb2 ma2 mf2 md2 mh2
 * anamo: capacitor mc mg
 .ends
 

@@ -4,7 +4,7 @@
 .include outputs.inc
 
 .subckt mirror_n in out vb vdd vss size={usual_size} w={size} l={size} gain=1
-+ cascode_width={max(4u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
++ cascode_width={max(4u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max={1.1*usual_full_scale}
 m1 a in vss vss nch w={w} l={l} nf={fingers_of(w)}
 m3 in vb a vss nch w={cascode_width} l={cascode_length}
 x2 b in vss output_n w={w} l={l} gain={gain}
@@ -22,7 +22,7 @@ m1 b vb vss vss nch w={w} l={l} nf={fingers_of(w)}
 .ends
 
 .subckt mirror_p in out vb vdd vss size={usual_size} w={size} l={size} gain=1
-+ cascode_width={max(12u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max=11uA
++ cascode_width={max(12u, min_width)} cascode_length={max(0.5u, 1.5*min_length)} i_max={1.1*usual_full_scale}
 m1 a in vdd vdd pch w={w} l={l} nf={fingers_of(w)}
 m3 in vb a vdd pch w={cascode_width} l={cascode_length}
 x2 b in vdd output_p w={w} l={l} gain={gain}

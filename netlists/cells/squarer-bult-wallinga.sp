@@ -3,7 +3,8 @@
 * A smaller i0 gives more gain and less pedestal; past 4 i0 the curve goes on as a straight line.
 * Every device is ratio times as wide as w.
 
-.subckt squarer in out vq vdd size={usual_size} w={size} l={size} ratio=2 i0=2.5uA
+.subckt squarer in out vq vdd size={usual_size} w={size} l={size}
++ ratio=2 i0={0.25*usual_full_scale}
 m1 in in vdd vdd pch w={ratio*w} l={l}
 m2 out vq in in pch w={ratio*w} l={l}
 m3 out in vdd vdd pch w={ratio*w} l={l}

@@ -4,7 +4,8 @@
 * at the source of mr, whose resistance therefore falls as the current rises.
 * Two mirrors give it the squarer's directions, and the rails are ideal buffers.
 
-.subckt squarer in out vr vs vdd vss size={usual_size} w={size} l={size} i_resistor=10uA i_edge=0.15uA
+.subckt squarer in out vr vs vdd vss size={usual_size} w={size} l={size}
++ i_resistor={usual_full_scale} i_edge={0.015*usual_full_scale}
 mi1 in in vdd vdd pch w={2*w} l={l}
 mi2 x in vdd vdd pch w={2*w} l={l}
 mr r vss x x pch w={max(0.7*w, unit_devices*min_width)} l={l}

@@ -4,7 +4,8 @@
 * is steeper than a parabola. The output is a P mirror.
 * The input mirror gives it the squarer's direction, and the rail is an ideal buffer.
 
-.subckt squarer in out vr vc vdd vss size={usual_size} w={size} l={size} i_resistor=16uA i_edge=0.05uA
+.subckt squarer in out vr vc vdd vss size={usual_size} w={size} l={size}
++ i_resistor={1.6*usual_full_scale} i_edge={0.005*usual_full_scale}
 mi1 in in vdd vdd pch w={2*w} l={l}
 mi2 x in vdd vdd pch w={2*w} l={l}
 mr x vc r vss nch w={max(w/4, min_width)} l={l}

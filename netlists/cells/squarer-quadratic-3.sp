@@ -4,7 +4,8 @@
 * so that no input gives no output. m5 supplies IB1, which holds m1 at the edge of conduction.
 * The input mirror gives it the squarer's direction.
 
-.subckt squarer in out ve vc vp vdd vss size={usual_size} w={size} l={size} i_resistor=16uA i_edge=0.15uA
+.subckt squarer in out ve vc vp vdd vss size={usual_size} w={size} l={size}
++ i_resistor={1.6*usual_full_scale} i_edge={0.015*usual_full_scale}
 mi1 in in vdd vdd pch w={2*w} l={l}
 mi2 x in vdd vdd pch w={2*w} l={l}
 m5 x vp vdd vdd pch w={4*w} l={l}

@@ -33,9 +33,9 @@ CellDefaults sized_like(const CellSpec& mirror, const std::string& circuit) {
 
 bool has_fixed_gain(const CellSpec& mirror) { return !mirror.ideal() && !mirror.declares("gain"); }
 
-CellSet read_cells(Settings& settings, Criterion criterion) {
+CellSet read_cells(Settings& settings, Criterion criterion, const Process& process) {
     const bool ideal = settings.flag("cells.ideal", false);
-    const auto shipped = [&](const char* name) { return std::string{ideal ? "ideal" : name}; };
+    const auto shipped = [&](const std::string& name) { return ideal ? "ideal" : name; };
     CellSet cells;
     const CellDefaults simple{shipped("simple")};
     cells.mirror = read_mirrors(settings);
@@ -53,7 +53,7 @@ CellSet read_cells(Settings& settings, Criterion criterion) {
         read_cell_spec(settings, {"cells.absolute"}, CellRole::absolute, Polarity::n, {shipped("rectifier")});
     const Settings::Unused unused{settings, criterion == Criterion::sad ? "SAD has no squarer" : ""};
     cells.squarer = read_cell_spec(settings, {"cells.squarer"}, CellRole::squarer, Polarity::p,
-                                   {shipped("bult-wallinga")});
+                                   {shipped(process.squarer)});
     return cells;
 }
 
@@ -78,8 +78,8 @@ CellPair read_mirrors(Settings& settings) {
     return read_pair(settings, {"cells.mirror"}, CellRole::mirror, usual, usual);
 }
 
-SignalRange read_signal_range(Settings& settings) {
-    SignalRange signal;
+SignalRange read_signal_range(Settings& settings, const Process& process) {
+    SignalRange signal = process.signal;
     signal.offset = settings.quantity("array.offset", signal.offset, Current{}, Current{1e-3});
     signal.full_scale =
         settings.quantity("array.full_scale", signal.full_scale, Current{1e-8}, Current{1e-3});
@@ -107,8 +107,9 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     refuse_unserved(settings, search);
     ArraySettings array;
     array.search = search;
-    array.cells = read_cells(settings, search.criterion);
-    array.signal = read_signal_range(settings);
+    const Process process = read_process(settings);
+    array.cells = read_cells(settings, search.criterion, process);
+    array.signal = read_signal_range(settings, process);
 
     const char* usual_average = search.criterion == Criterion::ssd ? "weighted" : "uniform";
     array.weighted = settings.choice("array.average", usual_average, {"uniform", "weighted"}) == "weighted";

@@ -5,7 +5,7 @@
 namespace anamo {
 
 CellPair read_mirrors(Settings& settings);
-SignalRange read_signal_range(Settings& settings);
+SignalRange read_signal_range(Settings& settings, const Process& process);
 double read_layout_factor(Settings& settings);
 
 }  // namespace anamo

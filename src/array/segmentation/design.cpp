@@ -52,7 +52,7 @@ CnnDesign::CnnDesign(Settings& settings) {
     state->segmentation = read_cnn_settings(settings);
     state->process = read_process(settings);
     state->conditions = read_conditions(settings, state->process);
-    state->signal = read_signal_range(settings);
+    state->signal = read_signal_range(settings, state->process);
     state->mirrors = read_mirrors(settings);
     state->layout_factor = read_layout_factor(settings);
     // Flattening finds a netlist's faults and the sizes that the process lacks.

@@ -20,9 +20,12 @@ bool holds(const Names& names, const std::string& name) {
 
 bool is_size(const std::string& name) { return name == "size" || name == "w" || name == "l"; }
 
-/// In a shipped circuit such a default follows the process, and so is written with no unit.
-bool names_length(const std::string& name) {
-    return name.ends_with("_size") || name.ends_with("_width") || name.ends_with("_length");
+/// In a shipped circuit most defaults follow the process, and so are written with no unit. Their names tell
+/// it.
+std::string unit_by_name(const std::string& name) {
+    if (is_size(name) || name.ends_with("_size") || name.ends_with("_width") || name.ends_with("_length"))
+        return "m";
+    return name == "i0" || name.starts_with("i_") ? "A" : "";
 }
 
 /// The subcircuits that could be the cell: neither called by another, nor a bias circuit.
@@ -320,9 +323,9 @@ private:
                 const std::string key = fmt::format("{}.{}", tables_[i], written);
                 if (holds(settable, name)) {
                     const Block& owner = block().parameters.contains(name) ? block() : spec_.netlist->top;
-                    const bool length = is_size(name) || (spec_.shipped && names_length(name));
                     assign(name,
-                           parameter(key, length ? "m" : declared_unit(name, owner.parameters.at(name))));
+                           parameter(key, spec_.shipped ? unit_by_name(name)
+                                                        : declared_unit(name, owner.parameters.at(name))));
                 } else if (i < strict_tables_) {
                     refuse_unknown(key, written, settable);
                 }

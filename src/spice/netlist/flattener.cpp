@@ -46,14 +46,7 @@ class Flattener {
 public:
     Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
         : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {
-        const Values facts{{"min_width", process.min_width.si},
-                           {"min_length", process.min_length.si},
-                           {"switch_width", process.switch_width.si},
-                           {"switch_length", process.switch_length.si},
-                           {"dummy_width", process.dummy_width.si},
-                           {"unit_devices", process.unit_devices ? 1 : 0},
-                           {"usual_size", std::max({2.88e-6, process.min_width.si, process.min_length.si})}};
-        for (const auto& [name, value] : facts) facts_.set(name, value);
+        for (const auto& [name, value] : process.netlist_parameters()) facts_.set(name, value);
         if (!netlist_.scale.expression.empty()) {
             own_scale_ = Length{file_.number(netlist_.scale.expression, netlist_.scale.place)};
         }

@@ -8,8 +8,10 @@
 #include "core/installation.hpp"
 #include "core/spelling.hpp"
 #include "core/text.hpp"
+#include "spice/netlist/cell_spec.hpp"
 #include "spice/process/die_spread.hpp"
 #include "spice/process/layouts.hpp"
+#include "spice/process/low_voltage.hpp"
 
 namespace anamo {
 
@@ -21,6 +23,7 @@ using Names = std::vector<std::string>;
 
 constexpr int kFormatVersion = 1;
 constexpr const char* kProcessFolder = "netlists/processes";
+constexpr Length kUsualSize{2.88e-6};  ///< Koskinen's least mirror.
 constexpr Length kSmallest{1e-9};
 constexpr Length kLargest{1e-2};
 
@@ -93,6 +96,18 @@ void read_figures(Settings& file, Process& process) {
     process.unit_devices = file.flag("unit_devices", true);
 }
 
+/// What suits the shipped cells to the process. The keys of a study have the same names.
+void read_cell_defaults(Settings& file, Process& process) {
+    SignalRange& signal = process.signal;
+    signal.full_scale = file.quantity("array.full_scale", signal.full_scale, Current{1e-8}, Current{1e-3});
+    signal.offset = file.quantity("array.offset", signal.offset, Current{}, Current{1e-3});
+    process.squarer =
+        file.choice("cells.squarer.circuit", "bult-wallinga", shipped_circuits(CellRole::squarer));
+    const bool stated = file.has("low_voltage");
+    process.low_voltage =
+        std::make_shared<LowVoltage>(stated ? std::optional{file.flag("low_voltage", false)} : std::nullopt);
+}
+
 /// How the PDK's files are read, which several processes can have in common.
 std::vector<Layout> read_pdk(Settings& file, const Place& place, Process& process) {
     process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
@@ -132,6 +147,18 @@ fs::path process_file(Settings& settings, const std::string& name) {
 
 Condition Process::nominal() const { return {corners.front(), Temperature{300.15}, supply}; }
 
+std::map<std::string, double> Process::netlist_parameters() const {
+    return {{"min_width", min_width.si},
+            {"min_length", min_length.si},
+            {"usual_size", std::max({kUsualSize, min_width, min_length}).si},
+            {"switch_width", switch_width.si},
+            {"switch_length", switch_length.si},
+            {"dummy_width", dummy_width.si},
+            {"unit_devices", unit_devices ? 1 : 0},
+            {"usual_full_scale", signal.full_scale.si},
+            {"low_voltage", low_voltage->holds_for(*this) ? 1 : 0}};
+}
+
 const Device* Process::device(const std::string& model) const {
     for (const Device& listed : devices) {
         if (std::ranges::count(listed.names, model) > 0) return &listed;
@@ -167,6 +194,7 @@ Process read_process(Settings& settings) {
     }
     const std::vector<Layout> layouts = read_own_or_shipped_pdk(file, process);
     read_figures(file, process);
+    read_cell_defaults(file, process);
     process.die_spread = read_die_spread(settings, file, process);
     file.refuse_unread();
     process.libraries = std::make_shared<CornerLibraries>(layouts, process, root, asked);

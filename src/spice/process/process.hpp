@@ -1,10 +1,12 @@
 #pragma once
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "cells/die_level.hpp"
+#include "cells/model.hpp"
 #include "core/error.hpp"
 #include "core/settings.hpp"
 #include "core/units.hpp"
@@ -38,6 +40,7 @@ struct Device {
 
 class Library;
 class CornerLibraries;
+class LowVoltage;
 
 /// A fabrication process. Copies are cheap and share their model files, which are read once.
 struct Process {
@@ -54,7 +57,13 @@ struct Process {
     std::vector<Device> devices;       ///< `nch`, `pch`, then any others.
     std::string mismatch_switch;       ///< The PDK's parameter that turns its own mismatch on, if any.
     DieSpread die_spread;              ///< As the study asks for it.
+    SignalRange signal;   ///< The currents that suit it, which a study has unless it sets its own.
+    std::string squarer;  ///< Likewise, a shipped circuit.
     std::shared_ptr<CornerLibraries> libraries;
+    std::shared_ptr<LowVoltage> low_voltage;
+
+    /// The parameters that it gives to every netlist.
+    std::map<std::string, double> netlist_parameters() const;
 
     /// The first corner, 27 C and the process's supply.
     Condition nominal() const;

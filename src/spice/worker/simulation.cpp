@@ -28,6 +28,11 @@ constexpr std::array kSteppingAids{".options noopiter\n", ".options noopiter gmi
 constexpr std::array kRoundingAids{"", ".options vntol=1e-4 abstol=1e-12\n",
                                    ".options vntol=1e-2 abstol=1e-11\n"};
 
+/// For noise alone, BSIM4 with tnoimod=1 puts up to 1000 S in each source and drain, which rounds worse
+/// still. The leakage of a larger gmin holds such a node, and adds no noise.
+constexpr std::array kNoiseAids{"", ".options vntol=1e-3 abstol=1e-11 gmin=1e-10\n",
+                                ".options vntol=1e-2 abstol=1e-10 gmin=1e-9\n"};
+
 /// A clock's edge can ask for a step below ngspice's least, which grows with the largest step.
 constexpr std::array kTransientAids{".options abstol=1e-11 chgtol=1e-17\n",
                                     ".options abstol=1e-10 chgtol=1e-16 reltol=1e-5\n",
@@ -283,9 +288,14 @@ Traces Simulation::noise(const NoiseSweep& sweep) {
     // A noise analysis does not show its operating point, so that is checked first, and its aid is kept.
     operating_point({sweep.output});
     analysis.lines += state_->aid;
-    const protocol::Reply reply = state_->attempt(analysis, analysis.lines);
-    const Verdict verdict = judge(circuit(), analysis, reply);
-    if (verdict.fault.empty()) return {reply.axis, reply.values};
+    Verdict verdict;
+    for (const char* looser : kNoiseAids) {
+        const protocol::Reply reply = state_->attempt(analysis, analysis.lines + looser);
+        verdict = judge(circuit(), analysis, reply);
+        if (verdict.fault.empty()) return {reply.axis, reply.values};
+        state_->loaded.reset();
+        if (verdict.hopeless) break;
+    }
     state_->worker.reset();
     throw Failure("simulation failed: " + verdict.fault);
 }
