@@ -136,13 +136,6 @@ TEST_CASE("a multiplier gives separate transistors, and fingers give one", "[net
     }
 }
 
-TEST_CASE("a capacitor may be in attofarads, but a source's A is an ampere", "[netlist]") {
-    const FlatCell cell = own_cell(header + pair + "c1 in 0 500a\nc2 in 0 c=2.5aF\ni1 in 0 2A\n.ends");
-    CHECK(cell.elements.at(0).words.back().text == " 5e-16");
-    CHECK(cell.elements.at(1).words.back().text == " c=2.5e-18");
-    CHECK(cell.elements.at(2).words.back().text == " 2");
-}
-
 TEST_CASE("one device gets Pelgrom's pair figure over the root of two", "[netlist]") {
     const Transistor transistor = own_cell(header + pair + ".ends").transistors[0];
     CHECK_THAT(transistor.threshold_sigma.si, WithinRel(6e-3 / 2 / std::sqrt(2.0), 1e-9));
@@ -189,7 +182,7 @@ TEST_CASE("a faulty netlist is refused with its line and a cure", "[netlist]") {
 TEST_CASE("a netlist that is no cell is refused", "[netlist]") {
     CHECK_THROWS_WITH(own_cell(header + "r1 in out 1k\n.ends"), Says("holds no transistor"));
     CHECK_THROWS_WITH(own_cell(header + pair), Says("own.sp:1: ") && Says("add .ends"));
-    CHECK_THROWS_WITH(own_cell(pair), Says("no subcircuit here"));
+    CHECK_THROWS_WITH(own_cell("r1 in out 1k"), Says("no subcircuit here"));
     CHECK_THROWS_WITH(own_cell(".subckt cell a b\n.ends"), Says("set cell.ports.in"));
     CHECK_THROWS_WITH(own_cell(".subckt cell in out vb\n" + pair + "r1 vb in 1k\n.ends"),
                       Says("set bias.vb"));

@@ -48,6 +48,7 @@ std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double 
     check_fit(stage, warnings);
     for (const std::string& warning : bench_region_warnings(lab, stage.bench, 0, top))
         warnings.push_back(stage.label() + ": " + warning);
+    for (const std::string& warning : stage.bench.part.cell->warnings.texts()) warnings.push_back(warning);
     return warnings;
 }
 

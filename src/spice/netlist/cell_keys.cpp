@@ -7,6 +7,7 @@
 #include "spice/netlist/cell_spec.hpp"
 #include "spice/netlist/expression.hpp"
 #include "spice/netlist/library.hpp"
+#include "spice/netlist/top_level.hpp"
 
 namespace anamo {
 namespace {
@@ -26,21 +27,6 @@ std::string unit_by_name(const std::string& name) {
     if (is_size(name) || name.ends_with("_size") || name.ends_with("_width") || name.ends_with("_length"))
         return "m";
     return name == "i0" || name.starts_with("i_") ? "A" : "";
-}
-
-/// The subcircuits that could be the cell: neither called by another, nor a bias circuit.
-Names outermost(const Library& netlist) {
-    Names names = names_of(netlist.top.subcircuits);
-    for (const auto& [name, block] : netlist.top.subcircuits) {
-        if (block->commented) return {name};
-        std::erase(names, name + "_bias");
-        for (const Statement& statement : block->statements) {
-            const Names words = split_fields(statement.text).words;
-            if (statement.text[0] == 'x' && !words.empty() && words.back() != name)
-                std::erase(names, words.back());
-        }
-    }
-    return names;
 }
 
 /// The unit that a default such as "2.5uA" is written in, or empty.
@@ -152,13 +138,20 @@ private:
         if (const auto key = find("subckt")) {
             spec_.subckt = lower_case(settings_.text(*key, ""));
             if (top.subcircuits.contains(spec_.subckt)) return;
+            require_inclusions(*spec_.netlist);
             settings_.refuse(*key, fmt::format("is \"{}\", but {} defines only: {}", spec_.subckt,
                                                top.place.file, join(names_of(top.subcircuits))));
         }
-        const Names all = outermost(*spec_.netlist);
-        if (all.empty())
+        Names ports = ports_of(spec_.role).required;
+        for (std::string& port : ports) {
+            if (const auto key = find("ports." + port)) port = lower_case(settings_.text(*key, ""));
+        }
+        const Names all = outermost(*spec_.netlist, ports);
+        if (all.empty()) {
+            require_inclusions(*spec_.netlist);
             throw InputError(top.place,
-                             "there is no subcircuit here; put the cell between .subckt and .ends");
+                             "there is no subcircuit here, and no transistor; is this a SPICE netlist?");
+        }
         Names fitting = all;
         std::erase_if(fitting, [&](const std::string& name) {
             return all.size() > 1 && !name.ends_with(spec_.polarity == Polarity::n ? "_n" : "_p");
@@ -200,13 +193,7 @@ private:
         return keys;
     }
 
-    Names pins() const {
-        Names names = block().pins;
-        for (const std::string& node : spec_.netlist->globals) {
-            if (!holds(names, node)) names.push_back(node);
-        }
-        return names;
-    }
+    Names pins() const { return connectable_nodes(*spec_.netlist, block()); }
 
     void check_pin(const std::string& key, const std::string& pin) const {
         if (holds(pins(), pin)) return;

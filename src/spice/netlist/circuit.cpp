@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/hash.hpp"
+#include "spice/netlist/outer_scopes.hpp"
 #include "spice/netlist/words.hpp"
 
 namespace anamo {
@@ -71,9 +72,10 @@ std::string PlacedTransistor::alter_current_factor(Deviation deviation) const {
 
 Circuit::Circuit(Process process, Condition condition)
     : process_{std::move(process)}, condition_{std::move(condition)} {
-    process_.library(condition_.corner);
+    const std::optional<double> celsius = nominal_celsius(process_.library(condition_.corner));
     if (!(condition_.supply.si > 0)) throw Failure("a circuit needs a positive supply");
     lines_ = fmt::format("vdd vdd 0 {}\n", spice_number(condition_.supply.si));
+    if (celsius) lines_ += fmt::format(".options tnom={}\n", spice_number(*celsius));
 }
 
 const FlatCell& Circuit::at_corner(const FlatCell& cell) {

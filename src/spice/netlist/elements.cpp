@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
 #include <set>
 
-#include "core/hash.hpp"
+#include "core/spelling.hpp"
 #include "spice/netlist/expression.hpp"
 
 namespace anamo {
@@ -13,14 +15,45 @@ namespace {
 using Kind = Element::Word::Kind;
 
 bool starts_waveform(const std::string& word) {
-    static const std::set<std::string> keywords{"dc", "ac", "pulse", "pwl", "sin", "exp", "sffm"};
+    static const std::set<std::string> keywords{"dc", "ac", "pulse", "pwl", "sin", "sine", "exp", "sffm"};
     return keywords.contains(word.substr(0, word.find('(')));
+}
+
+const std::vector<std::string>& parameters_of(char letter) {
+    static const std::map<char, std::vector<std::string>> known{
+        {'r',
+         {"r", "resistance", "w", "l", "m", "ac", "temp", "dtemp", "tc1", "tc2", "tce", "scale", "noisy",
+          "noise", "bv_max"}},
+        {'c',
+         {"c", "cap", "capacitance", "q", "w", "l", "m", "ic", "temp", "dtemp", "tc1", "tc2", "scale",
+          "bv_max"}},
+        {'l', {"l", "inductance", "m", "ic", "temp", "dtemp", "tc1", "tc2", "scale", "nt"}},
+        {'d', {"area", "pj", "w", "l", "m", "lm", "lp", "wm", "wp", "ic", "temp", "dtemp"}},
+        {'v', {"dc", "ac", "r", "td"}},
+        {'i', {"dc", "ac", "m"}},
+        {'e', {"value", "vol"}},
+        {'g', {"value", "cur", "m"}},
+        {'f', {"m"}},
+        {'h', {}},
+        {'b', {"v", "i", "m", "temp", "dtemp", "tc1", "tc2"}}};
+    return known.at(letter);
+}
+
+/// A part's ratings and order number, as LTspice writes them.
+bool is_rating(char letter, const std::string& name) {
+    static const std::set<std::string> ratings{"tol", "pwr", "mfg", "pn", "type", "irms", "ipk"};
+    return ratings.contains(name) || (letter == 'c' && name == "v");
 }
 
 class ElementReader {
 public:
-    ElementReader(const Statement& statement, Scope& scope, Length scale, Models& models)
-        : text_{statement.text}, fields_{split_fields(text_)}, scope_{scope}, scale_{scale}, models_{models} {
+    ElementReader(const Statement& statement, Scope& scope, Length scale, double multiplier, Models& models)
+        : text_{statement.text},
+          fields_{split_fields(text_)},
+          scope_{scope},
+          scale_{scale},
+          multiplier_{multiplier},
+          models_{models} {
         element_.place = statement.place;
         element_.name = fields_.words.empty() ? statement.text : fields_.words[0];
     }
@@ -28,6 +61,9 @@ public:
     Element read() {
         const char letter = element_.name[0];
         if (element_.name == ".ic" || element_.name == ".nodeset") return starting_voltages();
+        if (letter == 'n' && fields_.words.size() > 3)
+            refuse_verilog_a(element_.place,
+                             fmt::format("{:.80}, which {:.40} uses,", fields_.words.back(), element_.name));
         if (std::string_view{"rcldviefghb"}.find(letter) == std::string_view::npos) {
             refuse("is of no kind that a cell can hold; use M, X, R, C, L, D, V, I, E, F, G, H or B");
         }
@@ -36,6 +72,9 @@ public:
                 refuse("uses POLY or TABLE; write it as a B source");
             }
         }
+        if (letter == 'e' || letter == 'g') std::erase(fields_.words, letter == 'e' ? "vcvs" : "vccs");
+        fields_.words = without_parentheses(fields_.words, letter == 'e' || letter == 'g' ? 5 : 3);
+        if (std::erase(fields_.words, "noiseless") > 0) fields_.assignments.push_back({"noisy", "0"});
         names(Kind::node, 2);
         if (letter == 'v' || letter == 'i') {
             for (; next_ < fields_.words.size() && !is_second_level(); ++next_)
@@ -47,19 +86,26 @@ public:
             names(Kind::node, 2);
             value();
         } else if (letter == 'd') {
+            refuse_subcircuit();
             if (!model()) refuse("names no diode model that is defined; add its .model");
-            if (next_ < fields_.words.size()) value();
+            if (next_ < fields_.words.size())
+                fields_.assignments.insert(fields_.assignments.begin(), {"area", next_word()});
         } else if (letter == 'r' || letter == 'c' || letter == 'l') {
-            if (!model() && next_ < fields_.words.size()) {
-                value(std::string{letter});
-                model();
-            }
+            refuse_subcircuit();
+            const bool modelled = model();
+            if (next_ < fields_.words.size()) value(std::string{letter});
+            if (!modelled) model();
         }
         if (next_ < fields_.words.size()) refuse_left_over(fields_.words[next_ - 1], fields_.words[next_]);
         if (next_ == 3 && fields_.assignments.empty() && letter != 'v' && letter != 'i')
             refuse("needs a value");
+        if (letter == 'd') scale_junction();
         for (const Assignment& assignment : fields_.assignments)
             assign(assignment.name, assignment.expression);
+        // A voltage is the same however many sources stand in parallel.
+        const double multiplier =
+            element_.own_multiplier * (letter == 'v' || letter == 'e' ? 1 : multiplier_);
+        if (multiplier != 1) say(" m=" + spice_number(multiplier));
         return std::move(element_);
     }
 
@@ -75,6 +121,17 @@ private:
         refuse(fmt::format("has \"{}\" left over{}", word, advice.empty() ? "; remove it" : advice));
     }
 
+    /// A layout check's netlist names a PDK's resistors and capacitors as if they were models.
+    void refuse_subcircuit() const {
+        const std::string& name = fields_.words.back();
+        if (fields_.words.size() < 4 || scope_.find(&Block::models, name) != nullptr || scope_.knows(name))
+            return;
+        if (const Scope* owner = scope_.find(&Block::subcircuits, name)) {
+            refuse(fmt::format("names {}, which is a subcircuit; call it on an X line, with the pins {}",
+                               name, join(owner->block().subcircuits.at(name)->pins, " ")));
+        }
+    }
+
     /// A source has one DC level. Of "2,5u", ngspice would take the 2.
     bool is_second_level() const {
         const std::size_t level = fields_.words[3] == "dc" ? 4 : 3;
@@ -83,12 +140,25 @@ private:
     }
 
     void say(std::string text) { element_.words.push_back({Kind::text, std::move(text)}); }
-    std::string number(std::string_view text) {
-        // Layout extractors write a capacitor as "500a". ngspice 39 has no such suffix, and would take 500 F.
-        const SpiceNumber plain = leading_number(text);
-        const bool atto = element_.name[0] == 'c' && plain.length == text.size() &&
-                          (plain.unit == "a" || plain.unit == "af");
-        return spice_number(scope_.number(text, element_.place) * (atto ? 1e-18 : 1));
+    double value_of(std::string_view text) { return scope_.number(text, element_.place); }
+    std::string number(std::string_view text) { return spice_number(value_of(text)); }
+
+    /// LTspice's "4k7" and "2r2" as "4.7k" and "2.2".
+    std::string with_point(const std::string& text) {
+        const std::size_t mark = text.find_first_not_of("0123456789");
+        const std::size_t decimals = text.find_first_of("0123456789", mark);
+        if (mark == 0 || decimals == std::string::npos ||
+            !std::all_of(text.begin() + static_cast<std::ptrdiff_t>(decimals), text.end(), is_digit))
+            return text;
+        const std::string suffix = text.substr(mark, decimals - mark);
+        if (suffix != "r" && leading_number("1" + suffix).suffix != suffix) return text;
+        std::string pointed =
+            fmt::format("{}.{}{}", text.substr(0, mark), text.substr(decimals), suffix == "r" ? "" : suffix);
+        scope_.warn(
+            "suffix as point", element_.place,
+            fmt::format("{} is {} here, as in LTspice; plain ngspice drops the digits after the suffix", text,
+                        pointed));
+        return pointed;
     }
 
     const std::string& next_word() {
@@ -105,7 +175,7 @@ private:
 
     /// Under `name`, the value may also be one that varies.
     void value(const std::string& name = {}) {
-        const std::string& text = next_word();
+        const std::string text = with_point(next_word());
         if (name.empty() || scope_.constant(text, element_.place)) {
             say(" " + number(text));
         } else {
@@ -116,11 +186,28 @@ private:
     bool model() {
         if (next_ >= fields_.words.size()) return false;
         const std::string& name = fields_.words[next_];
-        const Scope* owner = scope_.find(&Block::models, name);
-        if (owner == nullptr) return false;
-        say(" " + add_model(models_, name, owner->block().models.at(name).front(), scope_));
+        const std::vector<const ModelCard*> cards = cards_named(name, scope_);
+        if (cards.empty()) return false;
+        card_ = cards.front();
+        if (card_->type[0] != element_.name[0])
+            refuse(fmt::format("names {}, which is a model of type {:.40} ({})", name, card_->type,
+                               card_->place.text()));
+        say(" " + add_model(models_, name, *card_, scope_));
         ++next_;
         return true;
+    }
+
+    /// ngspice scales the sizes of a level 3 diode, its card's and its default area too, and of no other.
+    void scale_junction() {
+        Scope& owner = *scope_.find(&Block::models, fields_.words[3]);
+        const auto on_card = [&](const char* name, double usual) {
+            const auto found = std::ranges::find(card_->parameters, name, &Assignment::name);
+            return found == card_->parameters.end() ? usual : owner.number(found->expression, card_->place);
+        };
+        if (on_card("level", 1) != 3) scale_ = Length{1};
+        if (scale_ == Length{1}) return;
+        fields_.assignments.insert(fields_.assignments.begin(), {{"area", spice_number(on_card("area", 1))},
+                                                                 {"pj", spice_number(on_card("pj", 0))}});
     }
 
     void source_word(const std::string& word) {
@@ -136,14 +223,34 @@ private:
         say(")");
     }
 
-    void assign(const std::string& name, const std::string& expression) {
+    void assign(const std::string& written, const std::string& expression) {
         static const std::set<std::string> varying{"v", "i", "r", "c", "l", "q", "value", "vol", "cur"};
+        static const std::set<std::string> lengths{"w", "l", "pj", "lm", "lp", "wm", "wp"};
+        static const std::set<std::string> ltspice_parasitics{"rser", "rpar", "lser", "cpar"};
+        const char letter = element_.name[0];
+        const std::string name = letter == 'd' && written == "perim" ? "pj" : written;
         if (name.empty() || spice_name(name) != name)
             refuse("has \"" + name + "\" where a parameter's name belongs");
-        const char letter = element_.name[0];
-        if (name == "w" || (name == "l" && letter != 'l')) {
-            return say(fmt::format(" {}={}", name,
-                                   spice_number(scope_.number(expression, element_.place) * scale_.si)));
+        if (is_rating(letter, name) || (ltspice_parasitics.contains(name) && value_of(expression) == 0))
+            return;
+        if (name == "tc") {
+            const std::vector<std::string> terms = split_words(expression);
+            if (terms.empty() || terms.size() > 2) refuse("needs tc=TC1,TC2");
+            for (std::size_t i = 0; i < terms.size(); ++i) assign(fmt::format("tc{}", i + 1), terms[i]);
+            return;
+        }
+        if (ltspice_parasitics.contains(name))
+            refuse(fmt::format("has LTspice's {}; make it an element of its own", name));
+        if (std::ranges::count(parameters_of(letter), name) == 0)
+            refuse(fmt::format("has no parameter {}; remove it{}", name,
+                               did_you_mean(name, parameters_of(letter))));
+        if (name == "m") {
+            element_.own_multiplier = value_of(expression);
+            return;
+        }
+        if (name == "area" || (lengths.contains(name) && letter != 'l')) {
+            const double factor = name == "area" ? scale_.si * scale_.si : scale_.si;
+            return say(fmt::format(" {}={}", name, spice_number(value_of(expression) * factor)));
         }
         const bool source = letter == 'b' || letter == 'e' || letter == 'g';
         if (!varying.contains(name) || (!source && scope_.constant(expression, element_.place))) {
@@ -172,29 +279,17 @@ private:
     std::size_t next_ = 1;
     Scope& scope_;
     Length scale_;
+    double multiplier_;
+    const ModelCard* card_ = nullptr;
     Models& models_;
     Element element_;
 };
 
 }  // namespace
 
-std::string add_model(Models& models, const std::string& name, const ModelCard& card, Scope& scope) {
-    std::string text = spice_name(card.type);
-    std::size_t count = 0;
-    for (const Assignment& parameter : card.parameters) {
-        const bool version =
-            parameter.name == "version" && spice_name(parameter.expression) == parameter.expression;
-        text += fmt::format(
-            "{}{}={}", ++count % 6 == 0 ? "\n+ " : " ", spice_name(parameter.name),
-            version ? parameter.expression : spice_number(scope.number(parameter.expression, card.place)));
-    }
-    std::string unique = fmt::format("{}_{:012x}", spice_name(name), name_hash(text) >> 16);
-    models.emplace(unique, std::move(text));
-    return unique;
-}
-
-Element read_element(const Statement& statement, Scope& scope, Length scale, Models& models) {
-    return ElementReader{statement, scope, scale, models}.read();
+Element read_element(const Statement& statement, Scope& scope, Length scale, double multiplier,
+                     Models& models) {
+    return ElementReader{statement, scope, scale, multiplier, models}.read();
 }
 
 }  // namespace anamo

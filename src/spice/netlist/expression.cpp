@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "core/text.hpp"
@@ -21,11 +22,12 @@ bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
 double built_in(const std::string& name, std::span<const double> x) {
     using Unary = double (*)(double);
     static const std::map<std::string, Unary> unary{
-        {"sqrt", std::sqrt},   {"exp", std::exp},   {"ln", std::log},        {"log", std::log},
-        {"log10", std::log10}, {"abs", std::fabs},  {"sin", std::sin},       {"cos", std::cos},
-        {"tan", std::tan},     {"asin", std::asin}, {"acos", std::acos},     {"atan", std::atan},
-        {"sinh", std::sinh},   {"cosh", std::cosh}, {"tanh", std::tanh},     {"int", std::trunc},
-        {"floor", std::floor}, {"ceil", std::ceil}, {"nint", std::nearbyint}};
+        {"sqrt", std::sqrt},   {"exp", std::exp},     {"ln", std::log},         {"log", std::log},
+        {"log10", std::log10}, {"abs", std::fabs},    {"sin", std::sin},        {"cos", std::cos},
+        {"tan", std::tan},     {"asin", std::asin},   {"acos", std::acos},      {"atan", std::atan},
+        {"sinh", std::sinh},   {"cosh", std::cosh},   {"tanh", std::tanh},      {"int", std::trunc},
+        {"floor", std::floor}, {"ceil", std::ceil},   {"nint", std::nearbyint}, {"arctan", std::atan},
+        {"asinh", std::asinh}, {"acosh", std::acosh}, {"atanh", std::atanh}};
     if (x.size() == 1) {
         if (const auto found = unary.find(name); found != unary.end()) return found->second(x[0]);
         if (name == "sqr") return x[0] * x[0];
@@ -53,16 +55,18 @@ constexpr double truth(bool value) { return value ? 1 : 0; }
 double power(double a, double b) { return std::pow(std::abs(a), b); }  // ngspice drops the sign too.
 
 /// Longer spellings come first.
-constexpr std::array<Operator, 16> kOperators{{
+constexpr std::array<Operator, 18> kOperators{{
     {"||", 1, [](double a, double b) { return truth(a != 0 || b != 0); }},
     {"&&", 2, [](double a, double b) { return truth(a != 0 && b != 0); }},
     {"==", 3, [](double a, double b) { return truth(a == b); }},
     {"!=", 3, [](double a, double b) { return truth(a != b); }},
     {"<>", 3, [](double a, double b) { return truth(a != b); }},
-    {"<=", 4, [](double a, double b) { return truth(a <= b); }},
-    {">=", 4, [](double a, double b) { return truth(a >= b); }},
-    {"<", 4, [](double a, double b) { return truth(a < b); }},
-    {">", 4, [](double a, double b) { return truth(a > b); }},
+    {"<=", 3, [](double a, double b) { return truth(a <= b); }},
+    {">=", 3, [](double a, double b) { return truth(a >= b); }},
+    {"<", 3, [](double a, double b) { return truth(a < b); }},
+    {">", 3, [](double a, double b) { return truth(a > b); }},
+    {"=", 3, [](double a, double b) { return truth(a == b); }},
+    {"\\", 6, [](double a, double b) { return std::trunc(std::abs(a / b)); }},
     {"+", 5, [](double a, double b) { return a + b; }},
     {"-", 5, [](double a, double b) { return a - b; }},
     {"**", kPowerRank, power},
@@ -142,11 +146,57 @@ private:
             });
             if (next == kOperators.end() || next->rank < least_rank) return value;
             take(next->text);
-            value = next->apply(value, binary(next->rank + 1));
+            after_operator_ = true;
+            const double right = binary(next->rank + 1);
+            if (next->rank == kPowerRank && value < 0 && std::fmod(right, 2) != 0)
+                warn_of_power(value, right);
+            value = next->apply(value, right);
         }
     }
 
+    void warn_of_power(double base, double exponent) const {
+        names_.warn(
+            "negative power",
+            fmt::format("({0:g})**{1:g} is {2:g} here, as in plain ngspice, which drops the sign; with "
+                        "ngbehavior=hsa, and in HSPICE, it is {3:g}. Write pow() or abs() to choose",
+                        base, exponent, power(base, exponent), std::pow(base, std::trunc(exponent))));
+    }
+
+    double number() {
+        const SpiceNumber number = leading_number(rest_);
+        warn_of_atto(rest_, names_.warn);
+        if (number.suffix == "mil") {
+            names_.warn("mil",
+                        "a mil is 25.4e-6 here, as on an element's line; in a parameter or in braces, "
+                        "ngspice reads it as 1e-3");
+        }
+        rest_.remove_prefix(number.length);
+        return number.value;
+    }
+
+    /// Straight after an operator, ngspice gives a minus to the number, and misreads one before anything
+    /// else.
+    double negated_operand() {
+        take("");
+        if (leading_number(rest_).length == 0) {
+            names_.warn("minus",
+                        fmt::format("ngspice misreads a minus straight after an operator in \"{:.80}\", "
+                                    "which is taken as written; put brackets around the negated term",
+                                    whole_));
+            return -deeper([&] { return binary(kPowerRank); });
+        }
+        const double value = -number();
+        if (take("") && (rest_.starts_with("**") || rest_.starts_with('^'))) {
+            names_.warn("minus",
+                        fmt::format("as in ngspice, the minus after an operator in \"{:.80}\" belongs to the "
+                                    "base of the power; add brackets to say what is meant",
+                                    whole_));
+        }
+        return value;
+    }
+
     double operand() {
+        if (std::exchange(after_operator_, false) && take("-")) return negated_operand();
         if (take("-")) return -deeper([&] { return binary(kPowerRank); });
         if (take("+")) return deeper([&] { return binary(kPowerRank); });
         if (take("!")) return truth(deeper([&] { return operand(); }) == 0);
@@ -156,10 +206,7 @@ private:
             expect(pair.substr(1));
             return value;
         }
-        if (const SpiceNumber number = leading_number(rest_); number.length > 0) {
-            rest_.remove_prefix(number.length);
-            return number.value;
-        }
+        if (leading_number(rest_).length > 0) return number();
         const std::string name{rest_.substr(0, leading_name(rest_))};
         if (name.empty()) fail("a number or a name");
         take(name);
@@ -183,6 +230,7 @@ private:
     std::string_view whole_;
     std::string_view rest_;
     const ExpressionNames& names_;
+    bool after_operator_ = false;
 };
 
 }  // namespace
@@ -193,8 +241,18 @@ SpiceNumber leading_number(std::string_view text) {
     const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value);
     if (parsed.ec != std::errc{}) return {};
     auto end = static_cast<std::size_t>(parsed.ptr - text.data());
+    // Old model cards have Fortran's exponent.
+    if (text.substr(end).starts_with('d')) {
+        int exponent = 0;
+        const std::size_t digits = end + (text.substr(end).starts_with("d+") ? 2 : 1);
+        const auto fortran = std::from_chars(text.data() + digits, text.data() + text.size(), exponent);
+        if (fortran.ec == std::errc{}) {
+            value *= std::pow(10.0, exponent);
+            end = static_cast<std::size_t>(fortran.ptr - text.data());
+        }
+    }
 
-    static constexpr std::array<std::pair<std::string_view, double>, 13> kSuffixes{{{"meg", 1e6},
+    static constexpr std::array<std::pair<std::string_view, double>, 14> kSuffixes{{{"meg", 1e6},
                                                                                     {"mil", 25.4e-6},
                                                                                     {"t", 1e12},
                                                                                     {"g", 1e9},
@@ -206,6 +264,7 @@ SpiceNumber leading_number(std::string_view text) {
                                                                                     {"n", 1e-9},
                                                                                     {"p", 1e-12},
                                                                                     {"f", 1e-15},
+                                                                                    {"a", 1e-18},
                                                                                     {"", 1}}};
     const auto* suffix = std::find_if(kSuffixes.begin(), kSuffixes.end(), [&](const auto& known) {
         return text.substr(end).starts_with(known.first);
@@ -216,7 +275,17 @@ SpiceNumber leading_number(std::string_view text) {
     for (const std::string_view ohm : {"\u03a9", "\u2126"}) {
         if (text.substr(end).starts_with(ohm)) end += ohm.size();
     }
-    return {value * suffix->second, end, text.substr(unit, end - unit)};
+    return {value * suffix->second, end, text.substr(unit, end - unit), suffix->first};
+}
+
+void warn_of_atto(std::string_view text, const ExpressionWarning& warn) {
+    const SpiceNumber number = leading_number(text);
+    if (number.suffix != "a" || number.value == 0) return;
+    warn("atto",
+         fmt::format(
+             "{} is {:g} here, since \"a\" is atto from ngspice 40 on; ngspice 39 reads {:g}. Write an "
+             "exponent, or no unit, to choose",
+             text.substr(0, number.length), number.value, number.value * 1e18));
 }
 
 std::string advice_after_number(std::string_view rest) {

@@ -13,6 +13,8 @@ namespace {
 
 using Kind = Element::Word::Kind;
 
+constexpr std::string_view kSubstrate = "vsubs";
+
 /// The first two nodes of an element, between which its current flows.
 std::vector<std::string> terminals(const Element& element) {
     std::vector<std::string> nodes;
@@ -71,8 +73,71 @@ void add_companion(FlatCell& cell, const Process& process, const std::map<std::s
     bias->spec = cell.spec;
     bias->corner = cell.corner;
     for (const auto& [name, value] : cell.parameters) bias->spec.parameters[name] = {value};
+    bias->warnings = cell.warnings;
     expand_subcircuit(*bias, block, process, bias_nodes);
+    cell.warnings = bias->warnings;
     cell.bias = std::move(bias);
+}
+
+/// An extraction has capacitors to nodes that nothing else reaches: the substrate, and floating metal.
+void settle_floating_nodes(FlatCell& cell, std::map<std::string, std::string>& loose) {
+    std::set<std::string> reached{"vdd", "vss"};
+    reached.insert(cell.bias_pins.begin(), cell.bias_pins.end());
+    for (const auto& [port, pin] : cell.spec.ports) reached.insert(port);
+    for (const auto& [pin, bias] : cell.spec.bias) reached.insert(bias.port);
+    for (const Transistor& t : cell.transistors) reached.insert({t.drain, t.gate, t.source});
+    std::map<std::string, Place> floating;
+    for (const Element& element : cell.elements) {
+        const char letter = element_letter(element.name);
+        for (const Element::Word& word : element.words) {
+            if (word.kind != Kind::node || letter == '.') continue;
+            if (letter == 'c' || (letter == 'd' && word.text == kSubstrate)) {
+                floating.emplace(word.text, element.place);
+            } else {
+                reached.insert(word.text);
+            }
+        }
+    }
+    for (const Transistor& t : cell.transistors) {
+        if (t.bulk == kSubstrate) floating.emplace(t.bulk, t.place);
+        if (t.bulk != kSubstrate) reached.insert(t.bulk);
+    }
+    for (const auto& [node, place] : floating) {
+        if (reached.contains(node)) continue;
+        if (node == kSubstrate) {
+            cell.warnings.add("substrate", place,
+                              "nothing drives Magic's substrate node VSUBS, so it is tied to vss");
+            cell.elements.push_back(bias_source(node, {PinBias::Kind::voltage, 0, {}}, place));
+            loose.erase(node);
+        } else {
+            // It gives the node a DC level, and takes a femtofarad's charge only in 1,000 s.
+            cell.elements.push_back({"rfloating_" + undotted(node),
+                                     {{Kind::text, " "},
+                                      {Kind::node, node},
+                                      {Kind::text, " "},
+                                      {Kind::node, "vss"},
+                                      {Kind::text, " 1e18 noisy=0"}},
+                                     place});
+        }
+    }
+}
+
+/// A netlist with no .subckt may still hold its test bench.
+void warn_of_bench_sources(FlatCell& cell) {
+    for (const Element& element : cell.elements) {
+        if (element.name.find('.') != std::string::npos || (element.name[0] != 'i' && element.name[0] != 'v'))
+            continue;
+        const std::vector<std::string> nodes = terminals(element);
+        const auto is_signal = [](const std::string& node) {
+            return node == "in" || node == "out" || node == "ref";
+        };
+        if (std::ranges::any_of(nodes, is_signal) && std::ranges::any_of(nodes, is_rail)) {
+            cell.warnings.add(
+                "bench source", element.place,
+                element.name +
+                    " drives a port, and counts as part of the cell; remove it if it is your test bench's");
+        }
+    }
 }
 
 void check_wiring(const FlatCell& cell, const Block& block) {
@@ -110,10 +175,7 @@ void check_wiring(const FlatCell& cell, const Block& block) {
     }
 }
 
-FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& corner) {
-    FlatCell cell;
-    cell.spec = std::move(spec);
-    cell.corner = corner.empty() ? process.corners.front() : corner;
+void fill_cell(FlatCell& cell, const Process& process) {
     const Block& block = *cell.spec.netlist->top.subcircuits.at(cell.spec.subckt);
     std::map<std::string, std::string> nodes;
     for (const auto& [port, pin] : cell.spec.ports) nodes[pin] = port;
@@ -128,6 +190,8 @@ FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& 
             cell.elements.push_back(bias_source(entry.mapped(), bias, block.place));
     }
     add_companion(cell, process, nodes, loose);
+    settle_floating_nodes(cell, loose);
+    if (block.name == Library::kTopLevel) warn_of_bench_sources(cell);
     if (!loose.empty()) {
         throw InputError(
             block.place,
@@ -143,6 +207,21 @@ FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& 
                      [&](const std::string& port) { return used.contains(port); });
     }
     check_wiring(cell, block);
+}
+
+FlatCell flatten_spec(CellSpec spec, const Process& process, const std::string& corner) {
+    FlatCell cell;
+    cell.spec = std::move(spec);
+    cell.corner = corner.empty() ? process.corners.front() : corner;
+    cell.warnings = cell.spec.netlist->warnings;
+    try {
+        fill_cell(cell, process);
+    } catch (const InputError& error) {
+        // One of them may be the cause.
+        std::string message = error.what();
+        for (const std::string& warning : cell.warnings.texts()) message += "\n  warning: " + warning;
+        throw InputError(message);
+    }
     return cell;
 }
 

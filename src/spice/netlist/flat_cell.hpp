@@ -8,6 +8,7 @@
 #include "core/error.hpp"
 #include "core/units.hpp"
 #include "spice/netlist/cell_spec.hpp"
+#include "spice/netlist/warnings.hpp"
 #include "spice/process/process.hpp"
 
 namespace anamo {
@@ -44,6 +45,7 @@ struct Transistor {
     std::string parameters;       ///< The rest of its M line, in SI units.
     Voltage own_threshold_shift;  ///< The delvto and mulu0 that the PDK or the netlist gives it.
     double own_current_factor = 1;
+    bool binned_by_finger = false;  ///< Its whole width would lie in another bin.
     MosModel family = MosModel::bsim;
     Capacitance oxide_capacitance;  ///< Of the whole gate; given for the other families only.
 
@@ -62,6 +64,7 @@ struct Element {
     std::string name;         ///< "r1", "xa.r1"
     std::vector<Word> words;  ///< Joined with nothing between them.
     Place place;
+    double own_multiplier = 1;  ///< The m of its own line, which `words` already hold.
 };
 
 /// The kind of the element with this name: 'r' for "xa.r1".
@@ -76,6 +79,7 @@ struct FlatCell {
     std::vector<Transistor> transistors;
     std::vector<Element> elements;
     std::map<std::string, std::string> models;  ///< Name -> type and parameters.
+    NetlistWarnings warnings;                   ///< Its bias circuit's too.
 
     /// The companion subcircuit that drives `bias_pins`, or null. Its transistors get no mismatch.
     std::shared_ptr<const FlatCell> bias;

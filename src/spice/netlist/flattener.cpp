@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/spelling.hpp"
 #include "spice/netlist/elements.hpp"
 #include "spice/netlist/expression.hpp"
+#include "spice/netlist/outer_scopes.hpp"
 #include "spice/netlist/statements.hpp"
 #include "spice/netlist/transistors.hpp"
 
@@ -20,6 +22,13 @@ constexpr int kMaxStatements = 100'000;
 
 using NodeMap = std::map<std::string, std::string>;
 
+/// An m that is no count of copies, such as 0.5, with the line that gave it.
+struct Share {
+    double factor = 1;
+    std::string name = {};
+    Place place = {};
+};
+
 /// One instance of a subcircuit.
 struct Instance {
     Scope* scope = nullptr;
@@ -29,6 +38,9 @@ struct Instance {
     int depth = 0;
     const Device* device = nullptr;  ///< Set inside a PDK's subcircuit for a transistor.
     Place caller = {};               ///< The netlist's line that led into the PDK.
+    Share share = {};
+    /// The m that plain ngspice writes on each of its lines, over their own.
+    std::optional<double> imposed = {};
 };
 
 /// An M or X line.
@@ -40,22 +52,24 @@ struct Call {
     Place place;
     Region region = Region::saturated;
     std::vector<Assignment> written = {};
+    const Device* device = nullptr;
+    std::string model = {};        ///< The process's name for the device; empty on a PDK's own M line.
+    const Block* block = nullptr;  ///< The subcircuit, or the PDK's own for a device.
+    Scope* definer = nullptr;      ///< Where that is written.
+    bool for_ngspice = false;      ///< The user wrote it in SPICE, and can compare with ngspice.
+    Share share = {};
+    std::optional<double> imposed = {};
 };
 
 class Flattener {
 public:
     Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
-        : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {
-        for (const auto& [name, value] : process.netlist_parameters()) facts_.set(name, value);
-        if (!netlist_.scale.expression.empty()) {
-            own_scale_ = Length{file_.number(netlist_.scale.expression, netlist_.scale.place)};
-        }
-    }
+        : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {}
 
     NodeMap run(const Block& block) {
-        Scope scope{block, &file_, false};
+        Scope scope{block, &outer_.file(), false};
         for (const auto& [name, parameter] : cell_.spec.parameters) {
-            Scope& owner = block.parameters.contains(name) ? scope : file_;
+            Scope& owner = block.parameters.contains(name) ? scope : outer_.file();
             if (owner.block().parameters.contains(name))
                 owner.set(name, in_own_scale(owner, name, parameter));
         }
@@ -74,7 +88,7 @@ private:
         const SpiceNumber written = leading_number(scope.block().parameters.at(name).expression);
         const bool scaled =
             parameter.is_length && (written.length == 0 ? !cell_.spec.shipped : written.value > 1e-3);
-        return scaled ? parameter.si / own_scale_.value_or(process_.scale).si : parameter.si;
+        return scaled ? parameter.si / outer_.netlist_unit(false).si : parameter.si;
     }
 
     /// The netlist's own nodes must not take the names of the role's ports.
@@ -87,12 +101,43 @@ private:
 
     std::string outer_node(const std::string& name) {
         if (given_.contains(name)) return given_.at(name);
-        return name == "0" || name == "gnd" ? "vss" : loose_[name] = inner_node(name);
+        if (is_ground(name)) return "vss";
+        const std::string label = name.substr(0, name.size() - 1);
+        if (name.ends_with('!') && given_.contains(label)) return given_.at(label);
+        return loose_[name] = inner_node(name);
     }
 
-    std::string node(const Instance& instance, const std::string& name) {
-        if (instance.pins.contains(name)) return instance.pins.at(name);
-        if (name == "0" || name == "gnd" || netlist_.globals.contains(name)) return outer_node(name);
+    static bool is_ground(const std::string& name) { return name == "0" || name == "gnd" || name == "gnd!"; }
+
+    /// As in ngspice, a global node wins over a pin of its name.
+    bool is_global(const std::string& name) const {
+        return name == "0" || name == "gnd" || netlist_.globals.contains(name) ||
+               models_library_.globals.contains(name);
+    }
+
+    std::string node(const Instance& instance, const std::string& name, const Place& place) {
+        const auto pin = instance.pins.find(name);
+        if (is_global(name)) {
+            std::string global = outer_node(name);
+            if (pin != instance.pins.end() && pin->second != global) {
+                cell_.warnings.add(
+                    "global pin", place,
+                    fmt::format("as in ngspice, {} is the global node here, and not the pin of {} that is "
+                                "tied to {}; rename the pin if that is meant",
+                                name, instance.scope->block().name, pin->second));
+            }
+            return global;
+        }
+        if (pin != instance.pins.end()) return pin->second;
+        if (name.ends_with('!')) {
+            if (name != "gnd!" && name != "vdd!" && name != "vss!" && instance.depth > 0) {
+                cell_.warnings.add("undeclared global", place,
+                                   name +
+                                       " is taken for a global node, as in Cadence; to ngspice it is local "
+                                       "unless .global names it");
+            }
+            return outer_node(name);
+        }
         // At the top of a schematic, a label is as good as a pin.
         if (instance.depth == 0 && given_.contains(name)) return given_.at(name);
         return inner_node(instance.prefix + name);
@@ -128,95 +173,180 @@ private:
     }
 
     void add_element(const Instance& instance, const Statement& statement) {
-        Element element = read_element(statement, *instance.scope, scale_of(instance, false), cell_.models);
+        const Length unit = instance.scope->of_process() ? outer_.process_unit() : outer_.netlist_unit(false);
+        Element element = read_element(statement, *instance.scope, outer_.shrink() * unit,
+                                       instance.share.factor, cell_.models);
+        const bool follows_current =
+            std::ranges::count(element.words, Element::Word::Kind::element, &Element::Word::kind) > 0;
+        if (element.name[0] == 'b' || follows_current) {
+            if (instance.share.factor != 1) refuse_share(instance.share);
+            if (instance.imposed.value_or(1) != 1)
+                warn_of_nesting(statement.place, element.name, "scales it otherwise");
+        }
+        if (instance.imposed && element.own_multiplier != 1)
+            warn_of_nesting(statement.place, element.name, "drops its own m");
         if (element.name[0] != '.') element.name = instance.prefix + undotted(element.name);
         for (Element::Word& word : element.words) {
-            if (word.kind == Element::Word::Kind::node) word.text = node(instance, word.text);
+            if (word.kind == Element::Word::Kind::node)
+                word.text = node(instance, word.text, statement.place);
             if (word.kind == Element::Word::Kind::element) word.text = instance.prefix + undotted(word.text);
         }
         cell_.elements.push_back(std::move(element));
     }
 
     Call read_call(const Instance& instance, const Statement& statement) {
-        const Fields fields = split_fields(statement.text);
-        if (fields.words.size() < 2) {
+        CallFields fields = split_call(statement.text);
+        if (fields.target.empty()) {
             throw InputError(statement.place, "write a name, the nodes, and then the model or subcircuit");
         }
-        Call call{fields.words[0],
-                  {},
-                  fields.words.back(),
-                  {},
-                  instance.scope->of_process() ? instance.caller : statement.place};
-        for (std::size_t i = 1; i + 1 < fields.words.size(); ++i)
-            call.nodes.push_back(node(instance, fields.words[i]));
-
+        Scope& scope = *instance.scope;
+        Call call{fields.name, {}, fields.target, {}, scope.of_process() ? instance.caller : statement.place};
         call.written = fields.assignments;
-        const bool is_device = device_named(call.target) != nullptr;
-        const bool is_known = call.name[0] == 'x'
-                                  ? instance.scope->find(&Block::subcircuits, call.target) != nullptr
-                                  : instance.device != nullptr && instance.scope->of_process();
-        if (!is_device && !is_known) refuse_target(instance, call);
+        const bool spectre = netlist_.spectre_files.contains(statement.place.file);
+        call.for_ngspice = !scope.of_process() && !cell_.spec.shipped && !spectre;
+        find_target(instance, call);
+        if (!fields.named_nodes.empty() && call.block != nullptr) fields.nodes = in_pin_order(fields, call);
+        for (const std::string& name : fields.nodes)
+            call.nodes.push_back(node(instance, name, statement.place));
 
-        // xschem's junction areas refer to the W and nf of their own line.
-        Block own;
-        for (const Assignment& given : fields.assignments) {
-            const bool geometry = given.name == "w" || given.name == "l" || given.name == "nf";
-            if (geometry || !instance.scope->knows(given.name))
-                own.parameters[given.name] = {given.expression, statement.place};
-        }
-        Scope line{own, instance.scope, instance.scope->of_process()};
-        for (const Assignment& given : fields.assignments) {
-            const bool junction = is_device && !instance.scope->of_process() &&
-                                  std::string_view{" ad as pd ps nrd nrs "}.find(" " + given.name + " ") !=
-                                      std::string_view::npos;
-            call.values[given.name] =
-                (junction ? line : *instance.scope).number(given.expression, statement.place);
+        std::vector<Assignment> given = declared_only(scope, call, fields.assignments);
+        if (call.device != nullptr && !scope.of_process())
+            call.values = take_junctions(given, scope, statement.place);
+        if (call.name[0] == 'x' && call.block != nullptr && !spectre && !is_portable(call)) {
+            Scope callee = scope_for(instance, call);
+            call.values.merge(bind_arguments(given, scope, callee, statement.place));
+        } else {
+            call.values.merge(evaluate_arguments(given, scope, statement.place));
         }
         return call;
     }
 
-    const Device* device_named(const std::string& name) const { return process_.device(name); }
+    static bool is_portable(const Call& call) { return call.target == "nch" || call.target == "pch"; }
 
-    Length scale_of(const Instance& instance, bool portable) const {
-        if (instance.scope->of_process()) return process_.scale;
-        return own_scale_.value_or(portable ? Length{1} : process_.scale);
+    void find_target(const Instance& instance, Call& call) {
+        Scope& scope = *instance.scope;
+        if (scope.of_process() && call.name[0] == 'm') {
+            call.device = instance.device != nullptr ? instance.device : process_.device(call.target);
+        } else if ((call.device = process_.device(call.target)) != nullptr) {
+            const Block& top = models_library_.top;
+            const auto name = std::ranges::find_if(call.device->names, [&](const std::string& one) {
+                return top.subcircuits.contains(one) || top.models.contains(one);
+            });
+            if (name == call.device->names.end()) {
+                throw InputError(call.place,
+                                 fmt::format("the files of process {} do not define {}; check its [layouts]",
+                                             process_.name, join(call.device->names, " or ")));
+            }
+            call.model = *name;
+            call.definer = &outer_.models();
+            if (top.subcircuits.contains(*name)) call.block = top.subcircuits.at(*name).get();
+        } else if (call.name[0] == 'x' &&
+                   (call.definer = scope.find(&Block::subcircuits, call.target)) != nullptr) {
+            call.block = call.definer->block().subcircuits.at(call.target).get();
+        }
+        if (call.device == nullptr && call.block == nullptr) refuse_target(instance, call);
+    }
+
+    static std::vector<std::string> in_pin_order(const CallFields& fields, const Call& call) {
+        std::vector<std::string> nodes;
+        for (const std::string& pin : call.block->pins) {
+            const auto named = std::ranges::find(fields.named_nodes, pin, &Assignment::name);
+            if (named == fields.named_nodes.end())
+                throw InputError(call.place, fmt::format("{} gives no node for pin {} of {}", call.name, pin,
+                                                         call.target));
+            nodes.push_back(named->expression);
+        }
+        return nodes;
+    }
+
+    /// ngspice passes over a parameter that the subcircuit does not declare.
+    std::vector<Assignment> declared_only(const Scope& scope, const Call& call,
+                                          std::vector<Assignment> given) {
+        std::erase_if(given, [&](const Assignment& argument) {
+            const std::string& name = argument.name;
+            // These two only scale the PDK's own mismatch.
+            if (!call.model.empty() && (name == "mult" || name == "par")) return true;
+            if (call.block == nullptr || name == "m" || call.block->parameters.contains(name)) return false;
+            if (call.device != nullptr && (name == "nf" || name == "w" || name == "l")) return false;
+            if (scope.of_process()) return true;
+            cell_.warnings.add(
+                "undeclared " + name, call.place,
+                fmt::format("{} has no parameter {}, which is passed over, as in ngspice{}", call.block->name,
+                            name, did_you_mean(name, names_of(call.block->parameters))));
+            return true;
+        });
+        return given;
+    }
+
+    /// A PDK's subcircuit sees none of the cell's parameters.
+    Scope scope_for(const Instance& instance, const Call& call) const {
+        const bool of_process = call.definer->of_process() || outer_.is_process_file(call.block->place);
+        return {*call.block, of_process && !instance.scope->of_process() ? call.definer : instance.scope,
+                of_process, call.definer};
     }
 
     /// m=4 is four instances, unless a subcircuit that is not a transistor takes m as a parameter.
     void multiply(const Instance& instance, Call& call) {
-        const Device* device = device_named(call.target);
-        Scope* owner = instance.scope->find(&Block::subcircuits, call.target);
-        const Block* block = owner != nullptr ? owner->block().subcircuits.at(call.target).get() : nullptr;
-        double count = 1;
-        if (call.values.contains("m") &&
-            (device != nullptr || block == nullptr || !block->parameters.contains("m"))) {
-            count = call.values.extract("m").mapped();
-        }
-        if (count < 0 || count > kMaxTransistors || std::abs(count - std::round(count)) > 1e-9) {
-            throw InputError(
-                call.place,
-                fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}", call.name,
-                            count, kMaxTransistors));
-        }
-        for (long i = 1; i <= std::lround(count); ++i) {
+        const bool declared = call.block != nullptr && call.block->parameters.contains("m");
+        const double written = call.values.contains("m") ? call.values.at("m") : 1;
+        if (call.for_ngspice) check_multiplier(instance, call, written);
+        if (call.device != nullptr) call.values.erase("m");
+        const double own = declared && call.device == nullptr ? 1 : written;
+        const double count = own * instance.share.factor;
+        const bool whole = count <= kMaxTransistors && std::abs(count - std::round(count)) < 1e-9;
+        const Share share = own == 1 ? instance.share : Share{count, call.name, call.place};
+        if (count < 0 || (!whole && call.device != nullptr)) refuse_share(share);
+        if (!whole) call.share = share;
+
+        for (long i = 1; i <= (whole ? std::lround(count) : 1); ++i) {
             ++statements_;
             Call copy = call;
             instance.scope->spend(call.name.size() + call.nodes.size() + call.values.size(), call.place);
             if (i > 1) copy.name += fmt::format("#{}", i);
-            if (instance.scope->of_process() && call.name[0] == 'm' &&
-                (instance.device != nullptr || device != nullptr)) {
-                rescale(copy.values, process_.scale.si);
-                add_transistor(instance, copy, instance.device != nullptr ? *instance.device : *device,
-                               *instance.scope);
-            } else if (device != nullptr) {
-                add_device(instance, copy, *device);
-            } else if (block != nullptr) {
-                enter(instance, copy, *block, owner->of_process(), nullptr);
+            if (call.device == nullptr) {
+                enter(instance, copy);
+            } else if (call.model.empty()) {
+                add_pdk_transistor(instance, copy);
+            } else {
+                add_device(instance, copy);
             }
         }
     }
 
+    /// Warns where an m does not come to the same in every dialect.
+    void check_multiplier(const Instance& instance, Call& call, double written) {
+        if (instance.imposed && written != 1) warn_of_nesting(call.place, call.name, "drops its own m");
+        if (call.block == nullptr || is_portable(call) || call.name[0] != 'x') return;
+        const bool declared = call.block->parameters.contains("m");
+        const bool multiplied = !declared && netlist_.multiplied.contains(call.target);
+        if (!multiplied && instance.imposed.value_or(1) != 1)
+            warn_of_nesting(call.place, call.name, "may not multiply it at all");
+        if (multiplied && !call.definer->of_process()) call.imposed = written * instance.imposed.value_or(1);
+        if (!declared || written == 1 || uses_parameter(*call.block, "m")) return;
+        cell_.warnings.add(
+            "idle m", call.place,
+            fmt::format("{} declares m and never uses it, so to ngspice {} is one instance; {}",
+                        call.block->name, call.name,
+                        call.device != nullptr ? fmt::format("here it is {:g}, as in the layout", written)
+                                               : "so it is here. Remove that declaration to multiply it"));
+    }
+
+    void warn_of_nesting(const Place& place, const std::string& name, std::string_view plain) {
+        cell_.warnings.add(
+            "nested m", place,
+            fmt::format("{} is multiplied by the m of its subcircuit's X line, as in the layout and in "
+                        "HSPICE; plain ngspice {}",
+                        name, plain));
+    }
+
+    [[noreturn]] static void refuse_share(const Share& share) {
+        throw InputError(share.place,
+                         fmt::format("{} has m={:g}; it counts devices, so make it a whole number up to {}",
+                                     share.name, share.factor, kMaxTransistors));
+    }
+
     [[noreturn]] void refuse_target(const Instance& instance, const Call& call) const {
+        require_built_in(call.target, *instance.scope);
         std::vector<std::string> devices{"nch", "pch"};
         for (const Device& device : process_.devices) {
             if (!std::count(devices.begin(), devices.end(), device.names[0]))
@@ -236,13 +366,15 @@ private:
                         offer, did_you_mean(call.target, instance.scope->visible(&Block::subcircuits))));
     }
 
-    /// A second definition would be passed over in silence, unless it is the process's own file again.
+    /// A second definition would be passed over in silence.
     void refuse_rival(const Instance& instance, const Call& call) {
         Scope* subcircuit = instance.scope->find(&Block::subcircuits, call.target);
         Scope* model = instance.scope->find(&Block::models, call.target);
         if (subcircuit == nullptr && model == nullptr) return;
         const Place& place = subcircuit != nullptr ? subcircuit->block().subcircuits.at(call.target)->place
                                                    : model->block().models.at(call.target)[0].place;
+        if ((subcircuit != nullptr ? subcircuit : model)->of_process() || outer_.is_process_file(place))
+            return;
         if (models_library_.file_names.contains(std::filesystem::path{place.file}.filename().string()))
             return;
         throw InputError(
@@ -251,39 +383,66 @@ private:
                                call.target, process_.name));
     }
 
-    void add_device(const Instance& instance, Call& call, const Device& device) {
-        refuse_rival(instance, call);
-        const bool portable = call.target == "nch" || call.target == "pch";
-        rescale(call.values, scale_of(instance, portable).si);
-        const Values written = call.values;
-        if (portable) add_junctions(call.values, process_.diffusion_length);
-        for (const char* name : {"mult", "par"})
-            call.values.erase(name);  // They only scale the PDK's own mismatch.
-        const Block& top = models_library_.top;
-        for (const std::string& name : device.names) {
-            if (top.subcircuits.contains(name)) {
-                const Block& wrapper = *top.subcircuits.at(name);
-                // A wrapper need not take the junctions that we filled in, nor a single finger.
-                std::erase_if(call.values, [&](const auto& value) {
-                    const bool implied =
-                        !written.contains(value.first) || (value.first == "nf" && value.second == 1);
-                    return implied && !wrapper.parameters.contains(value.first);
-                });
-                rescale(call.values, 1 / process_.scale.si);
-                return enter(instance, call, wrapper, true, &device);
-            }
-            if (top.models.contains(name)) {
-                call.target = name;
-                return add_transistor(instance, call, device, models_);
-            }
-        }
-        throw InputError(call.place,
-                         fmt::format("the files of process {} do not define {}; check its [layouts]",
-                                     process_.name, join(device.names, " or ")));
+    /// A netlist for a layout check, or for Spectre, may give metres where the PDK's wrapper counts in
+    /// micrometres. ngspice could not run such a line, so its meaning is not in doubt.
+    Length unit_of(const Instance& instance, const Call& call) const {
+        if (instance.scope->of_process()) return outer_.process_unit();
+        const Length unit = outer_.netlist_unit(is_portable(call));
+        const bool foreign = call.block != nullptr && (call.name[0] == 'm' || !call.for_ngspice);
+        const bool in_metres =
+            foreign && unit < Length{1e-3} && call.values.contains("l") && call.values.at("l") < 1e-3;
+        return in_metres ? Length{1} : unit;
     }
 
-    void enter(const Instance& instance, const Call& call, const Block& block, bool of_process,
-               const Device* device) {
+    void add_device(const Instance& instance, Call& call) {
+        refuse_rival(instance, call);
+        const Length unit = unit_of(instance, call);
+        rescale(call.values, unit.si);
+        if (call.for_ngspice && unit < Length{1e-3} && call.values.contains("sa") &&
+            call.values.at("sa") > 1e-3) {
+            cell_.warnings.add(
+                "stress", call.place,
+                "ngspice does not scale sa, sb and sd, so they are metres here; write 0.3u for 0.3 um");
+        }
+        const Values written = call.values;
+        if (is_portable(call)) add_junctions(call.values, process_.diffusion_length);
+        const std::size_t first = cell_.transistors.size();
+        if (call.block == nullptr) {
+            add_transistor(instance, call, call.model, outer_.models());
+        } else {
+            // A wrapper need not take the junctions that we filled in, nor a single finger.
+            for (const auto& [name, value] : Values{call.values}) {
+                if (call.block->parameters.contains(name)) continue;
+                call.values.erase(name);
+                if (written.contains(name) && (name != "nf" || value != 1) && !instance.scope->of_process()) {
+                    throw InputError(
+                        call.place, fmt::format("{} has no parameter {}; remove it{}", call.block->name, name,
+                                                did_you_mean(name, names_of(call.block->parameters))));
+                }
+            }
+            rescale(call.values, 1 / outer_.process_unit().si);
+            enter(instance, call);
+        }
+        if (cell_.transistors.size() != first + 1) return;
+        cell_.transistors.back().name = instance.prefix + call.name;
+        if (call.for_ngspice && !is_portable(call) && cell_.transistors.back().binned_by_finger &&
+            !netlist_.options.contains("wnflag") && !models_library_.options.contains("wnflag")) {
+            cell_.warnings.add(
+                "bin", call.place,
+                fmt::format(
+                    "the model bin of {} is chosen by the width of one finger, as with "
+                    "ngbehavior=hsa; plain ngspice goes by the whole width unless .option wnflag=1 is set",
+                    call.name));
+        }
+    }
+
+    void add_pdk_transistor(const Instance& instance, Call& call) {
+        rescale(call.values, outer_.process_unit().si);
+        add_transistor(instance, call, call.target, *instance.scope);
+    }
+
+    void enter(const Instance& instance, const Call& call) {
+        const Block& block = *call.block;
         if (instance.depth >= kMaxCallDepth) {
             throw InputError(call.place,
                              fmt::format("subcircuits go more than {} deep; does {} call itself without end?",
@@ -294,31 +453,23 @@ private:
                                                      call.nodes.size(), block.name, block.pins.size(),
                                                      join(block.pins, " ")));
         }
-        Scope scope{block, of_process && !instance.scope->of_process() ? &models_ : instance.scope,
-                    of_process};
-        for (const auto& [name, value] : call.values) {
-            if (!block.parameters.contains(name) && !instance.scope->of_process()) {
-                throw InputError(call.place,
-                                 fmt::format("{} has no parameter {}; remove it{}", block.name, name,
-                                             did_you_mean(name, names_of(block.parameters))));
-            }
-            scope.set(name, value);
-        }
-        Instance inner{&scope,
-                       instance.prefix + call.name + ".",
-                       {},
-                       call.region,
-                       instance.depth + 1,
-                       device != nullptr ? device : instance.device,
-                       call.place};
-        for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins[block.pins[i]] = call.nodes[i];
-        const std::size_t first = cell_.transistors.size();
+        Scope scope = scope_for(instance, call);
+        if (call.imposed) scope.set("m", 1);
+        for (const auto& [name, value] : call.values) scope.set(name, value);
+        Instance inner{.scope = &scope,
+                       .prefix = instance.prefix + call.name + ".",
+                       .pins = {},
+                       .region = call.region,
+                       .depth = instance.depth + 1,
+                       .device = call.device != nullptr ? call.device : instance.device,
+                       .caller = call.place,
+                       .share = call.share,
+                       .imposed = call.imposed};
+        for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins.emplace(block.pins[i], call.nodes[i]);
         expand(inner);
-        if (device != nullptr && cell_.transistors.size() == first + 1)
-            cell_.transistors.back().name = instance.prefix + call.name;
     }
 
-    void add_transistor(const Instance& instance, const Call& call, const Device& device, Scope& scope) {
+    void add_transistor(const Instance& instance, Call& call, const std::string& model, Scope& scope) {
         Transistor transistor;
         // In messages, a PDK's transistor goes by the name of the line that calls it.
         transistor.name = instance.device != nullptr ? instance.prefix.substr(0, instance.prefix.size() - 1)
@@ -334,7 +485,13 @@ private:
         transistor.gate = call.nodes[1];
         transistor.source = call.nodes[2];
         transistor.bulk = call.nodes[3];
-        resolve_transistor(transistor, device, call.target, call.values, scope, cell_.models,
+        require_built_in(model, scope);
+        // The process's limits are on the drawn size.
+        Device device = *call.device;
+        for (Length* limit : {&device.min_width, &device.max_width, &device.min_length, &device.max_length})
+            *limit = outer_.shrink() * *limit;
+        rescale(call.values, outer_.shrink());
+        resolve_transistor(transistor, device, model, call.values, scope, cell_.models,
                            instance.scope->of_process() ? call.written : std::vector<Assignment>{});
         transistor.name = instance.prefix + call.name;
         cell_.transistors.push_back(std::move(transistor));
@@ -344,11 +501,7 @@ private:
     const Process& process_;
     const Library& netlist_;
     const Library& models_library_ = process_.library(cell_.corner);
-    const Block nothing_{};
-    Scope models_{models_library_.top, nullptr, true};
-    Scope facts_{nothing_, &models_, true};
-    Scope file_{netlist_.top, &facts_, false};
-    std::optional<Length> own_scale_;
+    OuterScopes outer_{cell_.spec, process_, cell_.corner, cell_.warnings};
     NodeMap given_;
     NodeMap loose_;
     int statements_ = 0;

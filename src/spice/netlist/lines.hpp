@@ -15,7 +15,7 @@ struct NetlistLine {
 /// In lower case.
 std::string first_word(std::string_view text);
 
-/// Annotations become ".anamo" lines, and xschem's commented subcircuit lines are kept.
+/// Annotations become ".anamo" lines, and the commands that xschem and CDL write as comments are kept.
 std::vector<NetlistLine> logical_lines(std::string_view text);
 
 }  // namespace anamo

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 #include "core/spelling.hpp"
 #include "spice/netlist/expression.hpp"
@@ -29,6 +30,19 @@ bool is_random(const std::string& name) {
     return name == "agauss" || name == "gauss" || name == "aunif" || name == "unif" || name == "limit";
 }
 
+bool is_source_function(const std::string& name) {
+    static const std::set<std::string> names{
+        "v",    "i",   "abs", "acos",        "acosh", "asin",  "asinh", "atan", "atanh", "cos",
+        "cosh", "exp", "ln",  "log",         "log10", "sgn",   "sin",   "sinh", "sqrt",  "tan",
+        "tanh", "u",   "u2",  "uramp",       "ceil",  "floor", "nint",  "pwl",  "pow",   "pwr",
+        "min",  "max", "ddt", "ternary_fcn", "eq0",   "ne0",   "gt0",   "lt0",  "ge0",   "le0"};
+    return names.contains(name);
+}
+
+/// Functions of parameters that ngspice's sources lack.
+const std::map<std::string, std::string_view> kSourceSpellings{
+    {"if", "ternary_fcn(a,b,c)"}, {"sqr", "a*a"}, {"int", "sgn(a)*floor(abs(a))"}, {"arctan", "atan(a)"}};
+
 /// The position of the parenthesis that closes the one at the start.
 std::size_t closing(std::string_view text) {
     int depth = 0;
@@ -51,6 +65,28 @@ std::vector<std::string_view> arguments_of(std::string_view text) {
     return arguments;
 }
 
+/// Whether braces or quotes within an expression hold more than one name or number.
+bool groups_with_braces(std::string_view text) {
+    text = trimmed(text);
+    for (std::size_t open = 0; (open = text.find_first_of("{'", open)) != std::string_view::npos; ++open) {
+        const std::size_t close = text.find_first_of("{}'", open + 1);
+        if (close == std::string_view::npos) return false;
+        if (text[close] == '{') continue;
+        const std::string_view inner = trimmed(text.substr(open + 1, close - open - 1));
+        const bool whole = open == 0 && close + 1 == text.size();
+        if (!whole && std::max(leading_name(inner), leading_number(inner).length) < inner.size()) return true;
+        open = close;
+    }
+    return false;
+}
+
+void warn_of_braces(Scope& scope, std::string_view text, const Place& place) {
+    if (!groups_with_braces(text)) return;
+    scope.warn("braces", place,
+               "braces and quotes within this expression group like parentheses here, but ngspice may drop "
+               "them; write parentheses");
+}
+
 }  // namespace
 
 /// One question put to a scope, with the definitions that are being worked out for it.
@@ -61,13 +97,19 @@ public:
 
     explicit Evaluation(const Place& place) : place_{place} {}
 
-    double number(Scope& scope, std::string_view text, const Place& place, const Numbers& arguments = {}) {
+    /// `functions` is the scope in which the text is written, if that is not the one that gives its
+    /// parameters.
+    double number(Scope& scope, std::string_view text, const Place& place, const Numbers& arguments = {},
+                  Scope* functions = nullptr) {
         scope.spend(text.size(), place_);
         const ExpressionNames names{
             [&](const std::string& name) {
                 return arguments.contains(name) ? arguments.at(name) : value(scope, name);
             },
-            [&](const std::string& name, std::span<const double> given) { return call(scope, name, given); }};
+            [&](const std::string& name, std::span<const double> given) {
+                return call(scope, functions != nullptr ? *functions : scope, name, given, arguments);
+            },
+            [&](std::string_view kind, const std::string& warning) { scope.warn(kind, place, warning); }};
         try {
             return evaluate(text, names);
         } catch (const ExpressionError& error) {
@@ -75,7 +117,8 @@ public:
         }
     }
 
-    Words words(Scope& scope, std::string_view text, const Texts& arguments = {}) {
+    Words words(Scope& scope, std::string_view text, const Texts& arguments = {},
+                Scope* functions = nullptr) {
         scope.spend(text.size(), place_);
         Words out;
         const auto append = [&](const Words& more) {
@@ -92,19 +135,21 @@ public:
             const SpiceNumber literal = leading_number(text);
             const std::string name{text.substr(0, leading_name(text))};
             const char c = text[0];
+            warn_about(scope, text);
             text = trimmed(text.substr(std::max({literal.length, name.size(), std::size_t{1}})));
             if (literal.length > 0) {
                 say(spice_number(literal.value));
             } else if (!name.empty() && text.starts_with('(')) {
                 const std::size_t end = closing(text);
-                append(call_words(scope, name, arguments_of(text.substr(1, end - 1)), arguments));
+                append(call_words(scope, functions != nullptr ? *functions : scope, name,
+                                  arguments_of(text.substr(1, end - 1)), arguments));
                 text.remove_prefix(end + 1);
             } else if (!name.empty()) {
                 append(arguments.contains(name) ? arguments.at(name) : name_words(scope, name));
             } else if (c == '\'') {
                 const std::size_t end = text.find(c);
                 if (end == std::string_view::npos) throw ExpressionError("a closing quote is missing");
-                append(words(scope, text.substr(0, end), arguments));
+                append(words(scope, text.substr(0, end), arguments, functions));
                 text.remove_prefix(end + 1);
             } else if (std::string_view{"+-*/^%<>=!&|?:(){}"}.find(c) != std::string_view::npos) {
                 say(c == '{' ? "(" : c == '}' ? ")" : std::string{c});
@@ -130,6 +175,19 @@ private:
         Evaluation& owner;
     };
 
+    /// Of what an expression that ngspice will evaluate goes on with.
+    void warn_about(Scope& scope, std::string_view rest) const {
+        warn_of_atto(rest,
+                     [&](std::string_view kind, const std::string& text) { scope.warn(kind, place_, text); });
+        if (scope.of_process_ || !(rest.starts_with("**") || rest.starts_with('^'))) return;
+        const double exponent = leading_number(trimmed(rest, "*^( ")).value;
+        if (std::fmod(exponent, 2) != 1) return;
+        scope.warn(
+            "negative power", place_,
+            "this odd power drops the sign of its base, as in plain ngspice; with ngbehavior=hsa, and in "
+            "HSPICE, it keeps the sign. Write pwr() or a product to keep it");
+    }
+
     /// A default such as "w=w" means the caller's w.
     Scope* owner_of(Scope& start, const std::string& name) const {
         Scope* circular = nullptr;
@@ -143,6 +201,8 @@ private:
     }
 
     double value(Scope& start, const std::string& name) {
+        if (const std::optional<double> shadowed = start.shadow_ ? start.shadow_(name) : std::nullopt)
+            return *shadowed;
         Scope* scope = owner_of(start, name);
         if (scope == nullptr) {
             if (is_run_time(name)) throw NotConstant{};
@@ -153,6 +213,7 @@ private:
         if (const auto known = scope->values_.find(name); known != scope->values_.end()) return known->second;
         const Visit visit{*this, scope, name};
         const Definition& definition = scope->block_.parameters.at(name);
+        if (!definition.warning.empty()) scope->warn("parameter", definition.place, definition.warning);
         const double result = number(*scope, definition.expression, definition.place);
         return scope->values_[name] = result;
     }
@@ -165,6 +226,7 @@ private:
             throw ExpressionError(
                 fmt::format("{} takes {} argument(s), not {}", name, definition.arguments.size(), count));
         }
+        warn_of_braces(scope, definition.expression, definition.place);
         return &definition;
     }
 
@@ -175,12 +237,16 @@ private:
                               "value, since every transistor is given its mismatch from the process");
     }
 
-    std::optional<double> call(Scope& scope, const std::string& name, std::span<const double> given) {
-        if (const Definition* definition = function(scope, name, given.size())) {
+    /// ngspice pastes a function's text in, so its body also sees the arguments of the function that calls
+    /// it.
+    std::optional<double> call(Scope& scope, Scope& functions, const std::string& name,
+                               std::span<const double> given, const Numbers& outer_arguments) {
+        if (const Definition* definition = function(functions, name, given.size())) {
             const Visit visit{*this, &scope, name + "()"};
-            Numbers arguments;
+            Numbers arguments = outer_arguments;
             for (std::size_t i = 0; i < given.size(); ++i) arguments[definition->arguments[i]] = given[i];
-            return number(scope, definition->expression, definition->place, arguments);
+            return number(scope, definition->expression, definition->place, arguments,
+                          functions.find(&Block::functions, name));
         }
         if (!is_random(name) || given.empty()) return std::nullopt;
         check_random(scope, name);
@@ -188,6 +254,7 @@ private:
     }
 
     Words name_words(Scope& start, const std::string& name) {
+        if (name == "e" && !start.knows(name)) return {{Element::Word::Kind::text, name}};
         try {
             return {{Element::Word::Kind::text, "(" + spice_number(value(start, name)) + ")"}};
         } catch (const NotConstant&) {
@@ -198,27 +265,38 @@ private:
         }
     }
 
-    Words call_words(Scope& scope, const std::string& name, const std::vector<std::string_view>& given,
-                     const Texts& arguments) {
+    Words call_words(Scope& scope, Scope& functions, const std::string& name,
+                     const std::vector<std::string_view>& given, const Texts& arguments) {
         using Kind = Element::Word::Kind;
         const Visit visit{*this, &scope, name + "()"};
-        if (const Definition* definition = function(scope, name, given.size())) {
-            Texts inner;
+        if (const Definition* definition = function(functions, name, given.size())) {
+            Texts inner = arguments;
+            for (const auto& argument : inner) scope.spend(argument.second.size(), place_);
             for (std::size_t i = 0; i < given.size(); ++i) {
-                inner[definition->arguments[i]] = words(scope, given[i], arguments);
+                inner[definition->arguments[i]] = words(scope, given[i], arguments, &functions);
             }
-            return words(scope, definition->expression, inner);
+            return words(scope, definition->expression, inner, functions.find(&Block::functions, name));
         }
         if (is_random(name) && !given.empty()) {
             check_random(scope, name);
-            return words(scope, given[0], arguments);
+            return words(scope, given[0], arguments, &functions);
         }
+        if (const auto spelling = kSourceSpellings.find(name);
+            spelling != kSourceSpellings.end() && given.size() == (name == "if" ? 3 : 1)) {
+            Texts inner;
+            for (std::size_t i = 0; i < given.size(); ++i)
+                inner[std::string(1, "abc"[i])] = words(scope, given[i], arguments, &functions);
+            return words(scope, spelling->second, inner, &functions);
+        }
+        if (!is_source_function(name))
+            throw ExpressionError("ngspice has no function " + name +
+                                  " of a quantity that varies; define it with .func");
         Words out{{Kind::text, name + "("}};
         for (const std::string_view argument : given) {
             if (out.size() > 1) out.push_back({Kind::text, ","});
             const Words more = name == "v"   ? Words{{Kind::node, std::string{argument}}}
                                : name == "i" ? Words{{Kind::element, std::string{argument}}}
-                                             : words(scope, argument, arguments);
+                                             : words(scope, argument, arguments, &functions);
             // ngspice wants the points of pwl() as bare numbers.
             const bool bare = more.size() == 3;
             out.insert(out.end(), more.begin() + (bare ? 1 : 0), more.end() - (bare ? 1 : 0));
@@ -233,14 +311,25 @@ private:
     std::size_t steps_ = 0;
 };
 
-Scope::Scope(const Block& block, Scope* caller, bool of_process)
-    : block_{block}, caller_{caller}, of_process_{of_process} {}
+Scope::Scope(const Block& block, Scope* caller, bool of_process, Scope* definer)
+    : block_{block},
+      caller_{caller},
+      definer_{definer != nullptr ? definer : caller},
+      of_process_{of_process} {}
+
+Scope& Scope::outermost() {
+    Scope* scope = this;
+    while (scope->caller_ != nullptr) scope = scope->caller_;
+    return *scope;
+}
+
+void Scope::warn(std::string_view kind, const Place& place, std::string_view text) {
+    if (NetlistWarnings* warnings = outermost().warnings_) warnings->add(kind, place, text);
+}
 
 void Scope::spend(std::size_t characters, const Place& place) {
     constexpr std::size_t kOverhead = 32;
-    Scope* outermost = this;
-    while (outermost->caller_ != nullptr) outermost = outermost->caller_;
-    std::size_t& work = of_process_ ? outermost->process_work_ : outermost->netlist_work_;
+    std::size_t& work = of_process_ ? outermost().process_work_ : outermost().netlist_work_;
     work += characters + kOverhead;
     if (work <= (of_process_ ? kMaxProcessWork : kMaxNetlistWork)) return;
     throw InputError(
@@ -255,7 +344,8 @@ bool Scope::knows(const std::string& name) const {
 std::optional<double> Scope::constant(std::string_view expression, const Place& place) {
     // Model cards are mostly plain numbers.
     if (const SpiceNumber plain = leading_number(expression);
-        plain.length > 0 && plain.length == expression.size() && std::isfinite(plain.value)) {
+        plain.length > 0 && plain.length == expression.size() && std::isfinite(plain.value) &&
+        plain.suffix != "a") {
         return plain.value;
     }
     try {
@@ -276,6 +366,7 @@ double Scope::number(std::string_view expression, const Place& place) {
 }
 
 Scope::Words Scope::behaviour(std::string_view expression, const Place& place) {
+    warn_of_braces(*this, expression, place);
     try {
         return Evaluation{place}.words(*this, expression);
     } catch (const ExpressionError& error) {

@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -10,16 +11,26 @@
 
 namespace anamo {
 
-/// The names that one instance of a block sees: its own, then its caller's, as in ngspice.
+/// The names that one instance of a block sees. As in ngspice, a parameter that is not its own is its
+/// caller's, but a subcircuit, model or function is that of the block in which this one is written.
 class Scope {
 public:
     /// In a process's files, `of_process`, a random function gives its mean; elsewhere it is an error.
-    Scope(const Block& block, Scope* caller, bool of_process);
+    /// `definer` is the instance of the block in which this one is written, if that is not the caller.
+    Scope(const Block& block, Scope* caller, bool of_process, Scope* definer = nullptr);
 
     const Block& block() const { return block_; }
     bool of_process() const { return of_process_; }
     void set(const std::string& name, double value) { values_[name] = value; }
     bool knows(const std::string& name) const;
+
+    /// Is asked for a parameter's value before any block is.
+    using Shadow = std::function<std::optional<double>(const std::string&)>;
+    void set_shadow(Shadow shadow) { shadow_ = std::move(shadow); }
+
+    /// Takes the warnings of this scope and of all that it calls.
+    void set_warnings(NetlistWarnings& warnings) { warnings_ = &warnings; }
+    void warn(std::string_view kind, const Place& place, std::string_view text);
 
     /// Counts text that is gone through. All the scopes of a cell share one limit on that.
     void spend(std::size_t characters, const Place& place);
@@ -36,7 +47,7 @@ public:
     template <class Table>
     Scope* find(Table Block::*table, const std::string& name) {
         Scope* scope = this;
-        while (scope != nullptr && !(scope->block_.*table).contains(name)) scope = scope->caller_;
+        while (scope != nullptr && !(scope->block_.*table).contains(name)) scope = scope->outer(table);
         return scope;
     }
 
@@ -44,7 +55,7 @@ public:
     template <class Table>
     std::vector<std::string> visible(Table Block::*table) const {
         std::vector<std::string> names;
-        for (const Scope* scope = this; scope != nullptr; scope = scope->caller_) {
+        for (const Scope* scope = this; scope != nullptr; scope = scope->outer(table)) {
             for (const auto& entry : scope->block_.*table) names.push_back(entry.first);
         }
         return names;
@@ -53,8 +64,17 @@ public:
 private:
     class Evaluation;
 
+    template <class Table>
+    Scope* outer(Table Block::*table) const {
+        return static_cast<const void*>(&(block_.*table)) == &block_.parameters ? caller_ : definer_;
+    }
+    Scope& outermost();
+
     const Block& block_;
     Scope* caller_;
+    Scope* definer_;
+    Shadow shadow_;
+    NetlistWarnings* warnings_ = nullptr;
     bool of_process_;
     std::map<std::string, double> values_;
     std::size_t netlist_work_ = 0;

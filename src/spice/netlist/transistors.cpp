@@ -88,22 +88,25 @@ struct Bin {
 
 /// A card with no bin number serves every size. Within a nanometre of an edge between bins, ngspice takes
 /// the one that is defined first.
-const ModelCard& card_for(const Transistor& transistor, Length finger, const std::string& model,
-                          Scope& scope) {
-    const Scope* owner = scope.find(&Block::models, model);
-    if (owner == nullptr) {
+const ModelCard& card_for(Transistor& transistor, Length finger, const std::string& model, Scope& scope) {
+    const std::vector<const ModelCard*> cards = cards_named(model, scope);
+    if (cards.empty()) {
         throw InputError(transistor.place,
                          "the process's files have no model " + model + "; check its [layouts]");
     }
-    const std::vector<ModelCard>& cards = owner->block().models.at(model);
-    auto found = std::ranges::find(cards, false, &ModelCard::binned);
-    if (found == cards.end()) {
-        found = std::ranges::find_if(cards, [&](const ModelCard& card) {
-            return Bin{card, scope}.covers(finger, transistor.length);
+    const auto single = std::ranges::find(cards, false, &ModelCard::binned);
+    if (single != cards.end()) return **single;
+    Scope& owner = *scope.find(&Block::models, model);
+    const auto bin_for = [&](Length width) {
+        return std::ranges::find_if(cards, [&](const ModelCard* card) {
+            return Bin{*card, owner}.covers(width, transistor.length);
         });
-    }
-    if (found == cards.end()) refuse_unbinned(transistor, finger, model, cards, scope);
-    return *found;
+    };
+    const auto found = bin_for(finger);
+    if (found == cards.end())
+        refuse_unbinned(transistor, finger, model, owner.block().models.at(model), owner);
+    transistor.binned_by_finger = finger != transistor.width && bin_for(transistor.width) != found;
+    return **found;
 }
 
 /// ngspice has its own code for each early version of BSIM3, and chooses by the version's first characters.
@@ -184,7 +187,7 @@ void check_names(const Transistor& transistor, const Values& values) {
 }  // namespace
 
 void rescale(Values& values, double factor) {
-    static const std::set<std::string> lengths{"w", "l", "pd", "ps", "sa", "sb", "sd"};
+    static const std::set<std::string> lengths{"w", "l", "pd", "ps"};
     for (auto& [name, value] : values) {
         if (lengths.contains(name)) value *= factor;
         if (name == "ad" || name == "as") value *= factor * factor;

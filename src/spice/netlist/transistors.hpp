@@ -3,14 +3,12 @@
 #include <string>
 #include <vector>
 
-#include "spice/netlist/elements.hpp"
+#include "spice/netlist/arguments.hpp"
+#include "spice/netlist/model_cards.hpp"
 
 namespace anamo {
 
-/// The parameters on an M or X line.
-using Values = std::map<std::string, double>;
-
-/// Multiplies the lengths and areas among a transistor's parameters.
+/// Multiplies the lengths and areas among a transistor's parameters. ngspice scales no others, nor sa and sb.
 void rescale(Values& values, double factor);
 
 /// Fills in the junction areas and perimeters that are not given. Fingers share their diffusions.

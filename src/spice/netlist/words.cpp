@@ -97,8 +97,59 @@ Fields split_fields(std::string_view text) {
         start = i + 1;
     });
     close(text.size());
-    std::erase(fields.words, "params:");
+    for (const char* mark : {"params:", "param:"}) std::erase(fields.words, mark);
     return fields;
+}
+
+std::vector<std::string> without_parentheses(const std::vector<std::string>& words, std::size_t count) {
+    std::vector<std::string> opened;
+    for (const std::string& word : words) {
+        if (opened.size() >= count || !word.starts_with('(') || !word.ends_with(')')) {
+            opened.push_back(word);
+            continue;
+        }
+        for (std::string& inner : split_words(word.substr(1, word.size() - 2)))
+            opened.push_back(std::move(inner));
+    }
+    return opened;
+}
+
+CallFields split_call(std::string_view text) {
+    constexpr std::string_view kByName = " $pins ";
+    CallFields call;
+    if (const std::size_t mark = text.find(kByName); mark != std::string_view::npos) {
+        call.named_nodes = split_fields(text.substr(mark + kByName.size())).assignments;
+        text = text.substr(0, mark);
+    }
+    Fields fields = split_fields(text);
+    std::vector<std::string> words = without_parentheses(fields.words, text.size());
+    std::erase(words, "/");
+    call.assignments = std::move(fields.assignments);
+    if (words.size() < 2) return call;
+    call.name = words.front();
+    call.nodes.assign(words.begin() + 1, words.end() - 1);
+    call.target = words.back().substr(words.back().starts_with('/') ? 1 : 0);
+    return call;
+}
+
+std::string cut_at_blank(const std::string& name, std::string& expression) {
+    constexpr std::string_view kSigns = "+-*/^%<>=!&|?:";
+    std::size_t blank = 0;
+    for_each_outer(expression, [&](std::size_t i) {
+        if (blank == 0 && kBlanks.find(expression[i]) != std::string_view::npos) blank = i;
+    });
+    // What is no expression with or without the rest is left for evaluation to refuse.
+    const std::string rest{trimmed(std::string_view{expression}.substr(blank))};
+    if (blank == 0 || rest.empty() || kSigns.find(expression[blank - 1]) != std::string_view::npos ||
+        kSigns.find(rest[0]) == std::string_view::npos) {
+        return {};
+    }
+    expression.resize(blank);
+    if (rest == "+") return {};  // Of two lines that were joined.
+    return fmt::format(
+        "ngspice ends a value here at its first blank, so {0} is {1:.40}; write {0}={{{1:.40} {2:.40}}} "
+        "if the whole is meant",
+        name, expression, rest);
 }
 
 }  // namespace anamo

@@ -31,6 +31,23 @@ struct Fields {
 };
 Fields split_fields(std::string_view text);
 
+/// Opens the groups among the first `count` words: the nodes of "r1 (a b) 1k".
+std::vector<std::string> without_parentheses(const std::vector<std::string>& words, std::size_t count);
+
+/// An M or X line. CDL's slash before the target is dropped, and its "$PINS pin=node" come as `named_nodes`.
+struct CallFields {
+    std::string name;
+    std::vector<std::string> nodes;
+    std::string target;  ///< Empty if the line is too short.
+    std::vector<Assignment> assignments;
+    std::vector<Assignment> named_nodes;
+};
+CallFields split_call(std::string_view text);
+
+/// Among several assignments, ngspice ends a value at its first blank outside brackets: "a=2 * k" is 2. Cuts
+/// `expression` likewise, and then returns a warning.
+std::string cut_at_blank(const std::string& name, std::string& expression);
+
 /// The keys of a map.
 template <class Map>
 std::vector<std::string> names_of(const Map& map) {

@@ -1,0 +1,148 @@
+#include "spice/netlist/arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <set>
+
+#include "spice/netlist/expression.hpp"
+
+namespace anamo {
+namespace {
+
+/// Without the names that are assigned to.
+std::set<std::string> names_read_by(std::string_view text) {
+    std::set<std::string> names;
+    while (!text.empty()) {
+        const std::size_t number = leading_number(text).length;
+        const std::string_view name = text.substr(0, number > 0 ? 0 : leading_name(text));
+        text.remove_prefix(std::max({number, name.size(), std::size_t{1}}));
+        const std::string_view next = trimmed(text.substr(0, 40));
+        if (!name.empty() && (!next.starts_with('=') || next.starts_with("=="))) names.emplace(name);
+    }
+    return names;
+}
+
+bool is_plain_number(std::string_view text) {
+    return !text.empty() && leading_number(text).length == text.size();
+}
+
+/// The order in which ngspice fills in a subcircuit's parameters: each after those that its default reads,
+/// and otherwise as they are written.
+class FillingOrder {
+public:
+    FillingOrder(Scope& callee, const Place& place) : callee_{callee}, place_{place} {}
+
+    std::pair<int, std::size_t> rank(const std::string& name) {
+        return {level(name, 0), callee_.block().parameters.at(name).order};
+    }
+
+private:
+    int level(const std::string& name, int depth) {
+        constexpr int kDeepest = 100;
+        // The entry is 0 while it is worked out, which ends a circle.
+        const auto [entry, fresh] = levels_.try_emplace(name, 0);
+        if (!fresh || depth == kDeepest) return entry->second;
+        const auto& parameters = callee_.block().parameters;
+        const std::string& expression = parameters.at(name).expression;
+        callee_.spend(expression.size(), place_);
+        int highest = 0;
+        for (const std::string& other : names_read_by(expression)) {
+            if (other != name && parameters.contains(other))
+                highest = std::max(highest, level(other, depth + 1) + 1);
+        }
+        return entry->second = highest;
+    }
+
+    Scope& callee_;
+    const Place& place_;
+    std::map<std::string, int> levels_;
+};
+
+}  // namespace
+
+Values bind_arguments(const std::vector<Assignment>& given, Scope& caller, Scope& callee,
+                      const Place& place) {
+    const auto& declared = callee.block().parameters;
+    std::map<std::string, std::string> written;
+    for (Assignment argument : given) {
+        const std::string warning = cut_at_blank(argument.name, argument.expression);
+        if (!warning.empty()) caller.warn("parameter", place, warning);
+        written[argument.name] = argument.expression;
+    }
+    const auto comes_first = [&](const std::string& name) {
+        return is_plain_number(written.contains(name) ? written.at(name) : declared.at(name).expression);
+    };
+    FillingOrder order{callee, place};
+    // An m that the subcircuit does not declare comes last.
+    const auto rank = [&](const std::string& name) {
+        if (declared.contains(name))
+            return comes_first(name) ? std::pair{-1, std::size_t{0}} : order.rank(name);
+        return std::pair{std::numeric_limits<int>::max(), std::size_t{0}};
+    };
+    std::vector<std::string> names = names_of(written);
+    std::ranges::stable_sort(names, {}, rank);
+
+    Values values;
+    const Block nothing;
+    for (const std::string& name : names) {
+        Scope line{nothing, &caller, caller.of_process()};
+        line.set_shadow([&](const std::string& other) -> std::optional<double> {
+            if (other == name || !declared.contains(other) || rank(other) >= rank(name)) return std::nullopt;
+            const double inner = callee.number(other, place);
+            const std::optional<double> outer =
+                caller.knows(other) && !caller.of_process() ? caller.constant(other, place) : std::nullopt;
+            if (outer && *outer != inner) {
+                caller.warn(
+                    "same line", place,
+                    fmt::format(
+                        "as in ngspice, the {0} in {1}={2:.40} is the {3:g} that {4} has here, and not "
+                        "the caller's {5:g}; if the caller's is meant, give it a name that {4} does not use",
+                        other, name, written.at(name), inner, callee.block().name, *outer));
+            }
+            return inner;
+        });
+        // Braces make a number a parameter's, as it is to ngspice.
+        const std::string& text = written.at(name);
+        values[name] = line.number(leading_number(text).suffix == "mil" ? "{" + text + "}" : text, place);
+        if (declared.contains(name)) callee.set(name, values[name]);
+    }
+    return values;
+}
+
+Values evaluate_arguments(const std::vector<Assignment>& given, Scope& caller, const Place& place) {
+    Values values;
+    for (const Assignment& argument : given)
+        values[argument.name] = caller.number(argument.expression, place);
+    return values;
+}
+
+Values take_junctions(std::vector<Assignment>& given, Scope& caller, const Place& place) {
+    static const std::set<std::string> junctions{"ad", "as", "pd", "ps", "nrd", "nrs"};
+    Block own;
+    std::vector<Assignment> taken;
+    for (const Assignment& argument : given) {
+        const bool geometry = argument.name == "w" || argument.name == "l" || argument.name == "nf";
+        if (geometry || !caller.knows(argument.name))
+            own.parameters[argument.name] = {argument.expression, place};
+        if (junctions.contains(argument.name)) taken.push_back(argument);
+    }
+    std::erase_if(given, [](const Assignment& argument) { return junctions.contains(argument.name); });
+    Scope line{own, &caller, false};
+    return evaluate_arguments(taken, line, place);
+}
+
+bool uses_parameter(const Block& block, const std::string& name) {
+    const auto reads = [&](std::string_view text) { return names_read_by(text).contains(name); };
+    return std::ranges::any_of(
+               block.statements,
+               [&](const Statement& statement) {
+                   return reads(std::string_view{statement.text}.substr(statement.text[0] == '.' ? 0 : 1));
+               }) ||
+           std::ranges::any_of(block.parameters,
+                               [&](const auto& entry) { return reads(entry.second.expression); });
+}
+
+}  // namespace anamo
