@@ -13,7 +13,6 @@
 #include "array/model/topology.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
-#include "core/spelling.hpp"
 
 namespace anamo {
 namespace {
@@ -67,44 +66,17 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
     return facts;
 }
 
-/// A user's mirror does not replace the other cells that are built from mirrors.
-void warn_of_default_cells(const CellSet& cells, std::vector<std::string>& warnings) {
-    const auto own = [](const CellSpec& cell) { return !cell.ideal() && !cell.shipped; };
-    if (!own(cells.mirror.n) && !own(cells.mirror.p)) return;
-    const auto unsized = [](const CellSpec& cell) {
-        return cell.shipped && !cell.parameters.contains("size") && !cell.parameters.contains("w") &&
-               !cell.parameters.contains("l");
-    };
-    std::vector<std::string> tables;
-    if (unsized(cells.average.n) || unsized(cells.average.p)) tables.emplace_back("cells.average");
-    if (unsized(cells.memory.n) || unsized(cells.memory.p)) tables.emplace_back("cells.memory");
-    if (tables.empty()) return;
-    warnings.push_back(
-        fmt::format("your mirror netlist does not reach {}, where shipped circuits stay at 2.88 um; set "
-                    "circuit or size there",
-                    join(tables, " and ")));
-}
-
 /// Simulates the cells of a connected circuit, and returns warnings.
 std::vector<std::string> simulate(Datapath& circuit, Frequency frame_rate) {
     characterize_transfers(circuit);
     std::vector<std::string> warnings = check_models(circuit);
-    if (const double error = fusion_error(circuit); error > 0.05) {
-        warnings.push_back(
-            fmt::format("the match bends too sharply for the fast array's one curve, which is off by up to "
-                        "{:.0f} %; check the study with `anamo verify`",
-                        100 * error));
-    }
+    const auto add = [&](const std::vector<std::string>& more) {
+        warnings.insert(warnings.end(), more.begin(), more.end());
+    };
+    add(check_fusion(circuit));
     characterize_dynamics(circuit, 1 / frame_rate);
-    double droop = 0;
-    for (const Stage* stage : circuit.stages()) droop = std::max(droop, std::abs(stage->droop));
-    if (droop > 1) {
-        warnings.push_back(
-            fmt::format("a reference memory leaks by up to {:.1f} codes in a frame, which is part of the "
-                        "loss; a larger cells.memory.hold_size or array.keeper may help",
-                        droop));
-    }
-    for (const std::string& warning : characterize_converters(circuit)) warnings.push_back(warning);
+    add(check_droop(circuit));
+    naming_converter_faults(circuit, [&] { add(characterize_converters(circuit)); });
     trim_routes(circuit);
     return warnings;
 }
@@ -168,7 +140,10 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) co
         array.circuit = only_at(k).state().circuit;
         array.facts.warnings =
             (conditions().size() > 1 ? simulate_among_others : simulate)(array.circuit, frame_rate);
-        if (k == 0) warn_of_default_cells(array.circuit.settings.cells, array.facts.warnings);
+        if (k == 0) {
+            for (const std::string& warning : check_default_cells(array.circuit.settings.cells))
+                array.facts.warnings.push_back(warning);
+        }
         array.circuit.slowest = slowest;
         slowest = Timing{array.circuit}.settled_phases();
     }

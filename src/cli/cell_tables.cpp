@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <utility>
 
 #include "array/converters/describe.hpp"
 #include "core/quantity.hpp"
@@ -113,9 +115,7 @@ Table converter_transistors_table(const Json& ours) {
     return table;
 }
 
-}  // namespace
-
-std::string cell_use_text(const Json& use) {
+std::string use_text(const Json& use) {
     Table curve{use["name"].text() + ": " + use["circuit"].text(),
                 {"Input", "Output", "Hold error", "Mismatch sigma", "Noise", "Supply"},
                 0,
@@ -126,31 +126,63 @@ std::string cell_use_text(const Json& use) {
                               shown(point["hold_error_a"], "A"), shown(point["sigma_a"], "A"),
                               shown(point["noise_a"], "A"), shown(point["supply_a"], "A")});
     }
+    if (!use["error"].is_null()) curve.note("This use fails; what could be measured is shown.");
     if (use["transistors"].items().empty()) return curve.text() + "\n";
     Table transistors = transistors_table(use["transistors"]);
     transistors.headings.emplace_back("Share of variance");
     for (std::size_t i = 0; i < transistors.rows.size(); ++i)
         transistors.rows[i].push_back(shown_percent(use["transistors"][i]["share_of_variance"]));
     transistors.note(
-        fmt::format("Settles in {}; gates cover {}; the model is off ngspice by {} of the mismatch sigma.",
-                    shown(use["settling_s"], "s"), shown(use["gate_area_m2"], "m2"),
-                    shown_percent(use["model_error_over_sigma"])));
+        fmt::format("Gain: {}. Settling time: {}. Gate area: {}. Model error: {} of the mismatch sigma.",
+                    shown(use["measured_gain"], ""), shown(use["settling_s"], "s"),
+                    shown(use["gate_area_m2"], "m2"), shown_percent(use["model_error_over_sigma"])));
     return curve.text() + transistors.text() + "\n";
 }
 
-std::string converter_setting(const std::string& role) {
-    if (role == "dac") return "array.input=dac";
-    return role == "adc" || role == "minimum" ? "array.readout=" + role : "";
+/// At the least, the middle and the greatest input.
+std::string operating_points_text(const Json& use, const std::string& label) {
+    const std::vector<Json>& points = use["operating_points"].items();
+    Table table{(label.empty() ? "" : label + ": ") + use["name"].text() + ": operating points",
+                {"At", "Transistor", "Mode", "Id", "Vgs", "Vth", "Vds", "Vdsat", "gm"},
+                3,
+                {},
+                {}};
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        if (points.size() > 3 && i != 0 && i != kMidGreyIndex && i + 1 != points.size()) continue;
+        std::string at = points[i]["at"].text();
+        for (const Json& one : points[i]["transistors"].items()) {
+            const auto rounded = [&](const char* field, double step) {
+                return std::round(one[field].number() / step) * step + 0.0;
+            };
+            const auto volts = [&](const char* field) {
+                return fmt::format("{:.3f} V", rounded(field, 1e-3));
+            };
+            table.rows.push_back({std::exchange(at, ""), one["name"].text(), one["mode"].text(),
+                                  shown(rounded("id_a", 1e-12), "A"), volts("vgs_v"), volts("vth_v"),
+                                  volts("vds_v"), volts("vdsat_v"), shown(rounded("gm_s", 1e-12), "S")});
+        }
+    }
+    return points.empty() ? table.title + ": ngspice finds none.\n\n" : table.text() + "\n";
 }
 
-void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies,
-                   Outcome& outcome) {
-    dies = std::clamp(dies, 1, kMostDies);
-    const auto describe = role == "dac" ? describe_dac : role == "adc" ? describe_adc : describe_minimum;
-    const Json ours = describe(path, seed, dies);
-    const Json quoted = quoted_figures(role);
-    outcome.json.set("dies", dies).set("converter", ours).set("quoted", quoted);
+std::string troubled_uses_text(const CellPoint& point) {
+    std::string text;
+    for (std::size_t i = 0; i < point.found.uses.size(); ++i) {
+        const CellUse& use = point.found.uses[i];
+        const bool warned = std::ranges::any_of(
+            use.warnings, [&](const std::string& warning) { return warning.starts_with(use.name); });
+        // Over a sweep, a warning's table would bury the rest.
+        if (!use.faults.empty() || (warned && point.label.empty()))
+            text += operating_points_text(point.json["uses"][i], point.label);
+    }
+    if (point.found.faults.empty()) return text;
+    for (const Json& part : point.json["parts"].items()) text += operating_points_text(part, point.label);
+    return text;
+}
 
+std::string converter_text(const Json& json) {
+    const Json& ours = json["converter"];
+    if (ours.is_null()) return "";
     Table figures{"The design", {"Figure", "Simulated"}, 1, {}, {}};
     for (const std::string& name : ours["circuits"].names())
         figures.rows.push_back({"cells." + name, ours["circuits"][name].text()});
@@ -158,8 +190,64 @@ void add_converter(const Datapath& path, const std::string& role, std::uint64_t 
         if (ours[figure.field].is_number())
             figures.rows.push_back({figure.label, shown(ours[figure.field], figure.unit)});
     }
-    outcome.text += spreads_table(ours, quoted, dies).text() + figures.text();
-    if (!ours["transistors"].items().empty()) outcome.text += converter_transistors_table(ours).text();
+    std::string text =
+        spreads_table(ours, json["quoted"], static_cast<int>(json["dies"].integer())).text() + figures.text();
+    if (!ours["transistors"].items().empty()) text += converter_transistors_table(ours).text();
+    return text;
+}
+
+std::string whole_point_text(const CellPoint& point) {
+    const Lab& lab = point.found.path.lab;
+    std::string text = fmt::format("Simulated on {} at {}, corner {}; one code is {}.\n\n", lab.process.name,
+                                   format_quantity(lab.condition.supply), lab.condition.corner,
+                                   format_quantity(lab.signal.lsb()));
+    for (const Json& use : point.json["uses"].items()) text += use_text(use);
+    return text + converter_text(point.json);
+}
+
+/// A table for each use, with a row for each point.
+std::string sweep_text(std::span<const CellPoint> points) {
+    std::vector<Table> tables;
+    for (const CellPoint& point : points) {
+        for (const Json& use : point.json["uses"].items()) {
+            const std::string title = use["name"].text() + ", at mid-grey";
+            auto table = std::ranges::find(tables, title, &Table::title);
+            if (table == tables.end()) {
+                table = tables.insert(
+                    table, {title,
+                            {"Point", "Gain", "Sigma", "Noise", "Settling", "Gate area", "Model error"},
+                            1,
+                            {},
+                            {}});
+            }
+            const Json& middle = use["curve"][kMidGreyIndex];
+            table->rows.push_back(
+                {point.label + (use["error"].is_null() ? "" : " (fails)"), shown(use["measured_gain"], ""),
+                 shown(middle["sigma_a"], "A"), shown(middle["noise_a"], "A"), shown(use["settling_s"], "s"),
+                 shown(use["gate_area_m2"], "m2"), shown_percent(use["model_error_over_sigma"])});
+        }
+    }
+    std::string text;
+    for (const Table& table : tables) text += table.text() + "\n";
+    for (const CellPoint& point : points) {
+        if (!point.json["converter"].is_null())
+            text += "At " + point.label + "\n" + converter_text(point.json) + "\n";
+    }
+    return text;
+}
+
+}  // namespace
+
+void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies, Json& json) {
+    dies = std::clamp(dies, 1, kMostDies);
+    const auto describe = role == "dac" ? describe_dac : role == "adc" ? describe_adc : describe_minimum;
+    json.set("dies", dies).set("converter", describe(path, seed, dies)).set("quoted", quoted_figures(role));
+}
+
+std::string cell_text(std::span<const CellPoint> points) {
+    std::string text = points.size() == 1 ? whole_point_text(points.front()) : sweep_text(points);
+    for (const CellPoint& point : points) text += troubled_uses_text(point);
+    return text;
 }
 
 }  // namespace anamo

@@ -1,20 +1,24 @@
 #pragma once
+#include <span>
 #include <string>
 
-#include "array/model/datapath.hpp"
-#include "cli/command.hpp"
+#include "array/model/workbench.hpp"
+#include "core/json.hpp"
 
 // What `anamo cell` prints.
 namespace anamo {
 
-/// For one entry of describe_cells().
-std::string cell_use_text(const Json& use);
+/// One point of a sweep, at one condition.
+struct CellPoint {
+    std::string label;  ///< Empty if it is the only one.
+    CellExamination found;
+    Json json{};
+};
 
-/// The setting that puts a converter into the array, for the roles dac, adc and minimum; else empty.
-std::string converter_setting(const std::string& role);
+/// Adds a converter's figures over dies to a point's JSON.
+void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies, Json& json);
 
-/// Adds a converter's figures over dies to the outcome.
-void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies,
-                   Outcome& outcome);
+/// All of a single point; of several, a row each. Cells that are in trouble have their operating points too.
+std::string cell_text(std::span<const CellPoint> points);
 
 }  // namespace anamo

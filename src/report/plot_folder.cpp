@@ -32,8 +32,8 @@ std::string svg_file(const std::string& name, const std::string& title, const st
 
 PlotFolder::Folder::~Folder() { rmdir(path.c_str()); }
 
-PlotFolder::PlotFolder(const fs::path& results, const std::vector<PlotFile>& plots)
-    : folder_{results / kPlotFolder} {
+PlotFolder::PlotFolder(const fs::path& results, const std::vector<PlotFile>& plots, const fs::path& subfolder)
+    : folder_{results / subfolder} {
     std::error_code error;
     fs::create_directory(folder_.path, error);
     if (error) throw Failure(folder_.path.string() + ": cannot create the folder: " + error.message());

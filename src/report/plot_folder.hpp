@@ -19,7 +19,8 @@ std::string svg_file(const std::string& name, const std::string& title, const st
 /// A report's plots as files. All are written before any is put in place.
 class PlotFolder {
 public:
-    PlotFolder(const std::filesystem::path& results, const std::vector<PlotFile>& plots);
+    PlotFolder(const std::filesystem::path& results, const std::vector<PlotFile>& plots,
+               const std::filesystem::path& subfolder = kPlotFolder);
 
     /// Also removes the plots of an earlier report that this one lacks, but no other file.
     void commit();

@@ -70,6 +70,16 @@ std::string rate_unit_of(const CsvReader& table) {
     return std::regex_search(end, found, unit) ? found.str() : "";
 }
 
+/// Passes over a row such as "kbit/s, dB" under the headings, and returns its unit of rate.
+std::string take_row_of_units(CsvReader& table) {
+    constexpr std::string_view kBrackets = "()[] ";
+    CsvReader ahead = table;
+    if (!ahead.next() || !ahead.has(kPsnr) || lower_case(trimmed(ahead.text(kPsnr), kBrackets)) != "db")
+        return "";
+    table.next();
+    return table.has(kRate) ? std::string{trimmed(table.text(kRate), "()[] -")} : "";
+}
+
 /// A unit as a multiple of one that it can be converted to.
 struct RateUnit {
     std::string base;
@@ -150,7 +160,8 @@ void refuse_several_curves(const std::filesystem::path& file,
 CurveFile read_curve_file(const std::filesystem::path& file, const std::string& rate_unit) {
     static const std::vector<CsvColumn> columns = curve_columns();
     CsvReader table{file, columns};
-    const std::string own_unit = rate_unit_of(table);
+    std::string own_unit = take_row_of_units(table);
+    if (own_unit.empty()) own_unit = rate_unit_of(table);
     const double factor = conversion(file, own_unit, rate_unit);
     CurveFile result{.curve = {}, .rate_unit = rate_unit.empty() ? own_unit : rate_unit, .warnings = {}};
     if (const std::string luma = table.heading(kLumaPsnr); !luma.empty() && luma != table.heading(kPsnr)) {

@@ -31,6 +31,8 @@ TEST_CASE("The usual headings of R-D tables are known, with their units", "[bd]"
 
 TEST_CASE("A unit in a heading's words is converted or refused", "[bd]") {
     CHECK(curve_from("bitrate_kbps,psnr\n2,30\n4,33\n", "bps").curve == RdCurve{{2000, 30}, {4000, 33}});
+    CHECK(curve_from("rate,psnr\n[kbit/s],[dB]\n2,30\n4,33\n", "bps").curve ==
+          RdCurve{{2000, 30}, {4000, 33}});
     CHECK(curve_from("bytes,psnr\n2,30\n4,33\n", "bits").curve == RdCurve{{16, 30}, {32, 33}});
     CHECK_THROWS_WITH(curve_from("bpp,psnr\n2,30\n4,33\n", "kbps"), Says("give both in one unit"));
 }

@@ -79,7 +79,9 @@ CnnCircuit::CnnCircuit(Lab lab, const CellPair& mirrors, double layout_factor,
     for (Stage& stage : units_) {
         drop_negligible(stage.curve);
         if (stage.bench.part.ideal()) continue;
-        for (const std::string& warning : check_model(lab_, stage, 255)) warnings_.push_back(warning);
+        naming_faults(lab_, stage, [&] {
+            for (const std::string& warning : check_model(lab_, stage, 255)) warnings_.push_back(warning);
+        });
     }
     size_cell(programs);
     pitch_ = Length{std::sqrt(layout_factor * gate_area_.si)};
@@ -182,7 +184,7 @@ Time CnnCircuit::step_time() const {
         });
         const Capacitance load = (fan_out_ - 1) * gate_capacitance(lab_, stage.bench, gates) +
                                  std::numbers::sqrt2 * pitch_ * lab_.process.wire_capacitance;
-        naming_faults(stage, [&] {
+        naming_faults(lab_, stage, [&] {
             slowest = std::max(slowest, settling_time(lab_, stage.bench, load, {255, 0, 255}));
         });
     }

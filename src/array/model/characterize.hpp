@@ -3,29 +3,54 @@
 #include <vector>
 
 #include "array/model/datapath.hpp"
+#include "array/model/faults.hpp"
 
 namespace anamo {
 
-/// Gives one stage its DC model and curve. `output_origin` is as for characterize_transfer().
-void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin);
+/// Gives one stage its DC model and curve. `output_origin` is as for characterize_transfer(). A stage that
+/// the runner passes over gets a perfect cell's.
+void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin,
+                        const StageRunner& runner = {});
 
-/// Gives every stage of a connected datapath its DC model and curve.
-void characterize_transfers(Datapath& path);
+/// Does that for every stage of a connected datapath.
+void characterize_dc(Datapath& path, const StageRunner& runner);
 
-/// The last step of that: how the curves follow die-level variation, if the study has any.
+/// How the curves follow die-level variation, if the study has any.
 void characterize_die_responses(Datapath& path);
 
-/// Adds what takes time: settling, the holds' errors, leakage over `frame_time`, and noise.
+/// Both of those.
+void characterize_transfers(Datapath& path);
+
+/// Adds to a stage what takes time: settling, the hold's error, leakage over `frame_time`, and noise.
+void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner);
+
+/// Does that for every stage.
 void characterize_dynamics(Datapath& path, Time frame_time);
+
+/// The output current over the steps that gave a stage its settling time.
+Traces step_response(const Datapath& path, const Stage& stage);
 
 /// Sets the gains that cancel each route's systematic error, if the design trims.
 void trim_routes(Datapath& path);
 
-/// Names poor fits and transistors that leave their region. A cell whose model would mislead is an
-/// InputError.
+/// The output current over the input current, half way to `top` codes. Nothing for a squarer.
+std::optional<double> measured_gain(const Lab& lab, const Stage& stage, double top);
+
+/// Warns of a poor fit, a wrong gain, nodes that float and transistors that leave their region, in one real
+/// stage whose input rises to `top` codes. A cell whose model would mislead is an InputError, for
+/// naming_faults().
+std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double top);
+
+/// The same for all stages, with the faults named.
 std::vector<std::string> check_models(const Datapath& path);
 
-/// The same for one real stage, whose input rises to `top` codes.
-std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double top);
+/// Warns if the fast array's one curve cannot follow the match.
+std::vector<std::string> check_fusion(const Datapath& path);
+
+/// Warns if a reference memory leaks much within a frame.
+std::vector<std::string> check_droop(const Datapath& path);
+
+/// Warns that a user's mirror does not replace the other cells that are built from mirrors.
+std::vector<std::string> check_default_cells(const CellSet& cells);
 
 }  // namespace anamo

@@ -1,13 +1,19 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <set>
 
+#include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
+#include "core/spelling.hpp"
 
 namespace anamo {
 namespace {
 constexpr double kGoodFit = 0.05;
 constexpr double kUselessFit = 0.5;
+/// A ratio. Output resistance alone seldom gives more, and a slip in the sizes seldom less.
+constexpr double kFarGain = 1.25;
 
 /// A sound cell fails too if it drives one that is wired wrongly, such as an N mirror in a P mirror's place.
 std::string load_hint(const Stage& stage) {
@@ -17,37 +23,57 @@ std::string load_hint(const Stage& stage) {
                        load->cell->transistors.front().place.file);
 }
 
-void check_fit(const Stage& stage, std::vector<std::string>& warnings) {
-    const Part& part = stage.bench.part;
-    const Place place = part.cell->transistors.front().place;
+void check_fit(const Lab& lab, const Stage& stage, std::vector<std::string>& warnings) {
     const double low = stage.model.simulated.y.front();
     const double high = stage.model.simulated.y.back();
-    if (high - low < 0.01 * part.gain * (stage.curve.high - stage.curve.low)) {
+    if (high - low < 0.01 * stage.bench.part.gain * (stage.curve.high - stage.curve.low)) {
         throw InputError(
-            place, fmt::format("{}: the output does not rise with the input (it goes from {:.3g} to {:.3g} "
-                               "codes); check the ports, their directions and the biases{}",
-                               stage.label(), low, high, load_hint(stage)));
+            fmt::format("the output does not rise with the input (it goes from {:.3g} to {:.3g} "
+                        "codes); check the ports, their directions and the biases{}",
+                        low, high, load_hint(stage)));
     }
     const double error = stage.model.relative_error();
-    const std::string finding = fmt::format("{}: the fast model is off ngspice by {:.0f} % of the mismatch",
-                                            stage.label(), 100 * error);
+    const std::string finding =
+        fmt::format("the fast model is off ngspice by {:.0f} % of the mismatch", 100 * error);
     if (error > kUselessFit) {
-        throw InputError(
-            place, finding +
-                       ", so it cannot stand for this cell. Its curve has a kink or its mismatch is far "
-                       "from linear: try larger devices, more array.offset or less array.full_scale");
+        throw FaultWithGuess<InputError>{
+            finding + ", so it cannot stand for this cell",
+            "Its curve has a kink or its mismatch is far from linear: try larger "
+            "devices, more array.offset or less array.full_scale"};
     }
     if (error > kGoodFit)
-        warnings.push_back(finding + ", where 5 % is the aim; check the study with `anamo verify`");
+        warnings.push_back(finding + ", where 5 % is the aim; check the study with `anamo verify`" +
+                           likely_cause(lab, stage));
+}
+
+void check_gain(const Lab& lab, const Stage& stage, double top, std::vector<std::string>& warnings) {
+    const std::optional<double> gain = measured_gain(lab, stage, top);
+    const double needed = stage.bench.part.gain;
+    if (!gain || (*gain<needed * kFarGain&& * gain> needed / kFarGain)) return;
+    warnings.push_back(
+        fmt::format("the gain is {:.2g} at mid-scale, where the array needs {:.3g}; check the ratio "
+                    "of the transistors' sizes, and their output resistance",
+                    *gain, needed));
 }
 
 }  // namespace
 
+std::optional<double> measured_gain(const Lab& lab, const Stage& stage, double top) {
+    if (stage.bench.part.spec.role == CellRole::squarer) return std::nullopt;
+    const CellModel& model = stage.model;
+    const double code = model.simulated.empty() ? model.curve.nominal(top / 2) : model.simulated(top / 2);
+    return (model.output_origin + code * lab.signal.lsb()).si /
+           std::abs(stage.bench.input_current(lab, top / 2).si);
+}
+
 std::vector<std::string> check_model(const Lab& lab, const Stage& stage, double top) {
     std::vector<std::string> warnings;
-    check_fit(stage, warnings);
+    check_fit(lab, stage, warnings);
+    check_gain(lab, stage, top, warnings);
+    for (const std::string& warning : floating_nodes(stage.bench.part)) warnings.push_back(warning);
     for (const std::string& warning : bench_region_warnings(lab, stage.bench, 0, top))
-        warnings.push_back(stage.label() + ": " + warning);
+        warnings.push_back(warning);
+    for (std::string& warning : warnings) warning.insert(0, stage.label() + ": ");
     for (const std::string& warning : stage.bench.part.cell->warnings.texts()) warnings.push_back(warning);
     return warnings;
 }
@@ -57,10 +83,48 @@ std::vector<std::string> check_models(const Datapath& path) {
     std::set<std::string> seen;
     for (const Stage* stage : path.stages()) {
         if (stage->bench.part.ideal() || !seen.insert(stage->label()).second) continue;
-        for (const std::string& warning : check_model(path.lab, *stage, path.signal_top(*stage)))
-            warnings.push_back(warning);
+        naming_faults(path.lab, *stage, [&] {
+            for (const std::string& warning : check_model(path.lab, *stage, path.signal_top(*stage)))
+                warnings.push_back(warning);
+        });
     }
     return warnings;
+}
+
+std::vector<std::string> check_fusion(const Datapath& path) {
+    const double error = fusion_error(path);
+    if (error <= kGoodFit) return {};
+    return {
+        fmt::format("the match bends too sharply for the fast array's one curve, which is off by up to "
+                    "{:.0f} %; check the study with `anamo verify`",
+                    100 * error)};
+}
+
+std::vector<std::string> check_droop(const Datapath& path) {
+    double droop = 0;
+    for (const Stage* stage : path.stages()) droop = std::max(droop, std::abs(stage->droop));
+    if (droop <= 1) return {};
+    return {
+        fmt::format("a reference memory leaks by up to {:.1f} codes in a frame, which is part of the "
+                    "loss; a larger cells.memory.hold_size or array.keeper may help",
+                    droop)};
+}
+
+std::vector<std::string> check_default_cells(const CellSet& cells) {
+    const auto own = [](const CellSpec& cell) { return !cell.ideal() && !cell.shipped; };
+    if (!own(cells.mirror.n) && !own(cells.mirror.p)) return {};
+    const auto unsized = [](const CellSpec& cell) {
+        return cell.shipped && !cell.parameters.contains("size") && !cell.parameters.contains("w") &&
+               !cell.parameters.contains("l");
+    };
+    std::vector<std::string> tables;
+    if (unsized(cells.average.n) || unsized(cells.average.p)) tables.emplace_back("cells.average");
+    if (unsized(cells.memory.n) || unsized(cells.memory.p)) tables.emplace_back("cells.memory");
+    if (tables.empty()) return {};
+    return {
+        fmt::format("your mirror netlist does not reach {}, where shipped circuits stay at 2.88 um; set "
+                    "circuit or size there",
+                    join(tables, " and "))};
 }
 
 }  // namespace anamo

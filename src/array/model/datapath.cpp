@@ -33,6 +33,7 @@ std::string Stage::device(std::size_t transistor) const {
 std::string Stage::label() const {
     std::string text = key;
     if (key.starts_with("mirror") && input_instance.starts_with("cnn")) return text + " as a CNN weight";
+    if (role() == "memory" && !hold_instance.empty()) return text + " as a hop's hold";
     if (bench.reversed) text += ", negative,";
     if (bench.part.gain != 1) {
         const bool ninth = bench.part.gain == 1.0 / 9;
@@ -42,16 +43,6 @@ std::string Stage::label() const {
     const CellSpec& next = bench.load.next->spec;
     if (next.role == CellRole::squarer) return text + " into squarer";
     return text + (next.polarity == Polarity::n ? " into an N mirror" : " into a P mirror");
-}
-
-void naming_faults(const Stage& stage, const std::function<void()>& work) {
-    try {
-        work();
-    } catch (const Failure& failure) {
-        const Part& part = stage.bench.part;
-        const std::string file = part.ideal() ? "" : part.cell->transistors.front().place.file + ": ";
-        throw Failure(file + stage.label() + ": " + failure.what());
-    }
 }
 
 std::vector<Stage*> Datapath::stages() { return stages_of<Stage*>(*this); }

@@ -1,6 +1,5 @@
 #pragma once
 #include <array>
-#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -27,18 +26,20 @@ struct Stage {
     CellModel model;  ///< At DC, under the netlist's own names.
     Curve curve;      ///< With any hold's error, and with the die's names for the devices.
     Time settling;
-    double droop = 0;  ///< In codes: what a reference memory loses of white in a frame.
+    Capacitance input_load;  ///< What the input charges as it settles, besides the cell itself.
+    double droop = 0;        ///< In codes: what a reference memory loses of white in a frame.
     OutputNoise noise;
     Tabulated hold_variance;  ///< Empty where nothing is held.
 
     /// The die's name for one of the cell's transistors, such as "mirror.n/shift3/m2".
     std::string device(std::size_t transistor) const;
+    /// As `anamo cell` takes it: "mirror".
+    std::string role() const { return key.substr(0, key.find('.')); }
+    /// False where a perfect cell's model stands in for that of a netlist.
+    bool has_model() const { return bench.part.ideal() || !model.simulated.empty(); }
     /// "mirror.n into absolute"
     std::string label() const;
 };
-
-/// Runs `work` on a stage. A simulation that fails there is reported with the cell's name and netlist.
-void naming_faults(const Stage& stage, const std::function<void()>& work);
 
 /// Stages in series.
 using Chain = std::vector<Stage>;

@@ -25,85 +25,97 @@ void add_hold_error(Stage& stage, Curve error, const std::string& instance) {
     stage.curve.add(error);
 }
 
-class Dynamics {
-public:
-    Dynamics(const Datapath& path, Time frame_time)
-        : path_{path}, lab_{path.lab}, settings_{path.settings}, frame_time_{frame_time} {
-        const Length diagonal = std::numbers::sqrt2 * cell_pitch(path);
-        wiring_ = settings_.neighbourhood * diagonal * lab_.process.wire_capacitance +
-                  direction_switches(path) * kOffSwitch;
-    }
+/// Holds are characterized into a fixed load, so that one run serves every place where they stand.
+Bench hold_bench(const Datapath& path, const Stage& stage) {
+    const Part part{path.settings.cells.memory[stage.bench.part.spec.polarity], path.lab.process};
+    return {
+        part, {std::nullopt, ideal_load_voltage(part, path.lab.condition.supply), 1, {}}, stage.bench.input};
+}
 
-    void add_to(Stage& stage) const {
-        if (settings_.noise) stage.noise = OutputNoise{lab_, stage.bench};
-        if (stage.key.starts_with("memory")) {
-            add_to_memory(stage);
-        } else if (!stage.hold_instance.empty()) {
-            add_to_hop(stage);
-        } else if (stage.key == "absolute") {
-            // Crossing zero with little current is what takes long.
-            stage.settling =
-                settling_time(lab_, as_positive(stage.bench), wiring_, {255, -255, 3, -25, 3, 25, -3, 0});
-        } else {
-            const bool summing = stage.output_instance.ends_with("second");
-            const double top = path_.signal_top(stage);
-            stage.settling =
-                settling_time(lab_, stage.bench, summing ? wiring_ : Capacitance{}, {top, 0, top});
-        }
-    }
-
-private:
-    static Bench as_positive(Bench bench) {
-        bench.reversed = false;
-        return bench;
-    }
-
-    /// Holds are characterized into a fixed load, so that one run serves every place where they stand.
-    Bench hold_bench(Polarity polarity, const InputRange& input) const {
-        const Part part{settings_.cells.memory[polarity], lab_.process};
-        return {part, {std::nullopt, ideal_load_voltage(part, lab_.condition.supply), 1, {}}, input};
-    }
-
-    void add_to_memory(Stage& stage) const {
-        const Bench hold = hold_bench(stage.bench.part.spec.polarity, stage.bench.input);
-        stage.settling = settling_time(lab_, hold, {}, {255, 0, 255});
-        add_hold_error(stage, hold_error(lab_, hold), stage.input_instance);
-        if (stage.input_instance != "current") {
-            const Polynomial leakage = leakage_error(lab_, hold, frame_time_, settings_.keeper);
-            stage.curve.nominal.add(leakage);
-            stage.droop = -leakage(255);
-        }
-        if (settings_.noise) stage.hold_variance = hold_noise_variance(lab_, hold);
-    }
-
-    /// A hop's input also charges the wire, the hold and the gate of the output that is not in use.
-    void add_to_hop(Stage& stage) const {
-        const Bench hold = hold_bench(stage.bench.part.spec.polarity, stage.bench.input);
-        Capacitance load = wiring_;
-        if (!hold.part.ideal()) load += gate_capacitance(lab_, hold, hold_transistors(*hold.part.cell));
-        if (!stage.bench.part.ideal() && settings_.version == 2 && settings_.neighbourhood == 3) {
-            load += gate_capacitance(lab_, stage.bench, output_side(*stage.bench.part.cell));
-        }
-        stage.settling = settling_time(lab_, stage.bench, load, {255, 0, 255});
-        add_hold_error(stage, hold_error(lab_, hold), stage.hold_instance);
-        if (settings_.clock)
-            stage.curve.nominal.add(settling_error(lab_, stage.bench, load, 1 / *settings_.clock));
-        if (settings_.noise) stage.hold_variance = hold_noise_variance(lab_, hold);
-    }
-
-    const Datapath& path_;
-    const Lab& lab_;
-    const ArraySettings& settings_;
-    Time frame_time_;
-    Capacitance wiring_;
+/// The steps that a stage must follow.
+struct StepTest {
+    Bench bench;
+    std::vector<double> codes;
 };
+
+StepTest step_test(const Datapath& path, const Stage& stage) {
+    if (stage.role() == "memory") return {hold_bench(path, stage), {255, 0, 255}};
+    const double top = path.signal_top(stage);
+    StepTest test{stage.bench, {top, 0, top}};
+    if (stage.role() != "absolute") return test;
+    // Crossing zero with little current is what takes long.
+    test.bench.reversed = false;
+    test.codes = {255, -255, 3, -25, 3, 25, -3, 0};
+    return test;
+}
+
+Capacitance hop_wiring(const Datapath& path) {
+    const Length diagonal = std::numbers::sqrt2 * cell_pitch(path);
+    return path.settings.neighbourhood * diagonal * path.lab.process.wire_capacitance +
+           direction_switches(path) * kOffSwitch;
+}
+
+void add_memory_errors(const Datapath& path, Stage& stage, Time frame_time) {
+    const Bench hold = hold_bench(path, stage);
+    add_hold_error(stage, hold_error(path.lab, hold), stage.input_instance);
+    if (stage.input_instance != "current") {
+        const Polynomial leakage = leakage_error(path.lab, hold, frame_time, path.settings.keeper);
+        stage.curve.nominal.add(leakage);
+        stage.droop = -leakage(255);
+    }
+    if (path.settings.noise) stage.hold_variance = hold_noise_variance(path.lab, hold);
+}
+
+/// The hold in front of a hop is a memory's, and so are its faults.
+void add_hop_hold(const Datapath& path, Stage& stage, const StageRunner& runner) {
+    const Lab& lab = path.lab;
+    Stage hold;
+    hold.key = "memory" + stage.key.substr(stage.role().size());
+    hold.hold_instance = stage.hold_instance;
+    hold.bench = hold_bench(path, stage);
+    runner.run(lab, hold, [&] {
+        if (!hold.bench.part.ideal())
+            stage.input_load += gate_capacitance(lab, hold.bench, hold_transistors(*hold.bench.part.cell));
+        add_hold_error(stage, hold_error(lab, hold.bench), stage.hold_instance);
+        if (path.settings.noise) stage.hold_variance = hold_noise_variance(lab, hold.bench);
+    });
+}
 
 }  // namespace
 
+void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner) {
+    const Lab& lab = path.lab;
+    const ArraySettings& settings = path.settings;
+    const bool hop = !stage.hold_instance.empty();
+    const bool wired = hop || stage.role() == "absolute" || stage.output_instance.ends_with("second");
+    stage.input_load = wired ? hop_wiring(path) : Capacitance{};
+    if (hop) add_hop_hold(path, stage, runner);
+    runner.run(lab, stage, [&] {
+        if (settings.noise) stage.noise = OutputNoise{lab, stage.bench};
+        // A hop's input also charges the gate of the output that is not in use.
+        if (hop && !stage.bench.part.ideal() && settings.version == 2 && settings.neighbourhood == 3)
+            stage.input_load += gate_capacitance(lab, stage.bench, output_side(*stage.bench.part.cell));
+        const StepTest test = step_test(path, stage);
+        const Time settling = settling_time(lab, test.bench, stage.input_load, test.codes);
+        if (stage.role() == "memory") add_memory_errors(path, stage, frame_time);
+        if (hop && settings.clock)
+            stage.curve.nominal.add(settling_error(lab, stage.bench, stage.input_load, 1 / *settings.clock));
+        stage.settling = settling;
+    });
+}
+
 void characterize_dynamics(Datapath& path, Time frame_time) {
-    const Dynamics dynamics{path, frame_time};
     for_each_item_in_parallel(path.stages(),
-                              [&](Stage* stage) { naming_faults(*stage, [&] { dynamics.add_to(*stage); }); });
+                              [&](Stage* stage) { add_dynamics(path, *stage, frame_time, {}); });
+}
+
+Traces step_response(const Datapath& path, const Stage& stage) {
+    constexpr Time kUnsettledDwell{50e-6};
+    constexpr Time kShortestDwell{10e-9};
+    const StepTest test = step_test(path, stage);
+    const Time dwell =
+        stage.settling > Time{} ? std::max(1.5 * stage.settling, kShortestDwell) : kUnsettledDwell;
+    return step_response(path.lab, test.bench, stage.input_load, test.codes, dwell);
 }
 
 }  // namespace anamo

@@ -14,17 +14,36 @@ InputRange widened(const Lab& lab, const InputRange& range, Current origin) {
     return {origin, range.low - 0.2 * (pedestal + range.low), range.high + 0.1 * (pedestal + range.high)};
 }
 
-/// The rectifier holds its input near one voltage, so that is the load of the two cells that drive it.
-void characterize_slots(Datapath& path, Voltage rectifier) {
-    const SignalRange& signal = path.lab.signal;
-    for_each_item_in_parallel(path.slots, [&](Chain& chain) {
-        InputRange input{signal.offset, signal.least_code(), signal.most_code()};
+/// The rectifier holds its input near one voltage, so that is the load of the two cells that drive it, and
+/// their output resistance is in its own bench.
+void prepare_benches(Datapath& path, const StageRunner& runner) {
+    const Lab& lab = path.lab;
+    Stage& rectifier = path.match[0].front();
+    rectifier.bench.input = {{}, 0, lab.signal.most_difference()};
+    Voltage held = ideal_input_voltage(rectifier.bench.part, lab.condition.supply);
+    runner.run(lab, rectifier, [&] { held = rectifier_input_voltage(lab, rectifier.bench.part); });
+    for (Chain& chain : path.slots) {
+        InputRange input{lab.signal.offset, lab.signal.least_code(), lab.signal.most_code()};
         for (Stage& stage : chain) {
             stage.bench.input = input;
-            input = widened(path.lab, input, signal.offset);
-            stage.bench.load.voltage = rectifier;
-            characterize_stage(path.lab, stage, signal.offset);
+            stage.bench.load.voltage = held;
+            input = widened(lab, input, lab.signal.offset);
         }
+    }
+    if (!runner.covers(rectifier)) return;
+    Drive drive{{}, held};
+    for (const Slot slot :
+         {path[Slot::last_near].empty() ? Slot::reference_direct : Slot::last_near, Slot::current}) {
+        const Stage& driver = path[slot].back();
+        runner.run(lab, driver,
+                   [&] { drive.conductance += output_conductance(lab, driver.bench.part, held); });
+    }
+    rectifier.bench.drive = drive;
+}
+
+void characterize_slots(Datapath& path, const StageRunner& runner) {
+    for_each_item_in_parallel(path.slots, [&](Chain& chain) {
+        for (Stage& stage : chain) characterize_stage(path.lab, stage, path.lab.signal.offset, runner);
     });
 }
 
@@ -39,35 +58,32 @@ InputRange range_after(const Lab& lab, const Stage& stage) {
 
 /// A mirror with next to no current is slow and badly matched, so the averages get at least the pixels'
 /// offset.
-Current top_up(const Lab& lab, Bench driver) {
-    if (driver.part.ideal() || driver.part.spec.role == CellRole::absolute) return lab.signal.offset;
+Current top_up(const Lab& lab, const Stage& stage, const StageRunner& runner) {
+    Bench driver = stage.bench;
+    Current pedestal;
+    if (driver.part.ideal() || driver.part.spec.role == CellRole::absolute || !runner.covers(stage))
+        return lab.signal.offset;
     driver.load = {std::nullopt, ideal_load_voltage(driver.part, lab.condition.supply), 1, {}};
-    const Current pedestal{bench_operating_point(lab, driver, 0, {Bench::output()})[0]};
+    runner.run(lab, stage,
+               [&] { pedestal = Current{bench_operating_point(lab, driver, 0, {Bench::output()})[0]}; });
     return std::max(lab.signal.offset - pedestal, Current{});
 }
 
-void characterize_match(Datapath& path, Voltage rectifier) {
+void characterize_match(Datapath& path, const StageRunner& runner) {
     const Lab& lab = path.lab;
     Chain& chain = path.match[0];
-    const Chain& last_hop =
-        path[Slot::last_near].empty() ? path[Slot::reference_direct] : path[Slot::last_near];
-    chain.front().bench.drive = {
-        output_conductance(lab, last_hop.back().bench.part, rectifier) +
-            output_conductance(lab, path[Slot::current].back().bench.part, rectifier),
-        rectifier};
-
     const std::size_t averaging = path.settings.search.criterion == Criterion::ssd ? 2 : 1;
-    InputRange input{{}, 0, lab.signal.most_difference()};
+    InputRange input = chain.front().bench.input;
     for (std::size_t i = 0; i < chain.size(); ++i) {
         Stage& stage = chain[i];
         stage.bench.input = input;
-        if (i + 1 == averaging) chain[i + 1].added = stage.bench.load.added = top_up(lab, stage.bench);
-        characterize_stage(lab, stage, i == 0 ? std::optional{Current{}} : std::nullopt);
+        if (i + 1 == averaging) chain[i + 1].added = stage.bench.load.added = top_up(lab, stage, runner);
+        characterize_stage(lab, stage, i == 0 ? std::optional{Current{}} : std::nullopt, runner);
         input = range_after(lab, stage);
     }
     path.match[1] = chain;
     path.match[1].front().bench.reversed = true;
-    characterize_stage(lab, path.match[1].front(), Current{});
+    characterize_stage(lab, path.match[1].front(), Current{}, runner);
     // One sign may pass no mirror, and so have next to no mismatch. A fit is judged against the whole
     // rectifier's.
     double& positive = chain.front().model.mismatch_sigma;
@@ -79,7 +95,7 @@ void characterize_match(Datapath& path, Voltage rectifier) {
         for (Stage& stage : group) {
             stage.bench.input = sum;
             stage.bench.load.voltage = 0.5 * lab.condition.supply;
-            characterize_stage(lab, stage, std::nullopt);
+            characterize_stage(lab, stage, std::nullopt, runner);
             sum = widened(lab, sum, stage.model.output_origin);
         }
     });
@@ -87,8 +103,14 @@ void characterize_match(Datapath& path, Voltage rectifier) {
 
 }  // namespace
 
-void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin) {
-    naming_faults(stage, [&] { stage.model = characterize_transfer(lab, stage.bench, output_origin); });
+void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> output_origin,
+                        const StageRunner& runner) {
+    const auto simulate = [&] { stage.model = characterize_transfer(lab, stage.bench, output_origin); };
+    if (!runner.covers(stage) || !runner.run(lab, stage, simulate)) {
+        Bench perfect = stage.bench;
+        perfect.part.cell = nullptr;
+        stage.model = characterize_transfer(lab, perfect, output_origin);
+    }
     stage.curve = stage.model.curve;
     for (Sensitivity& sensitivity : stage.curve.sensitivities) {
         if (stage.bench.part.ideal()) {
@@ -103,10 +125,14 @@ void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> out
     }
 }
 
+void characterize_dc(Datapath& path, const StageRunner& runner) {
+    prepare_benches(path, runner);
+    run_both_in_parallel([&] { characterize_match(path, runner); },
+                         [&] { characterize_slots(path, runner); });
+}
+
 void characterize_transfers(Datapath& path) {
-    const Voltage rectifier = rectifier_input_voltage(path.lab, path.match[0].front().bench.part);
-    run_both_in_parallel([&] { characterize_match(path, rectifier); },
-                         [&] { characterize_slots(path, rectifier); });
+    characterize_dc(path, {});
     characterize_die_responses(path);
 }
 

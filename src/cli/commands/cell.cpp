@@ -1,15 +1,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
+#include <map>
+#include <set>
 
+#include "array/model/conditions.hpp"
 #include "array/model/describe.hpp"
 #include "array/state.hpp"
+#include "cli/cell_files.hpp"
 #include "cli/cell_tables.hpp"
 #include "cli/command.hpp"
-#include "cli/first_condition.hpp"
-#include "core/quantity.hpp"
+#include "core/files.hpp"
 #include "core/spelling.hpp"
-#include "report/table.hpp"
+#include "core/text.hpp"
 #include "study/plan/study.hpp"
 
 namespace anamo {
@@ -19,8 +23,7 @@ std::vector<std::string> roles() {
     return {"mirror", "average", "memory", "absolute", "squarer", "dac", "adc", "minimum"};
 }
 
-Outcome cell(const Arguments& arguments, Progress& progress) {
-    const std::string role = arguments.text("ROLE");
+Settings settings_for(const Arguments& arguments, const std::string& role) {
     const std::vector<std::string> known = roles();
     if (std::find(known.begin(), known.end(), role) == known.end()) {
         throw InputError(fmt::format("there is no role \"{}\"; the roles are {}{}", role, join(known),
@@ -29,30 +32,223 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
     Settings settings = arguments.settings();
     settings.set("engine=analog");
     if (role == "squarer") settings.set("search.criterion=ssd");
-    const std::string converter = converter_setting(role);
-    if (!converter.empty()) settings.set(converter);
-    const MotionPoint point =
-        read_single_point(settings, {"seed", "dies", "video.", "encoder.", "baseline.", "spec."});
-    if (!point.analog) throw Failure("the study has no analog engine");
-    note_first_condition(point, progress);
-    progress.stage("Cell models", 1);
-    const AnalogArray array =
-        point.analog->characterize(point.clips.front().frame_rate.value_or(Frequency{30}));
-    for (const std::string& warning : array.facts().warnings) progress.warn(warning);
+    if (is_converter_role(role)) settings.set(role == "dac" ? "array.input=dac" : "array.readout=" + role);
+    return settings;
+}
 
-    const Lab& lab = array.state().circuit.lab;
-    const Json uses = describe_cells(array.state().circuit, role);
-    Outcome outcome;
-    outcome.json.set("role", role)
-        .set("process", lab.process.name)
-        .set("lsb_a", lab.signal.lsb().si)
-        .set("uses", uses)
-        .set("warnings", array.facts().warnings);
-    outcome.text = fmt::format("Simulated on {} at {}, corner {}; one code is {}.\n\n",
-                               printable(lab.process.name), format_quantity(lab.condition.supply),
-                               printable(lab.condition.corner), format_quantity(lab.signal.lsb()));
-    for (const Json& use : uses.items()) outcome.text += cell_use_text(use);
-    if (!converter.empty()) add_converter(array.state().circuit, role, point.seed, point.dies, outcome);
+Settings with_ideal_cells(Settings settings, const std::vector<std::string>& tables) {
+    for (const std::string& table : tables) {
+        for (const char* polarity : {"", ".n", ".p"}) {
+            const std::string key = fmt::format("cells.{}{}.circuit", table, polarity);
+            if (*polarity == '\0' || settings.has(key)) settings.set(key + "=ideal");
+        }
+    }
+    return settings;
+}
+
+/// A netlist of another cell that cannot be read is replaced, since it need not hold up this one. The mirror
+/// never is: other cells take their sizes from it.
+std::vector<MotionPoint> read_designs(const Settings& settings, const std::string& role,
+                                      std::vector<std::string>& warnings) {
+    try {
+        return read_motion_study(settings);
+    } catch (const InputError& error) {
+        std::vector<std::string> others{"squarer", "absolute", "memory", "average"};
+        if (!is_converter_role(role)) others.insert(others.end(), {"dac", "adc", "minimum", "comparator"});
+        std::erase(others, role);
+        if (role == "minimum") std::erase(others, "memory");
+        for (std::size_t i = 0; i <= others.size(); ++i) {
+            try {
+                auto points = read_motion_study(
+                    with_ideal_cells(settings, i < others.size() ? std::vector{others[i]} : others));
+                warnings.push_back(fmt::format(
+                    "{} here, since a study would stop at this: {}",
+                    i < others.size() ? "cells." + others[i] + " is ideal" : "the other cells are ideal",
+                    error.what()));
+                return points;
+            } catch (const InputError&) {
+                continue;
+            }
+        }
+        throw;
+    }
+}
+
+/// Those that differ in a key that bears on a cell.
+std::vector<MotionPoint> distinct_designs(std::vector<MotionPoint> points) {
+    const std::vector<std::string> unused{"seed",        "dies",    "video.clips",        "video.frames",
+                                          "video.start", "video.s", "video.pixel_format", "encoder.",
+                                          "baseline.",   "spec.",   "sensitivity.",       "digital."};
+    std::set<std::string> seen;
+    std::erase_if(points,
+                  [&](const MotionPoint& point) { return !seen.insert(fingerprint(point, unused)).second; });
+    for (MotionPoint& point : points) {
+        std::erase_if(point.swept, [&](const Settings::Resolved& setting) {
+            return std::ranges::any_of(
+                unused, [&](const std::string& start) { return setting.key.starts_with(start); });
+        });
+    }
+    return points;
+}
+
+Json point_json(const CellPoint& point, const MotionPoint& design, const std::string& role) {
+    const CellExamination& found = point.found;
+    const Lab& lab = found.path.lab;
+    Json swept = Json::object();
+    for (const Settings::Resolved& setting : design.swept) swept.set(setting.key, setting.value);
+    Json uses = Json::array();
+    for (const CellUse& use : found.uses) uses.push(describe_use(lab, use));
+    Json json = Json::object()
+                    .set("role", role)
+                    .set("label", point.label)
+                    .set("settings", swept)
+                    .set("process", lab.process.name)
+                    .set("condition", condition_label(lab.condition))
+                    .set("lsb_a", lab.signal.lsb().si)
+                    .set("uses", uses)
+                    .set("warnings", found.warnings);
+    if (!found.faults.empty()) json.set("error", found.faults.front().message);
+    if (!is_converter_role(role)) return json;
+    Json parts = Json::array();
+    for (const CellUse& part : found.converter_parts)
+        parts.push(
+            Json::object().set("name", part.name).set("operating_points", describe_operating_points(part)));
+    json.set("parts", parts);
+    if (found.faults.empty()) add_converter(found.path, role, design.seed, design.dies, json);
+    return json;
+}
+
+std::vector<CellPoint> examine_all(const std::vector<MotionPoint>& designs, const std::string& role,
+                                   ExaminationOptions options, Progress& progress) {
+    std::size_t count = 0;
+    for (const MotionPoint& design : designs) count += design.conditions().size();
+    progress.stage("Cell models", static_cast<std::int64_t>(count));
+    std::vector<CellPoint> points;
+    for (const MotionPoint& design : designs) {
+        if (!design.analog) throw Failure("the study has no analog engine");
+        options.frame_time = 1 / design.clips.front().frame_rate.value_or(Frequency{30});
+        for (std::size_t k = 0; k < design.conditions().size(); ++k) {
+            std::vector<std::string> label;
+            if (designs.size() > 1) label.push_back(design.label());
+            if (design.conditions().size() > 1) label.push_back(condition_label(design.conditions()[k]));
+            points.push_back(
+                {join(label), examine_cell(design.analog->only_at(k).state().circuit, role, options)});
+            points.back().json = point_json(points.back(), design, role);
+            progress.advance(1);
+        }
+    }
+    return points;
+}
+
+/// With "#" for each number and its unit, but for those in a name such as m2.
+std::string without_figures(const std::string& message) {
+    std::string shape;
+    const auto in_name = [&] { return !shape.empty() && shape.back() != ' ' && shape.back() != '('; };
+    for (std::size_t at = 0; at < message.size();) {
+        if (!is_digit(message[at]) || in_name()) {
+            shape += message[at++];
+            continue;
+        }
+        shape += '#';
+        at = std::min(message.find_first_not_of("0123456789.e+-", at), message.size());
+        if (message.compare(at, 3, " mV") == 0 || message.compare(at, 3, " uA") == 0 ||
+            message.compare(at, 3, " nA") == 0)
+            at += 3;
+        else if (message.compare(at, 2, " V") == 0)
+            at += 2;
+    }
+    return shape;
+}
+
+/// Each message once, with the figures of the first point that has it.
+std::vector<std::string> merged(
+    const std::vector<CellPoint>& points,
+    const std::function<std::vector<std::string>(const CellExamination&)>& messages_of) {
+    struct Occurrences {
+        std::string text;
+        std::vector<std::string> labels{};
+        bool alike = true;
+    };
+    std::vector<Occurrences> all;
+    std::map<std::string, std::size_t> known;
+    for (const CellPoint& point : points) {
+        for (const std::string& message : messages_of(point.found)) {
+            const auto entry =
+                known.try_emplace(points.size() > 1 ? without_figures(message) : message, all.size());
+            if (entry.second) all.push_back({message});
+            Occurrences& same = all[entry.first->second];
+            same.alike = same.alike && same.text == message;
+            if (same.labels.empty() || same.labels.back() != point.label) same.labels.push_back(point.label);
+        }
+    }
+    std::vector<std::string> texts;
+    for (const Occurrences& same : all) {
+        const std::size_t more = same.labels.size() - 1;
+        const std::string others =
+            more == 0 ? "" : fmt::format(" and likewise at {} more point{}", more, more > 1 ? "s" : "");
+        const bool everywhere = same.alike && same.labels.size() == points.size();
+        texts.push_back(everywhere ? same.text
+                                   : fmt::format("at {}{}: {}", same.labels.front(), others, same.text));
+    }
+    return texts;
+}
+
+void report_faults(const std::vector<CellPoint>& points, Outcome& outcome, Progress& progress) {
+    const std::vector<std::string> errors = merged(points, [&](const CellExamination& found) {
+        std::vector<std::string> messages;
+        for (const CellFault& fault : found.faults) {
+            if (outcome.status == 0) outcome.status = fault.bad_input ? 2 : 1;
+            messages.push_back(fault.message);
+        }
+        return messages;
+    });
+    for (const std::string& error : errors) progress.say("error: " + error);
+    if (!errors.empty()) outcome.json.set("error", errors.front());
+}
+
+Outcome cell(const Arguments& arguments, Progress& progress) {
+    const std::string role = arguments.text("ROLE");
+    std::vector<std::string> warnings;
+    const std::vector<MotionPoint> designs =
+        distinct_designs(read_designs(settings_for(arguments, role), role, warnings));
+    const std::filesystem::path out = arguments.text("--out");
+    const std::filesystem::path decks = arguments.text("--keep");
+    for (const char* option : {"--out", "--keep"}) {
+        if (arguments.has(option)) make_output_folder(arguments.text(option));
+    }
+    const std::vector<CellPoint> points = examine_all(
+        designs, role, {.frame_time = {}, .step_responses = !out.empty(), .keep_decks = !decks.empty()},
+        progress);
+
+    Outcome outcome{points.front().json, cell_text(points)};
+    if (!decks.empty()) {
+        const std::vector<std::string> names = write_cell_decks(decks, points);
+        outcome.json.set("decks", names);
+        outcome.text += fmt::format("Wrote {} decks for `ngspice -b` to {}.\n", names.size(), decks.string());
+    }
+    std::vector<std::string> files;
+    if (!out.empty()) {
+        files = write_cell_tables(out, points);
+        try {
+            for (const std::string& name : write_cell_plots(out, points)) files.push_back(name);
+        } catch (const Failure& failure) {
+            warnings.push_back(fmt::format("there are no plots: {}", failure.what()));
+        }
+    }
+    for (const std::string& warning :
+         merged(points, [](const CellExamination& found) { return found.warnings; }))
+        warnings.push_back(warning);
+    for (const std::string& warning : warnings) progress.warn(warning);
+    report_faults(points, outcome, progress);
+    Json all = Json::array();
+    for (const CellPoint& point : points) all.push(point.json);
+    outcome.json.set("warnings", warnings).set("points", all);
+    if (!out.empty()) {
+        files.emplace_back("cell.json");
+        outcome.json.set("files", files);
+        write_whole_file(out / files.back(), outcome.json.dump(2) + "\n");
+        outcome.text += fmt::format("Wrote plots and tables to {}.\n", out.string());
+    }
     return outcome;
 }
 }  // namespace
@@ -60,8 +256,10 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
 Command cell_command() {
     return {"cell",
             "Characterize one cell in ngspice, under each load that the array gives it",
-            "anamo cell mirror --set cells.mirror.size=5.76um",
-            {{"ROLE", "", join(roles()), Parameter::Use::required, roles}},
+            "anamo cell mirror --set cells.mirror.size=5.76um --out mirror",
+            {{"ROLE", "", join(roles()), Parameter::Use::required, roles},
+             {"-o,--out", "DIR", "Write plots and tables there"},
+             {"--keep", "DIR", "Write each bench there as a deck for `ngspice -b`"}},
             true,
             cell};
 }

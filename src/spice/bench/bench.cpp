@@ -34,7 +34,7 @@ Circuit Bench::circuit(const Lab& lab, const std::string& source) const {
         result.add_lines(fmt::format("vload load 0 {}\n", load.voltage.si));
         return result;
     }
-    add_part(result, lab, "next", *load.next, {{"in", "load"}, {"out", "end"}});
+    add_part(result, lab, kLoad, *load.next, {{"in", "load"}, {"out", "end"}});
     result.add_lines(fmt::format("vend end 0 {}\n", ideal_load_voltage(*load.next, lab.condition.supply).si));
     const std::string into_load = driving("load", load.next->sinks());
     if (load.fan_in > 1) result.add_lines(fmt::format("fothers {} vout {}\n", into_load, load.fan_in - 1));

@@ -38,6 +38,7 @@ struct Bench {
     Circuit circuit(const Lab& lab, const std::string& source) const;
 
     static constexpr const char* kCell = "cell";
+    static constexpr const char* kLoad = "next";
     static Probe output() { return Probe::current("vout"); }
     /// Negative, as all supplies' currents.
     static Probe supply() { return Probe::current("vcell"); }

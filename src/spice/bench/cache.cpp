@@ -12,6 +12,7 @@
 
 #include "core/files.hpp"
 #include "core/hash.hpp"
+#include "spice/worker/deck_log.hpp"
 #include "spice/worker/simulation.hpp"
 
 namespace anamo {
@@ -98,6 +99,10 @@ void store(const fs::path& file, const Readings& readings) {
 
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate) {
+    if (DeckLog* log = DeckLog::current()) {
+        log->begin_bench(std::string{procedure.substr(0, procedure.find(' '))});
+        return simulate();
+    }
     const std::vector<fs::path> folders = readings_folders();
     if (folders.empty()) return simulate();
     const std::string key =

@@ -11,10 +11,10 @@ namespace anamo {
 /// The numbers that a bench took from ngspice. Models are fitted from them anew, which takes no time.
 using Readings = std::vector<std::vector<double>>;
 
-/// Calls `simulate` unless this circuit has had this `procedure` from this ngspice before. `procedure` must
-/// hold every number that shapes the readings and is not in the circuit. Readings are kept in $ANAMO_CACHE,
-/// or else in anamo/ under the user's cache folder; a file that is damaged or cannot be written is passed
-/// over.
+/// Calls `simulate` unless this circuit has had this `procedure` from this ngspice before. `procedure` starts
+/// with the bench's name, and must hold every number that shapes the readings and is not in the circuit.
+/// Readings are kept in $ANAMO_CACHE, or else in anamo/ under the user's cache folder; a file that is damaged
+/// or cannot be written is passed over.
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate);
 

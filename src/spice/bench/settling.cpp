@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "spice/bench/cache.hpp"
+#include "spice/bench/diagnosis.hpp"
 
 namespace anamo {
 namespace {
@@ -65,13 +66,24 @@ Time settling_time(const Lab& lab, const Bench& bench, Capacitance wiring, const
             const Time settling = longest_settling(traces, steps, dwell);
             if (settling < dwell / 2) return Readings{{settling.si}};
         }
-        throw Failure(
-            fmt::format("the {} circuit \"{}\" does not settle within 50 us: it oscillates, or it is too "
-                        "large for its current",
-                        ports_of(bench.part.spec.role).name, bench.part.spec.circuit));
+        throw FaultWithGuess<Failure>{
+            fmt::format("the {} circuit \"{}\" does not settle within 50 us",
+                        ports_of(bench.part.spec.role).name, bench.part.spec.circuit),
+            "It oscillates, or it is too large for its current"};
     };
     return Time{
         cached_readings(stepped_input(lab, bench, wiring, codes, first_dwell), "settling", simulate)[0][0]};
+}
+
+Traces step_response(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes,
+                     Time dwell) {
+    const Circuit circuit = stepped_input(lab, bench, wiring, codes, dwell);
+    const Readings readings = cached_readings(circuit, fmt::format("step {}", dwell.si), [&] {
+        const Transient whole{static_cast<double>(codes.size() - 1) * dwell, dwell / 200};
+        const Traces traces = Simulation{circuit}.transient(whole, {Bench::output()});
+        return Readings{traces.axis, traces.values[0]};
+    });
+    return {readings[0], {readings[1]}};
 }
 
 Time time_constant(Time settling) { return settling / -std::log(kSettledShare); }

@@ -12,6 +12,10 @@ inline constexpr double kSettledShare = 0.5 / 255;
 /// The longest that the output takes to settle over steps through `codes`, with `wiring` on the input.
 Time settling_time(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes);
 
+/// The output current over such steps, each of which lasts `dwell`.
+Traces step_response(const Lab& lab, const Bench& bench, Capacitance wiring, const std::vector<double>& codes,
+                     Time dwell);
+
 /// The time constant of the single pole that settles in that time.
 Time time_constant(Time settling);
 

@@ -124,6 +124,9 @@ std::string control_block(const Analysis& analysis, const std::vector<std::strin
     for (const std::string& command : commands) text += command + "\n";
     for (const std::string& command : save_commands(analysis)) text += command + "\n";
     text += analysis.command + "\n";
+    // The plot that a noise analysis leaves current holds only totals.
+    if (analysis.command.starts_with("noise"))
+        return text + "setplot noise1\nprint onoise_spectrum\nquit\n.endc\n";
     for (const std::string& vector : analysis.vectors) {
         const bool node = vector.find_first_of("@#") == std::string::npos;
         text += node ? fmt::format("print v({})\n", vector) : fmt::format("print {}\n", vector);

@@ -54,13 +54,17 @@ std::vector<std::string> region_warnings(Simulation& simulation, const DcSweep& 
         if (outside.empty()) continue;
         const std::size_t worst = *std::min_element(outside.begin(), outside.end(),
                                                     [&](auto a, auto b) { return margin(a) < margin(b); });
-        warnings.push_back(fmt::format(
-            "{}: transistor {} of {} leaves {} between inputs of {:.3g} and {:.3g} {} (at worst, |Vds| is "
-            "{:.2f} V and Vdsat {:.2f} V); if that is meant, add the comment \"* anamo: any {}\"",
-            transistor.place.text(), transistor.name, checked[k]->instance,
-            saturated ? "saturation" : "the linear region", traces.axis[outside.front()] * per_unit,
-            traces.axis[outside.back()] * per_unit, unit, std::abs(vds[worst]), std::abs(vdsat[worst]),
-            transistor.written_name()));
+        const double first = traces.axis[outside.front()] * per_unit;
+        const double last = traces.axis[outside.back()] * per_unit;
+        const std::string inputs = outside.size() == 1
+                                       ? fmt::format("at an input of {:.3g}", first)
+                                       : fmt::format("between inputs of {:.3g} and {:.3g}", first, last);
+        warnings.push_back(
+            fmt::format("{}: transistor {} of {} leaves {} {} {} (at worst, |Vds| is "
+                        "{:.2f} V and Vdsat {:.2f} V); if that is meant, add the comment \"* anamo: any {}\"",
+                        transistor.place.text(), transistor.name, checked[k]->instance,
+                        saturated ? "saturation" : "the linear region", inputs, unit, std::abs(vds[worst]),
+                        std::abs(vdsat[worst]), transistor.written_name()));
     }
     return warnings;
 }

@@ -11,6 +11,7 @@
 
 #include "spice/netlist/words.hpp"
 #include "spice/worker/analysis.hpp"
+#include "spice/worker/deck_log.hpp"
 #include "spice/worker/worker.hpp"
 
 namespace anamo {
@@ -111,6 +112,9 @@ struct Simulation::State {
             loaded.reset();
             worker = take_worker();
         }
+        const auto undeviated = [](const Deviation& one) { return one == Deviation{}; };
+        if (DeckLog::current() != nullptr && std::ranges::all_of(deviations, undeviated))
+            DeckLog::current()->keep(deck(analysis, lines));
         protocol::Request request;
         // Loading and then altering, always, gives the same bits whenever a worker happens to be replaced.
         if (!loaded || loaded->lines != lines) {
@@ -187,12 +191,13 @@ struct Simulation::State {
         return name;
     }
 
-    std::string deck(const Analysis& analysis) const {
+    std::string deck(const Analysis& analysis) const { return deck(analysis, analysis.lines + aid); }
+
+    std::string deck(const Analysis& analysis, const std::string& lines) const {
         std::vector<std::string> commands;
         commands.reserve(sources.size());
         for (const auto& [name, si] : sources) commands.push_back(alter_source(name, si));
-        return circuit.netlist(deviations, guesses) + analysis.lines + aid +
-               control_block(analysis, commands) + ".end\n";
+        return circuit.netlist(deviations, guesses) + lines + control_block(analysis, commands) + ".end\n";
     }
 };
 
