@@ -94,10 +94,10 @@ TEST_CASE_METHOD(CellBench, "a 1:2 mirror has ngspice's current, a warning, plot
     }
     CHECK(Json::parse(read_text_file(at("out/cell.json")))["uses"].dump() == json["uses"].dump());
 
-    const std::string stem = "mirror-n-into-a-p-mirror-";
-    for (const std::string bench : {"transfer", "regions", "settling", "step", "noise"})
-        CHECK_THAT(ngspice("decks/" + stem + bench + ".cir"), Says("Index") && !Says("Error"));
-    CHECK_THAT(printed_value(ngspice("decks/" + stem + "operating-point-2.cir"), "vout#branch"),
+    const std::string stem = "decks/mirror-n-into-a-p-mirror-";
+    for (const std::string bench : {"transfer.cir", "regions.cir", "settling.cir", "step.cir", "noise.cir"})
+        CHECK_THAT(ngspice(stem + bench), Says("Index") && !Says("Error"));
+    CHECK_THAT(printed_value(ngspice(stem + "operating-point-2.cir"), "vout#branch"),
                WithinRel(use["curve"][5]["output_a"].number(), 1e-3));
 
     const Invocation run = invoke({"run", study, "--set", ratioed, "--out", at("results")});
