@@ -12,6 +12,7 @@
 #include "spice/netlist/outer_scopes.hpp"
 #include "spice/netlist/statements.hpp"
 #include "spice/netlist/transistors.hpp"
+#include "spice/process/pdk_mismatch.hpp"
 
 namespace anamo {
 namespace {
@@ -398,17 +399,11 @@ private:
         refuse_rival(instance, call);
         const Length unit = unit_of(instance, call);
         rescale(call.values, unit.si);
-        if (call.for_ngspice && unit < Length{1e-3} && call.values.contains("sa") &&
-            call.values.at("sa") > 1e-3) {
-            cell_.warnings.add(
-                "stress", call.place,
-                "ngspice does not scale sa, sb and sd, so they are metres here; write 0.3u for 0.3 um");
-        }
         const Values written = call.values;
         if (is_portable(call)) add_junctions(call.values, process_.diffusion_length);
         const std::size_t first = cell_.transistors.size();
         if (call.block == nullptr) {
-            add_transistor(instance, call, call.model, outer_.models());
+            add_transistor(instance, call, call.model, outer_.models(), unit);
         } else {
             // A wrapper need not take the junctions that we filled in, nor a single finger.
             for (const auto& [name, value] : Values{call.values}) {
@@ -421,6 +416,7 @@ private:
                 }
             }
             rescale(call.values, 1 / outer_.process_unit().si);
+            rescale_stress(call.values, unit / outer_.process_unit());
             enter(instance, call);
         }
         if (cell_.transistors.size() != first + 1) return;
@@ -438,7 +434,7 @@ private:
 
     void add_pdk_transistor(const Instance& instance, Call& call) {
         rescale(call.values, outer_.process_unit().si);
-        add_transistor(instance, call, call.target, *instance.scope);
+        add_transistor(instance, call, call.target, *instance.scope, outer_.process_unit());
     }
 
     void enter(const Instance& instance, const Call& call) {
@@ -454,6 +450,12 @@ private:
                                                      join(block.pins, " ")));
         }
         Scope scope = scope_for(instance, call);
+        if (scope.of_process() && call.device == nullptr && instance.device == nullptr &&
+            draws_mismatch(block, process_.mismatch_switch)) {
+            cell_.warnings.add("passive " + block.name, call.place,
+                               "the PDK draws mismatch for " + block.name +
+                                   ", which is left out: only transistors have mismatch here");
+        }
         if (call.imposed) scope.set("m", 1);
         for (const auto& [name, value] : call.values) scope.set(name, value);
         Instance inner{.scope = &scope,
@@ -469,7 +471,8 @@ private:
         expand(inner);
     }
 
-    void add_transistor(const Instance& instance, Call& call, const std::string& model, Scope& scope) {
+    void add_transistor(const Instance& instance, Call& call, const std::string& model, Scope& scope,
+                        Length unit) {
         Transistor transistor;
         // In messages, a PDK's transistor goes by the name of the line that calls it.
         transistor.name = instance.device != nullptr ? instance.prefix.substr(0, instance.prefix.size() - 1)
@@ -492,7 +495,8 @@ private:
             *limit = outer_.shrink() * *limit;
         rescale(call.values, outer_.shrink());
         resolve_transistor(transistor, device, model, call.values, scope, cell_.models,
-                           instance.scope->of_process() ? call.written : std::vector<Assignment>{});
+                           instance.scope->of_process() ? call.written : std::vector<Assignment>{},
+                           outer_.shrink() * unit);
         transistor.name = instance.prefix + call.name;
         cell_.transistors.push_back(std::move(transistor));
     }

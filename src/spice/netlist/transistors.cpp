@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <set>
 
 #include "core/quantity.hpp"
@@ -95,8 +96,16 @@ const ModelCard& card_for(Transistor& transistor, Length finger, const std::stri
                          "the process's files have no model " + model + "; check its [layouts]");
     }
     const auto single = std::ranges::find(cards, false, &ModelCard::binned);
-    if (single != cards.end()) return **single;
     Scope& owner = *scope.find(&Block::models, model);
+    if (single != cards.end()) {
+        if (!Bin{**single, owner}.covers(finger, transistor.length)) {
+            scope.warn("limits of " + model, (*single)->place,
+                       model +
+                           " is used outside its lmin, lmax, wmin and wmax. It has no bin number, so "
+                           "ngspice uses it at every size, but it may not have been fitted there");
+        }
+        return **single;
+    }
     const auto bin_for = [&](Length width) {
         return std::ranges::find_if(cards, [&](const ModelCard* card) {
             return Bin{*card, owner}.covers(width, transistor.length);
@@ -109,17 +118,18 @@ const ModelCard& card_for(Transistor& transistor, Length finger, const std::stri
     return **found;
 }
 
-/// ngspice has its own code for each early version of BSIM3, and chooses by the version's first characters.
-bool is_early_bsim3(const ModelCard& card) {
-    return std::ranges::any_of(card.parameters, [](const Assignment& parameter) {
-        return parameter.name == "version" &&
-               (parameter.expression.starts_with("3.0") || parameter.expression.starts_with("3.1"));
+/// ngspice has its own code for some versions of BSIM, and chooses by the version's first three characters.
+bool version_within(const ModelCard& card, std::string_view first, std::string_view last) {
+    return std::ranges::any_of(card.parameters, [&](const Assignment& parameter) {
+        const std::string version = parameter.expression.substr(0, 3);
+        return parameter.name == "version" && version >= first && version <= last;
     });
 }
 
 MosModel family_of(const ModelCard& card, double level, const std::string& model) {
     if (level == 14 || level == 54) return MosModel::bsim;
-    if (level == 8 || level == 49) return is_early_bsim3(card) ? MosModel::early_bsim3 : MosModel::bsim;
+    if (level == 8 || level == 49)
+        return version_within(card, "3.0", "3.1") ? MosModel::early_bsim3 : MosModel::bsim;
     if (level == 1 || level == 2 || level == 3) return MosModel::classic;
     const char* cure = level == 7 || level == 53
                            ? "if it is a BSIM3 card for another simulator, write level=49"
@@ -128,10 +138,30 @@ MosModel family_of(const ModelCard& card, double level, const std::string& model
                      fmt::format("{} is of level {:g}, which anamo cannot run; {}", model, level, cure));
 }
 
-Capacitance oxide_capacitance(const Transistor& transistor, const ModelCard& card, double level,
-                              Scope& scope) {
+/// A level 1 card with no tox has no gate capacitance, so nothing would hold a charge or take time to settle.
+/// The tox that it is given leaves its currents as they are.
+std::optional<ModelCard> with_oxide(const ModelCard& card, const std::string& model, const Device& device,
+                                    Scope& scope) {
+    if (card_value(card, "level", 1, scope) != 1 || card_value(card, "tox", 0, scope) > 0)
+        return std::nullopt;
+    const Length thickness = std::max(device.min_length / 50, Length{1e-9});
+    scope.warn("tox of " + model, card.place,
+               fmt::format("{} has no tox, and so no gate capacitance; {} is assumed for it", model,
+                           format_quantity(thickness)));
+    ModelCard changed = card;
+    // With a tox, ngspice would derive other parameters from nsub, and a missing kp from the mobility.
+    std::erase_if(changed.parameters, [](const Assignment& parameter) {
+        return parameter.name == "nsub" || parameter.name == "tox";
+    });
+    if (std::ranges::count(card.parameters, "kp", &Assignment::name) == 0)
+        changed.parameters.push_back({"kp", "2e-5"});
+    changed.parameters.push_back({"tox", spice_number(thickness.si)});
+    return changed;
+}
+
+Capacitance oxide_capacitance(const Transistor& transistor, const ModelCard& card, Scope& scope) {
     constexpr CapacitancePerLength kOxidePermittivity{3.453e-11};
-    const double usual = level == 1 ? 0 : transistor.family == MosModel::classic ? 100e-9 : 15e-9;
+    const double usual = transistor.family == MosModel::classic ? 100e-9 : 15e-9;
     const Length thickness{card_value(card, "tox", usual, scope)};
     return thickness > Length{} ? kOxidePermittivity * (transistor.gate_area() / thickness) : Capacitance{};
 }
@@ -150,7 +180,7 @@ void fingers_to_multiplier(Values& values, double fingers) {
 Mismatch drawn_by_pdk(const Transistor& transistor, const Device& device, const ModelCard& card,
                       const std::string& model, const std::vector<Assignment>& pdk_line, Scope& scope) {
     if (device.mismatch_switch.empty() || (device.a_vt && device.a_beta)) return {};
-    Mismatch drawn = card_mismatch(transistor, card, model, device.mismatch_switch, scope);
+    Mismatch drawn = card_mismatch(transistor, device, card, model, scope);
     for (const Assignment& parameter : pdk_line) {
         const auto with = [&](double sigma) {
             return std::hypot(sigma,
@@ -194,6 +224,12 @@ void rescale(Values& values, double factor) {
     }
 }
 
+void rescale_stress(Values& values, double factor) {
+    for (const char* name : {"sa", "sb", "sd"}) {
+        if (values.contains(name)) values[name] *= factor;
+    }
+}
+
 void add_junctions(Values& values, Length diffusion) {
     if (!values.contains("w")) return;
     const double fingers = values.contains("nf") ? std::max(values["nf"], 1.0) : 1;
@@ -206,7 +242,8 @@ void add_junctions(Values& values, Length diffusion) {
 }
 
 void resolve_transistor(Transistor& transistor, const Device& device, const std::string& model, Values values,
-                        Scope& scope, Models& models, const std::vector<Assignment>& pdk_line) {
+                        Scope& scope, Models& models, const std::vector<Assignment>& pdk_line,
+                        Length stress_unit) {
     const Place& place = transistor.place;
     check_names(transistor, values);
     if (!values.contains("w") || !values.contains("l")) {
@@ -225,7 +262,9 @@ void resolve_transistor(Transistor& transistor, const Device& device, const std:
     check_size(transistor, device.names[0], "length", transistor.length, device.min_length,
                device.max_length);
 
-    const ModelCard& card = card_for(transistor, finger, model, scope);
+    const ModelCard& written = card_for(transistor, finger, model, scope);
+    const std::optional<ModelCard> completed = with_oxide(written, model, device, scope);
+    const ModelCard& card = completed ? *completed : written;
     transistor.polarity = device.polarity.value_or(card.type == "pmos" ? Polarity::p : Polarity::n);
     if (card.type != (transistor.polarity == Polarity::n ? "nmos" : "pmos")) {
         throw InputError(card.place,
@@ -237,6 +276,13 @@ void resolve_transistor(Transistor& transistor, const Device& device, const std:
     transistor.family = family_of(card, level, model);
     if (level == 14 || level == 54) {
         values["nf"] = fingers;
+        if (version_within(card, "4.0", "4.5")) {
+            rescale_stress(values, stress_unit.si);
+        } else if (values.contains("sa") && values.at("sa") > 1e-3) {
+            scope.warn("stress", place,
+                       "ngspice does not scale sa, sb and sd from BSIM4.6 on, so they are metres here; "
+                       "write 0.3u for 0.3 um");
+        }
     } else {
         fingers_to_multiplier(values, fingers);
     }
@@ -246,12 +292,18 @@ void resolve_transistor(Transistor& transistor, const Device& device, const std:
     transistor.own_current_factor = take(values, "mulu0", 1);
     if (transistor.family != MosModel::bsim) {
         transistor.own_current_factor *= take(values, "m", 1);
-        transistor.oxide_capacitance = oxide_capacitance(transistor, card, level, scope);
+        transistor.oxide_capacitance = oxide_capacitance(transistor, card, scope);
     }
     for (const auto& [name, value] : values)
         transistor.parameters += fmt::format(" {}={}", name, spice_number(value));
     give_mismatch(transistor, device,
                   drawn_by_pdk(transistor, device, card, models.at(transistor.model), pdk_line, scope));
+    if (!device.a_vt && transistor.threshold_sigma == Voltage{} && transistor.current_factor_sigma == 0) {
+        scope.warn("no mismatch in " + device.names[0], place,
+                   fmt::format("the PDK draws no mismatch for {}, so it has none here; give it an a_vt "
+                               "under [devices] in a process file",
+                               device.names[0]));
+    }
 }
 
 }  // namespace anamo

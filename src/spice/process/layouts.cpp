@@ -164,6 +164,7 @@ const Device* CornerLibraries::wrapper(const std::string& name, const Process& p
         device.emplace();
         device->names = {name};
         device->mismatch_switch = process.mismatch_switch;
+        device->usual_current = process.devices.front().usual_current;
     }
     return device ? &*device : nullptr;
 }

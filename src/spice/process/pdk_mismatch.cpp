@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <mutex>
@@ -15,7 +16,6 @@ namespace {
 
 constexpr int kMaxDefinitionSteps = 2000;
 constexpr int kMaxDefinitionNesting = 40;
-constexpr double kOverdriveVolts = 0.3;
 
 /// The sigma of a call of a random function, or nothing for any other function.
 std::optional<double> sigma_of_call(const std::string& name, std::span<const double> x) {
@@ -133,7 +133,7 @@ private:
 };
 
 /// Transistor 0 of the deck is nominal, and each of the others has one parameter a sigma off.
-Mismatch measure_displaced(const std::string& deck, std::size_t count, double sign, const Place& place) {
+Mismatch measure_displaced(const std::string& deck, std::size_t count, const Place& place) {
     protocol::Request request;
     request.cpu_seconds = 60;
     request.lowest_voltage = -100;
@@ -147,19 +147,13 @@ Mismatch measure_displaced(const std::string& deck, std::size_t count, double si
         }
     }
     std::unique_ptr<Worker> worker = take_worker();
-    const auto run = [&] {
-        const protocol::Reply reply = worker->run(request);
-        std::vector<double> values;
-        for (const std::vector<double>& trace : reply.values) {
-            if (!trace.empty()) values.push_back(trace.front());
-        }
-        if (values.size() == request.vectors.size()) return values;
+    const protocol::Reply reply = worker->run(request);
+    std::vector<double> read;
+    for (const std::vector<double>& trace : reply.values) {
+        if (!trace.empty()) read.push_back(trace.front());
+    }
+    if (read.size() != request.vectors.size())
         throw InputError(place, "ngspice cannot run this model: " + join(reply.messages, "; "));
-    };
-    const double threshold = run()[0];
-    request.netlist.clear();
-    request.commands = {fmt::format("alter @vg[dc]={}", sign * (threshold + kOverdriveVolts)), "op"};
-    const std::vector<double> read = run();
     return_worker(std::move(worker));
 
     double threshold_variance = 0;
@@ -183,12 +177,22 @@ double drawn_sigma(std::string_view expression, const std::string& mismatch_swit
     }
 }
 
-Mismatch card_mismatch(const Transistor& transistor, const ModelCard& card, const std::string& model,
-                       const std::string& mismatch_switch, Scope& scope) {
+bool draws_mismatch(const Block& block, const std::string& mismatch_switch) {
+    const auto names = [&](const std::string& text) {
+        return text.find(mismatch_switch) != std::string::npos;
+    };
+    return !mismatch_switch.empty() && (std::ranges::any_of(block.statements, names, &Statement::text) ||
+                                        std::ranges::any_of(block.parameters, [&](const auto& entry) {
+                                            return names(entry.second.expression);
+                                        }));
+}
+
+Mismatch card_mismatch(const Transistor& transistor, const Device& device, const ModelCard& card,
+                       const std::string& model, Scope& scope) {
     // Of two values for one parameter, ngspice takes the later.
     std::vector<std::string> changes{""};
     for (const Assignment& parameter : card.parameters) {
-        const double sigma = drawn_sigma(parameter.expression, mismatch_switch, scope, card.place);
+        const double sigma = drawn_sigma(parameter.expression, device.mismatch_switch, scope, card.place);
         if (sigma == 0) continue;
         changes.push_back(fmt::format("+ {}={}\n", spice_name(parameter.name),
                                       scope.number(parameter.expression, card.place) + sigma));
@@ -196,17 +200,18 @@ Mismatch card_mismatch(const Transistor& transistor, const ModelCard& card, cons
     if (changes.size() == 1) return {};
 
     const double sign = transistor.polarity == Polarity::n ? 1 : -1;
-    std::string deck = fmt::format("* mismatch\n.options reltol=1e-6\nvd d 0 {0}\nvg g 0 {0}\n", sign);
+    const Current current = sign * (transistor.width / transistor.length) * device.usual_current;
+    std::string deck = fmt::format("* mismatch\n.options reltol=1e-6\ni0 0 g {}\ne0 d 0 g 0 1\n", current.si);
     for (std::size_t i = 0; i < changes.size(); ++i) {
-        deck += fmt::format(".model card{0} {1}\n{2}m{0} d g 0 0 card{0}{3}\n", i, model, changes[i],
-                            transistor.parameters);
+        deck += fmt::format(".model card{0} {1}\n{2}m{0} {3} g 0 0 card{0}{4}\n", i, model, changes[i],
+                            i == 0 ? "g" : "d", transistor.parameters);
     }
     deck += ".end\n";
 
     static std::mutex guard;
     static std::map<std::string, Mismatch> measured;
     const std::scoped_lock lock{guard};
-    if (!measured.contains(deck)) measured[deck] = measure_displaced(deck, changes.size(), sign, card.place);
+    if (!measured.contains(deck)) measured[deck] = measure_displaced(deck, changes.size(), card.place);
     return measured.at(deck);
 }
 

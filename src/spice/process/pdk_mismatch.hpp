@@ -13,15 +13,19 @@ namespace anamo {
 double drawn_sigma(std::string_view expression, const std::string& mismatch_switch, Scope& scope,
                    const Place& place);
 
+/// Whether a subcircuit's own lines name the switch.
+bool draws_mismatch(const Block& block, const std::string& mismatch_switch);
+
 struct Mismatch {
     Voltage threshold;
     double current_factor = 0;
 };
 
 /// What the draws in a model card do to a transistor, as ngspice measures it. The threshold's sigma is that
-/// of the model's vth. The current factor takes the rest of the drain current's variance, at 0.3 V of
-/// overdrive. `model` is the card with its mean values, as FlatCell::models has it.
-Mismatch card_mismatch(const Transistor& transistor, const ModelCard& card, const std::string& model,
-                       const std::string& mismatch_switch, Scope& scope);
+/// of the model's vth. The current factor takes the rest of the drain current's variance, with the device's
+/// usual current in each square of the gate. `model` is the card with its mean values, as FlatCell::models
+/// has it.
+Mismatch card_mismatch(const Transistor& transistor, const Device& device, const ModelCard& card,
+                       const std::string& model, Scope& scope);
 
 }  // namespace anamo

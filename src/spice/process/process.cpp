@@ -36,6 +36,7 @@ Device read_device(Settings& file, const Process& process, const std::string& na
     const bool portable = name == "nch" || name == "pch";
     Device device;
     device.mismatch_switch = process.mismatch_switch;
+    device.usual_current = process.signal.current(128);
     for (const std::string& model : file.texts(table + "names", {name}))
         device.names.push_back(lower_case(model));
     if (device.names.empty()) file.refuse(table + "names", "must name a model or a subcircuit");
@@ -172,7 +173,14 @@ const Library& Process::library(const std::string& corner) const {
         throw InputError(
             fmt::format("process {} has no corner \"{}\"; choose among {}", name, corner, join(corners)));
     }
-    return libraries->at(corner);
+    const Library& models = libraries->at(corner);
+    if (!mismatch_switch.empty() && !models.top.parameters.contains(mismatch_switch)) {
+        throw InputError(place,
+                         fmt::format("mismatch_switch is {0}, but the model files have no such parameter; "
+                                     "correct it, or add \".param {0}=0\" to the layout's lines",
+                                     mismatch_switch));
+    }
+    return models;
 }
 
 Process read_process(Settings& settings) {
@@ -193,8 +201,8 @@ Process read_process(Settings& settings) {
         file.refuse("format", "is from a newer anamo; upgrade to read this file");
     }
     const std::vector<Layout> layouts = read_own_or_shipped_pdk(file, process);
-    read_figures(file, process);
     read_cell_defaults(file, process);
+    read_figures(file, process);
     process.die_spread = read_die_spread(settings, file, process);
     file.refuse_unread();
     process.libraries = std::make_shared<CornerLibraries>(layouts, process, root, asked);

@@ -33,6 +33,7 @@ struct Device {
     VoltageLength assumed_a_vt;
     Length assumed_a_beta;
     std::string mismatch_switch;  ///< As the process has it.
+    Current usual_current;        ///< The process's mid-scale.
     Length width_offset;          ///< The matching area is (W - width_offset) (L - length_offset).
     Length length_offset;
     Length min_width, max_width{1}, min_length, max_length{1};
