@@ -34,7 +34,9 @@ std::string confined(std::string_view bytes) {
         const char before = text.empty() ? '\n' : lower_case({&text.back(), 1})[0];
         const bool in_word =
             (before >= 'a' && before <= 'z') || is_digit(before) || before == ')' || before == '_';
-        const bool escapes = c == '\\' || c == '\0' || (c == '/' && !in_word) || (c == '.' && before == '.');
+        const bool after_variable = c == '/' && text.find('$', text.rfind('\n') + 1) != std::string::npos;
+        const bool escapes =
+            c == '\\' || c == '\0' || (c == '/' && !in_word) || after_variable || (c == '.' && before == '.');
         text += escapes ? '_' : c;
     }
     return text;

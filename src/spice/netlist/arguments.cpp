@@ -26,6 +26,8 @@ std::set<std::string> names_read_by(std::string_view text) {
 }
 
 bool is_plain_number(std::string_view text) {
+    text = trimmed(text, "{}' \t");
+    if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
     return !text.empty() && leading_number(text).length == text.size();
 }
 
@@ -40,16 +42,32 @@ public:
     }
 
 private:
+    std::set<std::string> names_through_functions(std::string_view expression) {
+        callee_.spend(expression.size(), place_);
+        std::set<std::string> names = names_read_by(expression);
+        for (std::vector<std::string> open{names.begin(), names.end()}; !open.empty();) {
+            const std::string name = std::move(open.back());
+            open.pop_back();
+            const Scope* owner = callee_.find(&Block::functions, name);
+            if (owner == nullptr) continue;
+            const Definition& function = owner->block().functions.at(name);
+            callee_.spend(function.expression.size(), place_);
+            for (const std::string& read : names_read_by(function.expression)) {
+                if (std::ranges::count(function.arguments, read) == 0 && names.insert(read).second)
+                    open.push_back(read);
+            }
+        }
+        return names;
+    }
+
     int level(const std::string& name, int depth) {
         constexpr int kDeepest = 100;
         // The entry is 0 while it is worked out, which ends a circle.
         const auto [entry, fresh] = levels_.try_emplace(name, 0);
         if (!fresh || depth == kDeepest) return entry->second;
         const auto& parameters = callee_.block().parameters;
-        const std::string& expression = parameters.at(name).expression;
-        callee_.spend(expression.size(), place_);
         int highest = 0;
-        for (const std::string& other : names_read_by(expression)) {
+        for (const std::string& other : names_through_functions(parameters.at(name).expression)) {
             if (other != name && parameters.contains(other))
                 highest = std::max(highest, level(other, depth + 1) + 1);
         }

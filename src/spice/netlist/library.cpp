@@ -33,7 +33,7 @@ fs::path path_from(const fs::path& folder, const std::string& word) {
     std::string name = unquoted(word);
     std::ranges::replace(name, '\\', '/');
     const std::string head = name.substr(0, name.find('/'));
-    if (head == "~" || head.starts_with('$')) {
+    if (head != name && (head == "~" || head.starts_with('$'))) {
         const char* value = std::getenv(head == "~" ? "HOME" : std::string{trimmed(head, "${}")}.c_str());
         if (value != nullptr) name.replace(0, head.size(), value);
     }
