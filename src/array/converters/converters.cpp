@@ -174,6 +174,12 @@ std::vector<std::string> characterize_converters(Datapath& path) {
         });
 
     std::vector<std::string> warnings;
+    for (const ConverterPart& one : converters.parts) {
+        if (one.part.ideal()) continue;
+        for (const std::string& warning : one.part.cell->warnings.texts()) {
+            if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+        }
+    }
     if (converters.input)
         check_fit(converters, "dac", converters.input->model_error, converters.input->mismatch_sigma,
                   warnings);

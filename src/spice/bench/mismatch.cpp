@@ -1,9 +1,13 @@
 #include "spice/bench/mismatch.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
+#include <set>
 
 #include "cells/draws.hpp"
+#include "spice/netlist/symmetry.hpp"
 
 namespace anamo {
 namespace {
@@ -12,15 +16,72 @@ constexpr int kChecks = 16;
 double check_draw(int check, const std::string& device, Variation variation) {
     return draw_at({0, static_cast<std::uint64_t>(check)}, "check/" + device, variation, 0, 0);
 }
+
+/// Threshold up and down, then current factor up and down.
+constexpr std::array<std::pair<int, int>, 4> kRuns{{{1, 0}, {-1, 0}, {0, 1}, {0, -1}}};
+/// A cell with more kinds of transistor than this takes minutes unless similar ones share runs.
+constexpr std::size_t kManyKinds = 100;
+
+std::size_t first_run(std::size_t transistor) { return 1 + kRuns.size() * transistor; }
+
+bool similar(const Transistor& a, const Transistor& b) {
+    const auto near = [](double x, double y) { return std::abs(x - y) <= 0.1 * y; };
+    return a.model == b.model && near(a.width.si, b.width.si) && near(a.length.si, b.length.si);
+}
+
+/// The factor that turns one response into the other to within 1 %, if there is one near 1.
+std::optional<double> proportion(const std::vector<double>& nominal, const std::vector<double>& known,
+                                 const std::vector<double>& run) {
+    double known_squares = 0;
+    double squares = 0;
+    double products = 0;
+    for (std::size_t i = 0; i < nominal.size(); ++i) {
+        known_squares += std::pow(known[i] - nominal[i], 2);
+        squares += std::pow(run[i] - nominal[i], 2);
+        products += (known[i] - nominal[i]) * (run[i] - nominal[i]);
+    }
+    const double factor = known_squares > 0 ? products / known_squares : 0;
+    if (factor < 0.8 || factor > 1.25 || squares - factor * products > 1e-4 * squares) return std::nullopt;
+    return factor;
+}
+
+/// Completes the runs of transistor i, whose first is the last reading, from those of a similar one that
+/// responds alike. False if there is none among the `simulated`.
+bool scale_similar(const FlatCell& cell, std::size_t i, const std::vector<std::size_t>& simulated,
+                   Readings& readings) {
+    for (const std::size_t other : simulated) {
+        if (!similar(cell.transistors[i], cell.transistors[other])) continue;
+        const std::optional<double> factor =
+            proportion(readings.front(), readings[first_run(other)], readings.back());
+        if (!factor) continue;
+        for (std::size_t run = 1; run < kRuns.size(); ++run) {
+            std::vector<double> scaled = readings[first_run(other) + run];
+            for (std::size_t k = 0; k < scaled.size(); ++k)
+                scaled[k] = std::lerp(readings.front()[k], scaled[k], *factor);
+            readings.push_back(std::move(scaled));
+        }
+        return true;
+    }
+    return false;
+}
 }  // namespace
 
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
     const std::vector<Deviation> none(cell.transistors.size());
+    const std::vector<std::size_t> equivalents = first_equivalents(cell);
+    const bool many = std::set<std::size_t>{equivalents.begin(), equivalents.end()}.size() > kManyKinds;
+    std::vector<std::size_t> simulated;
     Readings readings{simulate(none)};
     for (std::size_t i = 0; i < none.size(); ++i) {
-        for (const auto& [threshold, current_factor] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+        for (std::size_t run = 0; run < kRuns.size(); ++run) {
+            if (equivalents[i] != i) {
+                readings.push_back(readings[first_run(equivalents[i]) + run]);
+                continue;
+            }
+            if (run == 1 && many && scale_similar(cell, i, simulated, readings)) break;
+            if (run == 1) simulated.push_back(i);
             std::vector<Deviation> one = none;
-            one[i] = deviation_of(cell.transistors[i], threshold, current_factor);
+            one[i] = deviation_of(cell.transistors[i], kRuns.at(run).first, kRuns.at(run).second);
             readings.push_back(simulate(one));
         }
     }

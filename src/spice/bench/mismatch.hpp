@@ -12,6 +12,8 @@ namespace anamo {
 using DeviatedCurve = std::function<std::vector<double>(const std::vector<Deviation>&)>;
 
 /// The nominal curve, four more for each transistor, and some on random draws to check the fit against.
+/// Equivalent transistors share their four. In a large cell, one that responds to its first like a similar
+/// transistor takes that one's other three, in proportion.
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate);
 
 struct FittedMismatch {

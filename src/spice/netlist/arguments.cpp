@@ -6,6 +6,7 @@
 #include <limits>
 #include <optional>
 #include <set>
+#include <tuple>
 
 #include "spice/netlist/expression.hpp"
 
@@ -32,16 +33,25 @@ bool is_plain_number(std::string_view text) {
 }
 
 /// The order in which ngspice fills in a subcircuit's parameters: each after those that its default reads,
-/// and otherwise as they are written.
+/// and otherwise as they are written. It sorts the .subckt line and the .param lines apart, and then
+/// together.
 class FillingOrder {
 public:
+    using Rank = std::tuple<int, bool, int, std::size_t>;
+
     FillingOrder(Scope& callee, const Place& place) : callee_{callee}, place_{place} {}
 
-    std::pair<int, std::size_t> rank(const std::string& name) {
-        return {level(name, 0), callee_.block().parameters.at(name).order};
+    Rank rank(const std::string& name) {
+        return {level(name, false, 0), !on_header(name), level(name, true, 0),
+                callee_.block().parameters.at(name).order};
     }
 
 private:
+    bool on_header(const std::string& name) const {
+        const Block& block = callee_.block();
+        return block.parameters.at(name).place.line == block.place.line;
+    }
+
     std::set<std::string> names_through_functions(std::string_view expression) {
         callee_.spend(expression.size(), place_);
         std::set<std::string> names = names_read_by(expression);
@@ -60,23 +70,24 @@ private:
         return names;
     }
 
-    int level(const std::string& name, int depth) {
+    int level(const std::string& name, bool apart, int depth) {
         constexpr int kDeepest = 100;
         // The entry is 0 while it is worked out, which ends a circle.
-        const auto [entry, fresh] = levels_.try_emplace(name, 0);
+        const auto [entry, fresh] = levels_.try_emplace({name, apart}, 0);
         if (!fresh || depth == kDeepest) return entry->second;
         const auto& parameters = callee_.block().parameters;
         int highest = 0;
         for (const std::string& other : names_through_functions(parameters.at(name).expression)) {
-            if (other != name && parameters.contains(other))
-                highest = std::max(highest, level(other, depth + 1) + 1);
+            if (other != name && parameters.contains(other) &&
+                (!apart || on_header(other) == on_header(name)))
+                highest = std::max(highest, level(other, apart, depth + 1) + 1);
         }
         return entry->second = highest;
     }
 
     Scope& callee_;
     const Place& place_;
-    std::map<std::string, int> levels_;
+    std::map<std::pair<std::string, bool>, int> levels_;
 };
 
 }  // namespace
@@ -97,8 +108,8 @@ Values bind_arguments(const std::vector<Assignment>& given, Scope& caller, Scope
     // An m that the subcircuit does not declare comes last.
     const auto rank = [&](const std::string& name) {
         if (declared.contains(name))
-            return comes_first(name) ? std::pair{-1, std::size_t{0}} : order.rank(name);
-        return std::pair{std::numeric_limits<int>::max(), std::size_t{0}};
+            return comes_first(name) ? FillingOrder::Rank{-1, false, 0, 0} : order.rank(name);
+        return FillingOrder::Rank{std::numeric_limits<int>::max(), false, 0, 0};
     };
     std::vector<std::string> names = names_of(written);
     std::ranges::stable_sort(names, {}, rank);
