@@ -1,6 +1,8 @@
 // What ngspice means by a netlist, and the exports of other programs.
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "circuits.hpp"
 #include "core/spelling.hpp"
 #include "support/catch.hpp"
@@ -200,6 +202,8 @@ TEST_CASE("where the writer may have meant otherwise, ngspice's reading holds an
          "declares m and never uses it"},
         {plain_cell("x1 out load", ".subckt load a\nr1 a 0 1meg\n.ends\n.subckt load a\nr1 a 0 1k\n.ends"),
          "the first counts"},
+        {plain_cell("r1 out 0 rm w=1u l=9u", ".param k=0.1u\n.model rm r rsh=99k dw=\"k/2\" narrow=0.2u"),
+         "double quotes"},
         {plain_cell("d1 out 0 dm", ".model dm d is=1e-20 n=4 + 1"), "this model's n is 4"},
         {plain_cell("r1 out 0 1meg", "*.global out\n.param slow=1"), "slow is a parameter of process own"},
     }));
@@ -230,6 +234,26 @@ TEST_CASE("where dialects disagree or something is passed over, a warning names 
     CHECK(deck(cell) == deck(own.cell(plain_cell(meant))));
     CHECK_THAT(warnings_of(cell), Says("cell.sp:") && Says(warning));
     CHECK(warnings_of(own.cell(plain_cell(meant))).empty());
+}
+
+TEST_CASE("on GF180MCU, an X line's own w and the PDK's switches count as in ngspice", "[dialects][data]") {
+    const std::optional<Process> process = shipped_process("gf180mcu");
+    if (!process) return;
+    const auto simulation = [&](const std::string& before, const std::string& output) {
+        const FlatCell cell =
+            own_cell(fmt::format("{}\n.subckt cell in out w=3u\nxm1 in in 0 0 nfet_03v3 w={{w}} l={{w}}\n"
+                                 "xm2 out in 0 0 nfet_03v3 w={} l={{w}}\n.ends",
+                                 before, output),
+                     "", *process);
+        return Simulation{circuit_around(cell, *process, "iin 0 in 11u\nvout out 0 2.31")};
+    };
+    // From ngspice 39 on the PDK's own files.
+    CHECK_THAT(simulation("", "{2*w}").operating_point({Probe::current("vout")})[0],
+               WithinAbs(-11.42e-6, 0.01e-6));
+    const NoiseSweep sweep{Probe::current("vout"), Frequency{1e3}, Frequency{1e4}, 1};
+    CHECK_THAT(std::sqrt(simulation("", "{w}").noise(sweep).values[0][0]), WithinRel(17.8e-12, 0.01));
+    CHECK_THAT(std::sqrt(simulation(".param fnoicor=1", "{w}").noise(sweep).values[0][0]),
+               WithinRel(57.9e-12, 0.01));
 }
 
 TEST_CASE("multipliers within each other multiply", "[dialects]") {

@@ -84,8 +84,9 @@ std::vector<std::string> check_models(const Datapath& path) {
     for (const Stage* stage : path.stages()) {
         if (stage->bench.part.ideal() || !seen.insert(stage->label()).second) continue;
         naming_faults(path.lab, *stage, [&] {
-            for (const std::string& warning : check_model(path.lab, *stage, path.signal_top(*stage)))
-                warnings.push_back(warning);
+            for (const std::string& warning : check_model(path.lab, *stage, path.signal_top(*stage))) {
+                if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+            }
         });
     }
     return warnings;

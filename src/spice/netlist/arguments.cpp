@@ -13,17 +13,16 @@
 namespace anamo {
 namespace {
 
-/// Without the names that are assigned to.
-std::set<std::string> names_read_by(std::string_view text) {
-    std::set<std::string> names;
+/// Takes the text up to the next name that it reads, and so does not assign to. Empty if there is none.
+std::string take_name(std::string_view& text) {
     while (!text.empty()) {
         const std::size_t number = leading_number(text).length;
         const std::string_view name = text.substr(0, number > 0 ? 0 : leading_name(text));
         text.remove_prefix(std::max({number, name.size(), std::size_t{1}}));
         const std::string_view next = trimmed(text.substr(0, 40));
-        if (!name.empty() && (!next.starts_with('=') || next.starts_with("=="))) names.emplace(name);
+        if (!name.empty() && (!next.starts_with('=') || next.starts_with("=="))) return std::string{name};
     }
-    return names;
+    return {};
 }
 
 bool is_plain_number(std::string_view text) {
@@ -42,42 +41,55 @@ public:
     FillingOrder(Scope& callee, const Place& place) : callee_{callee}, place_{place} {}
 
     Rank rank(const std::string& name) {
-        return {level(name, false, 0), !on_header(name), level(name, true, 0),
-                callee_.block().parameters.at(name).order};
+        const Definition& definition = callee_.block().parameters.at(name);
+        try {
+            return {level(name, false, 0), !on_header(name), level(name, true, 0), definition.order};
+        } catch (const ExpressionError& error) {
+            throw InputError(definition.place, error.what());
+        }
     }
 
 private:
+    static constexpr int kDeepest = 100;
+
     bool on_header(const std::string& name) const {
         const Block& block = callee_.block();
         return block.parameters.at(name).place.line == block.place.line;
     }
 
-    std::set<std::string> names_through_functions(std::string_view expression) {
-        callee_.spend(expression.size(), place_);
-        std::set<std::string> names = names_read_by(expression);
-        for (std::vector<std::string> open{names.begin(), names.end()}; !open.empty();) {
-            const std::string name = std::move(open.back());
-            open.pop_back();
+    /// ngspice pastes functions in first, which loses an argument that the function does not read.
+    std::set<std::string> names_through_functions(std::string_view text, int depth) {
+        callee_.spend(text.size(), place_);
+        std::set<std::string> names;
+        for (std::string name; !(name = take_name(text)).empty();) {
             const Scope* owner = callee_.find(&Block::functions, name);
-            if (owner == nullptr) continue;
+            if (owner == nullptr || !trimmed(text).starts_with('(') || depth == kDeepest) {
+                names.insert(name);
+                continue;
+            }
+            text = trimmed(text);
+            const std::size_t end = closing_parenthesis(text);
+            const std::vector<std::string_view> given = split_arguments(text.substr(1, end - 1));
+            text.remove_prefix(end + 1);
             const Definition& function = owner->block().functions.at(name);
-            callee_.spend(function.expression.size(), place_);
-            for (const std::string& read : names_read_by(function.expression)) {
-                if (std::ranges::count(function.arguments, read) == 0 && names.insert(read).second)
-                    open.push_back(read);
+            for (const std::string& read : names_through_functions(function.expression, depth + 1)) {
+                const auto index = static_cast<std::size_t>(std::ranges::find(function.arguments, read) -
+                                                            function.arguments.begin());
+                if (index == function.arguments.size()) names.insert(read);
+                if (index < std::min(given.size(), function.arguments.size()))
+                    names.merge(names_through_functions(given[index], depth + 1));
             }
         }
         return names;
     }
 
     int level(const std::string& name, bool apart, int depth) {
-        constexpr int kDeepest = 100;
         // The entry is 0 while it is worked out, which ends a circle.
         const auto [entry, fresh] = levels_.try_emplace({name, apart}, 0);
         if (!fresh || depth == kDeepest) return entry->second;
         const auto& parameters = callee_.block().parameters;
         int highest = 0;
-        for (const std::string& other : names_through_functions(parameters.at(name).expression)) {
+        for (const std::string& other : names_through_functions(parameters.at(name).expression, 0)) {
             if (other != name && parameters.contains(other) &&
                 (!apart || on_header(other) == on_header(name)))
                 highest = std::max(highest, level(other, apart, depth + 1) + 1);
@@ -164,7 +176,12 @@ Values take_junctions(std::vector<Assignment>& given, Scope& caller, const Place
 }
 
 bool uses_parameter(const Block& block, const std::string& name) {
-    const auto reads = [&](std::string_view text) { return names_read_by(text).contains(name); };
+    const auto reads = [&](std::string_view text) {
+        for (std::string read; !(read = take_name(text)).empty();) {
+            if (read == name) return true;
+        }
+        return false;
+    };
     return std::ranges::any_of(
                block.statements,
                [&](const Statement& statement) {

@@ -75,8 +75,8 @@ bool is_title(const Statement& first, const Block& top) {
         const std::vector<std::string> more = split_fields(statement.text).words;
         if (&statement != &first) others.insert(more.begin(), more.end());
     }
-    return first.text.find('=') == std::string::npos &&
-           !(others.contains(words[1]) && others.contains(words[2]));
+    const std::size_t recurring = others.count(words[1]) + others.count(words[2]);
+    return recurring < (first.text.find('=') == std::string::npos ? 2U : 1U);
 }
 
 }  // namespace

@@ -187,7 +187,7 @@ private:
         }
         const double value = -number();
         if (take("") && (rest_.starts_with("**") || rest_.starts_with('^'))) {
-            names_.warn("minus",
+            names_.warn("minus before a power",
                         fmt::format("as in ngspice, the minus after an operator in \"{:.80}\" belongs to the "
                                     "base of the power; add brackets to say what is meant",
                                     whole_));
@@ -304,6 +304,27 @@ std::size_t leading_name(std::string_view text) {
         ++end;
     }
     return end;
+}
+
+std::size_t closing_parenthesis(std::string_view text) {
+    int depth = 0;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        if (text[i] == '(') ++depth;
+        if (text[i] == ')' && --depth == 0) return i;
+    }
+    throw ExpressionError("a \")\" is missing");
+}
+
+std::vector<std::string_view> split_arguments(std::string_view text) {
+    std::vector<std::string_view> arguments;
+    std::size_t start = 0;
+    for (std::size_t i = 0; i <= text.size() && !text.empty(); ++i) {
+        if (i < text.size() && text[i] == '(') i += closing_parenthesis(text.substr(i));
+        if (i < text.size() && text[i] != ',') continue;
+        arguments.push_back(trimmed(text.substr(start, i - start)));
+        start = i + 1;
+    }
+    return arguments;
 }
 
 double evaluate(std::string_view expression, const ExpressionNames& names) {

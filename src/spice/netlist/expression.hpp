@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace anamo {
 
@@ -29,6 +30,12 @@ std::string advice_after_number(std::string_view rest);
 
 /// The length of the name that `text` starts with, or 0.
 std::size_t leading_name(std::string_view text);
+
+/// The position of the parenthesis that closes the one at the start.
+std::size_t closing_parenthesis(std::string_view text);
+
+/// Splits at the commas outside parentheses.
+std::vector<std::string_view> split_arguments(std::string_view text);
 
 /// Is told the kind and the text of a warning.
 using ExpressionWarning = std::function<void(std::string_view, const std::string&)>;

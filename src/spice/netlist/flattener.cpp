@@ -9,6 +9,7 @@
 #include "core/spelling.hpp"
 #include "spice/netlist/elements.hpp"
 #include "spice/netlist/expression.hpp"
+#include "spice/netlist/node_names.hpp"
 #include "spice/netlist/outer_scopes.hpp"
 #include "spice/netlist/statements.hpp"
 #include "spice/netlist/transistors.hpp"
@@ -20,8 +21,6 @@ namespace {
 constexpr int kMaxCallDepth = 64;
 constexpr std::size_t kMaxTransistors = 5000;
 constexpr int kMaxStatements = 100'000;
-
-using NodeMap = std::map<std::string, std::string>;
 
 /// An m that is no count of copies, such as 0.5, with the line that gave it.
 struct Share {
@@ -65,7 +64,10 @@ struct Call {
 class Flattener {
 public:
     Flattener(FlatCell& cell, const Process& process, NodeMap nodes)
-        : cell_{cell}, process_{process}, netlist_{*cell.spec.netlist}, given_{std::move(nodes)} {}
+        : cell_{cell},
+          process_{process},
+          netlist_{*cell.spec.netlist},
+          nodes_{cell, models_library_, std::move(nodes)} {}
 
     NodeMap run(const Block& block) {
         Scope scope{block, &outer_.file(), false};
@@ -78,9 +80,9 @@ public:
             if (scope.knows(name)) cell_.parameters[name] = scope.number(name, block.place);
         }
         Instance instance{&scope, "", {}};
-        for (const std::string& pin : block.pins) instance.pins[pin] = outer_node(pin);
+        for (const std::string& pin : block.pins) instance.pins[pin] = nodes_.outer(pin);
         expand(instance);
-        return loose_;
+        return nodes_.loose();
     }
 
 private:
@@ -92,56 +94,8 @@ private:
         return scaled ? parameter.si / outer_.netlist_unit(false).si : parameter.si;
     }
 
-    /// The netlist's own nodes must not take the names of the role's ports.
-    std::string inner_node(const std::string& name) const {
-        const RolePorts& ports = ports_of(cell_.spec.role);
-        const bool taken = std::count(ports.required.begin(), ports.required.end(), name) > 0 ||
-                           std::count(ports.optional.begin(), ports.optional.end(), name) > 0;
-        return spice_name(taken ? name + "'" : name);
-    }
-
-    std::string outer_node(const std::string& name) {
-        if (given_.contains(name)) return given_.at(name);
-        if (is_ground(name)) return "vss";
-        const std::string label = name.substr(0, name.size() - 1);
-        if (name.ends_with('!') && given_.contains(label)) return given_.at(label);
-        return loose_[name] = inner_node(name);
-    }
-
-    static bool is_ground(const std::string& name) { return name == "0" || name == "gnd" || name == "gnd!"; }
-
-    /// As in ngspice, a global node wins over a pin of its name.
-    bool is_global(const std::string& name) const {
-        return name == "0" || name == "gnd" || netlist_.globals.contains(name) ||
-               models_library_.globals.contains(name);
-    }
-
     std::string node(const Instance& instance, const std::string& name, const Place& place) {
-        const auto pin = instance.pins.find(name);
-        if (is_global(name)) {
-            std::string global = outer_node(name);
-            if (pin != instance.pins.end() && pin->second != global) {
-                cell_.warnings.add(
-                    "global pin", place,
-                    fmt::format("as in ngspice, {} is the global node here, and not the pin of {} that is "
-                                "tied to {}; rename the pin if that is meant",
-                                name, instance.scope->block().name, pin->second));
-            }
-            return global;
-        }
-        if (pin != instance.pins.end()) return pin->second;
-        if (name.ends_with('!')) {
-            if (name != "gnd!" && name != "vdd!" && name != "vss!" && instance.depth > 0) {
-                cell_.warnings.add("undeclared global", place,
-                                   name +
-                                       " is taken for a global node, as in Cadence; to ngspice it is local "
-                                       "unless .global names it");
-            }
-            return outer_node(name);
-        }
-        // At the top of a schematic, a label is as good as a pin.
-        if (instance.depth == 0 && given_.contains(name)) return given_.at(name);
-        return inner_node(instance.prefix + name);
+        return nodes_.within(instance.scope->block(), instance.prefix, instance.pins, name, place);
     }
 
     void expand(const Instance& instance) {
@@ -506,8 +460,7 @@ private:
     const Library& netlist_;
     const Library& models_library_ = process_.library(cell_.corner);
     OuterScopes outer_{cell_.spec, process_, cell_.corner, cell_.warnings};
-    NodeMap given_;
-    NodeMap loose_;
+    NodeNames nodes_;
     int statements_ = 0;
 };
 

@@ -73,6 +73,13 @@ void read_card_parameters(std::string_view text, ModelCard& card) {
         const std::string_view value = take_card_word(text, true);
         // LTspice's cards name their maker and their kind in words.
         if (name == "mfg" || name == "type") continue;
+        if (value.starts_with('"') && name != "version") {
+            card.warning = fmt::format(
+                "as in ngspice, this model's {}={:.60} is passed over, since it stands in double "
+                "quotes; in braces it would count",
+                name, value);
+            continue;
+        }
         const std::size_t length = first_term(value);
         // Of two values for one parameter, ngspice takes the later.
         const auto [position, fresh] = positions.try_emplace(name, card.parameters.size());

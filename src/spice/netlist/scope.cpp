@@ -43,28 +43,6 @@ bool is_source_function(const std::string& name) {
 const std::map<std::string, std::string_view> kSourceSpellings{
     {"if", "ternary_fcn(a,b,c)"}, {"sqr", "a*a"}, {"int", "sgn(a)*floor(abs(a))"}, {"arctan", "atan(a)"}};
 
-/// The position of the parenthesis that closes the one at the start.
-std::size_t closing(std::string_view text) {
-    int depth = 0;
-    for (std::size_t i = 0; i < text.size(); ++i) {
-        if (text[i] == '(') ++depth;
-        if (text[i] == ')' && --depth == 0) return i;
-    }
-    throw ExpressionError("a \")\" is missing");
-}
-
-std::vector<std::string_view> arguments_of(std::string_view text) {
-    std::vector<std::string_view> arguments;
-    std::size_t start = 0;
-    for (std::size_t i = 0; i <= text.size() && !text.empty(); ++i) {
-        if (i < text.size() && text[i] == '(') i += closing(text.substr(i));
-        if (i < text.size() && text[i] != ',') continue;
-        arguments.push_back(trimmed(text.substr(start, i - start)));
-        start = i + 1;
-    }
-    return arguments;
-}
-
 /// Whether braces or quotes within an expression hold more than one name or number.
 bool groups_with_braces(std::string_view text) {
     text = trimmed(text);
@@ -140,9 +118,9 @@ public:
             if (literal.length > 0) {
                 say(spice_number(literal.value));
             } else if (!name.empty() && text.starts_with('(')) {
-                const std::size_t end = closing(text);
+                const std::size_t end = closing_parenthesis(text);
                 append(call_words(scope, functions != nullptr ? *functions : scope, name,
-                                  arguments_of(text.substr(1, end - 1)), arguments));
+                                  split_arguments(text.substr(1, end - 1)), arguments));
                 text.remove_prefix(end + 1);
             } else if (!name.empty()) {
                 append(arguments.contains(name) ? arguments.at(name) : name_words(scope, name));
