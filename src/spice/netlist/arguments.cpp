@@ -32,8 +32,7 @@ bool is_plain_number(std::string_view text) {
 }
 
 /// The order in which ngspice fills in a subcircuit's parameters: each after those that its default reads,
-/// and otherwise as they are written. It sorts the .subckt line and the .param lines apart, and then
-/// together.
+/// and otherwise as they are written. It sorts the .subckt line alone, and then again with the .param lines.
 class FillingOrder {
 public:
     using Rank = std::tuple<int, bool, int, std::size_t>;
@@ -43,13 +42,15 @@ public:
     Rank rank(const std::string& name) {
         const Definition& definition = callee_.block().parameters.at(name);
         try {
-            return {level(name, false, 0), !on_header(name), level(name, true, 0), definition.order};
+            return {level(name, Pass::all, 0), !on_header(name), level(name, Pass::header, 0),
+                    definition.order};
         } catch (const ExpressionError& error) {
             throw InputError(definition.place, error.what());
         }
     }
 
 private:
+    enum class Pass { header, all };
     static constexpr int kDeepest = 100;
 
     bool on_header(const std::string& name) const {
@@ -57,12 +58,13 @@ private:
         return block.parameters.at(name).place.line == block.place.line;
     }
 
-    /// ngspice pastes functions in first, which loses an argument that the function does not read.
-    std::set<std::string> names_through_functions(std::string_view text, int depth) {
+    /// Before the second pass ngspice pastes functions in, which loses an argument that the function does not
+    /// read.
+    std::set<std::string> names_read_by(std::string_view text, Pass pass, int depth) {
         callee_.spend(text.size(), place_);
         std::set<std::string> names;
         for (std::string name; !(name = take_name(text)).empty();) {
-            const Scope* owner = callee_.find(&Block::functions, name);
+            const Scope* owner = pass == Pass::all ? callee_.find(&Block::functions, name) : nullptr;
             if (owner == nullptr || !trimmed(text).starts_with('(') || depth == kDeepest) {
                 names.insert(name);
                 continue;
@@ -72,34 +74,33 @@ private:
             const std::vector<std::string_view> given = split_arguments(text.substr(1, end - 1));
             text.remove_prefix(end + 1);
             const Definition& function = owner->block().functions.at(name);
-            for (const std::string& read : names_through_functions(function.expression, depth + 1)) {
+            for (const std::string& read : names_read_by(function.expression, pass, depth + 1)) {
                 const auto index = static_cast<std::size_t>(std::ranges::find(function.arguments, read) -
                                                             function.arguments.begin());
                 if (index == function.arguments.size()) names.insert(read);
                 if (index < std::min(given.size(), function.arguments.size()))
-                    names.merge(names_through_functions(given[index], depth + 1));
+                    names.merge(names_read_by(given[index], pass, depth + 1));
             }
         }
         return names;
     }
 
-    int level(const std::string& name, bool apart, int depth) {
+    int level(const std::string& name, Pass pass, int depth) {
         // The entry is 0 while it is worked out, which ends a circle.
-        const auto [entry, fresh] = levels_.try_emplace({name, apart}, 0);
-        if (!fresh || depth == kDeepest) return entry->second;
+        const auto [entry, fresh] = levels_.try_emplace({name, pass}, 0);
+        if (!fresh || depth == kDeepest || (pass == Pass::header && !on_header(name))) return entry->second;
         const auto& parameters = callee_.block().parameters;
         int highest = 0;
-        for (const std::string& other : names_through_functions(parameters.at(name).expression, 0)) {
-            if (other != name && parameters.contains(other) &&
-                (!apart || on_header(other) == on_header(name)))
-                highest = std::max(highest, level(other, apart, depth + 1) + 1);
+        for (const std::string& other : names_read_by(parameters.at(name).expression, pass, 0)) {
+            if (other != name && parameters.contains(other) && (pass == Pass::all || on_header(other)))
+                highest = std::max(highest, level(other, pass, depth + 1) + 1);
         }
         return entry->second = highest;
     }
 
     Scope& callee_;
     const Place& place_;
-    std::map<std::pair<std::string, bool>, int> levels_;
+    std::map<std::pair<std::string, Pass>, int> levels_;
 };
 
 }  // namespace
