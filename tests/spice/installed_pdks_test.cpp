@@ -292,3 +292,37 @@ TEST_CASE("each PDK transistor's threshold sigma is that of the PDK's own Monte 
         }
     }
 }
+
+TEST_CASE("mirrors of the PDKs' other devices give the currents of plain ngspice", "[process][data]") {
+    const ScratchDirectory scratch;
+    const auto gf180mcu = release_number(1, scratch);
+    const auto sky130 = release_number(2, scratch);
+    if (!gf180mcu || !sky130) return;
+    const auto microamperes = [](const Process& process, const std::string& lines, const std::string& load) {
+        const FlatCell cell =
+            own_cell(".subckt own in out vdd vss\n" + lines + load + "\n.ends", "", process);
+        Simulation simulation{circuit_around(cell, process, "iin 0 in 6.02u\nvout cell.load out 0")};
+        return 1e6 * simulation.operating_point({Probe::current("vout")})[0];
+    };
+    const auto pair = [](const std::string& device, const char* first = "vss", const char* second = "vss") {
+        return fmt::format("XM1 in in {1} vss {0}\nXM2 out in {2} vss {0}\n", device, first, second);
+    };
+    const std::string diode = "mp load load vdd vdd pch w=2.88u l=2.88u";
+    CHECK_THAT(microamperes(gf180mcu->process, pair("nfet_06v0 L=2u W=4u nf=1 m=1"), diode),
+               WithinRel(6.165, 1e-3));
+    CHECK_THAT(microamperes(gf180mcu->process,
+                            pair("nfet_03v3 L=2u W=4u", "a", "b") +
+                                "XR1 vss a vss ppolyf_u_1k r_width=1e-6 r_length=20e-6 m=1\n"
+                                "XR2 vss b vss ppolyf_u_1k r_width=1e-6 r_length=20e-6 m=1\n",
+                            diode),
+               WithinRel(6.051, 5e-4));
+    CHECK_THAT(
+        microamperes(
+            sky130->process,
+            pair("sky130_fd_pr__nfet_01v8_lvt L=2 W=4 nf=1 ad='int((nf+1)/2) * W/nf * 0.29' mult=1 m=1"),
+            "vload load vss 0.9"),
+        WithinRel(6.180, 5e-4));
+    CHECK_THAT(microamperes(process_under("sky130-1v8", scratch.path() / "continuous"),
+                            pair("nch w=2.88u l=2.88u"), diode),
+               WithinRel(5.884, 5e-4));
+}

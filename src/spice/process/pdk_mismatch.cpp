@@ -201,10 +201,13 @@ Mismatch card_mismatch(const Transistor& transistor, const Device& device, const
 
     const double sign = transistor.polarity == Polarity::n ? 1 : -1;
     const Current current = sign * (transistor.width / transistor.length) * device.usual_current;
-    std::string deck = fmt::format("* mismatch\n.options reltol=1e-6\ni0 0 g {}\ne0 d 0 g 0 1\n", current.si);
+    // A diode sets the gate, and the drains are at 1 V, about where a mirror's output is.
+    std::string deck =
+        fmt::format("* mismatch\n.options reltol=1e-6\nvd d 0 {}\ni0 0 g {}\nmdiode g g 0 0 card0{}\n", sign,
+                    current.si, transistor.parameters);
     for (std::size_t i = 0; i < changes.size(); ++i) {
-        deck += fmt::format(".model card{0} {1}\n{2}m{0} {3} g 0 0 card{0}{4}\n", i, model, changes[i],
-                            i == 0 ? "g" : "d", transistor.parameters);
+        deck += fmt::format(".model card{0} {1}\n{2}m{0} d g 0 0 card{0}{3}\n", i, model, changes[i],
+                            transistor.parameters);
     }
     deck += ".end\n";
 
