@@ -38,7 +38,8 @@ void check_fit(const Lab& lab, const Stage& stage, std::vector<std::string>& war
     if (error > kUselessFit) {
         throw FaultWithGuess<InputError>{
             finding + ", so it cannot stand for this cell",
-            "Its curve has a kink or its mismatch is far from linear: try larger "
+            "Its curve has a kink, as from a lack of headroom or from leakage, or its mismatch is far from "
+            "linear: try larger "
             "devices, more array.offset or less array.full_scale"};
     }
     if (error > kGoodFit)
