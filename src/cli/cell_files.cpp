@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <set>
@@ -186,26 +187,30 @@ std::string values_in(std::string label) {
 }
 
 /// One figure of each use against the points.
+template <class Value>
 std::optional<Plot> sweep_plot(std::span<const CellPoint> points, const std::string& name,
-                               const std::string& quantity, std::string_view unit,
-                               const std::function<double(const Json&)>& figure) {
+                               const std::string& quantity,
+                               const std::function<std::optional<Value>(const UseDescription&)>& figure) {
     Plot plot;
     plot.name = "sweep-" + name;
     plot.title = quantity + " over the sweep";
     plot.wide = plot.from_zero = true;
-    plot.x_label = join(points.front().json["settings"].names());
+    std::vector<std::string> keys;
+    std::ranges::transform(points.front().swept, std::back_inserter(keys), &Settings::Resolved::key);
+    plot.x_label = join(keys);
     for (std::size_t p = 0; p < points.size(); ++p) {
         plot.categories.push_back(values_in(points[p].label));
-        for (const Json& use : points[p].json["uses"].items()) {
-            if (!std::isfinite(figure(use))) continue;
-            auto series = std::ranges::find(plot.series, use["name"].text(), &Series::name);
-            if (series == plot.series.end()) series = plot.series.insert(series, {use["name"].text(), {}});
-            series->points.push_back({static_cast<double>(p), figure(use)});
+        for (const UseDescription& use : points[p].uses) {
+            const std::optional<Value> value = figure(use);
+            if (!value || !std::isfinite(value->si)) continue;
+            auto series = std::ranges::find(plot.series, use.name, &Series::name);
+            if (series == plot.series.end()) series = plot.series.insert(series, {use.name, {}});
+            series->points.push_back({static_cast<double>(p), value->si});
         }
     }
     if (plot.series.empty()) return std::nullopt;
     if (plot.x_label.empty()) plot.x_label = "Condition";
-    plot.y_label = quantity + scale_axis(plot, &PlotPoint::y, unit);
+    plot.y_label = quantity + scale_axis(plot, &PlotPoint::y, unit_symbol<Value>());
     return plot;
 }
 
@@ -220,10 +225,9 @@ std::vector<Plot> cell_plots(std::span<const CellPoint> points) {
     const auto add = [&](std::optional<Plot> plot) {
         if (plot) plots.push_back(std::move(*plot));
     };
-    add(sweep_plot(points, "sigma", "Mismatch sigma at mid-grey", "A",
-                   [](const Json& use) { return use["curve"][kMidGreyIndex]["sigma_a"].number(); }));
-    add(sweep_plot(points, "settling", "Settling time", "s",
-                   [](const Json& use) { return use["settling_s"].number(); }));
+    add(sweep_plot<Current>(points, "sigma", "Mismatch sigma at mid-grey",
+                            [](const UseDescription& use) { return use.mid_grey().sigma; }));
+    add(sweep_plot<Time>(points, "settling", "Settling time", &UseDescription::settling));
     return plots;
 }
 
@@ -236,10 +240,10 @@ public:
         std::vector<std::string> names{labels_};
         std::vector<std::string> fields;
         std::ranges::transform(labels, std::back_inserter(fields), csv_field);
-        for (const std::string& name : row.names()) {
-            const Json& value = row[name];
+        for (std::size_t i = 0; i < row.names().size(); ++i) {
+            const Json& value = row.items()[i];
             if (value.kind() == Json::Kind::array) continue;
-            names.push_back(name);
+            names.push_back(row.names()[i]);
             fields.push_back(value.is_number() ? value.dump() : csv_field(value.text()));
         }
         if (text_.empty()) text_ = join(names, ",") + "\n";
@@ -261,20 +265,27 @@ std::vector<std::string> write_cell_tables(const fs::path& folder, std::span<con
     CsvTable transistors{"point,use"};
     CsvTable states{"point,use,at"};
     for (const CellPoint& point : points) {
-        for (const char* list : {"uses", "parts"}) {
-            for (const Json& use : point.json[list].items()) {
-                const std::string& name = use["name"].text();
-                uses.add({point.label}, use);
-                for (const Json& row : use["curve"].items()) curves.add({point.label, name}, row);
-                for (const Json& row : use["transistors"].items()) transistors.add({point.label, name}, row);
-                for (const Json& state : use["operating_points"].items()) {
-                    for (const Json& row : state["transistors"].items())
-                        states.add({point.label, name, state["at"].text()}, row);
-                }
+        const auto add_states = [&](const std::string& name, const std::vector<OperatingPoint>& all) {
+            for (const OperatingPoint& state : all) {
+                for (const DeviceState& device : state.devices)
+                    states.add({point.label, name, state.stimulus}, device_state_json(device));
             }
+        };
+        for (const UseDescription& use : point.uses) {
+            uses.add({point.label}, use_json(use));
+            for (const CurvePoint& row : use.curve)
+                curves.add({point.label, use.name}, curve_point_json(row));
+            for (const TransistorDescription& row : use.transistors)
+                transistors.add({point.label, use.name}, use_transistor_json(row));
+            add_states(use.name, use.operating_points);
         }
-        for (const Json& row : point.json["converter"]["transistors"].items())
-            transistors.add({point.label, "converter"}, row);
+        for (const CellUse& part : point.found.converter_parts) {
+            uses.add({point.label}, converter_part_json(part));
+            add_states(part.name, part.points);
+        }
+        if (!point.converter) continue;
+        for (const TransistorDescription& row : point.converter->transistors)
+            transistors.add({point.label, "converter"}, converter_transistor_json(row));
     }
     std::vector<std::string> names;
     for (const auto& [name, table] : {std::pair{"uses.csv", &uses},

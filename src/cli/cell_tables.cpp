@@ -3,163 +3,157 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
-#include "array/converters/describe.hpp"
 #include "core/quantity.hpp"
 #include "report/table.hpp"
 
 namespace anamo {
 namespace {
 
-/// More would add time and nothing to the figures.
-constexpr int kMostDies = 2000;
+constexpr const char* kUnknownFigure = "-";
 
-struct Figure {
-    const char* field;
-    const char* label;
-    const char* unit;
-};
+std::string shown(double value) {
+    return std::isfinite(value) ? fmt::format("{:.3f}", value) : kUnknownFigure;
+}
 
-constexpr std::array<Figure, 4> kSpreads{{{"inl_lsb", "INL, LSB", ""},
-                                          {"dnl_lsb", "DNL, LSB", ""},
-                                          {"enob", "ENOB", ""},
-                                          {"threshold_error_a", "Threshold above the held cost", "A"}}};
+template <int M, int S, int A, int V, int K>
+std::string shown(Quantity<M, S, A, V, K> value, int digits = 3) {
+    return std::isfinite(value.si) ? format_quantity(value, digits) : kUnknownFigure;
+}
 
-constexpr std::array<Figure, 14> kFigures{{
-    {"range_a", "Span", "A"},
-    {"span_sigma_a", "Sigma of the span", "A"},
-    {"step_a", "LSB", "A"},
-    {"margin_a", "Span below the nominal pedestal", "A"},
-    {"noise_a", "Noise", "A"},
-    {"hold_noise_a", "Noise of a write", "A"},
-    {"comparator_offset_sigma_a", "Sigma of the comparator's offset", "A"},
-    {"comparator_decision_s", "Comparator's decision", "s"},
-    {"conversion_s", "Conversion time", "s"},
-    {"conversion_j", "Energy of a conversion", "J"},
-    {"gate_area_m2", "Gate area", "m2"},
-    {"cost_error_array_a", "RMS error of a cost: the array alone", "A"},
-    {"cost_error_converters_a", "RMS error of a cost: the converters alone", "A"},
-    {"cost_error_both_a", "RMS error of a cost: both", "A"},
-}};
+template <class Value>
+std::string shown(const std::optional<Value>& value) {
+    return value ? shown(*value) : kUnknownFigure;
+}
 
-/// Koskinen's section 7.6.2.
-Json quoted_figures(const std::string& role) {
-    const auto spread = [](double mean, double sigma) {
-        return Json::object().set("mean", mean).set("sigma", sigma);
+std::string shown_percent(std::optional<double> share, int decimals = 1) {
+    return share && std::isfinite(*share) ? fmt::format("{:.{}f} %", 100 * *share, decimals) : kUnknownFigure;
+}
+
+Table spreads_table(const ConverterDescription& converter) {
+    Table table{fmt::format("Over {} dies", converter.dies),
+                {"Figure", "Source", "Mean", "Sigma", "Worst"},
+                2,
+                {},
+                {}};
+    const auto add = [&](const char* label, const char* source, const auto& spread) {
+        if (spread)
+            table.rows.push_back(
+                {label, source, shown(spread->mean), shown(spread->sigma), shown(spread->worst)});
     };
-    if (role == "dac")
-        return Json::object().set("inl_lsb", spread(0.773, 0.188)).set("dnl_lsb", spread(0.788, 0.186));
-    if (role != "adc") return Json::object();
-    return Json::object()
-        .set("inl_lsb", Json::object().set("worst", 2.880))
-        .set("dnl_lsb", Json::object().set("worst", 5.64))
-        .set("enob", spread(5.53, 0.09))
-        .set("bandwidth_hz", 1.3e6);
-}
-
-std::string shown(const Json& value, std::string_view unit, int digits = 3) {
-    if (!value.is_number()) return "-";
-    return unit.empty() ? fmt::format("{:.3f}", value.number()) : format_si(value.number(), unit, digits);
-}
-
-std::string shown_percent(const Json& value, int decimals = 1) {
-    return value.is_number() ? fmt::format("{:.{}f} %", 100 * value.number(), decimals) : "-";
-}
-
-Table spreads_table(const Json& ours, const Json& quoted, int dies) {
-    Table table{fmt::format("Over {} dies", dies), {"Figure", "Source", "Mean", "Sigma", "Worst"}, 2, {}, {}};
-    for (const Figure& figure : kSpreads) {
-        for (const Json* source : {&ours, &quoted}) {
-            const Json& values = (*source)[figure.field];
-            if (values.is_null()) continue;
-            table.rows.push_back({figure.label, source == &ours ? "simulated" : "quoted",
-                                  shown(values["mean"], figure.unit), shown(values["sigma"], figure.unit),
-                                  shown(values["worst"], figure.unit)});
-        }
+    for (const auto& [label, figure] : {std::pair{"INL, LSB", &ConverterAccuracy::inl},
+                                        {"DNL, LSB", &ConverterAccuracy::dnl},
+                                        {"ENOB", &ConverterAccuracy::enob}}) {
+        add(label, "simulated", converter.accuracy.*figure);
+        if (converter.quoted_accuracy) add(label, "quoted", *converter.quoted_accuracy.*figure);
     }
-    if (!quoted.items().empty()) {
+    add("Threshold above the held cost", "simulated", converter.threshold_error);
+    if (converter.quoted_accuracy) {
         table.note(
             "Quoted from Koskinen, section 7.6.2: silicon in 0.18 um with a span of 10 uA. Our circuits are "
             "rebuilt from his prose, with our own sizes.");
     }
-    if (const Json& bandwidth = quoted["bandwidth_hz"]; bandwidth.is_number())
-        table.note("His A/D's bandwidth is " + shown(bandwidth, "Hz") + ". Our ENOB is for a slow input.");
+    if (converter.quoted_bandwidth)
+        table.note("His A/D's bandwidth is " + shown(converter.quoted_bandwidth) +
+                   ". Our ENOB is for a slow input.");
     return table;
 }
 
-Table transistors_table(const Json& transistors) {
+Table converter_design_table(const ConverterDescription& converter) {
+    Table table{"The design", {"Figure", "Simulated"}, 1, {}, {}};
+    for (const ConverterDescription::Cell& cell : converter.cells)
+        table.rows.push_back({"cells." + cell.name, cell.circuit});
+    const auto add = [&](const char* label, const auto& figure) {
+        if (const std::string text = shown(figure); text != kUnknownFigure)
+            table.rows.push_back({label, text});
+    };
+    add("Span", converter.range);
+    if (converter.span) add("Sigma of the span", converter.span->sigma);
+    add("LSB", converter.step);
+    add("Span below the nominal pedestal", converter.margin);
+    add("Noise", converter.noise);
+    add("Noise of a write", converter.hold_noise);
+    add("Sigma of the comparator's offset", converter.comparator_offset_sigma);
+    add("Comparator's decision", converter.comparator_decision);
+    add("Conversion time", converter.conversion_time);
+    add("Energy of a conversion", converter.conversion_energy);
+    add("Gate area", converter.gate_area);
+    if (converter.cost_errors) {
+        add("RMS error of a cost: the array alone", converter.cost_errors->array);
+        add("RMS error of a cost: the converters alone", converter.cost_errors->converters);
+        add("RMS error of a cost: both", converter.cost_errors->both);
+    }
+    return table;
+}
+
+Table transistors_table(const std::vector<TransistorDescription>& transistors) {
     Table table{"Transistors with mismatch",
                 {"Name", "Type", "W", "L", "Threshold sigma", "Current-factor sigma"},
                 2,
                 {},
                 {}};
-    for (const Json& one : transistors.items()) {
-        table.rows.push_back({one["name"].text(), one["polarity"].text(), shown(one["w_m"], "m", 4),
-                              shown(one["l_m"], "m", 4), shown(one["threshold_sigma_v"], "V"),
-                              shown_percent(one["current_factor_sigma"], 2)});
+    for (const TransistorDescription& one : transistors) {
+        table.rows.push_back({one.name, one.polarity == Polarity::n ? "n" : "p", shown(one.width, 4),
+                              shown(one.length, 4), shown(one.threshold_sigma),
+                              shown_percent(one.current_factor_sigma, 2)});
     }
     return table;
 }
 
-Table converter_transistors_table(const Json& ours) {
-    Table table = transistors_table(ours["transistors"]);
-    const Json& errors = ours["model_error_over_sigma"];
-    for (const std::string& name : errors.names()) {
-        if (!errors[name].is_number()) continue;
-        table.note(fmt::format("{}: the model is off ngspice by {:.1f} % of the mismatch sigma.", name,
-                               100 * errors[name].number()));
+Table converter_transistors_table(const ConverterDescription& converter) {
+    Table table = transistors_table(converter.transistors);
+    for (const ConverterDescription::Cell& cell : converter.cells) {
+        if (!std::isfinite(cell.model_error_over_sigma)) continue;
+        table.note(fmt::format("{}: the model is off ngspice by {:.1f} % of the mismatch sigma.", cell.name,
+                               100 * cell.model_error_over_sigma));
     }
     return table;
 }
 
-std::string use_text(const Json& use) {
-    Table curve{use["name"].text() + ": " + use["circuit"].text(),
+std::string use_text(const UseDescription& use) {
+    Table curve{use.name + ": " + use.circuit,
                 {"Input", "Output", "Hold error", "Mismatch sigma", "Noise", "Supply"},
                 0,
                 {},
                 {}};
-    for (const Json& point : use["curve"].items()) {
-        curve.rows.push_back({shown(point["input_a"], "A", 4), shown(point["output_a"], "A", 4),
-                              shown(point["hold_error_a"], "A"), shown(point["sigma_a"], "A"),
-                              shown(point["noise_a"], "A"), shown(point["supply_a"], "A")});
+    for (const CurvePoint& point : use.curve) {
+        curve.rows.push_back({shown(point.input, 4), shown(point.output, 4), shown(point.hold_error),
+                              shown(point.sigma), shown(point.noise), shown(point.supply)});
     }
-    if (!use["error"].is_null()) curve.note("This use fails; what could be measured is shown.");
-    if (use["transistors"].items().empty()) return curve.text() + "\n";
-    Table transistors = transistors_table(use["transistors"]);
+    if (use.error) curve.note("This use fails; what could be measured is shown.");
+    if (use.transistors.empty()) return curve.text() + "\n";
+    Table transistors = transistors_table(use.transistors);
     transistors.headings.emplace_back("Share of variance");
     for (std::size_t i = 0; i < transistors.rows.size(); ++i)
-        transistors.rows[i].push_back(shown_percent(use["transistors"][i]["share_of_variance"]));
+        transistors.rows[i].push_back(shown_percent(use.transistors[i].share_of_variance));
     transistors.note(
         fmt::format("Gain: {}. Settling time: {}. Gate area: {}. Model error: {} of the mismatch sigma.",
-                    shown(use["measured_gain"], ""), shown(use["settling_s"], "s"),
-                    shown(use["gate_area_m2"], "m2"), shown_percent(use["model_error_over_sigma"])));
+                    shown(use.measured_gain), shown(use.settling), shown(use.gate_area),
+                    shown_percent(use.model_error_over_sigma)));
     return curve.text() + transistors.text() + "\n";
 }
 
 /// At the least, the middle and the greatest input.
-std::string operating_points_text(const Json& use, const std::string& label) {
-    const std::vector<Json>& points = use["operating_points"].items();
-    Table table{(label.empty() ? "" : label + ": ") + use["name"].text() + ": operating points",
+std::string operating_points_text(const CellUse& use, const std::string& label) {
+    const std::vector<OperatingPoint>& points = use.points;
+    Table table{(label.empty() ? "" : label + ": ") + use.name + ": operating points",
                 {"At", "Transistor", "Mode", "Id", "Vgs", "Vth", "Vds", "Vdsat", "gm"},
                 3,
                 {},
                 {}};
+    const auto rounded = [](double si, double step) { return std::round(si / step) * step + 0.0; };
+    const auto volts = [&](Voltage voltage) { return fmt::format("{:.3f} V", rounded(voltage.si, 1e-3)); };
     for (std::size_t i = 0; i < points.size(); ++i) {
         if (points.size() > 3 && i != 0 && i != kMidGreyIndex && i + 1 != points.size()) continue;
-        std::string at = points[i]["at"].text();
-        for (const Json& one : points[i]["transistors"].items()) {
-            const auto rounded = [&](const char* field, double step) {
-                return std::round(one[field].number() / step) * step + 0.0;
-            };
-            const auto volts = [&](const char* field) {
-                return fmt::format("{:.3f} V", rounded(field, 1e-3));
-            };
-            table.rows.push_back({std::exchange(at, ""), one["name"].text(), one["mode"].text(),
-                                  shown(rounded("id_a", 1e-12), "A"), volts("vgs_v"), volts("vth_v"),
-                                  volts("vds_v"), volts("vdsat_v"), shown(rounded("gm_s", 1e-12), "S")});
+        std::string at = points[i].stimulus;
+        for (const DeviceState& one : points[i].devices) {
+            table.rows.push_back({std::exchange(at, ""), one.name(), one.mode(),
+                                  shown(Current{rounded(one.id.si, 1e-12)}), volts(one.vgs), volts(one.vth),
+                                  volts(one.vds), volts(one.vdsat),
+                                  format_si(rounded(one.gm.si, 1e-12), "S")});
         }
     }
     return points.empty() ? table.title + ": ngspice finds none.\n\n" : table.text() + "\n";
@@ -167,32 +161,21 @@ std::string operating_points_text(const Json& use, const std::string& label) {
 
 std::string troubled_uses_text(const CellPoint& point) {
     std::string text;
-    for (std::size_t i = 0; i < point.found.uses.size(); ++i) {
-        const CellUse& use = point.found.uses[i];
+    for (const CellUse& use : point.found.uses) {
         const bool warned = std::ranges::any_of(
             use.warnings, [&](const std::string& warning) { return warning.starts_with(use.name); });
         // Over a sweep, a warning's table would bury the rest.
         if (!use.faults.empty() || (warned && point.label.empty()))
-            text += operating_points_text(point.json["uses"][i], point.label);
+            text += operating_points_text(use, point.label);
     }
     if (point.found.faults.empty()) return text;
-    for (const Json& part : point.json["parts"].items()) text += operating_points_text(part, point.label);
+    for (const CellUse& part : point.found.converter_parts) text += operating_points_text(part, point.label);
     return text;
 }
 
-std::string converter_text(const Json& json) {
-    const Json& ours = json["converter"];
-    if (ours.is_null()) return "";
-    Table figures{"The design", {"Figure", "Simulated"}, 1, {}, {}};
-    for (const std::string& name : ours["circuits"].names())
-        figures.rows.push_back({"cells." + name, ours["circuits"][name].text()});
-    for (const Figure& figure : kFigures) {
-        if (ours[figure.field].is_number())
-            figures.rows.push_back({figure.label, shown(ours[figure.field], figure.unit)});
-    }
-    std::string text =
-        spreads_table(ours, json["quoted"], static_cast<int>(json["dies"].integer())).text() + figures.text();
-    if (!ours["transistors"].items().empty()) text += converter_transistors_table(ours).text();
+std::string converter_text(const ConverterDescription& converter) {
+    std::string text = spreads_table(converter).text() + converter_design_table(converter).text();
+    if (!converter.transistors.empty()) text += converter_transistors_table(converter).text();
     return text;
 }
 
@@ -201,16 +184,16 @@ std::string whole_point_text(const CellPoint& point) {
     std::string text = fmt::format("Simulated on {} at {}, corner {}; one code is {}.\n\n", lab.process.name,
                                    format_quantity(lab.condition.supply), lab.condition.corner,
                                    format_quantity(lab.signal.lsb()));
-    for (const Json& use : point.json["uses"].items()) text += use_text(use);
-    return text + converter_text(point.json);
+    for (const UseDescription& use : point.uses) text += use_text(use);
+    return point.converter ? text + converter_text(*point.converter) : text;
 }
 
 /// A table for each use, with a row for each point.
 std::string sweep_text(std::span<const CellPoint> points) {
     std::vector<Table> tables;
     for (const CellPoint& point : points) {
-        for (const Json& use : point.json["uses"].items()) {
-            const std::string title = use["name"].text() + ", at mid-grey";
+        for (const UseDescription& use : point.uses) {
+            const std::string title = use.name + ", at mid-grey";
             auto table = std::ranges::find(tables, title, &Table::title);
             if (table == tables.end()) {
                 table = tables.insert(
@@ -220,29 +203,21 @@ std::string sweep_text(std::span<const CellPoint> points) {
                             {},
                             {}});
             }
-            const Json& middle = use["curve"][kMidGreyIndex];
-            table->rows.push_back(
-                {point.label + (use["error"].is_null() ? "" : " (fails)"), shown(use["measured_gain"], ""),
-                 shown(middle["sigma_a"], "A"), shown(middle["noise_a"], "A"), shown(use["settling_s"], "s"),
-                 shown(use["gate_area_m2"], "m2"), shown_percent(use["model_error_over_sigma"])});
+            const CurvePoint middle = use.mid_grey();
+            table->rows.push_back({point.label + (use.error ? " (fails)" : ""), shown(use.measured_gain),
+                                   shown(middle.sigma), shown(middle.noise), shown(use.settling),
+                                   shown(use.gate_area), shown_percent(use.model_error_over_sigma)});
         }
     }
     std::string text;
     for (const Table& table : tables) text += table.text() + "\n";
     for (const CellPoint& point : points) {
-        if (!point.json["converter"].is_null())
-            text += "At " + point.label + "\n" + converter_text(point.json) + "\n";
+        if (point.converter) text += "At " + point.label + "\n" + converter_text(*point.converter) + "\n";
     }
     return text;
 }
 
 }  // namespace
-
-void add_converter(const Datapath& path, const std::string& role, std::uint64_t seed, int dies, Json& json) {
-    dies = std::clamp(dies, 1, kMostDies);
-    const auto describe = role == "dac" ? describe_dac : role == "adc" ? describe_adc : describe_minimum;
-    json.set("dies", dies).set("converter", describe(path, seed, dies)).set("quoted", quoted_figures(role));
-}
 
 std::string cell_text(std::span<const CellPoint> points) {
     std::string text = points.size() == 1 ? whole_point_text(points.front()) : sweep_text(points);

@@ -19,7 +19,8 @@ const ReadoutModel& readout_of(const Datapath& path) {
 }
 
 /// The mean, the sigma, and the value that is least good.
-Json spread(const std::vector<double>& values, bool more_is_better = false) {
+template <class Value = double>
+ConverterSpread<Value> spread(const std::vector<double>& values, bool more_is_better = false) {
     const auto count = static_cast<double>(values.size());
     double mean = 0;
     for (const double value : values) mean += value / count;
@@ -27,14 +28,14 @@ Json spread(const std::vector<double>& values, bool more_is_better = false) {
     for (const double value : values) squares += std::pow(value - mean, 2);
     const auto by_magnitude = [](double a, double b) { return std::abs(a) < std::abs(b); };
     const auto [least, most] = std::minmax_element(values.begin(), values.end(), by_magnitude);
-    return Json::object()
-        .set("mean", mean)
-        .set("sigma", values.size() > 1 ? Json(std::sqrt(squares / (count - 1))) : Json())
-        .set("worst", more_is_better ? *least : *most);
+    return {
+        .mean = Value{mean},
+        .sigma = values.size() > 1 ? std::optional{Value{std::sqrt(squares / (count - 1))}} : std::nullopt,
+        .worst = Value{more_is_better ? *least : *most}};
 }
 
 template <class Converter>
-Json accuracy(const std::vector<Converter>& converters, double noise) {
+ConverterAccuracy accuracy(const std::vector<Converter>& converters, double noise) {
     std::vector<double> inl;
     std::vector<double> dnl;
     std::vector<double> enob;
@@ -44,38 +45,20 @@ Json accuracy(const std::vector<Converter>& converters, double noise) {
         dnl.push_back(errors.dnl);
         enob.push_back(effective_bits(converter, noise));
     }
-    return Json::object()
-        .set("inl_lsb", spread(inl))
-        .set("dnl_lsb", spread(dnl))
-        .set("enob", spread(enob, true));
+    return {.inl = spread(inl), .dnl = spread(dnl), .enob = spread(enob, true)};
 }
 
-/// Adds the area and the transistors of the parts, and how well each one's model fits.
-void add_parts(Json& json, const Datapath& path, const std::vector<std::pair<std::string, double>>& fits) {
-    Json circuits = Json::object();
-    Json errors = Json::object();
-    Json transistors = Json::array();
-    Area area;
-    for (const auto& [instance, error_over_sigma] : fits) {
-        const Part& part = path.converters.part(instance);
-        circuits.set(instance, part.spec.circuit);
-        errors.set(instance, error_over_sigma);
-        if (part.ideal()) continue;
-        area += part.cell->gate_area();
-        for (const Transistor& transistor : part.cell->transistors) {
-            transistors.push(Json::object()
-                                 .set("name", instance + "/" + transistor.name)
-                                 .set("polarity", transistor.polarity == Polarity::n ? "n" : "p")
-                                 .set("w_m", transistor.width.si)
-                                 .set("l_m", transistor.length.si)
-                                 .set("threshold_sigma_v", transistor.threshold_sigma.si)
-                                 .set("current_factor_sigma", transistor.current_factor_sigma));
-        }
+/// Adds a cell with its area and its transistors.
+void add_cell(ConverterDescription& converter, const Datapath& path, const std::string& instance,
+              double model_error_over_sigma) {
+    const Part& part = path.converters.part(instance);
+    converter.cells.push_back({instance, part.spec.circuit, model_error_over_sigma});
+    if (part.ideal()) return;
+    converter.gate_area += part.cell->gate_area();
+    for (const Transistor& transistor : part.cell->transistors) {
+        converter.transistors.push_back(describe_transistor(transistor));
+        converter.transistors.back().name = instance + "/" + transistor.name;
     }
-    json.set("circuits", circuits)
-        .set("model_error_over_sigma", errors)
-        .set("gate_area_m2", area.si)
-        .set("transistors", transistors);
 }
 
 std::vector<BlockReadout> first_readouts(const Datapath& path, std::uint64_t seed, int dies) {
@@ -86,13 +69,16 @@ std::vector<BlockReadout> first_readouts(const Datapath& path, std::uint64_t see
     return readouts;
 }
 
-void add_readout(Json& json, const Datapath& path) {
+/// What the A/D and the running minimum share, the comparator among it.
+void add_readout(ConverterDescription& converter, const Datapath& path) {
     const ReadoutModel& readout = readout_of(path);
-    json.set("noise_a", readout.noise.si)
-        .set("comparator_offset_sigma_a", readout.comparator.mismatch_sigma.si)
-        .set("comparator_decision_s", readout.comparator.decision.si)
-        .set("conversion_s", readout.time.si)
-        .set("conversion_j", readout_energy(path, readout.time).si);
+    converter.noise = readout.noise;
+    converter.comparator_offset_sigma = readout.comparator.mismatch_sigma;
+    converter.comparator_decision = readout.comparator.decision;
+    converter.conversion_time = readout.time;
+    converter.conversion_energy = readout_energy(path, readout.time);
+    add_cell(converter, path, "comparator",
+             readout.comparator.model_error / readout.comparator.mismatch_sigma);
 }
 
 /// The reference is the current frame, moved by `displacement`, plus a little noise.
@@ -144,7 +130,7 @@ CostErrors cost_errors(const Datapath& path, std::uint64_t seed, int dies) {
     return errors;
 }
 
-Json describe_dac(const Datapath& path, std::uint64_t seed, int dies) {
+ConverterDescription describe_dac(const Datapath& path, std::uint64_t seed, int dies) {
     if (!path.converters.input) throw Failure("the array has no D/A");
     const DacModel& model = *path.converters.input;
     std::vector<DacWeights> dacs;
@@ -154,48 +140,54 @@ Json describe_dac(const Datapath& path, std::uint64_t seed, int dies) {
         spans.push_back((dacs.back()(kTopCode) - dacs.back()(0)) * path.lab.signal.lsb().si);
     }
     const double noise = path.settings.noise ? std::sqrt(model.noise_variance(128)) : 0;
-    Json json = accuracy(dacs, noise);
-    json.set("step_a", path.lab.signal.lsb().si)
-        .set("range_a", path.lab.signal.full_scale.si)
-        .set("span_sigma_a", spread(spans)["sigma"])
-        .set("noise_a", noise * path.lab.signal.lsb().si)
-        .set("conversion_s", model.settling.si)
-        .set("conversion_j", (path.lab.condition.supply * model.supply * model.settling).si);
-    add_parts(json, path, {{"dac", model.model_error / model.mismatch_sigma}});
-    return json;
+    ConverterDescription converter{
+        .dies = dies,
+        .accuracy = accuracy(dacs, noise),
+        .step = path.lab.signal.lsb(),
+        .range = path.lab.signal.full_scale,
+        .span = spread<Current>(spans),
+        .noise = noise * path.lab.signal.lsb(),
+        .conversion_time = model.settling,
+        .conversion_energy = path.lab.condition.supply * model.supply * model.settling,
+        .quoted_accuracy = ConverterAccuracy{.inl = ConverterSpread<double>{.mean = 0.773, .sigma = 0.188},
+                                             .dnl = ConverterSpread<double>{.mean = 0.788, .sigma = 0.186}}};
+    add_cell(converter, path, "dac", model.model_error / model.mismatch_sigma);
+    return converter;
 }
 
-Json describe_adc(const Datapath& path, std::uint64_t seed, int dies) {
+ConverterDescription describe_adc(const Datapath& path, std::uint64_t seed, int dies) {
     const ReadoutModel& model = readout_of(path);
     std::vector<SarConverter> adcs;
     for (const BlockReadout& readout : first_readouts(path, seed, dies)) adcs.push_back(readout.adc);
-    Json json = accuracy(adcs, model.noise / model.step());
-    json.set("step_a", model.step().si).set("range_a", model.range.si).set("margin_a", model.margin.si);
-    add_readout(json, path);
-    const CostErrors errors = cost_errors(path, seed, dies);
-    json.set("cost_error_array_a", errors.array.si)
-        .set("cost_error_converters_a", errors.converters.si)
-        .set("cost_error_both_a", errors.both.si);
-    add_parts(json, path,
-              {{"adc", model.dac.model_error / model.dac.mismatch_sigma},
-               {"comparator", model.comparator.model_error / model.comparator.mismatch_sigma}});
-    return json;
+    ConverterDescription converter{
+        .dies = dies,
+        .accuracy = accuracy(adcs, model.noise / model.step()),
+        .step = model.step(),
+        .range = model.range,
+        .margin = model.margin,
+        .cost_errors = cost_errors(path, seed, dies),
+        .quoted_accuracy = ConverterAccuracy{.inl = ConverterSpread<double>{.worst = 2.880},
+                                             .dnl = ConverterSpread<double>{.worst = 5.64},
+                                             .enob = ConverterSpread<double>{.mean = 5.53, .sigma = 0.09}},
+        .quoted_bandwidth = Frequency{1.3e6}};
+    add_cell(converter, path, "adc", model.dac.model_error / model.dac.mismatch_sigma);
+    add_readout(converter, path);
+    return converter;
 }
 
-Json describe_minimum(const Datapath& path, std::uint64_t seed, int dies) {
+ConverterDescription describe_minimum(const Datapath& path, std::uint64_t seed, int dies) {
     const ReadoutModel& model = readout_of(path);
     const Current lsb = path.lab.signal.lsb();
     std::vector<double> errors;
     for (const BlockReadout& readout : first_readouts(path, seed, dies))
         errors.push_back((readout.memory(0) * lsb + readout.offset).si);
-    Json json = Json::object().set("threshold_error_a", spread(errors));
-    json.set("hold_noise_a",
-             model.memory_variance.empty() ? 0 : std::sqrt(model.memory_variance(0)) * lsb.si);
-    add_readout(json, path);
-    add_parts(json, path,
-              {{"minimum", model.memory_error},
-               {"comparator", model.comparator.model_error / model.comparator.mismatch_sigma}});
-    return json;
+    ConverterDescription converter{
+        .dies = dies,
+        .threshold_error = spread<Current>(errors),
+        .hold_noise = model.memory_variance.empty() ? Current{} : std::sqrt(model.memory_variance(0)) * lsb};
+    add_cell(converter, path, "minimum", model.memory_error);
+    add_readout(converter, path);
+    return converter;
 }
 
 }  // namespace anamo

@@ -1,8 +1,11 @@
 #pragma once
 #include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "array/model/datapath.hpp"
-#include "core/json.hpp"
+#include "array/model/describe.hpp"
 
 namespace anamo {
 
@@ -17,10 +20,55 @@ struct CostErrors {
 /// datapath has an A/D.
 CostErrors cost_errors(const Datapath& path, std::uint64_t seed, int dies);
 
+/// A figure over dies. One die gives no sigma, and a publication may give any of the three.
+template <class Value>
+struct ConverterSpread {
+    std::optional<Value> mean{};
+    std::optional<Value> sigma{};
+    std::optional<Value> worst{};
+};
+
+struct ConverterAccuracy {
+    std::optional<ConverterSpread<double>> inl{};  ///< In LSB.
+    std::optional<ConverterSpread<double>> dnl{};  ///< Likewise.
+    std::optional<ConverterSpread<double>> enob{};
+};
+
+/// With nothing for the figures that a kind of converter lacks.
+struct ConverterDescription {
+    struct Cell {
+        std::string name;  ///< Its table under [cells].
+        std::string circuit;
+        double model_error_over_sigma;  ///< Not finite for a cell without mismatch.
+    };
+
+    int dies = 0;
+    ConverterAccuracy accuracy{};
+    std::optional<ConverterSpread<Current>> threshold_error{};
+    std::optional<Current> step{};
+    std::optional<Current> range{};
+    std::optional<ConverterSpread<Current>> span{};
+    std::optional<Current> margin{};
+    std::optional<Current> hold_noise{};
+    Current noise{};
+    std::optional<Current> comparator_offset_sigma{};
+    std::optional<Time> comparator_decision{};
+    Time conversion_time{};
+    Energy conversion_energy{};
+    std::optional<CostErrors> cost_errors{};
+    std::vector<Cell> cells{};
+    Area gate_area{};
+    std::vector<TransistorDescription> transistors{};
+
+    /// From Koskinen's section 7.6.2.
+    std::optional<ConverterAccuracy> quoted_accuracy{};
+    std::optional<Frequency> quoted_bandwidth{};
+};
+
 /// The pixels' D/A, the A/D and the running minimum, each of which the datapath must have. Their figures are
 /// over one converter from each of `dies` dies.
-Json describe_dac(const Datapath& path, std::uint64_t seed, int dies);
-Json describe_adc(const Datapath& path, std::uint64_t seed, int dies);
-Json describe_minimum(const Datapath& path, std::uint64_t seed, int dies);
+ConverterDescription describe_dac(const Datapath& path, std::uint64_t seed, int dies);
+ConverterDescription describe_adc(const Datapath& path, std::uint64_t seed, int dies);
+ConverterDescription describe_minimum(const Datapath& path, std::uint64_t seed, int dies);
 
 }  // namespace anamo

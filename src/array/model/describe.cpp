@@ -10,8 +10,6 @@
 namespace anamo {
 namespace {
 
-Json amperes(const std::optional<Current>& current) { return current ? Json(current->si) : Json(); }
-
 /// A squarer's scale and pedestal are its own, so the perfect one meets it at both ends.
 Current perfect_output(const Lab& lab, const CellUse& use, double code) {
     const Bench& bench = use.stage.bench;
@@ -22,24 +20,9 @@ Current perfect_output(const Lab& lab, const CellUse& use, double code) {
            std::pow(code / use.top, 2) * model.curve.nominal(use.top) * lab.signal.lsb();
 }
 
-Json curve_json(const Lab& lab, const CellUse& use) {
-    Json points = Json::array();
-    for (const CurvePoint& point : curve_of(lab, use, kShownCodes)) {
-        points.push(Json::object()
-                        .set("input_a", point.input.si)
-                        .set("output_a", point.output.si)
-                        .set("error_a", point.error.si)
-                        .set("hold_error_a", amperes(point.hold_error))
-                        .set("sigma_a", amperes(point.sigma))
-                        .set("noise_a", amperes(point.noise))
-                        .set("supply_a", amperes(point.supply)));
-    }
-    return points;
-}
-
-Json transistors_json(const CellUse& use) {
+std::vector<TransistorDescription> described_transistors(const CellUse& use) {
     const Stage& stage = use.stage;
-    Json transistors = Json::array();
+    std::vector<TransistorDescription> transistors;
     if (stage.bench.part.ideal()) return transistors;
     const double middle = use.top / 2;
     for (const Transistor& transistor : stage.bench.part.cell->transistors) {
@@ -47,15 +30,9 @@ Json transistors_json(const CellUse& use) {
         for (const Sensitivity& sensitivity : stage.model.curve.sensitivities) {
             if (sensitivity.device == transistor.name) variance += std::pow(sensitivity.response(middle), 2);
         }
-        const double share = variance / std::pow(stage.model.curve.sigma(middle), 2);
-        transistors.push(Json::object()
-                             .set("name", transistor.name)
-                             .set("polarity", transistor.polarity == Polarity::n ? "n" : "p")
-                             .set("w_m", transistor.width.si)
-                             .set("l_m", transistor.length.si)
-                             .set("threshold_sigma_v", transistor.threshold_sigma.si)
-                             .set("current_factor_sigma", transistor.current_factor_sigma)
-                             .set("share_of_variance", use.modelled ? Json(share) : Json()));
+        transistors.push_back(describe_transistor(transistor));
+        if (use.modelled)
+            transistors.back().share_of_variance = variance / std::pow(stage.model.curve.sigma(middle), 2);
     }
     return transistors;
 }
@@ -95,48 +72,33 @@ std::vector<CurvePoint> curve_of(const Lab& lab, const CellUse& use, std::span<c
     return curve;
 }
 
-Json describe_operating_points(const CellUse& use) {
-    Json points = Json::array();
-    for (const OperatingPoint& point : use.points) {
-        Json devices = Json::array();
-        for (const DeviceState& device : point.devices) {
-            devices.push(Json::object()
-                             .set("name", device.name())
-                             .set("mode", device.mode())
-                             .set("id_a", device.id.si)
-                             .set("vgs_v", device.vgs.si)
-                             .set("vth_v", device.vth.si)
-                             .set("vds_v", device.vds.si)
-                             .set("vdsat_v", device.vdsat.si)
-                             .set("gm_s", device.gm.si));
-        }
-        Json nodes = Json::object();
-        for (const auto& [node, voltage] : point.nodes) nodes.set(node, voltage.si);
-        points.push(
-            Json::object().set("at", point.stimulus).set("transistors", devices).set("nodes_v", nodes));
-    }
-    return points;
+TransistorDescription describe_transistor(const Transistor& transistor) {
+    return {.name = transistor.name,
+            .polarity = transistor.polarity,
+            .width = transistor.width,
+            .length = transistor.length,
+            .threshold_sigma = transistor.threshold_sigma,
+            .current_factor_sigma = transistor.current_factor_sigma};
 }
 
-Json describe_use(const Lab& lab, const CellUse& use) {
+UseDescription describe_use(const Lab& lab, const CellUse& use) {
     const Stage& stage = use.stage;
     const Part& part = stage.bench.part;
-    const bool simulated = use.modelled && !part.ideal();
-    const bool settled = stage.settling > Time{};
-    return Json::object()
-        .set("name", use.name)
-        .set("circuit", part.spec.circuit)
-        .set("gain", part.gain)
-        .set("measured_gain", use.modelled ? Json(measured_gain(lab, stage, use.top)) : Json())
-        .set("model_error_over_sigma", simulated ? Json(stage.model.relative_error()) : Json())
-        .set("settling_s", settled ? Json(stage.settling.si) : Json())
-        .set("noise_bandwidth_hz",
-             settled ? Json(1 / (2 * std::numbers::pi * time_constant(stage.settling).si)) : Json())
-        .set("gate_area_m2", part.ideal() ? Json() : Json(part.cell->gate_area().si))
-        .set("curve", curve_json(lab, use))
-        .set("transistors", transistors_json(use))
-        .set("operating_points", describe_operating_points(use))
-        .set("error", use.faults.empty() ? Json() : Json(use.faults.front().message));
+    UseDescription described{.name = use.name,
+                             .circuit = part.spec.circuit,
+                             .gain = part.gain,
+                             .curve = curve_of(lab, use, kShownCodes),
+                             .transistors = described_transistors(use),
+                             .operating_points = use.points};
+    if (use.modelled) described.measured_gain = measured_gain(lab, stage, use.top);
+    if (use.modelled && !part.ideal()) described.model_error_over_sigma = stage.model.relative_error();
+    if (stage.settling > Time{}) {
+        described.settling = stage.settling;
+        described.noise_bandwidth = 1 / (2 * std::numbers::pi * time_constant(stage.settling));
+    }
+    if (!part.ideal()) described.gate_area = part.cell->gate_area();
+    if (!use.faults.empty()) described.error = use.faults.front().message;
+    return described;
 }
 
 }  // namespace anamo

@@ -91,31 +91,16 @@ std::vector<MotionPoint> distinct_designs(std::vector<MotionPoint> points) {
     return points;
 }
 
-Json point_json(const CellPoint& point, const MotionPoint& design, const std::string& role) {
+void add_descriptions(CellPoint& point, std::uint64_t seed, int dies) {
+    // More would add time and nothing to the figures.
+    constexpr int kMostDies = 2000;
     const CellExamination& found = point.found;
-    const Lab& lab = found.path.lab;
-    Json swept = Json::object();
-    for (const Settings::Resolved& setting : design.swept) swept.set(setting.key, setting.value);
-    Json uses = Json::array();
-    for (const CellUse& use : found.uses) uses.push(describe_use(lab, use));
-    Json json = Json::object()
-                    .set("role", role)
-                    .set("label", point.label)
-                    .set("settings", swept)
-                    .set("process", lab.process.name)
-                    .set("condition", condition_label(lab.condition))
-                    .set("lsb_a", lab.signal.lsb().si)
-                    .set("uses", uses)
-                    .set("warnings", found.warnings);
-    if (!found.faults.empty()) json.set("error", found.faults.front().message);
-    if (!is_converter_role(role)) return json;
-    Json parts = Json::array();
-    for (const CellUse& part : found.converter_parts)
-        parts.push(
-            Json::object().set("name", part.name).set("operating_points", describe_operating_points(part)));
-    json.set("parts", parts);
-    if (found.faults.empty()) add_converter(found.path, role, design.seed, design.dies, json);
-    return json;
+    for (const CellUse& use : found.uses) point.uses.push_back(describe_use(found.path.lab, use));
+    if (!is_converter_role(point.role) || !found.faults.empty()) return;
+    const auto describe = point.role == "dac"   ? describe_dac
+                          : point.role == "adc" ? describe_adc
+                                                : describe_minimum;
+    point.converter = describe(found.path, seed, std::clamp(dies, 1, kMostDies));
 }
 
 std::vector<CellPoint> examine_all(const std::vector<MotionPoint>& designs, const std::string& role,
@@ -132,8 +117,11 @@ std::vector<CellPoint> examine_all(const std::vector<MotionPoint>& designs, cons
             if (designs.size() > 1) label.push_back(design.label());
             if (design.conditions().size() > 1) label.push_back(condition_label(design.conditions()[k]));
             points.push_back(
-                {join(label), examine_cell(design.analog->only_at(k).state().circuit, role, options)});
-            points.back().json = point_json(points.back(), design, role);
+                {.role = role,
+                 .label = join(label),
+                 .swept = design.swept,
+                 .found = examine_cell(design.analog->only_at(k).state().circuit, role, options)});
+            add_descriptions(points.back(), design.seed, design.dies);
             progress.advance(1);
         }
     }
@@ -220,7 +208,7 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
         designs, role, {.frame_time = {}, .step_responses = !out.empty(), .keep_decks = !decks.empty()},
         progress);
 
-    Outcome outcome{points.front().json, cell_text(points)};
+    Outcome outcome{cell_point_json(points.front()), cell_text(points)};
     if (!decks.empty()) {
         const std::vector<std::string> names = write_cell_decks(decks, points);
         outcome.json.set("decks", names);
@@ -241,7 +229,7 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
     for (const std::string& warning : warnings) progress.warn(warning);
     report_faults(points, outcome, progress);
     Json all = Json::array();
-    for (const CellPoint& point : points) all.push(point.json);
+    for (const CellPoint& point : points) all.push(cell_point_json(point));
     outcome.json.set("warnings", warnings).set("points", all);
     if (!out.empty()) {
         files.emplace_back("cell.json");
