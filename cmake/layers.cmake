@@ -44,6 +44,26 @@ function(anamo_unite target)
   endforeach()
 endfunction()
 
+# Registers test_NAME as the test NAME. If its sources have cases that are tagged [data] and not hidden, those are
+# the test NAME-data, which is skipped without ANAMO_DATA.
+function(anamo_add_tests name)
+  add_test(NAME ${name} COMMAND test_${name} "~[data]~[.]")
+  set(registered ${name})
+  foreach(source ${ARGN})
+    file(STRINGS ${source} tagged REGEX "\"(\\[[^.\"]+\\])?\\[data\\]|^TEST_CASE_ALSO_ON_DATA")
+    if(tagged)
+      # Catch2 exits with its count of failures, which must not be taken for the code of a skip.
+      add_test(NAME ${name}-data COMMAND sh -c [[test -n "$ANAMO_DATA" || exit 77; "$0" '[data]~[.]' || exit 1]]
+                                         $<TARGET_FILE:test_${name}>)
+      set_tests_properties(${name}-data PROPERTIES SKIP_RETURN_CODE 77)
+      list(APPEND registered ${name}-data)
+      break()
+    endif()
+  endforeach()
+  # Cell models are cached per build tree, never in the user's own cache.
+  set_tests_properties(${registered} PROPERTIES TIMEOUT 1200 ENVIRONMENT ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache)
+endfunction()
+
 # Builds src/NAME as the library anamo_NAME and tests/NAME as the program test_NAME.
 #   COLD         it touches no pixel, so the sanitizers need not wait for it to be optimized
 #   LAYERS       the folders that it may include from
@@ -84,8 +104,6 @@ function(anamo_layer name)
     if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
       target_precompile_headers(test_${name} REUSE_FROM anamo_test_support)
     endif()
-    add_test(NAME ${name} COMMAND test_${name})
-    # Cell models are cached per build tree, never in the user's own cache.
-    set_tests_properties(${name} PROPERTIES TIMEOUT 1200 ENVIRONMENT ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache)
+    anamo_add_tests(${name} ${tests})
   endif()
 endfunction()

@@ -10,6 +10,7 @@
 #include "designs.hpp"
 #include "spice/bench/bench.hpp"
 #include "spice/bench/converters.hpp"
+#include "support/data.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -43,18 +44,14 @@ MotionVector vector_of(const Route* route) {
     return MotionVector::whole_pixels(route->displacement.x, route->displacement.y);
 }
 
-/// generic025, and the PDKs that are under $ANAMO_DATA.
+/// generic025, or for a [data] case the PDKs.
 std::vector<Lab> labs() {
     std::vector<Lab> all;
     for (const std::string name : {"generic025", "gf180mcu", "sky130"}) {
+        if (case_uses_data() == (name == "generic025")) continue;
         Settings settings;
         settings.set("process.name=" + name);
-        if (name != "generic025") {
-            const char* data = std::getenv("ANAMO_DATA");
-            if (data == nullptr || !std::filesystem::exists(std::filesystem::path{data} / "pdk" / name))
-                continue;
-            settings.set(fmt::format("process.root={}/pdk", data));
-        }
+        if (case_uses_data()) settings.set("process.root=" + data_path("pdk/" + name).parent_path().string());
         const Process process = read_process(settings);
         all.push_back({process, process.nominal(), {}});
     }
@@ -129,7 +126,8 @@ TEST_CASE("A binary-weighted D/A's mid-scale errors follow from its unit's sigma
     CHECK(std::sqrt(inl) == Approx(unit * std::sqrt(128.0 * 127 / 255)).epsilon(tolerance));
 }
 
-TEST_CASE("The D/A's model gives ngspice's output at every code of a drawn converter", "[converters]") {
+TEST_CASE_ALSO_ON_DATA("The D/A's model gives ngspice's output at every code of a drawn converter",
+                       "[converters]") {
     for (const Lab& lab : labs()) {
         for (const auto& [polarity, step] : {std::pair{Polarity::p, 39e-9}, {Polarity::n, 4e-9}}) {
             CAPTURE(lab.process.name, step);
@@ -162,7 +160,7 @@ TEST_CASE("The D/A's model gives ngspice's output at every code of a drawn conve
     }
 }
 
-TEST_CASE("A drawn comparator trips in ngspice where its model says", "[converters]") {
+TEST_CASE_ALSO_ON_DATA("A drawn comparator trips in ngspice where its model says", "[converters]") {
     for (const Lab& lab : labs()) {
         CAPTURE(lab.process.name);
         const ComparatorBench bench{shipped_part(lab, CellRole::comparator, Polarity::n, "inverter"),

@@ -7,6 +7,7 @@
 #include "array/search/chooser.hpp"
 #include "array/search/merge.hpp"
 #include "designs.hpp"
+#include "support/data.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -170,9 +171,9 @@ TEST_CASE("A gain error spreads the cost as the closed form says") {
     CHECK_THAT(std::sqrt(squares / count), WithinRel(2.255 / 9, 4 / std::sqrt(2 * count)));
 }
 
-TEST_CASE("The nominal fits pick the vectors of ngspice's dense tables") {
-    const auto foreman = optional_data("video/foreman_qcif.y4m");
-    const Footage footage{foreman ? real_frames({176, 144}, 2, *foreman) : real_frames({160, 96}, 2)};
+TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tables", "") {
+    const Footage footage{case_uses_data() ? real_frames({176, 144}, 2, data_path("video/foreman_qcif.y4m"))
+                                           : real_frames({160, 96}, 2)};
     Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
     for (Stage* stage : path.stages()) stage->curve = stage->model.curve;
     ScalarTwin tables = ScalarTwin::from_tables(path);

@@ -2,6 +2,7 @@
 
 #include "invoke.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "workspace.hpp"
 
 using namespace anamo;
@@ -195,12 +196,11 @@ TEST_CASE_METHOD(CellBench, "a hold's switch that lacks headroom is named, unles
 
 TEST_CASE_METHOD(CellBench, "on GF180MCU at a low supply, a study names the transistor that lacks headroom",
                  "[cell][data]") {
-    const auto root = optional_data("pdk");
-    if (!root) return;
+    const auto root = data_path("pdk");
     const auto [supply, transistor, role] = GENERATE(table<std::string, std::string, std::string>(
         {{"2.5V", "ms (memory-dummy.sp:", "memory"}, {"1.8V", "(absolute-rectifier.sp:", "absolute"}}));
     const Invocation run = invoke({"run", study, "--out", at("results"), "--set", "process.name=gf180mcu",
-                                   "--set", "process.root=" + root->string(), "--set",
+                                   "--set", "process.root=" + root.string(), "--set",
                                    "cells.mirror.size=5.76um", "--set", "conditions.supplies=" + supply});
     CHECK(run.status != 0);
     CHECK_THAT(run.errors,

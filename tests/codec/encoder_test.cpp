@@ -9,6 +9,7 @@
 #include "codec/yardstick.hpp"
 #include "fixtures.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 #include "video/clip.hpp"
 #include "video/rate_distortion.hpp"
@@ -56,19 +57,12 @@ std::vector<Frame> frames_of(const ClipSource& source) {
     return frames;
 }
 
-const std::vector<Frame>& real_frames() {
-    static const std::vector<Frame> frames = [] {
-        ClipSource source;
-        source.frames = 8;
-        if (const auto foreman = optional_data("video/foreman_qcif.y4m")) {
-            source.file = *foreman;
-        } else {
-            source.file = cockatoo();
-            source.scale = FrameSize{160, 90};
-        }
-        return frames_of(source);
-    }();
-    return frames;
+std::vector<Frame> real_frames() {
+    ClipSource source;
+    source.frames = 8;
+    source.file = case_uses_data() ? data_path("video/foreman_qcif.y4m") : cockatoo();
+    if (!case_uses_data()) source.scale = FrameSize{160, 90};
+    return frames_of(source);
 }
 
 RdPoint code_clip(const std::vector<Frame>& frames, ModeRule modes, int qp,
@@ -85,8 +79,9 @@ RdPoint code_clip(const std::vector<Frame>& frames, ModeRule modes, int qp,
 
 }  // namespace
 
-TEST_CASE("Real footage decodes exactly at every QP, and the rd rule needs fewer bits", "[codec]") {
-    const std::vector<Frame>& frames = real_frames();
+TEST_CASE_ALSO_ON_DATA("Real footage decodes exactly at every QP, and the rd rule needs fewer bits",
+                       "[codec]") {
+    const std::vector<Frame> frames = real_frames();
     RdCurve given;
     RdCurve rd;
     for (int qp = 1; qp <= 31; ++qp) {
@@ -101,8 +96,8 @@ TEST_CASE("Real footage decodes exactly at every QP, and the rd rule needs fewer
     CHECK(bd_rate_percent(given, rd).value.value() < -10);
 }
 
-TEST_CASE("With zero vectors, the bits are near libavcodec's", "[codec]") {
-    const std::vector<Frame>& frames = real_frames();
+TEST_CASE_ALSO_ON_DATA("With zero vectors, the bits are near libavcodec's", "[codec]") {
+    const std::vector<Frame> frames = real_frames();
     std::vector<const Frame*> pointers(frames.size());
     std::transform(frames.begin(), frames.end(), pointers.begin(), [](const Frame& frame) { return &frame; });
     for (const int qp : {1, 7, 26}) {
@@ -112,10 +107,11 @@ TEST_CASE("With zero vectors, the bits are near libavcodec's", "[codec]") {
     }
 }
 
-TEST_CASE("A trial's cost is its error plus lambda x the bits written, and no short cut loses a winner",
-          "[codec]") {
+TEST_CASE_ALSO_ON_DATA(
+    "A trial's cost is its error plus lambda x the bits written, and no short cut loses a winner",
+    "[codec]") {
     using namespace anamo::mpeg4;
-    const std::vector<Frame>& frames = real_frames();
+    const std::vector<Frame> frames = real_frames();
     const int qp = GENERATE(1, 6, 17, 31);
     const MotionField grid{frames[0].visible};
     const Kernels& kernels = vector_kernels();

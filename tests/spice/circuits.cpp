@@ -5,18 +5,15 @@
 
 #include "core/files.hpp"
 #include "spice/netlist/words.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 namespace anamo::test {
 
-std::optional<Process> shipped_process(const std::string& name) {
+Process shipped_process(const std::string& name) {
     Settings settings;
     settings.set("process.name=" + name);
-    if (name != "generic025") {
-        const auto root = optional_data("pdk");
-        if (!root) return std::nullopt;
-        settings.set_texts("process.root", {root->string()}, "test");
-    }
+    if (name != "generic025") settings.set_texts("process.root", {data_path("pdk").string()}, "test");
     return read_process(settings);
 }
 
@@ -26,14 +23,9 @@ Process generic_process() {
 }
 
 std::vector<Process> available_processes() {
-    static const std::vector<Process> processes = [] {
-        std::vector<Process> found;
-        for (const char* name : {"generic025", "gf180mcu", "sky130"}) {
-            if (const auto process = shipped_process(name)) found.push_back(*process);
-        }
-        return found;
-    }();
-    return processes;
+    if (!case_uses_data()) return {generic_process()};
+    static const std::vector<Process> pdks{shipped_process("gf180mcu"), shipped_process("sky130")};
+    return pdks;
 }
 
 CellSpec spec_of(CellRole role, Polarity polarity, const std::string& circuit, const std::string& keys) {

@@ -1,6 +1,5 @@
 #pragma once
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,10 +7,10 @@
 
 namespace anamo::test {
 
-/// Nothing for a PDK that is not under $ANAMO_DATA.
-std::optional<Process> shipped_process(const std::string& name);
+/// Only a [data] case may ask for a PDK.
+Process shipped_process(const std::string& name);
 Process generic_process();
-/// generic025, and the PDKs that are there.
+/// generic025, or for a [data] case the PDKs.
 std::vector<Process> available_processes();
 
 /// `keys` are TOML lines of the cell's table.

@@ -6,6 +6,7 @@
 #include "circuits.hpp"
 #include "core/spelling.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -237,15 +238,14 @@ TEST_CASE("where dialects disagree or something is passed over, a warning names 
 }
 
 TEST_CASE("on GF180MCU, an X line's own w and the PDK's switches count as in ngspice", "[dialects][data]") {
-    const std::optional<Process> process = shipped_process("gf180mcu");
-    if (!process) return;
+    const Process process = shipped_process("gf180mcu");
     const auto simulation = [&](const std::string& before, const std::string& output) {
         const FlatCell cell =
             own_cell(fmt::format("{}\n.subckt cell in out w=3u\nxm1 in in 0 0 nfet_03v3 w={{w}} l={{w}}\n"
                                  "xm2 out in 0 0 nfet_03v3 w={} l={{w}}\n.ends",
                                  before, output),
-                     "", *process);
-        return Simulation{circuit_around(cell, *process, "iin 0 in 11u\nvout out 0 2.31")};
+                     "", process);
+        return Simulation{circuit_around(cell, process, "iin 0 in 11u\nvout out 0 2.31")};
     };
     // From ngspice 39 on the PDK's own files.
     CHECK_THAT(simulation("", "{2*w}").operating_point({Probe::current("vout")})[0],
@@ -354,7 +354,7 @@ TEST_CASE("many transistors, and long names, can all be probed", "[dialects]") {
     }
 }
 
-TEST_CASE("no shipped cell can be read in two ways", "[dialects]") {
+TEST_CASE_ALSO_ON_DATA("no shipped cell can be read in two ways", "[dialects]") {
     for (const Process& process : available_processes()) {
         for (const CellRole role : {CellRole::mirror, CellRole::absolute, CellRole::squarer, CellRole::memory,
                                     CellRole::dac, CellRole::comparator}) {

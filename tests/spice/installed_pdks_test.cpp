@@ -12,6 +12,7 @@
 #include "spice/netlist/expression.hpp"
 #include "spice/netlist/library.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -82,14 +83,14 @@ Release only_for(Release release, const std::string& device) {
     return release;
 }
 
-std::optional<Release> release_number(int number, const ScratchDirectory& scratch) {
-    const auto root = optional_data("pdk");
-    if (!root || !optional_data("pdk/installed") || !optional_data("pdk/sky130-more")) return std::nullopt;
-    if (number == 0) return gf180mcu_release("GF180MCU, source", *root / "gf180mcu");
+Release release_number(int number, const ScratchDirectory& scratch) {
+    if (number == 0) return gf180mcu_release("GF180MCU, source", data_path("pdk/gf180mcu"));
     if (number == 1)
-        return gf180mcu_release("GF180MCU, installed", *root / "installed/gf180mcuD/libs.tech/ngspice");
-    if (number == 2) return continuous_release(*root, scratch.path() / "continuous");
-    return binned_release(*root / "installed/sky130A/libs.tech/ngspice");
+        return gf180mcu_release("GF180MCU, installed",
+                                data_path("pdk/installed/gf180mcuD/libs.tech/ngspice"));
+    if (number == 2)
+        return continuous_release(data_path("pdk/sky130-more").parent_path(), scratch.path() / "continuous");
+    return binned_release(data_path("pdk/installed/sky130A/libs.tech/ngspice"));
 }
 
 /// SKY130 loads far faster with ngbehavior=hsa.
@@ -210,17 +211,16 @@ bool is_excused(const Release& release, const std::string& line) {
 
 TEST_CASE("every device of the PDKs has the current and the admittance of the PDK's own", "[process][data]") {
     const ScratchDirectory scratch;
-    const auto release = release_number(GENERATE(0, 1, 2, 3), scratch);
-    if (!release) return;
-    const Process& process = release->process;
+    const Release release = release_number(GENERATE(0, 1, 2, 3), scratch);
+    const Process& process = release.process;
     Circuit circuit{process, process.nominal()};
     std::vector<std::string> tried;
     std::string theirs;
     std::string direct = "op\n";
     std::string alternating = "ac lin 1 1meg 1meg\n";
     for (const std::string& line : device_lines(process)) {
-        if (is_excused(*release, line)) continue;
-        INFO(release->name << ": " << line);
+        if (is_excused(release, line)) continue;
+        INFO(release.name << ": " << line);
         const std::string node = fmt::format("n{}", tried.size());
         std::optional<FlatCell> cell;
         CHECK_NOTHROW(cell = cell_of(process, line.substr(0, 1) + "1" + line.substr(1)));
@@ -238,15 +238,15 @@ TEST_CASE("every device of the PDKs has the current and the admittance of the PD
         alternating += fmt::format("print imag(i(v{}))\n", node);
         tried.push_back(line);
     }
-    const std::vector<double> expected = run_on(*release, 0, theirs, direct + alternating);
+    const std::vector<double> expected = run_on(release, 0, theirs, direct + alternating);
     const std::vector<double> ours = plain_ngspice(circuit.netlist() + ".control\nset numdgt=12\n" + direct +
                                                    alternating + "quit\n.endc\n.end\n");
     CHECK(tried.size() > 40);
     REQUIRE(expected.size() == 2 * tried.size());
     REQUIRE(ours.size() == expected.size());
     for (std::size_t i = 0; i < ours.size(); ++i) {
-        INFO(release->name << (i < tried.size() ? ", current of " : ", admittance of ")
-                           << tried[i % tried.size()]);
+        INFO(release.name << (i < tried.size() ? ", current of " : ", admittance of ")
+                          << tried[i % tried.size()]);
         CHECK_THAT(ours[i], WithinRel(expected[i], 1e-4) || WithinAbs(expected[i], 1e-11));
     }
 }
@@ -255,9 +255,8 @@ TEST_CASE("every device of the PDKs has the current and the admittance of the PD
 TEST_CASE("each PDK transistor's threshold sigma is that of the PDK's own Monte Carlo", "[.sigma][data]") {
     constexpr int kDevices = 800;  // They give sigma to 2.5 %.
     const ScratchDirectory scratch;
-    const auto release = release_number(GENERATE(0, 1, 2, 3), scratch);
-    if (!release) return;
-    const Block& top = release->process.library("tt").top;
+    const Release release = release_number(GENERATE(0, 1, 2, 3), scratch);
+    const Block& top = release.process.library("tt").top;
     for (const auto& [name, block] : top.subcircuits) {
         const Inner inner = inner_transistor(top, *block);
         if (inner.cards == nullptr || !block->parameters.contains("w") || name.ends_with("__base") ||
@@ -266,15 +265,15 @@ TEST_CASE("each PDK transistor's threshold sigma is that of the PDK's own Monte 
         }
         // The RF transistors of one family share their mismatch coefficients.
         if (name.find("__rf_") != std::string::npos && !name.ends_with("_bm02")) continue;
-        const std::vector<std::string> sizes = sizes_of(release->process, name, inner);
+        const std::vector<std::string> sizes = sizes_of(release.process, name, inner);
         std::string lines = fmt::format("v1 a 0 {}\n", inner.cards->front().type == "pmos" ? -1 : 1);
         std::string commands = "op\n";
         for (std::size_t i = 0; i < kDevices * sizes.size(); ++i) {
             lines += fmt::format("x{} a a 0 0 {} {}\n", i, name, sizes[i / kDevices]);
             commands += fmt::format("print @m.x{}.{}[vth]\n", i, inner.path);
         }
-        INFO(release->name << ": " << name);
-        const std::vector<double> thresholds = run_on(only_for(*release, name), 1, lines, commands);
+        INFO(release.name << ": " << name);
+        const std::vector<double> thresholds = run_on(only_for(release, name), 1, lines, commands);
         REQUIRE(thresholds.size() == kDevices * sizes.size());
         for (std::size_t size = 0; size < sizes.size(); ++size) {
             const std::span<const double> lot = std::span{thresholds}.subspan(size * kDevices, kDevices);
@@ -283,9 +282,9 @@ TEST_CASE("each PDK transistor's threshold sigma is that of the PDK's own Monte 
             for (const double volts : lot) mean += volts / kDevices;
             for (const double volts : lot) variance += (volts - mean) * (volts - mean) / (kDevices - 1);
             const FlatCell cell =
-                cell_of(release->process, fmt::format("x1 in in 0 0 {} {}", name, sizes[size]));
+                cell_of(release.process, fmt::format("x1 in in 0 0 {} {}", name, sizes[size]));
             const double ours = cell.transistors.front().threshold_sigma.si;
-            fmt::print("{}: {} {}: {:.3f} mV, the PDK {:.3f} mV\n", release->name, name, sizes[size],
+            fmt::print("{}: {} {}: {:.3f} mV, the PDK {:.3f} mV\n", release.name, name, sizes[size],
                        1e3 * ours, 1e3 * std::sqrt(variance));
             std::fflush(stdout);
             CHECK_THAT(ours, WithinRel(std::sqrt(variance), 0.1) || WithinAbs(std::sqrt(variance), 1e-9));
@@ -295,9 +294,8 @@ TEST_CASE("each PDK transistor's threshold sigma is that of the PDK's own Monte 
 
 TEST_CASE("mirrors of the PDKs' other devices give the currents of plain ngspice", "[process][data]") {
     const ScratchDirectory scratch;
-    const auto gf180mcu = release_number(1, scratch);
-    const auto sky130 = release_number(2, scratch);
-    if (!gf180mcu || !sky130) return;
+    const Release gf180mcu = release_number(1, scratch);
+    const Release sky130 = release_number(2, scratch);
     const auto microamperes = [](const Process& process, const std::string& lines, const std::string& load) {
         const FlatCell cell =
             own_cell(".subckt own in out vdd vss\n" + lines + load + "\n.ends", "", process);
@@ -308,9 +306,9 @@ TEST_CASE("mirrors of the PDKs' other devices give the currents of plain ngspice
         return fmt::format("XM1 in in {1} vss {0}\nXM2 out in {2} vss {0}\n", device, first, second);
     };
     const std::string diode = "mp load load vdd vdd pch w=2.88u l=2.88u";
-    CHECK_THAT(microamperes(gf180mcu->process, pair("nfet_06v0 L=2u W=4u nf=1 m=1"), diode),
+    CHECK_THAT(microamperes(gf180mcu.process, pair("nfet_06v0 L=2u W=4u nf=1 m=1"), diode),
                WithinRel(6.165, 1e-3));
-    CHECK_THAT(microamperes(gf180mcu->process,
+    CHECK_THAT(microamperes(gf180mcu.process,
                             pair("nfet_03v3 L=2u W=4u", "a", "b") +
                                 "XR1 vss a vss ppolyf_u_1k r_width=1e-6 r_length=20e-6 m=1\n"
                                 "XR2 vss b vss ppolyf_u_1k r_width=1e-6 r_length=20e-6 m=1\n",
@@ -318,7 +316,7 @@ TEST_CASE("mirrors of the PDKs' other devices give the currents of plain ngspice
                WithinRel(6.051, 5e-4));
     CHECK_THAT(
         microamperes(
-            sky130->process,
+            sky130.process,
             pair("sky130_fd_pr__nfet_01v8_lvt L=2 W=4 nf=1 ad='int((nf+1)/2) * W/nf * 0.29' mult=1 m=1"),
             "vload load vss 0.9"),
         WithinRel(6.180, 5e-4));

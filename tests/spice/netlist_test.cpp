@@ -6,6 +6,7 @@
 #include "core/random.hpp"
 #include "spice/netlist/expression.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -116,7 +117,7 @@ m1 in in 0 0 nch w=2u l=2u ad=0 as=0 pd=0 ps=0
     CHECK_THAT(output_of(own_cell(netlist, "k = 2")), WithinRel(expected[0], 1e-6));
 }
 
-TEST_CASE("a multiplier gives separate transistors, and fingers give one", "[netlist]") {
+TEST_CASE_ALSO_ON_DATA("a multiplier gives separate transistors, and fingers give one", "[netlist]") {
     for (const Process& process : available_processes()) {
         INFO(process.name);
         const auto with = [&](const std::string& output) {

@@ -6,6 +6,7 @@
 #include "circuits.hpp"
 #include "core/files.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -168,12 +169,13 @@ TEST_CASE("PDKs are found in the layout of open_pdks, under either GF180MCU nami
     }
 }
 
-TEST_CASE("an xschem export for SKY130 works as it stands", "[process]") {
+TEST_CASE_ALSO_ON_DATA("an xschem export for SKY130 works as it stands", "[process]") {
     const ScratchDirectory scratch;
     install(scratch, "sky130A/libs.tech/ngspice/sky130.lib.spice",
             ".lib tt\n" + mock_models(pdks[1].nmos, pdks[1].pmos) + ".endl\n");
-    const Process process = shipped_process("sky130").value_or(
-        process_from(fmt::format("name = 'sky130'\nroot = '{}'", scratch.path().string())));
+    const Process process =
+        case_uses_data() ? shipped_process("sky130")
+                         : process_from(fmt::format("name = 'sky130'\nroot = '{}'", scratch.path().string()));
     const std::string junctions =
         " ad='int((nf+1)/2) * W/nf * 0.29' as='int((nf+2)/2) * W/nf * 0.29'\n"
         "+ pd='2*int((nf+1)/2) * (W/nf + 0.29)' ps='2*int((nf+2)/2) * (W/nf + 0.29)'\n"
@@ -222,9 +224,9 @@ XM2 D G GND GND {0} L=3 W=4 nf=2{1} mult=2 m=2
     CHECK_THROWS_WITH(mirror_on(process, unscaled.string()), Says("metres.sp:2") && Says("write 2 for 2 um"));
 }
 
-TEST_CASE("resolved devices equal the PDK's own, in every corner and on the edges of bins", "[process]") {
-    const auto root = optional_data("pdk");
-    if (!root) return;
+TEST_CASE("resolved devices equal the PDK's own, in every corner and on the edges of bins",
+          "[process][data]") {
+    const auto root = data_path("pdk");
     const std::vector<std::array<double, 3>> sizes{{2.88, 2.88, 1}, {0.42, 0.5, 1}, {0.5, 1.2, 1},
                                                    {1, 2, 1},       {3, 4, 1},      {10, 10, 1},
                                                    {1.2, 0.6, 1},   {2.88, 2.88, 4}};
@@ -239,7 +241,7 @@ TEST_CASE("resolved devices equal the PDK's own, in every corner and on the edge
         netlist += ".ends\n";
         const ScratchDirectory scratch;
         const Process process =
-            process_from(fmt::format("name = '{}'\nroot = '{}'", pdk.name, root->string()));
+            process_from(fmt::format("name = '{}'\nroot = '{}'", pdk.name, root.string()));
         const FlatCell cell = mirror_on(process, scratch.write("all.sp", netlist).string());
         const std::string bench = "vin in 0 1.3\nvout out 0 1.7\n";
         for (const std::string& corner : process.corners) {
@@ -256,7 +258,7 @@ TEST_CASE("resolved devices equal the PDK's own, in every corner and on the edge
             const std::vector<double> expected = plain_ngspice(
                 fmt::format("*\n{}{}{}vdd vdd 0 3.3\nx1 in out vdd all\n.options reltol=1e-6 wnflag=1\n"
                             ".control\nset numdgt=12\nop\n{}quit\n.endc\n.end\n",
-                            pdk.includes(*root, corner, 0), netlist, bench, prints));
+                            pdk.includes(root, corner, 0), netlist, bench, prints));
             const std::vector<double> ours =
                 Simulation{circuit_around(cell, process, bench, corner)}.operating_point(probes);
             REQUIRE(expected.size() == ours.size());
@@ -268,15 +270,14 @@ TEST_CASE("resolved devices equal the PDK's own, in every corner and on the edge
     }
 }
 
-TEST_CASE("a mirror's sigma is within 10 % of the PDK's own Monte Carlo", "[process]") {
-    const auto root = optional_data("pdk");
-    if (!root) return;
+TEST_CASE("a mirror's sigma is within 10 % of the PDK's own Monte Carlo", "[process][data]") {
+    const auto root = data_path("pdk");
     // 400 mirrors give sigma to 3.5 %. SKY130 loads faster in small lots, and with ngbehavior=hsa.
     constexpr int lots = 8;
     constexpr int mirrors = 50;
     const Pdk pdk = GENERATE(from_range(pdks));
     const bool n = GENERATE(true, false);
-    const Process process = process_from(fmt::format("name = '{}'\nroot = '{}'", pdk.name, root->string()));
+    const Process process = process_from(fmt::format("name = '{}'\nroot = '{}'", pdk.name, root.string()));
     const auto bench = [&](const std::string& id) {
         return fmt::format(fmt::runtime(n ? "i{0} 0 in{0} 6u\nv{0} out{0} 0 1.65\n"
                                           : "i{0} in{0} 0 6u\nv{0} out{0} 0 1.65\n"),
@@ -286,7 +287,7 @@ TEST_CASE("a mirror's sigma is within 10 % of the PDK's own Monte Carlo", "[proc
     std::vector<double> currents;
     for (int lot = 1; lot <= lots; ++lot) {
         std::string deck = fmt::format("*\n.options seed={} reltol=1e-6 wnflag=1\n{}vdd vdd 0 3.3\n", lot,
-                                       pdk.includes(*root, "tt", 1));
+                                       pdk.includes(root, "tt", 1));
         std::string prints;
         for (int i = 0; i < mirrors; ++i) {
             deck += bench(std::to_string(i));

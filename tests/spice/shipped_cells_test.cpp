@@ -6,6 +6,7 @@
 #include "circuits.hpp"
 #include "spice/worker/regions.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -58,7 +59,7 @@ double step_of(Simulation& simulation, const Probe& probe) {
 
 }  // namespace
 
-TEST_CASE("mirrors copy 1 to 11 uA at every gain, from one input side", "[shipped]") {
+TEST_CASE_ALSO_ON_DATA("mirrors copy 1 to 11 uA at every gain, from one input side", "[shipped]") {
     const std::string circuit = GENERATE("simple", "cascode");
     const Polarity polarity = GENERATE(Polarity::n, Polarity::p);
     for (const Process& process : available_processes()) {
@@ -102,7 +103,7 @@ TEST_CASE("a ladder of unit devices has the conductance that its gain asks for",
     }
 }
 
-TEST_CASE("the rectifier gives the magnitude to a squarer", "[shipped]") {
+TEST_CASE_ALSO_ON_DATA("the rectifier gives the magnitude to a squarer", "[shipped]") {
     for (const Process& process : available_processes()) {
         INFO(process.name);
         Circuit circuit =
@@ -118,7 +119,7 @@ TEST_CASE("the rectifier gives the magnitude to a squarer", "[shipped]") {
     }
 }
 
-TEST_CASE("the Bult-Wallinga squarer follows 2 i0 + I^2 / (8 i0)", "[shipped]") {
+TEST_CASE_ALSO_ON_DATA("the Bult-Wallinga squarer follows 2 i0 + I^2 / (8 i0)", "[shipped]") {
     for (const Process& process : available_processes()) {
         for (const double i0 : {2.5e-6, 1.5e-6}) {
             INFO(process.name << " " << i0);
@@ -133,7 +134,7 @@ TEST_CASE("the Bult-Wallinga squarer follows 2 i0 + I^2 / (8 i0)", "[shipped]") 
     }
 }
 
-TEST_CASE("the quadratic circuits rise from nearly nothing with a power near two", "[shipped]") {
+TEST_CASE_ALSO_ON_DATA("the quadratic circuits rise from nearly nothing with a power near two", "[shipped]") {
     const std::string circuit = GENERATE("quadratic-1", "quadratic-2", "quadratic-3");
     for (const Process& process : available_processes()) {
         INFO(process.name << " " << circuit);
@@ -177,8 +178,8 @@ TEST_CASE("the plain memory's error follows Koskinen's Eqs. 7.5 to 7.7", "[shipp
     CHECK_THAT(step_of(simulation, Probe::current("vout")), WithinRel(at[1] * step, 0.05));
 }
 
-TEST_CASE("memories track, and the dummy and the second step make the error follow the signal less",
-          "[shipped]") {
+TEST_CASE_ALSO_ON_DATA(
+    "memories track, and the dummy and the second step make the error follow the signal less", "[shipped]") {
     const Polarity polarity = GENERATE(Polarity::n, Polarity::p);
     for (const Process& process : available_processes()) {
         std::map<std::string, double> spread;
@@ -204,7 +205,8 @@ TEST_CASE("memories track, and the dummy and the second step make the error foll
     }
 }
 
-TEST_CASE("one transient covers a clock edge and a frame's hold, which gmin does not drain", "[shipped]") {
+TEST_CASE_ALSO_ON_DATA("one transient covers a clock edge and a frame's hold, which gmin does not drain",
+                       "[shipped]") {
     for (const Process& process : available_processes()) {
         for (const std::string circuit : {"dummy", "s2i"}) {
             INFO(process.name << " " << circuit);

@@ -13,6 +13,7 @@
 #include "spice/worker/regions.hpp"
 #include "spice/worker/worker.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -146,7 +147,7 @@ TEST_CASE("sweeps, transients and noise follow closed forms", "[spice]") {
     }
 }
 
-TEST_CASE("each mismatch term alone moves a mirror by the predicted amount", "[spice]") {
+TEST_CASE_ALSO_ON_DATA("each mismatch term alone moves a mirror by the predicted amount", "[spice]") {
     for (const Process& process : available_processes()) {
         INFO(process.name);
         Simulation simulation{mirror_bench(process)};
@@ -177,7 +178,7 @@ TEST_CASE("a starting point carries over to another circuit, and leaves its resu
     CHECK_THAT(simulation.deck({}), Says("ic=0.7"));
 }
 
-TEST_CASE("a deck gives the worker's results in plain ngspice", "[spice]") {
+TEST_CASE_ALSO_ON_DATA("a deck gives the worker's results in plain ngspice", "[spice]") {
     for (const Process& process : available_processes()) {
         INFO(process.name);
         Simulation simulation{mirror_bench(process)};

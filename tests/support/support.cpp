@@ -24,12 +24,6 @@ std::filesystem::path ScratchDirectory::write(const std::string& name, std::stri
     return file;
 }
 
-std::optional<std::filesystem::path> optional_data(const std::string& relative) {
-    const char* root = std::getenv("ANAMO_DATA");
-    if (root == nullptr || *root == '\0') return std::nullopt;
-    return std::filesystem::path(root) / relative;
-}
-
 std::filesystem::path cockatoo() {
     return "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4";
 }

@@ -1,6 +1,5 @@
 #pragma once
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -20,9 +19,6 @@ public:
 private:
     std::filesystem::path path_;
 };
-
-/// A file under $ANAMO_DATA (video/..., pdk/...), or nothing where that is not set.
-std::optional<std::filesystem::path> optional_data(const std::string& relative);
 
 /// Real footage from Debian's python3-imageio: 1280x720, 280 frames.
 std::filesystem::path cockatoo();

@@ -6,6 +6,7 @@
 #include "clips.hpp"
 #include "core/hash.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 #include "video/synthetic.hpp"
 #include "video/y4m_writer.hpp"
@@ -264,7 +265,6 @@ TEST_CASE("A stream that starts within a GOP is read from its first whole frame"
 }
 
 TEST_CASE("A lossless research clip gives FFmpeg's frames", "[ffmpeg][data]") {
-    const auto file = optional_data("video/foreman_cif.mkv");
-    if (!file) return;
-    CHECK(Clip{source_of(*file)}.hash() == Workshop{}.decoded_hash(*file));
+    const auto file = data_path("video/foreman_cif.mkv");
+    CHECK(Clip{source_of(file)}.hash() == Workshop{}.decoded_hash(file));
 }
