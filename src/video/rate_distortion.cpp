@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/error.hpp"
+
 namespace anamo {
 namespace {
 /// The shape-preserving cubic of Fritsch and Butland through points that rise in both x and y.

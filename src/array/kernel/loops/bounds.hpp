@@ -9,7 +9,7 @@
 
 #include "array/kernel/loops/vectors.hpp"
 
-HWY_BEFORE_NAMESPACE();
+HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
 namespace anamo::HWY_NAMESPACE {
 namespace {
 
@@ -171,5 +171,5 @@ void find_leaders(std::span<const int> candidates, const Lanes* values, const La
 
 }  // namespace
 }  // namespace anamo::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
+HWY_AFTER_NAMESPACE();  // NOLINTEND(misc-definitions-in-headers)
 #endif

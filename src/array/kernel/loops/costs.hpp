@@ -11,7 +11,7 @@
 
 #include "array/kernel/loops/vectors.hpp"
 
-HWY_BEFORE_NAMESPACE();
+HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
 namespace anamo::HWY_NAMESPACE {
 namespace {
 
@@ -116,5 +116,5 @@ void find_costs(std::span<const GroupJob> groups, std::span<const Slice> slices,
 
 }  // namespace
 }  // namespace anamo::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
+HWY_AFTER_NAMESPACE();  // NOLINTEND(misc-definitions-in-headers)
 #endif

@@ -9,7 +9,7 @@
 
 #include "array/kernel/loops/vectors.hpp"
 
-HWY_BEFORE_NAMESPACE();
+HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
 namespace anamo::HWY_NAMESPACE {
 namespace {
 
@@ -70,5 +70,5 @@ void pass(const PassJob& shared) {
 
 }  // namespace
 }  // namespace anamo::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
+HWY_AFTER_NAMESPACE();  // NOLINTEND(misc-definitions-in-headers)
 #endif

@@ -13,7 +13,7 @@
 
 #include "array/kernel/kernels.hpp"
 
-HWY_BEFORE_NAMESPACE();
+HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
 namespace anamo::HWY_NAMESPACE {
 namespace {
 
@@ -81,5 +81,5 @@ HWY_INLINE Vector difference(Vector rise, Vector held, float constant, Vector cu
 
 }  // namespace
 }  // namespace anamo::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
+HWY_AFTER_NAMESPACE();  // NOLINTEND(misc-definitions-in-headers)
 #endif
