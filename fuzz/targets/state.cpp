@@ -4,9 +4,9 @@
 
 #include "core/hash.hpp"
 #include "harness.hpp"
+#include "mc/journal.hpp"
 #include "study/motion/pass_record.hpp"
 #include "study/results/versions.hpp"
-#include "study/run/journal.hpp"
 #include "study/run/shard_check.hpp"
 
 namespace anamo::fuzz {

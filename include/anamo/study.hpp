@@ -30,10 +30,12 @@ struct PointResults {
     std::string label;  ///< The swept settings; empty without a sweep.
     std::optional<double> bd_rate_percent;
     std::optional<double> bd_psnr_db;
-    std::optional<double> yield;  ///< From 0 to 1.
+    std::optional<double> yield;  ///< The share of dies that pass on this very footage, from 0 to 1.
     std::optional<double> power_w;
     std::optional<double> baseline_power_w;
     std::optional<double> area_m2;
+    std::optional<double> chip_yield{};  ///< The share of chips whose own expected figures pass.
+    std::string error{};                 ///< Why the point has no figures, if its cells failed in ngspice.
 };
 
 struct Results {

@@ -14,7 +14,7 @@
 #include "core/installation.hpp"
 #include "core/parallel.hpp"
 #include "report/progress.hpp"
-#include "study/results/summary.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace {
@@ -36,14 +36,16 @@ void require_key_name(const std::string& name) {
 }
 
 /// Such an engine's code may have changed since the folder's passes were made, and nothing would tell.
-bool uses_added_engine(const std::vector<MotionPoint>& points) {
+bool uses_added_engine(const Points& points) {
     const std::set<std::string>& added = library_state().added_names;
-    return std::any_of(points.begin(), points.end(), [&](const MotionPoint& point) {
-        return added.contains(point.baseline.name) || (point.digital && added.contains(point.digital->name));
+    return std::ranges::any_of(points, [&](const std::shared_ptr<const Point>& each) {
+        const auto* const point = dynamic_cast<const MotionPoint*>(each.get());
+        return point != nullptr && (added.contains(point->baseline.name) ||
+                                    (point->digital && added.contains(point->digital->name)));
     });
 }
 
-Json summary_of(const v1::Study& study, RunObserver& observer) {
+Summary summary_of(const v1::Study& study, RunObserver& observer) {
     StudyRequest request = read_request(study.file, study.overrides, {});
     if (study.file.empty()) request.text = study.text;
     if (study.out.empty()) {
@@ -51,23 +53,27 @@ Json summary_of(const v1::Study& study, RunObserver& observer) {
         return summarize(run_study(requested.points, observer), requested.source);
     }
     StudySession session{{request, study.out}, observer};
-    return uses_added_engine(session.points()) ? session.finish(run_study(session.points(), session))
-                                               : session.run();
+    return uses_added_engine(session.points())
+               ? session.finish(run_study(session.points(), observer, session.options()))
+               : session.run();
 }
 
-v1::Results results_of(const Json& summary) {
-    const auto figure = [](const Json& value) {
-        return value.is_number() ? std::optional{value.number()} : std::nullopt;
-    };
-    v1::Results results;
-    for (const Json& point : summary["points"].items()) {
-        results.points.push_back({point["label"].text(), figure(point["bd_rate_percent"]["mean"]),
-                                  figure(point["bd_psnr_db"]["mean"]), figure(point["yield"]["value"]),
-                                  figure(point["power_w"]), figure(point["baseline_power_w"]),
-                                  figure(point["area_m2"])});
+v1::Results results_of(const Summary& summary) {
+    v1::Results results{
+        .points = {}, .warnings = summary.warnings, .summary_json = summary_json(summary).dump(2) + "\n"};
+    for (const PointSummary& point : summary.points) {
+        v1::PointResults& own = results.points.emplace_back();
+        own.label = point.label;
+        own.error = point.error;
+        if (!point.error.empty()) continue;
+        own.bd_rate_percent = point[kBdRate].mean;
+        own.bd_psnr_db = point[kBdPsnr].mean;
+        own.yield = point.yield.value;
+        own.chip_yield = point.judged_yield().value;
+        own.power_w = point[kPower].mean;
+        own.baseline_power_w = point.baseline_power_w();
+        if (point.areas.whole) own.area_m2 = point.areas.whole->si;
     }
-    for (const Json& warning : summary["warnings"].items()) results.warnings.push_back(warning.text());
-    results.summary_json = summary.dump(2) + "\n";
     return results;
 }
 }  // namespace
@@ -81,7 +87,7 @@ v1::Results v1::run(const Study& study, const std::filesystem::path& program_fol
     const std::scoped_lock lock{library_state().turn};
     std::ostream nowhere{nullptr};
     Progress progress{study.log != nullptr ? *study.log : nowhere, false};
-    Json summary;
+    Summary summary;
     try {
         use_installation(program_folder.empty() ? program_folder : std::filesystem::absolute(program_folder));
         with_jobs(study.jobs, [&] { summary = summary_of(study, progress); });

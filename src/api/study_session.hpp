@@ -4,6 +4,7 @@
 
 #include "spice/bench/cache.hpp"
 #include "study/results/directory.hpp"
+#include "study/results/summarize.hpp"
 #include "study/run/runner.hpp"
 #include "study/run/state.hpp"
 
@@ -35,29 +36,29 @@ StudyRequest read_request(const std::filesystem::path& file, const std::vector<s
 struct RequestedStudy {
     explicit RequestedStudy(const StudyRequest& request);
 
-    std::vector<MotionPoint> points;
+    Points points;
     StudySource source;
 };
 
 /// A study that has been read, and its folder, which it claims as soon as the study is known to be sound.
-class StudySession : public RunObserver {
+class StudySession {
 public:
     /// A session that `leaves_models_open` lets the first shard say which cell models the folder holds, as
     /// its machine may round otherwise than this one.
     StudySession(const StudyTarget& target, RunObserver& observer, bool leaves_models_open = false);
 
-    const std::vector<MotionPoint>& points() const { return study_.points; }
+    const Points& points() const { return study_.points; }
     const StudyState& state() const { return state_; }
 
-    void stage(const std::string& name, std::int64_t total) override { observer_.stage(name, total); }
-    void advance(std::int64_t units) override { observer_.advance(units); }
-    void warn(const std::string& message) override { observer_.warn(message); }
-    void identified(const StudyIdentity& identity) override;
+    /// Claims the folder, or refuses one that is another study's.
+    void claim(const StudyIdentity& identity);
+    /// Those that call claim() as the study's identity becomes known.
+    RunOptions options(const Scheduler::Scope& scope = {});
 
-    /// Runs the passes that the folder lacks, and finishes.
-    Json run();
-    /// Writes the results, and gives their summary.
-    Json finish(const StudyResult& study);
+    /// Runs the cases that the folder lacks, and finishes.
+    Summary run();
+    /// Writes the results.
+    Summary finish(const StudyResult& study);
 
 private:
     RunObserver& observer_;

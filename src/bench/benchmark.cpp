@@ -9,7 +9,8 @@
 #include "bench/mask_speed.hpp"
 #include "codec/yardstick.hpp"
 #include "core/parallel.hpp"
-#include "study/run/clips.hpp"
+#include "study/motion/pass.hpp"
+#include "study/run/inputs.hpp"
 
 namespace anamo {
 namespace {

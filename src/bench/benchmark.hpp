@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "bench/clocks.hpp"
-#include "study/run/runner.hpp"
+#include "mc/observer.hpp"
+#include "study/plan/motion_point.hpp"
 
 namespace anamo {
 

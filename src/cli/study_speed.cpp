@@ -3,13 +3,14 @@
 #include <cstdlib>
 
 #include "api/study_session.hpp"
+#include "core/files.hpp"
 #include "core/parallel.hpp"
 
 namespace anamo {
 namespace {
 class TemporaryFolder {
 public:
-    TemporaryFolder() : path_{(std::filesystem::temp_directory_path() / "anamo-bench-XXXXXX").string()} {
+    TemporaryFolder() : path_{(temporary_directory() / "anamo-bench-XXXXXX").string()} {
         if (mkdtemp(path_.data()) == nullptr)
             throw Failure("cannot make " + path_ + "; set TMPDIR to a folder that can be written");
     }
@@ -42,11 +43,11 @@ private:
 SpeedRatio study_speed(StudyRequest request, RunObserver& observer) {
     request.assignments.emplace_back("encoder.modes=given");
     StagesOnly stages{observer};
-    const std::vector<MotionPoint> points = RequestedStudy{request}.points;
-    prepare_study(points, stages);
+    const std::vector<MotionPoint> points = read_motion_study(request.settings());
+    prepare_study(RequestedStudy{request}.points, stages);
 
     const TemporaryFolder folder;
-    Json summary;
+    Summary summary;
     const Workload study{
         1, [&] { with_jobs(1, [&] {
                      summary = StudySession{{request, folder.path()}, stages}.run();
@@ -57,7 +58,7 @@ SpeedRatio study_speed(StudyRequest request, RunObserver& observer) {
     double frames = 0;
     for (std::size_t p = 0; p < points.size(); ++p) {
         const std::int64_t passes =
-            summary["points"][p]["dies"].integer() * static_cast<std::int64_t>(points[p].condition_count());
+            static_cast<std::int64_t>(summary.points[p].dies * points[p].condition_count());
         for (const ClipSource& source : points[p].clips) {
             const Clip clip{source};
             frames += qcif_frames(passes * clip.frame_count(), clip.size());

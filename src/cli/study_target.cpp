@@ -1,6 +1,7 @@
 #include "cli/study_target.hpp"
 
 #include "report/terminal.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
@@ -37,9 +38,11 @@ StudyTarget read_target(const Arguments& arguments) {
     return {request, arguments.text("--out", request.name() + "-results")};
 }
 
-Outcome study_outcome(const Json& summary, const fs::path& folder) {
-    return {summary, terminal_summary(summary) + "\nReport: " + (folder / "report.html").string() +
-                         " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n"};
+Outcome study_outcome(const Summary& summary, const fs::path& folder) {
+    return {summary_json(summary),
+            terminal_summary(summary) + "\nReport: " + (folder / "report.html").string() +
+                " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n",
+            summary.has_errors() ? 1 : 0};
 }
 
 }  // namespace anamo

@@ -12,7 +12,7 @@ std::vector<Parameter> target_parameters();
 /// From those and --set.
 StudyTarget read_target(const Arguments& arguments);
 
-/// What is printed of a study whose results are in `folder`.
-Outcome study_outcome(const Json& summary, const std::filesystem::path& folder);
+/// What is printed of a study whose results are in `folder`. A point with an error makes the status 1.
+Outcome study_outcome(const Summary& summary, const std::filesystem::path& folder);
 
 }  // namespace anamo

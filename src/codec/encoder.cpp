@@ -6,6 +6,7 @@
 
 #include "codec/h264/encoder.hpp"
 #include "codec/mpeg4/encoder.hpp"
+#include "video/rate_distortion.hpp"
 
 namespace anamo {
 namespace {
@@ -59,6 +60,15 @@ EncoderSettings read_encoder_settings(Settings& settings) {
         result.qp.push_back(static_cast<int>(qp));
     }
     return result;
+}
+
+void CodedFrame::measure_error(const Frame& original, const Frame& decoded) {
+    int top = 0;
+    for (CodedRow& row : rows) {
+        row.luma_squared_error = anamo::luma_squared_error(original, decoded, top, top + 16);
+        luma_squared_error += row.luma_squared_error;
+        top += 16;
+    }
 }
 
 std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {

@@ -40,6 +40,13 @@ struct StreamFormat {
     int vector_range;  ///< The longest vector component to expect, in whole pixels, before refinement.
 };
 
+/// One row of macroblocks' part in a frame.
+struct CodedRow {
+    std::int64_t bits = 0;  ///< Of its macroblocks.
+    std::int64_t luma_squared_error = 0;
+    int vectors_overridden = 0;
+};
+
 /// What coding one frame cost and gave.
 struct CodedFrame {
     std::int64_t bits = 0;          ///< All of the stream, headers and stuffing too.
@@ -50,6 +57,10 @@ struct CodedFrame {
     int vectors_overridden = 0;
     BlockTally blocks;  ///< Of a P frame, as coded. Still are the codec's skips and the guide's blocks.
     std::span<const std::uint8_t> bytes;  ///< Valid until the next frame is coded.
+    std::vector<CodedRow> rows{};
+
+    /// Sets the squared errors, once the rows are there.
+    void measure_error(const Frame& original, const Frame& decoded);
 };
 
 /// Codes frames at one QP, in coding order. It never searches: vectors come from outside.

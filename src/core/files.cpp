@@ -3,11 +3,14 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <chrono>
+#include <cstdlib>
 #include <system_error>
 
 #include "core/encoding.hpp"
@@ -53,6 +56,31 @@ private:
     bool silent_ = false;
 };
 
+/// The lock ends with the descriptor, and so with a killed program. Sets errno if it is not had.
+bool lock_draft(int descriptor, int command) {
+    struct flock whole {};
+    whole.l_type = F_WRLCK;
+    return fcntl(descriptor, command, &whole) == 0;
+}
+
+int open_draft(const fs::path& draft) {
+    while (true) {
+        const int descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+        if (descriptor < 0 || !lock_draft(descriptor, F_OFD_SETLKW)) return descriptor;
+        // Another program may have removed it in the moment before the lock.
+        if (struct stat status{}; fstat(descriptor, &status) != 0 || status.st_nlink > 0) return descriptor;
+        close(descriptor);
+    }
+}
+
+/// ".NAME.123-4.part"
+bool is_draft(const fs::path& file) {
+    const std::string numbers = file.stem().extension().string();
+    return file.filename().string().starts_with('.') && file.extension() == ".part" &&
+           numbers.find('-') != std::string::npos &&
+           numbers.find_first_not_of(".-0123456789") == std::string::npos;
+}
+
 std::string text_from(std::string_view bytes, const Place& place) {
     std::string text = to_plain_utf8(bytes);
     if (text.find('\0') != std::string::npos)
@@ -71,7 +99,7 @@ WholeFile::WholeFile(fs::path target) : target_{std::move(target)} {
         if (fs::is_symlink(target_, ignored)) target_ = fs::weakly_canonical(target_);
         temporary_ = target_.parent_path() /
                      fmt::format(".{}.{}-{}.part", target_.filename().string(), getpid(), serial++);
-        descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+        descriptor_ = open_draft(temporary_);
     }
     if (descriptor_ < 0 && errno == ENOENT) throw InputError({target_.string()}, "its folder does not exist");
     if (descriptor_ < 0) fail();
@@ -96,6 +124,27 @@ void WholeFile::commit() {
     if (temporary_.empty()) return;
     if (fsync(descriptor_) != 0 || rename(temporary_.c_str(), target_.c_str()) != 0) fail();
     temporary_.clear();
+}
+
+void remove_stale_drafts(const fs::path& folder) {
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator{folder, ignored}) {
+        if (!is_draft(entry.path()) || !entry.is_regular_file(ignored)) continue;
+        const int descriptor = open(entry.path().c_str(), O_WRONLY | O_CLOEXEC);
+        if (descriptor < 0) continue;
+        const bool locked = lock_draft(descriptor, F_OFD_SETLK);
+        // Where a file system has no locks, only age can tell.
+        const bool lockless = !locked && errno != EAGAIN && errno != EACCES;
+        const auto long_ago = fs::file_time_type::clock::now() - std::chrono::hours{1};
+        if (locked || (lockless && entry.last_write_time(ignored) < long_ago))
+            fs::remove(entry.path(), ignored);
+        close(descriptor);
+    }
+}
+
+fs::path temporary_directory() {
+    const char* const folder = std::getenv("TMPDIR");
+    return folder != nullptr && *folder != '\0' ? folder : "/tmp";
 }
 
 void write_whole_file(const fs::path& target, std::string_view bytes) {

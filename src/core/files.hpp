@@ -18,6 +18,8 @@ public:
 
     void write(std::string_view bytes);
     void commit();
+    /// Where the bytes are until then, for a library that writes by name.
+    const std::filesystem::path& draft() const { return temporary_.empty() ? target_ : temporary_; }
 
 private:
     [[noreturn]] void fail() const;
@@ -26,6 +28,12 @@ private:
     std::filesystem::path temporary_;  ///< Empty for a device or pipe, which is written in place.
     int descriptor_ = -1;
 };
+
+/// Removes the drafts that killed programs have left in a folder, and none that is still being written.
+void remove_stale_drafts(const std::filesystem::path& folder);
+
+/// $TMPDIR, or /tmp where that is unset or empty.
+std::filesystem::path temporary_directory();
 
 void write_whole_file(const std::filesystem::path& target, std::string_view bytes);
 

@@ -10,18 +10,24 @@
 #include <system_error>
 
 #include "core/error.hpp"
+#include "core/files.hpp"
 
 namespace anamo {
 namespace {
-std::string spill_folder() {
-    const char* folder = std::getenv("TMPDIR");
-    return folder != nullptr && *folder != '\0' ? folder : "/tmp";
-}
+constexpr std::size_t kBytesInMemory = std::size_t{1} << 18;
 
 [[noreturn]] void fail_to_spill() {
     const std::string cause = std::generic_category().message(errno);
     throw Failure(fmt::format("cannot keep a temporary file in {}: {}; set TMPDIR to a folder with room",
-                              spill_folder(), cause));
+                              temporary_directory().string(), cause));
+}
+
+int open_nameless_file() {
+    std::string name = temporary_directory() / "anamo-XXXXXX";
+    const int descriptor = mkostemp(name.data(), O_CLOEXEC);
+    if (descriptor < 0) fail_to_spill();
+    unlink(name.c_str());
+    return descriptor;
 }
 
 /// Repeats a partial pread() or pwrite().
@@ -48,22 +54,26 @@ std::shared_ptr<SpillFile> SpillFile::shared() {
     return file;
 }
 
-SpillFile::SpillFile() {
-    std::string name = spill_folder() + "/anamo-XXXXXX";
-    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
-    if (descriptor_ < 0) fail_to_spill();
-    unlink(name.c_str());
+SpillFile::~SpillFile() {
+    if (descriptor_ >= 0) close(descriptor_);
 }
 
-SpillFile::~SpillFile() { close(descriptor_); }
-
 SpillFile::Piece SpillFile::write(std::string_view bytes) {
-    const Piece piece{end_.fetch_add(std::ssize(bytes)), bytes.size()};
-    transfer_piece(descriptor_, bytes.data(), piece, pwrite);
+    const std::scoped_lock lock{guard_};
+    const Piece piece{end_, bytes.size()};
+    if (descriptor_ < 0 && first_.size() + bytes.size() <= kBytesInMemory) {
+        first_ += bytes;
+    } else {
+        if (descriptor_ < 0) descriptor_ = open_nameless_file();
+        transfer_piece(descriptor_, bytes.data(), piece, pwrite);
+    }
+    end_ += std::ssize(bytes);
     return piece;
 }
 
 std::string SpillFile::read(Piece piece) const {
+    const std::scoped_lock lock{guard_};
+    if (piece.offset < std::ssize(first_)) return first_.substr(piece.offset, piece.size);
     std::string bytes(piece.size, '\0');
     transfer_piece(descriptor_, bytes.data(), piece, pread);
     return bytes;

@@ -1,14 +1,14 @@
 #pragma once
-#include <atomic>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 
 namespace anamo {
 
 /// Room on disk, in $TMPDIR, for what would otherwise grow in memory. The file has no name, so even a killed
-/// program leaves nothing behind. Any thread may use it.
+/// program leaves nothing behind, and it is not made for the first quarter MiB. Any thread may use it.
 class SpillFile {
 public:
     struct Piece {
@@ -19,7 +19,7 @@ public:
     /// All who hold one at the same time have the same, since a process may open only so many files.
     static std::shared_ptr<SpillFile> shared();
 
-    SpillFile();
+    SpillFile() = default;
     ~SpillFile();
     SpillFile(const SpillFile&) = delete;
     SpillFile& operator=(const SpillFile&) = delete;
@@ -29,8 +29,10 @@ public:
     std::string read(Piece piece) const;
 
 private:
+    mutable std::mutex guard_;
+    std::string first_;  ///< The pieces before the file was made.
     int descriptor_ = -1;
-    std::atomic<std::int64_t> end_{0};
+    std::int64_t end_ = 0;
 };
 
 }  // namespace anamo

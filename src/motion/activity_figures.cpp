@@ -19,22 +19,26 @@ ActivityFigures activity_figures(const Activity& activity, FrameSize size) {
     return figures;
 }
 
-ActivityFigures mean_figures(std::span<const ActivityFigures> lists) {
-    ActivityFigures means;
-    std::vector<int> counts;
-    for (const ActivityFigures& list : lists) {
-        for (const EngineFigure& figure : list) {
-            const auto same = [&](const EngineFigure& each) { return each.name == figure.name; };
-            const auto at = std::find_if(means.begin(), means.end(), same) - means.begin();
-            if (at == std::ssize(means)) {
-                means.push_back({figure.name, 0});
-                counts.push_back(0);
-            }
-            means[at].value += figure.value;
-            ++counts[at];
+std::optional<double> find_figure(const ActivityFigures& figures, std::string_view name) {
+    const auto found = std::ranges::find(figures, name, &EngineFigure::name);
+    return found == figures.end() ? std::nullopt : std::optional{found->value};
+}
+
+void MeanFigures::add(const ActivityFigures& list) {
+    for (const EngineFigure& figure : list) {
+        const auto at = std::ranges::find(sums_, figure.name, &EngineFigure::name) - sums_.begin();
+        if (at == std::ssize(sums_)) {
+            sums_.push_back({figure.name, 0});
+            counts_.push_back(0);
         }
+        sums_[at].value += figure.value;
+        ++counts_[at];
     }
-    for (std::size_t i = 0; i < means.size(); ++i) means[i].value /= counts[i];
+}
+
+ActivityFigures MeanFigures::means() const {
+    ActivityFigures means = sums_;
+    for (std::size_t i = 0; i < means.size(); ++i) means[i].value /= counts_[i];
     return means;
 }
 

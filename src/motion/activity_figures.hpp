@@ -1,5 +1,6 @@
 #pragma once
-#include <span>
+#include <optional>
+#include <string_view>
 #include <vector>
 
 #include "motion/estimator.hpp"
@@ -12,7 +13,17 @@ using ActivityFigures = std::vector<EngineFigure>;
 /// out.
 ActivityFigures activity_figures(const Activity& activity, FrameSize size);
 
+std::optional<double> find_figure(const ActivityFigures& figures, std::string_view name);
+
 /// Name by name, the mean over the lists that have it.
-ActivityFigures mean_figures(std::span<const ActivityFigures> lists);
+class MeanFigures {
+public:
+    void add(const ActivityFigures& list);
+    ActivityFigures means() const;
+
+private:
+    ActivityFigures sums_;
+    std::vector<int> counts_;
+};
 
 }  // namespace anamo

@@ -42,14 +42,18 @@ int count_changed(const Partitioning& a, const Partitioning& b) {
 }
 }  // namespace
 
-ChangedVectors count_changed_vectors(const MotionField& a, const MotionField& b) {
+ChangedVectors count_changed_vectors(const MotionField& a, const MotionField& b, int row) {
     if (a.columns() != b.columns() || a.rows() != b.rows())
         throw Failure("motion fields of different sizes cannot be compared");
     ChangedVectors count;
-    for (int row = 0; row < a.rows(); ++row) {
-        for (int column = 0; column < a.columns(); ++column)
-            count += {count_changed(a.at(column, row), b.at(column, row)), 4};
-    }
+    for (int column = 0; column < a.columns(); ++column)
+        count += {count_changed(a.at(column, row), b.at(column, row)), 4};
+    return count;
+}
+
+ChangedVectors count_changed_vectors(const MotionField& a, const MotionField& b) {
+    ChangedVectors count;
+    for (int row = 0; row < std::max(a.rows(), b.rows()); ++row) count += count_changed_vectors(a, b, row);
     return count;
 }
 

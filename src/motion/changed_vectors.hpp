@@ -22,5 +22,7 @@ struct ChangedVectors {
 /// Counts the 8x8 blocks in which two fields of one size predict any pixel with another vector or reference,
 /// or only one is intra. How a macroblock is partitioned does not matter by itself.
 ChangedVectors count_changed_vectors(const MotionField& a, const MotionField& b);
+/// The same in one row of macroblocks.
+ChangedVectors count_changed_vectors(const MotionField& a, const MotionField& b, int row);
 
 }  // namespace anamo

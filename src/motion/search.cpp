@@ -1,6 +1,13 @@
 #include "motion/search.hpp"
 
+#include <fmt/core.h>
+
 namespace anamo {
+
+std::string SearchSettings::fingerprint() const {
+    return fmt::format(" {} {} {} {} {} {} {} {}\n", range, block, static_cast<int>(criterion), vector_cost,
+                       half_pixel, static_cast<int>(reference), quarter_pixel, all_partitions);
+}
 
 SearchSettings read_search_settings(Settings& settings, const std::string& table,
                                     const SearchSettings& fallback) {

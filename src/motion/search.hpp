@@ -22,6 +22,8 @@ struct SearchSettings {
     bool all_partitions = false;  ///< Every block size that the codec has, whatever `block` says.
     CodecTools codec{};
     bool operator==(const SearchSettings&) const = default;
+    /// A text that is equal for equal searches with one codec.
+    std::string fingerprint() const;
 };
 
 /// Reads the keys of [search], or of a table that takes the same keys. The codec is `fallback`'s.

@@ -17,48 +17,51 @@ using Texts = std::vector<std::string>;
 using namespace wording;
 constexpr std::size_t kMaxHexagons = 24;
 
-std::string rounded(double value, const char* unit = "") {
-    return std::isfinite(value) ? fmt::format("{:.0f}{}", value, unit) : kNone;
+std::string rounded(Number value, const char* unit = "", double scale = 1) {
+    return value ? fmt::format("{:.0f}{}", *value / scale, unit) : kNone;
 }
 
 class Viewer {
 public:
-    Viewer(const Json& comparison, const Json& points)
-        : comparison_{comparison}, designs_{comparison["designs"].items()}, points_{points} {}
+    Viewer(const Comparison& comparison, const Summary& summary)
+        : comparison_{comparison}, designs_{comparison.designs}, summary_{summary} {}
 
     ComparisonView view() const {
         ComparisonView view{headline(), verdict(), powers(), metrics(), front(), {}};
         for (std::size_t i = 0; i < std::min(designs_.size(), kMaxHexagons); ++i)
-            view.hexagons.emplace_back(designs_[i]["name"].text(),
-                                       hexagon_svg(designs_[i], comparison_["designs"]));
+            view.hexagons.emplace_back(designs_[i].name, hexagon_svg(designs_[i], designs_));
         return view;
     }
 
 private:
-    const Json& point(const Json& design) const {
-        return points_[static_cast<std::size_t>(design["point"].integer())];
+    const PointSummary& point(const ComparedDesign& design) const { return summary_.point(design.point); }
+    const PointSettings& settings() const { return point(designs_.at(0)).settings; }
+    double limit() const {
+        return settings().limit(kBdRate) != nullptr ? settings().limit(kBdRate)->bound : NAN;
     }
-    const Json& settings() const { return point(designs_.front())["settings"]; }
-    double limit() const { return settings()["spec.bd_rate_percent"].number(); }
-    bool analog(const Json& design) const { return point(design)["settings"]["engine"].text() == "analog"; }
-    static double watts(const Json& design) { return design["metrics"]["power_w"].number(); }
+    bool analog(const ComparedDesign& design) const { return point(design).settings.engine == "analog"; }
+    static double watts(const ComparedDesign& design) { return design.metrics.power_w.value_or(NAN); }
 
-    const Json& design_at(const Json& number) const {
-        return *std::find_if(designs_.begin(), designs_.end(),
-                             [&](const Json& each) { return each["point"].integer() == number.integer(); });
+    const ComparedDesign& design_at(std::size_t number) const {
+        return designs_.at(std::ranges::find(designs_, number, &ComparedDesign::point) - designs_.begin());
     }
 
-    std::string standing(const Json& design) const {
-        return fmt::format("{} ({} {}, BD-rate {})", design["name"].text(),
-                           si(design["metrics"]["power_w"], "W"), analog(design) ? "simulated" : "estimated",
-                           change(design["bd_rate_percent"], 2, "%"));
+    /// Whether other footage could put it on the other side of the limit.
+    bool is_unsure(const ComparedDesign& design) const {
+        return point(design).chip_yield.value_or(ChipYield{}).lacks_footage;
+    }
+
+    std::string standing(const ComparedDesign& design) const {
+        return fmt::format("{} ({} {}, BD-rate {})", design.name, si(design.metrics.power_w, "W"),
+                           analog(design) ? "simulated" : "estimated",
+                           change(design.bd_rate_percent, 2, "%"));
     }
 
     /// The designs that would qualify if their power were known. Any of them might take the least.
     Texts unranked() const {
         Texts names;
-        for (const Json& design : designs_) {
-            if (design["handicap"].text() == "no power model") names.push_back(design["name"].text());
+        for (const ComparedDesign& design : designs_) {
+            if (design.handicap == ComparedDesign::Handicap::no_power_model) names.push_back(design.name);
         }
         return names;
     }
@@ -70,30 +73,41 @@ private:
                 "cells have no power model.",
                 names.size() > 1 ? "these designs" : "this design", limit(), join(names, "; "));
         }
-        const std::vector<Json>& ranking = comparison_["ranking"].items();
+        const std::vector<std::size_t>& ranking = comparison_.ranking;
         if (ranking.empty())
             return fmt::format("No design wins: none keeps up and stays within {:g} % BD-rate.", limit());
-        return fmt::format("The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
-                           standing(design_at(ranking.front())), limit());
+        const ComparedDesign& winner = design_at(ranking.front());
+        std::string text =
+            fmt::format("The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
+                        standing(winner), limit());
+        Texts unsure;
+        for (const ComparedDesign& design : designs_) {
+            if (watts(design) <= watts(winner) && is_unsure(design)) unsure.push_back(design.name);
+        }
+        if (unsure.empty()) return text;
+        return text + fmt::format(
+                          " That is not sure, as the footage is too short to tell whether these stay within "
+                          "the limit: {}.",
+                          join(unsure, "; "));
     }
 
     std::string verdict() const {
-        const std::vector<Json>& ranking = comparison_["ranking"].items();
+        const std::vector<std::size_t>& ranking = comparison_.ranking;
         std::string text = headline();
         if (!unranked().empty()) return text;
         if (!ranking.empty()) {
-            const Json& winner = design_at(ranking.front());
+            const ComparedDesign& winner = design_at(ranking.front());
             if (ranking.size() > 1) {
-                const Json& second = design_at(ranking[1]);
+                const ComparedDesign& second = design_at(ranking[1]);
                 text += fmt::format(" Next is {}, at {:.2f} times its power.", standing(second),
                                     watts(second) / watts(winner));
                 if (watts(second) < 2 * watts(winner) && !(analog(winner) && analog(second)))
                     text += " The estimates are too rough to tell these two apart.";
             }
-            const Json& on_chip = design_at(comparison_["ranking_without_frame_memory"][std::size_t{0}]);
+            const ComparedDesign& on_chip = design_at(comparison_.ranking_without_frame_memory.at(0));
             if (&on_chip != &winner) {
                 text += fmt::format(" Without frame memory, whose energy is assumed, {} would win.",
-                                    on_chip["name"].text());
+                                    on_chip.name);
             }
         }
         return text + analog_verdict() +
@@ -102,81 +116,84 @@ private:
 
     /// Where the array stands if it has not won or come second.
     std::string analog_verdict() const {
-        const std::vector<Json>& ranking = comparison_["ranking"].items();
+        const std::vector<std::size_t>& ranking = comparison_.ranking;
         for (std::size_t place = 0; place < ranking.size(); ++place) {
-            const Json& design = design_at(ranking[place]);
+            const ComparedDesign& design = design_at(ranking[place]);
             if (!analog(design)) continue;
             return place < 2
                        ? ""
                        : fmt::format(" In place {1} is the best array: {0}.", standing(design), place + 1);
         }
-        const Json* best = nullptr;
-        for (const Json& design : designs_) {
-            if (analog(design) && (best == nullptr || (*best)["bd_rate_percent"].is_null() ||
-                                   design["bd_rate_percent"].number() < (*best)["bd_rate_percent"].number()))
+        const ComparedDesign* best = nullptr;
+        for (const ComparedDesign& design : designs_) {
+            if (analog(design) && (best == nullptr || design.bd_rate_percent.value_or(HUGE_VAL) <
+                                                          best->bd_rate_percent.value_or(HUGE_VAL)))
                 best = &design;
         }
         if (best == nullptr) return "";
-        const std::string name = std::isfinite(watts(*best)) ? standing(*best) : (*best)["name"].text();
+        const std::string name = std::isfinite(watts(*best)) ? standing(*best) : best->name;
         return fmt::format(" No array qualifies; the one with the least loss, {}, is out: {}.", name,
-                           (*best)["handicap"].text());
+                           best->handicap_text());
     }
 
-    std::string footing() const {
+    std::string terms() const {
         Texts clips;
-        for (const Json& clip : point(designs_.front())["clips"].items()) {
-            clips.push_back(fmt::format("{} ({}x{}, {:.4g} Hz)", clip["name"].text(), clip["width"].integer(),
-                                        clip["height"].integer(), clip["frame_rate_hz"].number()));
+        for (const ClipSummary& clip : point(designs_.front()).clips) {
+            clips.push_back(fmt::format("{} ({}x{}, {:.4g} Hz)", clip.name, clip.size.width, clip.size.height,
+                                        clip.frame_rate.si));
         }
-        return fmt::format("{}, range {}, {}", join(clips), settings()["search.range"].integer(),
-                           settings()["encoder.codec"].text());
+        return fmt::format("{}, range {}, {}", join(clips), settings().search_range, settings().codec);
     }
 
-    std::string outcome(const Json& design) const {
-        const std::vector<Json>& ranking = comparison_["ranking"].items();
-        std::string text = design["handicap"].text();
+    std::string outcome(const ComparedDesign& design) const {
+        const std::vector<std::size_t>& ranking = comparison_.ranking;
+        std::string text = design.handicap_text();
         for (std::size_t place = 0; place < ranking.size(); ++place) {
-            if (ranking[place].integer() == design["point"].integer())
+            if (ranking[place] == design.point)
                 text = !unranked().empty() ? "qualifies"
                        : place == 0        ? "wins"
                                            : fmt::format("place {}", place + 1);
         }
-        return text + (design["on_front"].flag() ? ", on the front" : "");
+        return text + (design.on_front ? ", on the front" : "");
     }
 
     Table powers() const {
         Table table{
-            "Engine against engine: " + footing(),
+            "Engine against engine: " + terms(),
             {"Point", "Design", "Outcome", "BD-rate", "As published", "For", "Normalized", "Of it memory"},
             3,
             {},
             {}};
-        const std::string target =
-            si(settings()["digital.feature_size"], "m") + ", " + si(settings()["digital.supply"], "V");
+        const std::string target = technology(settings().digital);
         table.note(
             "As published is for the source's own process and supply, without frame memory. Normalized is "
             "for " +
-            target + ", with it. A design qualifies if all its dies meet the limit on every clip.");
+            target +
+            ", with it. A design qualifies if its chips meet the limit on every clip: all of them, or the "
+            "share that spec.yield asks for.");
         std::vector<std::pair<std::string, Texts>> omissions;
-        for (const Json& design : designs_) {
-            const Json& own = point(design);
-            const Json& power = own["power"];
-            table.rows.push_back({design["point"].dump(), design["name"].text(), outcome(design),
-                                  change(design["bd_rate_percent"], 2, "%"), si(power["as_published_w"], "W"),
-                                  technology(power["published_for"]), si(own["power_w"], "W"),
-                                  si(power["stages_w"]["frame_memory"], "W")});
-            if (power.is_null()) continue;
+        for (const ComparedDesign& design : designs_) {
+            const PointSummary& own = point(design);
+            const PowerBudget power = own.power.value_or(PowerBudget{});
+            const std::optional<Normalization>& scaled = power.normalization;
+            const auto memory = std::ranges::find(power.stages, "frame_memory", &StagePower::stage);
+            table.rows.push_back({std::to_string(design.point), design.name, outcome(design),
+                                  change(design.bd_rate_percent, 2, "%"),
+                                  scaled ? format_quantity(scaled->as_published) : kNone,
+                                  scaled ? technology(scaled->from) : kNone, si(design.metrics.power_w, "W"),
+                                  memory != power.stages.end() ? format_quantity(memory->power) : kNone});
+            if (!own.power) continue;
             if (analog(design)) {
                 table.note(
                     fmt::format("The array is simulated in {} and not scaled; digital.feature_size and "
                                 "digital.supply should be that process's.",
-                                own["settings"]["process.name"].text()));
+                                own.settings.process));
             }
-            const std::string& omitted = power["leaves_out"].text();
+            const std::string& omitted = power.leaves_out;
             auto entry = std::find_if(omissions.begin(), omissions.end(),
                                       [&](const auto& each) { return each.first == omitted; });
             if (entry == omissions.end()) entry = omissions.insert(entry, {omitted, {}});
-            add_once(entry->second, own["settings"]["engine"].text());
+            add_once(entry->second, own.settings.engine);
         }
         for (const auto& entry : omissions)
             table.note(fmt::format("The power of {} leaves out: {}.", join(entry.second), entry.first));
@@ -191,13 +208,12 @@ private:
                     {"Quality is BD-PSNR. Cycles and traffic (reads from frame memory) are counted for a "
                      "macroblock. A digital design's logic gates and utilization are quoted for its paper's "
                      "chip and range, where the paper gives them."}};
-        for (const Json& design : designs_) {
-            const Json& six = design["metrics"];
-            table.rows.push_back(
-                {design["point"].dump(), design["name"].text(), change(six["quality_db"], 3, "dB"),
-                 rounded(six["cycles_per_macroblock"].number()), rounded(six["gates"].number() / 1e3),
-                 rounded(six["utilization_percent"].number(), " %"),
-                 rounded(six["memory_bytes_per_macroblock"].number(), " B"), si(six["power_w"], "W")});
+        for (const ComparedDesign& design : designs_) {
+            const DesignMetrics& six = design.metrics;
+            table.rows.push_back({std::to_string(design.point), design.name, change(six.quality_db, 3, "dB"),
+                                  rounded(six.cycles_per_macroblock), rounded(six.gates, "", 1e3),
+                                  rounded(six.utilization_percent, " %"),
+                                  rounded(six.memory_bytes_per_macroblock, " B"), si(six.power_w, "W")});
             if (analog(design)) {
                 table.note(
                     fmt::format("The array has no clock cycles and holds its own reference frame. Its gates "
@@ -210,40 +226,38 @@ private:
 
     FrontPlot front() const {
         FrontPlot plot;
-        for (const Json& design : designs_) {
-            if (design["bd_rate_percent"].is_null() || !(watts(design) > 0)) continue;
-            plot.designs.push_back({design["name"].text(), design["bd_rate_percent"].number(),
-                                    Power{watts(design)}, analog(design), design["on_front"].flag()});
+        for (const ComparedDesign& design : designs_) {
+            if (!design.bd_rate_percent || !(watts(design) > 0)) continue;
+            plot.designs.push_back({design.name, *design.bd_rate_percent, Power{watts(design)},
+                                    analog(design), design.on_front});
         }
-        plot.title = "Power against BD-rate: " + footing();
-        plot.y_label =
-            fmt::format("Power (mW); digital normalized to {}, {}",
-                        si(settings()["digital.feature_size"], "m"), si(settings()["digital.supply"], "V"));
+        plot.title = "Power against BD-rate: " + terms();
+        plot.y_label = fmt::format("Power (mW); digital normalized to {}", technology(settings().digital));
         plot.limit_percent = limit();
         return plot;
     }
 
-    const Json& comparison_;
-    const std::vector<Json>& designs_;
-    const Json& points_;
+    const Comparison& comparison_;
+    const std::vector<ComparedDesign>& designs_;
+    const Summary& summary_;
 };
 }  // namespace
 
-std::vector<ComparisonView> comparison_views(const Json& summary) {
+std::vector<ComparisonView> comparison_views(const Summary& summary) {
     std::vector<ComparisonView> views;
-    for (const Json& comparison : summary["comparisons"].items()) {
-        views.push_back(Viewer{comparison, summary["points"]}.view());
-        if (summary["comparisons"].items().size() == 1) continue;
-        std::vector<std::int64_t> points;
-        for (const Json& design : comparison["designs"].items()) points.push_back(design["point"].integer());
+    for (const Comparison& comparison : summary.comparisons) {
+        views.push_back(Viewer{comparison, summary}.view());
+        if (summary.comparisons.size() == 1) continue;
+        std::vector<std::size_t> points;
+        for (const ComparedDesign& design : comparison.designs) points.push_back(design.point);
         views.back().headline.insert(0, at_points(points));
     }
     return views;
 }
 
-std::string unmatched_points_note(const Json& summary) {
+std::string unmatched_points_note(const Summary& summary) {
     Texts numbers;
-    for (const Json& number : summary["unmatched_points"].items()) numbers.push_back(number.dump());
+    for (const std::size_t number : summary.unmatched_points) numbers.push_back(std::to_string(number));
     if (numbers.empty()) return "";
     return fmt::format(
         "Not compared, as no other engine has the same clips, frame size and rate, search range, encoder, "
@@ -252,7 +266,7 @@ std::string unmatched_points_note(const Json& summary) {
         numbers.size() > 1 ? "s" : "", join(numbers));
 }
 
-std::string comparison_text(const Json& summary) {
+std::string comparison_text(const Summary& summary) {
     std::string text;
     for (const ComparisonView& view : comparison_views(summary))
         text += '\n' + view.metrics.text() + '\n' + view.powers.text() + '\n' + wrapped(view.verdict);

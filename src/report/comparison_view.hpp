@@ -1,11 +1,11 @@
 #pragma once
-// Engine against engine, drawn from a study's summary (study/results/comparison.hpp).
+// Engine against engine, drawn from a study's summary.
 #include <string>
 #include <vector>
 
-#include "core/json.hpp"
 #include "report/plots/front_plot.hpp"
 #include "report/table.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
@@ -19,12 +19,12 @@ struct ComparisonView {
     std::vector<std::pair<std::string, std::string>> hexagons;  ///< A design's name, and an <svg> element.
 };
 
-std::vector<ComparisonView> comparison_views(const Json& summary);
+std::vector<ComparisonView> comparison_views(const Summary& summary);
 
-/// Says so where a study has several engines, but some points have no rival on an equal footing. Else empty.
-std::string unmatched_points_note(const Json& summary);
+/// Says so where a study has several engines, but some points have no rival on equal terms. Else empty.
+std::string unmatched_points_note(const Summary& summary);
 
 /// All that for the terminal, less the pictures. Empty for a study of one engine.
-std::string comparison_text(const Json& summary);
+std::string comparison_text(const Summary& summary);
 
 }  // namespace anamo

@@ -121,8 +121,8 @@ private:
 };
 }  // namespace
 
-ReportPage render_report(const Json& summary, const StoredDetails& details) {
-    return PageBuilder{}.render(summary["study"]["name"].text(), report_sections(summary, details));
+ReportPage render_report(const Summary& summary, const StoredDetails& details) {
+    return PageBuilder{}.render(summary.name, report_sections(summary, details));
 }
 
 }  // namespace anamo

@@ -2,8 +2,8 @@
 #include <string>
 #include <vector>
 
-#include "core/json.hpp"
 #include "study/results/stored.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
@@ -21,6 +21,6 @@ struct ReportPage {
 };
 
 /// report.html, which loads nothing and has no scripts. Without details it lacks what shows single dies.
-ReportPage render_report(const Json& summary, const StoredDetails& details = {});
+ReportPage render_report(const Summary& summary, const StoredDetails& details = {});
 
 }  // namespace anamo

@@ -46,6 +46,7 @@ PlotFolder::PlotFolder(const fs::path& results, const std::vector<PlotFile>& plo
 
 void PlotFolder::commit() {
     for (WholeFile& file : files_) file.commit();
+    remove_stale_drafts(folder_.path);
     std::vector<fs::path> stale;
     for (const fs::directory_entry& entry : fs::directory_iterator{folder_.path}) {
         if (!names_.contains(entry.path().stem().string()) && is_our_plot(entry.path()))

@@ -5,7 +5,7 @@
 #include <ostream>
 #include <string>
 
-#include "study/run/observer.hpp"
+#include "mc/observer.hpp"
 
 namespace anamo {
 

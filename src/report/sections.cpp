@@ -1,18 +1,19 @@
 #include "report/sections.hpp"
 
 #include "report/sections/sensitivity.hpp"
+#include "report/sections/verdict.hpp"
 #include "report/tables/yield_tables.hpp"
-#include "study/results/exhibit.hpp"
 
 namespace anamo {
 
-std::vector<Section> report_sections(const Json& summary, const StoredDetails& details) {
-    const Json& point = summary["points"][featured_point(summary)];
+std::vector<Section> report_sections(const Summary& whole, const StoredDetails& details) {
+    const Summary summary = whole.finished();
+    const PointSummary& point = summary.featured();
     std::vector<Section> sections;
     const auto add = [&](Section section) { sections.push_back(std::move(section)); };
 
     // Does it pass?
-    add(verdict_section(summary, point));
+    add(verdict_section(summary, point, error_sentences(whole)));
     for (Section& section : comparison_sections(summary)) add(std::move(section));
 
     // What is lost?
@@ -29,6 +30,7 @@ std::vector<Section> report_sections(const Json& summary, const StoredDetails& d
     add(sensitivity_section(point));
 
     // What does a CNN make of the frames?
+    add(output_section(point, details));
     add(masks_section(summary, point, details));
     add(shape_section(summary, point, details));
 

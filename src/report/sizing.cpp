@@ -4,116 +4,118 @@
 
 #include <algorithm>
 
-#include "core/quantity.hpp"
 #include "report/plots/plot.hpp"
 #include "report/table.hpp"
+#include "report/tables/point_notes.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
-
-bool by_area(const Json& summary) { return summary["objective"].text() == "area"; }
-
-double objective_of(const Json& summary, const Json& design) {
-    return design[by_area(summary) ? "area_m2" : "power_w"].number();
-}
-
-/// The best design may be off the front, where a limit other than the BD-rate's binds.
-std::vector<const Json*> front_of(const Json& summary, bool with_best) {
-    std::vector<const Json*> front;
-    for (const Json& design : summary["designs"].items()) {
-        const bool best =
-            design["label"].text() == summary["best"]["label"].text() && design["reason"].is_null();
-        if (design["on_front"].flag() || (with_best && best)) front.push_back(&design);
-    }
-    std::stable_sort(front.begin(), front.end(), [&](const Json* a, const Json* b) {
-        return objective_of(summary, *a) < objective_of(summary, *b);
+/// The best design may be off the front, where another limit than the leading one binds.
+std::vector<JudgedDesign> front_of(const SizingProblem& problem, const Sizing& sizing, bool with_best) {
+    std::vector<JudgedDesign> front;
+    std::ranges::copy_if(sizing.designs, std::back_inserter(front), [&](const JudgedDesign& design) {
+        return design.on_front || (with_best && design.values == sizing.best.values && design.reason.empty());
     });
+    std::ranges::stable_sort(
+        front, {}, [&](const JudgedDesign& design) { return design.objective(problem.least_area); });
     return front;
 }
 
-Table front_table(const Json& summary) {
+Table front_table(const SizingProblem& problem, const Sizing& sizing) {
+    const Measure& lead = problem.lead();
     Table table;
-    table.title = fmt::format("Trade-off front, of {} designs tried", summary["designs"].items().size());
+    table.title = fmt::format("Trade-off front, of {} designs tried", sizing.designs.size());
     table.headings = {"Spec"};
-    for (const Json& key : summary["free"].items()) table.headings.push_back(key["key"].text());
-    table.headings.insert(table.headings.end(), {"Power", "Area", "BD-rate bound, %"});
-    for (const Json* each : front_of(summary, true)) {
-        const Json& design = *each;
-        const char* met = design["label"].text() == summary["best"]["label"].text() ? "best" : "met";
-        std::vector<std::string> row{design["meets_spec"].flag() ? met : "missed"};
-        for (const Json& key : summary["free"].items())
-            row.push_back(format_si(design["settings"][key["key"].text()].number(), key["unit"].text(), 6));
-        row.push_back(format_si(design["power_w"].number(), "W"));
-        row.push_back(format_si(design["area_m2"].number(), "m2"));
-        row.push_back(fmt::format("{:.2f}", design["bd_rate_bound_percent"].number()));
+    for (const FreeKey& key : problem.free) table.headings.push_back(key.key);
+    table.headings.insert(table.headings.end(),
+                          {"Power", "Area", fmt::format("{} bound, {}", lead.title, lead.unit)});
+    for (const JudgedDesign& design : front_of(problem, sizing, true)) {
+        std::vector<std::string> row{!design.meets_spec()                  ? "missed"
+                                     : design.values == sizing.best.values ? "best"
+                                                                           : "met"};
+        for (std::size_t i = 0; i < problem.free.size(); ++i)
+            row.push_back(format_si(design.values[i], problem.free[i].unit, 6));
+        row.insert(row.end(), {wording::si(design.power), wording::si(design.area),
+                               fmt::format("{:.{}f}", design.loss_bound.value_or(0), lead.decimals)});
         table.rows.push_back(std::move(row));
     }
     table.note(
-        fmt::format("The bound is mean + {:.2f} sigma over {} dies, each on its worst clip and condition.",
-                    summary["sigmas"].number(), summary["search_dies"].integer()));
-    const std::vector<Json>& designs = summary["designs"].items();
-    const auto unjudged = [](const Json& design) { return !design["reason"].is_null(); };
-    if (const auto first = std::find_if(designs.begin(), designs.end(), unjudged); first != designs.end()) {
+        fmt::format("The bound is mean + {:.2f} chip sigma over {} dies, with a margin for other footage, on "
+                    "the worst clip and condition.",
+                    tolerance_factor(problem.yield, problem.dies), problem.dies));
+    const auto unjudged = [](const JudgedDesign& design) { return !design.reason.empty(); };
+    if (const auto first = std::ranges::find_if(sizing.designs, unjudged); first != sizing.designs.end()) {
         table.note(fmt::format("{} could not be judged, first {}: {}",
-                               std::count_if(first, designs.end(), unjudged), (*first)["label"].text(),
-                               (*first)["reason"].text()));
+                               std::ranges::count_if(sizing.designs, unjudged), first->label, first->reason));
     }
     return table;
 }
 
-std::string verdict_of(const Json& summary) {
-    const Json& best = summary["best"];
-    const double target = 100 * summary["yield_target"].number();
-    if (summary["verdict"].text() == "out_of_reach") {
-        if (!best["reason"].is_null())
-            return "The spec cannot be met: no design that was tried could be judged.";
+std::string why_out_of_reach(const SizingProblem& problem, const Sizing& sizing) {
+    const JudgedDesign& best = sizing.best;
+    if (!best.reason.empty()) return "The spec cannot be met: no design that was tried could be judged.";
+    if (std::ranges::any_of(sizing.designs, &JudgedDesign::misses_by_footage)) {
         return fmt::format(
-            "The spec cannot be met: no design that was tried reaches a yield of {:g} %. The nearest, {}, "
-            "misses {}. Widen the bounds, free other keys, or relax the spec.",
-            target, best["label"].text(), best["tightest_limit"].text());
+            "The footage is too short to tell whether the spec can be met: some designs meet it here, but "
+            "none with a "
+            "margin for other footage. The nearest, {}, misses {}. More frames or longer clips would settle "
+            "it.",
+            best.label, best.limit);
     }
-    const Json& fresh = summary["confirmation"];
-    const std::vector<Json>& interval = fresh["yield"]["ci95"].items();
-    std::string text = fmt::format(
-        "Least {}: {}. It takes {} and {}. Of {} fresh dies, {} pass: a yield of {:.1f} % (95 % interval "
-        "{:.1f} to {:.1f} %), against a target of {:g} %.",
-        summary["objective"].text(), best["label"].text(), format_si(best["power_w"].number(), "W"),
-        format_si(best["area_m2"].number(), "m2"), fresh["dies"].integer(),
-        fresh["yield"]["passed"].integer(), 100 * fresh["yield"]["value"].number(),
-        100 * interval[0].number(), 100 * interval[1].number(), target);
-    if (summary["verdict"].text() != "met") {
-        text += " So the design is NOT confirmed; raise optimize.dies, or give the spec some margin.";
-    } else if (100 * interval[0].number() < target) {
-        text += " The interval still reaches below the target; more dies would settle it.";
-    }
-    return text + " The model leaves out " + fresh["leaves_out"].text() + ".";
+    return fmt::format(
+        "The spec cannot be met: no design that was tried reaches a yield of {:g} %. The nearest, {}, "
+        "misses {}. Widen the bounds, free other keys, or relax the spec.",
+        100 * problem.yield, best.label, best.limit);
 }
 
+std::string verdict_of(const SizingProblem& problem, const Sizing& sizing) {
+    if (!sizing.confirmation) return why_out_of_reach(problem, sizing);
+    const PointSummary& fresh = *sizing.confirmation;
+    const Share& yield = fresh.judged_yield();
+    std::string text = fmt::format(
+        "Least {}: {}. It takes {} and {}. Of {} fresh dies, {} pass on this footage. The chip yield is {} % "
+        "(95 % interval {} %), "
+        "against a target of {:g} %.",
+        problem.least_area ? "area" : "power", sizing.best.label, wording::si(sizing.best.power),
+        wording::si(sizing.best.area), fresh.dies, fresh.yield.passed,
+        wording::percent(yield.value, fresh.dies), wording::percent_range(yield.ci95, fresh.dies, " to "),
+        100 * problem.yield);
+    if (sizing.verdict != Sizing::Verdict::met)
+        text += " So the design is NOT confirmed; raise optimize.dies, or give the spec some margin.";
+    if (const std::string advice = what_would_settle(fresh); !advice.empty()) text += " " + advice;
+    return text + " The model leaves out " + fresh.leaves_out + ".";
+}
 }  // namespace
 
-std::string sizing_text(const Json& summary) {
-    return front_table(summary).text() + '\n' + wrapped(verdict_of(summary));
+std::string sizing_text(const SizingProblem& problem, const Sizing& sizing) {
+    std::string text = front_table(problem, sizing).text() + '\n' + wrapped(verdict_of(problem, sizing));
+    for (const std::string& warning : sizing.idle_keys)
+        text += wrapped("Warning: " + wording::as_sentence(warning));
+    return text;
 }
 
-std::string sizing_svg(const Json& summary) {
-    const std::vector<const Json*> front = front_of(summary, false);
+std::string sizing_svg(const SizingProblem& problem, const Sizing& sizing) {
+    const std::vector<JudgedDesign> front = front_of(problem, sizing, false);
     if (front.empty()) return "";
-    const ScaledUnit unit = scaled_unit(objective_of(summary, *front.back()), by_area(summary) ? "m2" : "W");
-    const auto point_of = [&](const Json& design) {
-        return PlotPoint{objective_of(summary, design) / unit.factor,
-                         design["bd_rate_bound_percent"].number()};
+    const Measure& objective = problem.least_area ? kArea : kPower;
+    const ScaledUnit unit =
+        wording::axis_unit(objective, front.back().objective(problem.least_area).value_or(0));
+    const auto point_of = [&](const JudgedDesign& design) {
+        return PlotPoint{design.objective(problem.least_area).value_or(0) / unit.factor,
+                         design.loss_bound.value_or(0)};
     };
     Series line{"Front", {}};
-    for (const Json* design : front) line.points.push_back(point_of(*design));
-    const double limit = summary["bd_rate_limit_percent"].number();
+    for (const JudgedDesign& design : front) line.points.push_back(point_of(design));
+    const double limit = problem.lead_limit.bound;
     Plot plot;
     plot.title = "Trade-off front";
-    plot.x_label = (by_area(summary) ? "Area, " : "Power, ") + unit.symbol;
-    plot.y_label =
-        fmt::format("BD-rate that {:g} % of dies stay under, %", 100 * summary["yield_target"].number());
+    plot.x_label = fmt::format("{}, {}", objective.title, unit.symbol);
+    plot.y_label = fmt::format("{} bound at {:g} % yield, {}", problem.lead().title, 100 * problem.yield,
+                               problem.lead().unit);
     plot.series = {line,
                    {"Limit", {{line.points.front().x, limit}, {line.points.back().x, limit}}, false, true}};
-    if (summary["best"]["meets_spec"].flag()) plot.series.push_back({"Best", {point_of(summary["best"])}});
+    if (sizing.best.meets_spec()) plot.series.push_back({"Best", {point_of(sizing.best)}});
     return draw_svg(plot, "front");
 }
 

@@ -10,7 +10,8 @@
 
 namespace anamo {
 
-std::string terminal_summary(const Json& summary) {
+std::string terminal_summary(const Summary& whole) {
+    const Summary summary = whole.finished();
     std::string text;
     for (const Table& table :
          {legend_table(summary), ladder_table(summary), vector_table(summary), activity_table(summary),
@@ -21,7 +22,9 @@ std::string terminal_summary(const Json& summary) {
     }
     text += sensitivity_text(summary);
     for (const std::string& sentence : verdict_sentences(summary)) text += wrapped(sentence);
-    return text + comparison_text(summary);
+    text += comparison_text(summary);
+    for (const std::string& sentence : error_sentences(whole)) text += wrapped(sentence);
+    return text;
 }
 
 }  // namespace anamo

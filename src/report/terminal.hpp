@@ -1,11 +1,11 @@
 #pragma once
 #include <string>
 
-#include "core/json.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
 /// What `anamo run` prints.
-std::string terminal_summary(const Json& summary);
+std::string terminal_summary(const Summary& summary);
 
 }  // namespace anamo

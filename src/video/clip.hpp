@@ -23,6 +23,8 @@ struct ClipSource {
     std::string name{};                                    ///< In results; the file's name where empty.
     std::int64_t memory_budget = std::int64_t{128} << 20;  ///< Bytes of frames that may stay in memory.
     std::string raw_format{};  ///< FFmpeg's name for the layout of raw YUV; may be empty.
+
+    bool operator==(const ClipSource&) const = default;
 };
 
 /// Reads the [video] keys: one source per clip.

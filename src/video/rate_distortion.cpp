@@ -127,10 +127,10 @@ double psnr_db(std::int64_t squared_error, std::int64_t samples) {
     return std::min(10 * std::log10(255.0 * 255.0 / mean_error), kLosslessPsnrDb);
 }
 
-std::int64_t luma_squared_error(const Frame& a, const Frame& b) {
+std::int64_t luma_squared_error(const Frame& a, const Frame& b, int top, int bottom) {
     if (a.visible != b.visible) throw Failure("frames of different sizes cannot be compared");
     std::int64_t sum = 0;
-    for (int y = 0; y < a.visible.height; ++y) {
+    for (int y = top; y < std::min(bottom, a.visible.height); ++y) {
         const std::uint8_t* first = a.luma.row(y);
         const std::uint8_t* second = b.luma.row(y);
         for (int x = 0; x < a.visible.width; ++x) sum += (first[x] - second[x]) * (first[x] - second[x]);

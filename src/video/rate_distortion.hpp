@@ -1,5 +1,6 @@
 #pragma once
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -15,8 +16,9 @@ inline constexpr double kLosslessPsnrDb = 100;
 /// The PSNR of 8-bit samples whose squared errors sum to `squared_error`.
 double psnr_db(std::int64_t squared_error, std::int64_t samples);
 
-/// Over the visible luma samples of two frames of one size.
-std::int64_t luma_squared_error(const Frame& a, const Frame& b);
+/// Over the visible luma samples of two frames of one size, in the lines from `top` to before `bottom`.
+std::int64_t luma_squared_error(const Frame& a, const Frame& b, int top = 0,
+                                int bottom = std::numeric_limits<int>::max());
 
 struct RdPoint {
     double rate = 0;  ///< In any unit, the same for curves that are compared.

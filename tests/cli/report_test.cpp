@@ -115,17 +115,17 @@ TEST_CASE_METHOD(Reported, "the report's die is the median one, and replays alon
     const std::string whole = "video.scale=64x48";
     run("out", {"--set", whole});
     const StoredDetails details = read_results(at("out/results.h5")).details;
-    REQUIRE(details.exhibit);
-    const Exhibit exhibit = details.exhibit.value_or(Exhibit{});
+    REQUIRE(details.sample);
+    const SampleFrame sample = details.sample.value_or(SampleFrame{});
     const std::vector<double>& losses = details.dies.at(0).at(0).bd_rate_percent;
-    const std::uint64_t die = exhibit.die.value_or(99);
+    const std::uint64_t die = sample.die.value_or(99);
     CHECK(std::count_if(losses.begin(), losses.end(), [&](double loss) { return loss < losses.at(die); }) ==
           1);
 
-    const std::string frame = std::to_string(exhibit.frame) + ",";
+    const std::string frame = std::to_string(sample.frame) + ",";
     const auto replayed = [&](std::vector<std::string> words) {
         words.insert(words.begin(), {"estimate", clip, "--study", study, "-o", at("v.csv"), "--qp",
-                                     std::to_string(exhibit.qp)});
+                                     std::to_string(sample.qp)});
         words.insert(words.end(), {"--set", whole});
         REQUIRE(invoke(words).status == 0);
         std::string rows = rows_of(at("v.csv"), frame);
@@ -145,27 +145,27 @@ TEST_CASE_METHOD(Reported, "a CNN's pictures show the stored masks, and are draw
                 "--set", "video.frames=2", "--set", "video.scale=64x48", "--set", "segmentation.threshold=6",
                 "--set", "segmentation.partitions=method-2", "--set", "shape.small_blocks=60"});
     const StoredResults stored = read_results(at("out/results.h5"));
-    const Exhibit exhibit = stored.details.exhibit.value_or(Exhibit{});
-    const auto mask = [&](std::optional<BinaryImage> ExhibitMasks::*which) {
-        REQUIRE(exhibit.masks.*which);
-        return (exhibit.masks.*which).value_or(BinaryImage{});
+    const SampleFrame sample = stored.details.sample.value_or(SampleFrame{});
+    const auto mask = [&](std::optional<BinaryImage> SampleMasks::*which) {
+        REQUIRE(sample.masks.*which);
+        return (sample.masks.*which).value_or(BinaryImage{});
     };
     const auto counted = [&](const char* figure) {
-        return stored.details.dies.at(0).at(0).segmentation.at(figure).at(exhibit.die.value_or(99));
+        return stored.details.dies.at(0).at(0).segmentation.at(figure).at(sample.die.value_or(99));
     };
     const auto percent = [](std::int64_t pixels) {
         return WithinAbs(static_cast<double>(pixels) / (0.64 * 48), 1e-9);
     };
-    const BinaryImage motion = mask(&ExhibitMasks::motion);
-    const BinaryImage shape = mask(&ExhibitMasks::coded_shape);
-    const std::int64_t wrong = count_differences(motion, mask(&ExhibitMasks::ideal_motion));
+    const BinaryImage motion = mask(&SampleMasks::motion);
+    const BinaryImage shape = mask(&SampleMasks::coded_shape);
+    const std::int64_t wrong = count_differences(motion, mask(&SampleMasks::ideal_motion));
     const std::int64_t wrong_edges =
-        count_differences(mask(&ExhibitMasks::edges), mask(&ExhibitMasks::ideal_edges));
+        count_differences(mask(&SampleMasks::edges), mask(&SampleMasks::ideal_edges));
     CHECK(wrong > 0);
     CHECK_THAT(2 * counted("wrong_pixels_percent"), percent(wrong + wrong_edges));
     CHECK_THAT(counted("moving_pixels_percent"), percent(motion.count()));
     CHECK_THAT(counted("object_pixels_percent"), percent(shape.count()));
-    CHECK_THAT(100 * counted("rho"), percent(mask(&ExhibitMasks::still).count()));
+    CHECK_THAT(100 * counted("rho"), percent(mask(&SampleMasks::still).count()));
     CHECK(counted("shape_bit_per_s") ==
           static_cast<double>(encode_shape(shape).bits) *
               stored.summary["points"][0]["clips"][0]["frame_rate_hz"].number());

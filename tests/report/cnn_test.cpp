@@ -68,14 +68,14 @@ TEST_CASE("a mask's picture marks the pixels that differ, each way in its own co
 }
 
 TEST_CASE("the partitions' picture places the blocks within the part of the frame that is kept", "[cnn]") {
-    Exhibit exhibit;
-    exhibit.left = 32;
-    exhibit.top = 16;
-    exhibit.luma = Plane{{86, 16}, 100};  // Ten times as large on the page.
-    exhibit.tested = {{40, 20, 8, 4}};
+    SampleFrame sample;
+    sample.left = 32;
+    sample.top = 16;
+    sample.luma = Plane{{86, 16}, 100};  // Ten times as large on the page.
+    sample.tested = {{40, 20, 8, 4}};
     BinaryImage still{{86, 16}};
-    const std::string moving = partitions_svg(exhibit, still);
+    const std::string moving = partitions_svg(sample, still);
     CHECK_THAT(moving, Says("M80.0 40.0h80.0v40.0h-80.0z"));
     still.set(0, 0);
-    CHECK(partitions_svg(exhibit, still) != moving);
+    CHECK(partitions_svg(sample, still) != moving);
 }

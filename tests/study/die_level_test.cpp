@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "mc/replicates.hpp"
+#include "mc/statistics.hpp"
 #include "small_study.hpp"
 #include "study/plan/study.hpp"
 #include "study/results/summary.hpp"

@@ -14,7 +14,7 @@
 #include "study/optimize/design_files.hpp"
 #include "study/optimize/optimize.hpp"
 #include "study/results/summary.hpp"
-#include "study/sensitivity/cures.hpp"
+#include "study/sensitivity/ablations.hpp"
 #include "study/sensitivity/sensitivity.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"

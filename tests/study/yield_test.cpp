@@ -11,9 +11,9 @@
 #include "array/budget/timing.hpp"
 #include "array/state.hpp"
 #include "core/files.hpp"
+#include "mc/journal.hpp"
 #include "small_study.hpp"
 #include "study/results/summary.hpp"
-#include "study/run/journal.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 

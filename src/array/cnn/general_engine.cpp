@@ -171,11 +171,15 @@ CnnResult<GreyImage> GeneralEngine::integrate(GreyImage output, const Sums& driv
     const auto advance = [&](Sums& to, const Sums& from, double time) {
         for (std::size_t i = 0; i < to.size(); ++i) to[i] = from[i] + time * change[i];
     };
+    // A cell's time constant is no shorter than its mirrors take to settle, so each counts as a step.
+    const auto time_constants = [&](std::int64_t steps) {
+        return std::max<std::int64_t>(std::llround(static_cast<double>(steps) * dt), 1);
+    };
     for (std::int64_t steps = 0; steps < most_steps; ++steps) {
         slope(state, drive, change);
         if (!step_.duration && std::all_of(change.begin(), change.end(),
                                            [](double one) { return std::abs(one) < kSettledSlope; }))
-            return {std::move(output), true, steps};
+            return {std::move(output), true, time_constants(steps)};
         next = state;
         advance(next, next, dt / 6);
         for (const auto& [reach, share] : {std::pair{0.5, 1 / 3.0}, {0.5, 1 / 3.0}, {1, 1 / 6.0}}) {
@@ -188,9 +192,10 @@ CnnResult<GreyImage> GeneralEngine::integrate(GreyImage output, const Sums& driv
             for (double& value : state) value = std::clamp(value, -kMidCode, kMidCode);
         }
         saturate(state, output.codes);
-        if (!step_.duration && swings.oscillates(output.codes)) return {std::move(output), false, steps + 1};
+        if (!step_.duration && swings.oscillates(output.codes))
+            return {std::move(output), false, time_constants(steps + 1)};
     }
-    return {std::move(output), step_.duration.has_value(), most_steps};
+    return {std::move(output), step_.duration.has_value(), time_constants(most_steps)};
 }
 
 }  // namespace anamo

@@ -25,14 +25,14 @@ CnnRunner::CnnRunner(const CnnProgram& program, CnnChip& chip)
     }
 }
 
-CnnResult<GreyImage> CnnRunner::run(const GreyImage& input, const GreyImage& marker) {
-    if (binary_) return in_grey(run(input.bright(), marker.bright()));
+CnnResult<GreyImage> CnnRunner::run(const GreyImage& input, const GreyImage& marker, Steps steps) {
+    if (binary_) return in_grey(run(input.bright(), marker.bright(), steps));
     CnnResult<GreyImage> result{input};
     for (auto& engine : engines_) {
         auto* const binary = std::get_if<BinaryEngine>(&engine);
-        follow_with(result, binary != nullptr ? in_grey(binary->run(result.output.bright(), marker.bright(),
-                                                                    Steps::skipped))
-                                              : std::get<GeneralEngine>(engine).run(result.output, marker));
+        follow_with(result, binary != nullptr
+                                ? in_grey(binary->run(result.output.bright(), marker.bright(), steps))
+                                : std::get<GeneralEngine>(engine).run(result.output, marker));
     }
     return result;
 }

@@ -13,7 +13,7 @@ public:
     CnnRunner(const CnnProgram& program, CnnChip& chip);
 
     /// `marker` is read only by steps that start from it.
-    CnnResult<GreyImage> run(const GreyImage& input, const GreyImage& marker);
+    CnnResult<GreyImage> run(const GreyImage& input, const GreyImage& marker, Steps steps = Steps::skipped);
     /// The program must be binary.
     CnnResult<BinaryImage> run(const BinaryImage& input, const BinaryImage& marker,
                                Steps steps = Steps::skipped);

@@ -1,27 +1,53 @@
 #include "array/cnn/sequence.hpp"
 
+#include <algorithm>
 #include <cmath>
-
-#include "array/cnn/runner.hpp"
+#include <numeric>
 
 namespace anamo {
+namespace {
+double mean_level(const GreyImage& image, const CnnProgram& program) {
+    const auto pixels = static_cast<double>(image.size.pixels());
+    if (program.binary()) return static_cast<double>(image.bright().count()) / pixels;
+    return std::accumulate(image.codes.begin(), image.codes.end(), 0.0) / (255 * pixels);
+}
+}  // namespace
 
-TemplateSequence::Result TemplateSequence::run(CnnChip& chip) const {
-    Result result{GreyImage{image}, ""};
-    const auto apply = [&](const CnnProgram& program, const GreyImage& input, const GreyImage& second) {
-        CnnResult<GreyImage> ran = CnnRunner{program, chip}.run(input, second);
-        if (!ran.settled && result.unsettled.empty()) result.unsettled = program.name;
-        result.output = std::move(ran.output);
-    };
-    for (const CnnProgram& program : programs) {
+std::vector<CnnProgram> TemplateSequence::all_programs() const {
+    std::vector<CnnProgram> all = programs;
+    if (!marker && programs.front().takes_marker()) all.insert(all.begin(), shipped_program("erosion"));
+    return all;
+}
+
+bool TemplateSequence::uses_motion_array() const {
+    return std::ranges::any_of(programs, &CnnProgram::uses_motion_array);
+}
+
+SequenceRunner::SequenceRunner(const TemplateSequence& sequence, CnnChip& chip)
+    : marker_{sequence.marker}, programs_{sequence.all_programs()} {
+    runners_.reserve(programs_.size());
+    for (const CnnProgram& program : programs_) runners_.emplace_back(program, chip);
+}
+
+SequenceResult SequenceRunner::run(const Plane& image, Steps steps) {
+    SequenceResult result{GreyImage{image}};
+    for (std::size_t i = 0; i < programs_.size(); ++i) {
+        const CnnProgram& program = programs_[i];
+        const auto apply = [&](const GreyImage& input, const GreyImage& marker) {
+            CnnResult<GreyImage> ran = runners_[i].run(input, marker, steps);
+            if (!ran.settled && result.unsettled.empty()) result.unsettled = program.name;
+            if (steps == Steps::counted) {
+                result.runs.push_back({&program, ran.steps, mean_level(input, program),
+                                       mean_level(marker, program), mean_level(ran.output, program)});
+            }
+            result.output = std::move(ran.output);
+        };
         if (!program.takes_marker()) {
-            apply(program, result.output, result.output);
-        } else if (marker) {
-            apply(program, result.output, GreyImage{*marker});
+            apply(result.output, result.output);
+        } else if (marker_) {
+            apply(result.output, GreyImage{*marker_});
         } else {
-            if (&program == &programs.front())
-                apply(shipped_program("erosion"), result.output, result.output);
-            apply(program, GreyImage{image}, result.output);
+            apply(GreyImage{image}, result.output);
         }
     }
     return result;

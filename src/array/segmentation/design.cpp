@@ -38,18 +38,9 @@ std::string segmentation_fingerprint(const CnnSettings& settings) {
     return text;
 }
 
-}  // namespace
-
-CnnCircuit CnnDesign::State::circuit() const {
-    std::vector<CnnProgram> programs;
-    programs.reserve(segmentation.programs.size());
-    for (const auto& [name, program] : segmentation.programs) programs.push_back(program);
-    return {{process, conditions.front(), signal}, mirrors, layout_factor, programs};
-}
-
-CnnDesign::CnnDesign(Settings& settings) {
-    auto state = std::make_shared<State>();
-    state->segmentation = read_cnn_settings(settings);
+std::shared_ptr<const CnnDesign::State> read_cnn_design(Settings& settings, CnnSettings programs) {
+    auto state = std::make_shared<CnnDesign::State>();
+    state->segmentation = std::move(programs);
     state->process = read_process(settings);
     state->conditions = read_conditions(settings, state->process);
     state->signal = read_signal_range(settings, state->process);
@@ -58,7 +49,34 @@ CnnDesign::CnnDesign(Settings& settings) {
     // Flattening finds a netlist's faults and the sizes that the process lacks.
     for (const CellSpec* mirror : {&state->mirrors.n, &state->mirrors.p})
         Part{*mirror, state->process}.ideal();
-    state_ = std::move(state);
+    return state;
+}
+}  // namespace
+
+void add_cnn_facts(AnalogFacts& facts, const CnnFacts& cnn, bool beside_array) {
+    const auto sum = [&](const std::optional<Area>& array, const std::optional<Area>& own) {
+        return !beside_array ? own : array && own ? std::optional{*array + *own} : std::nullopt;
+    };
+    facts.gate_area = sum(facts.gate_area, cnn.gate_area);
+    facts.cell_area = sum(facts.cell_area, cnn.cell_area);
+    facts.model_hash = sha256(facts.model_hash + cnn.model_hash);
+    if (facts.simulator.empty()) facts.simulator = cnn.simulator;
+    facts.warnings.insert(facts.warnings.end(), cnn.warnings.begin(), cnn.warnings.end());
+}
+
+CnnCircuit CnnDesign::State::circuit() const {
+    std::vector<CnnProgram> programs;
+    programs.reserve(segmentation.programs.size());
+    for (const auto& [name, program] : segmentation.programs) programs.push_back(program);
+    return {{process, conditions.front(), signal}, mirrors, layout_factor, programs};
+}
+
+CnnDesign::CnnDesign(Settings& settings) : state_{read_cnn_design(settings, read_cnn_settings(settings))} {}
+
+CnnDesign::CnnDesign(Settings& settings, const std::vector<CnnProgram>& programs) {
+    CnnSettings own{.programs = {}, .segments = false};
+    for (const CnnProgram& program : programs) own.programs[std::to_string(own.programs.size())] = program;
+    state_ = read_cnn_design(settings, std::move(own));
 }
 
 CnnDesign::CnnDesign(const AnalogDesign& beside) {
@@ -80,7 +98,8 @@ CnnArray CnnDesign::ideal() const {
 CnnArray CnnDesign::characterize() const {
     const CellPair& mirrors = state_->mirrors;
     const bool simulated = !mirrors.n.ideal() || !mirrors.p.ideal();
-    if (!simulated && mirrors.n.gain_sigma == 0 && mirrors.p.gain_sigma == 0) return ideal();
+    const bool faultless = !simulated && mirrors.n.gain_sigma == 0 && mirrors.p.gain_sigma == 0;
+    if (faultless && state_->segmentation.segments) return ideal();
     auto array = std::make_shared<CnnArray::State>();
     array->segmentation = state_->segmentation;
     array->circuit = std::make_shared<CnnCircuit>(state_->circuit());

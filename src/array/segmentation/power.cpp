@@ -62,6 +62,31 @@ double program_current(const CnnProgram& program, double input, double output) {
     return sum / static_cast<double>(program.steps.size());
 }
 
+double run_current(const ProgramRun& run, double black) {
+    const CnnProgram& program = *run.program;
+    const CnnStart start = program.steps.front().start;
+    const double first = start == CnnStart::input    ? run.input
+                         : start == CnnStart::marker ? run.marker
+                                                     : (start == CnnStart::white ? 1 : 0);
+    const double midway = (first + run.output) / 2;
+    const auto current = [&](double level) { return black + level * (1 - black); };
+    return program_current(program, current(program.repeat ? midway : run.input), current(midway));
+}
+
+TemplateTallies tally_runs(const CnnArray::State& array, const std::vector<ProgramRun>& runs) {
+    const SignalRange& signal = array.circuit->lab().signal;
+    TemplateTallies tallies;
+    for (const ProgramRun& run : runs) {
+        TemplateTally& tally = tallies[run.program->name];
+        ++tally.runs;
+        ++tally.metered_runs;
+        // A binary signal switches white's current off, and a grey one keeps its pedestal.
+        tally.meter(run.steps,
+                    run_current(run, run.program->binary() ? 0 : signal.current(0) / signal.current(255)));
+    }
+    return tallies;
+}
+
 PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, std::int64_t frames,
                              Frequency frame_rate) {
     PowerBudget budget;

@@ -2,6 +2,7 @@
 #include <map>
 #include <string>
 
+#include "array/cnn/sequence.hpp"
 #include "array/segmentation/state.hpp"
 
 namespace anamo {
@@ -24,6 +25,13 @@ using TemplateTallies = std::map<std::string, TemplateTally>;
 /// A cell's mean current in one step of a program, in units of white's. `input` and `output` are the mean
 /// currents of those signals in the same unit.
 double program_current(const CnnProgram& program, double input, double output);
+
+/// The same over a whole run, in which the outputs are taken to go evenly from their start to their end.
+/// `black` is the current of that level, in units of white's.
+double run_current(const ProgramRun& run, double black = 0);
+
+/// The runs of one frame, on an array with real mirrors.
+TemplateTallies tally_runs(const CnnArray::State& array, const std::vector<ProgramRun>& runs);
 
 /// Section 5.4.1's sum. The tallied runs were for `frames` frames.
 PowerBudget quoted_cnn_power(const TemplateTallies& tallies, FrameSize size, std::int64_t frames,

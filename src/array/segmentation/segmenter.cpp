@@ -65,14 +65,9 @@ struct Segmenter::State {
             runner(name).run(input, marker, metered ? Steps::counted : Steps::skipped);
         tally.unsettled += result.settled ? 0 : 1;
         if (metered) {
-            const CnnProgram& ran = program(name);
-            const CnnStart start = ran.steps.front().start;
-            // The outputs are taken to go evenly from their start to their end.
-            const double first = start == CnnStart::input    ? share_set(input)
-                                 : start == CnnStart::marker ? share_set(marker)
-                                                             : (start == CnnStart::white ? 1 : 0);
-            const double midway = (first + share_set(result.output)) / 2;
-            tally.meter(result.steps, program_current(ran, ran.repeat ? midway : share_set(input), midway));
+            const double marked = program(name).takes_marker() ? share_set(marker) : 0;
+            tally.meter(result.steps, run_current({&program(name), result.steps, share_set(input), marked,
+                                                   share_set(result.output)}));
         }
         return std::move(result.output);
     }

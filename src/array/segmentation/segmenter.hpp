@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "array/analog.hpp"
+#include "array/cnn/template.hpp"
 #include "motion/power.hpp"
 #include "video/binary_image.hpp"
 
@@ -68,6 +69,9 @@ struct CnnFacts {
     std::vector<std::string> warnings;
 };
 
+/// Adds a CNN's area, models and warnings to those of a motion array, or without `beside_array` to none.
+void add_cnn_facts(AnalogFacts& facts, const CnnFacts& cnn, bool beside_array);
+
 /// A characterized design. Copies are cheap, and every method may be called from any thread.
 class CnnArray {
 public:
@@ -88,6 +92,9 @@ private:
 class CnnDesign {
 public:
     explicit CnnDesign(Settings& settings);
+    /// With the outputs that `programs` need, in place of segmentation's. It reads no [cnn] key, and has a
+    /// circuit even where all cells are ideal.
+    CnnDesign(Settings& settings, const std::vector<CnnProgram>& programs);
     /// With the mirrors of a motion array, and the default [cnn] keys.
     explicit CnnDesign(const AnalogDesign& beside);
 

@@ -11,6 +11,7 @@ struct CnnSettings {
     bool filter = true;
     int edge_threshold = 24;  ///< In grey levels between the pixels on either side.
     std::map<std::string, CnnProgram> programs;
+    bool segments = true;  ///< Otherwise the programs are a user's choice, by number.
 };
 
 struct CnnDesign::State {

@@ -10,7 +10,7 @@ namespace {
 Outcome bench(const Arguments& arguments, Progress& progress) {
     const StudyRequest request =
         read_request(arguments.study_file(), arguments.texts("--set"), arguments.texts("--clip"));
-    std::vector<SpeedRatio> ratios = run_benchmark(RequestedStudy{request}.points.front(), progress);
+    std::vector<SpeedRatio> ratios = run_benchmark(read_motion_study(request.settings()).front(), progress);
     ratios.push_back(study_speed(request, progress));
     Table table{
         "Speed, in QCIF frames/s", {"What", "Against", "Ours", "Theirs", "Ratio", "Target"}, 2, {}, {}};

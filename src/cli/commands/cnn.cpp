@@ -6,70 +6,64 @@
 
 #include "array/cnn/sequence.hpp"
 #include "array/model/conditions.hpp"
-#include "array/segmentation/state.hpp"
-#include "array/state.hpp"
 #include "cli/command.hpp"
 #include "core/files.hpp"
-#include "core/parallel.hpp"
 #include "core/spelling.hpp"
-#include "mc/statistics.hpp"
 #include "report/table.hpp"
-#include "study/plan/study.hpp"
+#include "study/results/summarize.hpp"
+#include "study/run/inputs.hpp"
+#include "study/run/runner.hpp"
+#include "study/templates/experiment.hpp"
 #include "video/png.hpp"
 #include "video/still_image.hpp"
 
 namespace anamo {
 namespace {
 
-TemplateSequence read_template_sequence(const Arguments& arguments) {
+struct TemplatesOnImage {
+    TemplateSequence sequence;
+    Plane image;
+};
+
+TemplatesOnImage read_templates(const Arguments& arguments) {
     TemplateSequence sequence;
     if (!arguments.has("--template"))
         throw InputError("--template is needed: a file, or one of " + join(shipped_program_names()));
     for (const std::string& name : arguments.texts("--template"))
         sequence.programs.push_back(find_program(name));
-    sequence.image = read_still_image(arguments.text("IMAGE"));
-    if (!arguments.has("--marker")) return sequence;
-    if (std::none_of(sequence.programs.begin(), sequence.programs.end(),
-                     [](const CnnProgram& program) { return program.takes_marker(); }))
+    const Plane image = read_still_image(arguments.text("IMAGE"));
+    if (!arguments.has("--marker")) return {sequence, image};
+    if (std::ranges::none_of(sequence.programs, &CnnProgram::takes_marker))
         throw InputError(
             "--marker has no effect: no template here starts from a marker, as restoration does");
     const Plane marker = read_still_image(arguments.text("--marker"));
-    if (marker.size() != sequence.image.size()) {
+    if (marker.size() != image.size()) {
         throw InputError({arguments.text("--marker")},
                          fmt::format("is {}x{}, but the image is {}x{}", marker.width(), marker.height(),
-                                     sequence.image.width(), sequence.image.height()));
+                                     image.width(), image.height()));
     }
     sequence.marker = marker;
-    return sequence;
+    return {sequence, image};
 }
 
-/// The mirrors of one point of the study, with the motion array's where a template names them.
-std::shared_ptr<const CnnCircuit> characterize_weights(const TemplateSequence& sequence,
-                                                       const MotionPoint& point, Settings settings,
-                                                       Progress& progress) {
-    const CnnDesign design{settings};
-    if (design.conditions().size() > 1)
-        progress.say("note: taking the first condition, " + condition_label(design.conditions().front()));
-    auto circuit = std::make_shared<CnnCircuit>(design.state().circuit());
-    for (const std::string& warning : circuit->warnings())
-        progress.say("warning: " + (point.label().empty() ? "" : point.label() + ": ") + warning);
-    std::optional<AnalogArray> array;
-    for (const CnnProgram& program : sequence.programs) {
-        if (!program.uses_motion_array()) continue;
-        if (!array) {
-            const AnalogDesign analog =
-                point.analog ? *point.analog : AnalogDesign{settings, SearchSettings{}};
-            array = analog.characterize(Frequency{30});
-            for (const std::string& warning : array->facts().warnings) progress.say("warning: " + warning);
-        }
-        circuit->borrow(array->state().circuit, program);
-    }
-    return circuit;
+/// Each point of the study, of whatever task, with these templates and this image in place of its own work.
+std::vector<std::shared_ptr<const TemplatePoint>> template_points(const Settings& settings,
+                                                                  const Points& points,
+                                                                  const TemplatesOnImage& work,
+                                                                  Progress& progress) {
+    std::vector<std::shared_ptr<const TemplatePoint>> own;
+    std::vector<Settings::SweepPoint> swept = settings.sweep();
+    for (std::size_t p = 0; p < points.size(); ++p)
+        own.push_back(
+            std::make_shared<TemplatePoint>(*points[p], swept[p].settings, work.sequence, work.image));
+    if (const CnnDesign first{swept.front().settings, {}}; first.conditions().size() > 1)
+        progress.say("note: taking the first condition, " + condition_label(first.conditions().front()));
+    return own;
 }
 
-Plane ideal_output(const TemplateSequence& sequence) {
-    CnnChip chip{sequence.image.size()};
-    const TemplateSequence::Result result = sequence.run(chip);
+Plane ideal_output(const TemplatesOnImage& work) {
+    CnnChip chip{work.image.size()};
+    const SequenceResult result = SequenceRunner{work.sequence, chip}.run(work.image);
     if (result.unsettled.empty()) return result.output.plane();
     throw InputError(fmt::format(
         "the template {} never settles on this image: its cells oscillate, or drift for too long. Change "
@@ -77,13 +71,13 @@ Plane ideal_output(const TemplateSequence& sequence) {
         result.unsettled));
 }
 
-Json sequence_json(const TemplateSequence& sequence) {
+Json sequence_json(const TemplatesOnImage& work) {
     Json names = Json::array();
-    for (const CnnProgram& program : sequence.programs) names.push(program.name);
+    for (const CnnProgram& program : work.sequence.programs) names.push(program.name);
     return Json::object()
         .set("templates", names)
-        .set("width", sequence.image.width())
-        .set("height", sequence.image.height());
+        .set("width", work.image.width())
+        .set("height", work.image.height());
 }
 
 Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
@@ -96,21 +90,28 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
     const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
     const Settings settings = arguments.settings();
     const bool on_die = arguments.has("--die");
-    const MotionPoint point = on_die
-                                  ? read_single_point(settings, {"dies", "video.", "encoder.", "baseline.",
-                                                                 "spec.", "segmentation.", "shape.", "cnn."})
-                                  : read_motion_study(settings).front();
-    const TemplateSequence sequence = read_template_sequence(arguments);
+    const Points points = read_study(settings);
+    if (on_die) {
+        require_one_design(settings, points,
+                           {"dies", "video.", "encoder.", "baseline.", "spec.", "segmentation.", "shape.",
+                            "cnn.", "templates."});
+    }
+    const TemplatesOnImage work = read_templates(arguments);
     WholeFile file{out};
 
-    Plane output = ideal_output(sequence);
-    Outcome outcome{sequence_json(sequence).set("file", out).set("die", on_die ? Json(die) : Json()),
+    Plane output = ideal_output(work);
+    Outcome outcome{sequence_json(work).set("file", out).set("die", on_die ? Json(die) : Json()),
                     fmt::format("Wrote {}: {}x{}, ", printable(out), output.width(), output.height())};
     if (on_die) {
-        CnnChip chip{output.size(),
-                     characterize_weights(sequence, point, settings.sweep().front().settings, progress),
-                     DieId{point.seed, static_cast<std::uint64_t>(die)}};
-        const TemplateSequence::Result result = sequence.run(chip);
+        const std::shared_ptr<const TemplatePoint> point =
+            template_points(settings, {points.front()}, work, progress).front();
+        StudyInputs inputs;
+        TemplateExperiment experiment{point, inputs};
+        experiment.characterize();
+        for (const std::string& warning : experiment.facts().warnings) progress.warn(warning);
+        CnnChip chip{output.size(), experiment.circuit(0),
+                     DieId{point->seed, static_cast<std::uint64_t>(die)}};
+        const SequenceResult result = SequenceRunner{work.sequence, chip}.run(work.image);
         if (!result.unsettled.empty()) {
             throw Failure(
                 fmt::format("the template {} never settles on die {}, though it does with ideal cells; "
@@ -121,7 +122,7 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
         output = result.output.plane();
         outcome.json.set("wrong_pixels", error.wrong_pixels).set("rms_error_codes", error.rms);
         outcome.text += fmt::format("on die {} of seed {}. {} pixels differ from the ideal output.\n", die,
-                                    point.seed, error.wrong_pixels);
+                                    point->seed, error.wrong_pixels);
     } else {
         outcome.text += "with ideal cells.\n";
         if (arguments.has("--set") || arguments.has("--study"))
@@ -132,42 +133,28 @@ Outcome write_cnn_image(const Arguments& arguments, Progress& progress) {
     return outcome;
 }
 
-struct DiesErrors {
-    Spread wrong_percent;
-    double rms = 0;
-    int faultless = 0;
-    int unsettled = 0;
-};
-
-DiesErrors errors_over_dies(const TemplateSequence& sequence, const Plane& ideal, const MotionPoint& point,
-                            const std::shared_ptr<const CnnCircuit>& circuit) {
-    std::vector<std::pair<OutputError, bool>> dies(point.dies);
-    for_each_in_parallel(dies.size(), [&](std::size_t die) {
-        CnnChip chip{ideal.size(), circuit, DieId{point.seed, die}};
-        const TemplateSequence::Result result = sequence.run(chip);
-        dies[die] = {output_error(result.output.plane(), ideal), result.unsettled.empty()};
-    });
-    DiesErrors errors;
-    std::vector<double> percents;
-    for (const auto& [error, settled] : dies) {
-        percents.push_back(100 * static_cast<double>(error.wrong_pixels) /
-                           static_cast<double>(ideal.size().pixels()));
-        errors.rms += error.rms / point.dies;
-        errors.faultless += settled && error.wrong_pixels == 0 ? 1 : 0;
-        errors.unsettled += settled ? 0 : 1;
+/// The dies on which every one of these measures is zero.
+std::size_t dies_without(const Samples& samples, const Measures& faults) {
+    std::size_t count = 0;
+    for (std::size_t die = 0; die < samples.dies(); ++die) {
+        const Record record = samples.readings({}, die);
+        count +=
+            std::ranges::all_of(faults, [&](const Measure* fault) { return record.value(*fault) == 0.0; })
+                ? 1
+                : 0;
     }
-    errors.wrong_percent = spread_of(percents).value_or(Spread{});
-    return errors;
+    return count;
 }
 
 Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
     if (arguments.has("--out") || arguments.has("--die"))
         throw InputError("--errors runs all of the study's dies and writes no image; leave out -o and --die");
     const Settings settings = arguments.settings();
-    const std::vector<MotionPoint> points = read_motion_study(settings);
-    const std::vector<Settings::SweepPoint> swept = settings.sweep();
-    const TemplateSequence sequence = read_template_sequence(arguments);
-    const Plane ideal = ideal_output(sequence);
+    const Points study_points = read_study(settings);
+    const TemplatesOnImage work = read_templates(arguments);
+    const auto points = template_points(settings, study_points, work, progress);
+    const StudyResult study = run_study({points.begin(), points.end()}, progress);
+    const Summary summary = summarize(study, {});
 
     Table table{
         "Pixels that differ from the ideal output",
@@ -176,16 +163,22 @@ Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
         {},
         {}};
     Json rows = Json::array();
-    progress.stage("Points", std::ssize(points));
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        const MotionPoint& point = points[i];
-        const DiesErrors errors = errors_over_dies(
-            sequence, ideal, point, characterize_weights(sequence, point, swept[i].settings, progress));
-        const Spread& wrong = errors.wrong_percent;
+    for (const PointSummary& point : summary.points) {
+        const std::string label = point.label.empty() ? "-" : point.label;
+        Json values = Json::object();
+        for (const SweptValue& setting : point.swept) values.set(setting.key, setting.value);
+        if (!point.error.empty()) {
+            rows.push(Json::object().set("swept", values).set("error", point.error));
+            table.rows.push_back({label, "0", "-", "-", "-", "-", "-"});
+            continue;
+        }
+        const Samples& samples = study.points[point.number].verdict().samples;
+        const Statistic& wrong = point[kWrongPixels];
+        const double rms = point[kRmsError].mean.value_or(NAN);
+        const std::size_t faultless = dies_without(samples, {&kWrongPixels, &kUnsettledFrames});
+        const std::size_t unsettled = point.dies - dies_without(samples, {&kUnsettledFrames});
         std::vector<double> interval;
         if (wrong.ci95) interval = {std::max(wrong.ci95->low, 0.0), std::min(wrong.ci95->high, 100.0)};
-        Json values = Json::object();
-        for (const Settings::Resolved& setting : point.swept) values.set(setting.key, setting.value);
         rows.push(
             Json::object()
                 .set("swept", values)
@@ -194,20 +187,17 @@ Outcome tabulate_cnn_errors(const Arguments& arguments, Progress& progress) {
                                                  .set("mean", wrong.mean)
                                                  .set("sigma", wrong.sigma)
                                                  .set("ci95", interval.empty() ? Json() : Json(interval)))
-                .set("rms_error_codes", errors.rms)
-                .set("faultless_dies", errors.faultless)
-                .set("unsettled_dies", errors.unsettled));
+                .set("rms_error_codes", rms)
+                .set("faultless_dies", faultless)
+                .set("unsettled_dies", unsettled));
         table.rows.push_back(
-            {point.label().empty() ? "-" : point.label(), std::to_string(point.dies),
-             fmt::format("{:.3g}", wrong.mean),
+            {label, std::to_string(point.dies), fmt::format("{:.3g}", wrong.mean.value_or(NAN)),
              interval.empty() ? "-" : fmt::format("{:.3g} to {:.3g}", interval[0], interval[1]),
-             fmt::format("{:.2f}", errors.rms), std::to_string(errors.faultless),
-             std::to_string(errors.unsettled)});
-        progress.advance(1);
+             fmt::format("{:.2f}", rms), std::to_string(faultless), std::to_string(unsettled)});
     }
     table.note(
         "Means over the dies. An unsettled die counts with its output as it stood when the run was cut off.");
-    return {sequence_json(sequence).set("points", rows), table.text()};
+    return {sequence_json(work).set("points", rows), table.text(), summary.has_errors() ? 1 : 0};
 }
 
 }  // namespace

@@ -12,8 +12,8 @@
 #include "report/plots/pictures.hpp"
 #include "study/motion/guide_figures.hpp"
 #include "study/motion/hardware.hpp"
-#include "study/results/summary.hpp"
-#include "study/run/clips.hpp"
+#include "study/results/summary_json.hpp"
+#include "study/run/inputs.hpp"
 
 namespace anamo {
 namespace {
@@ -133,11 +133,13 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
             fmt::format("Wrote {}: the vectors on frame {}.\n", arguments.text("--picture"), picture.frame());
     if (engine.source.guidance) {
         add_search_figures(result, clip.size());
-        const Json masks = mean_figures_json({&result.segmentation, 1});
-        outcome.json.set("segmentation", masks);
+        const auto figure = [&](std::string_view name) {
+            return find_figure(result.segmentation, name).value_or(NAN);
+        };
+        outcome.json.set("segmentation", figures_json(result.segmentation));
         outcome.text += fmt::format(
             "At threshold {}, {:.1f} % of the frame is not searched; {:.0f} SADs a frame remain.\n",
-            masks["threshold_codes"].number(), 100 * masks["rho"].number(), masks["sads_per_frame"].number());
+            figure("threshold_codes"), 100 * figure("rho"), figure("sads_per_frame"));
     }
     if (result.power) {
         outcome.text +=

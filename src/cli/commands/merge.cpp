@@ -1,5 +1,5 @@
 #include "cli/study_target.hpp"
-#include "study/run/journal.hpp"
+#include "mc/journal.hpp"
 #include "study/run/shard_check.hpp"
 
 namespace anamo {
@@ -7,25 +7,15 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Holds the study to the shards' own identity, and not only to that of the folder that it goes to.
-class MergeSession : public StudySession {
-public:
-    MergeSession(const StudyTarget& target, Progress& progress, StudyIdentity shards)
-        : StudySession{target, progress}, shards_{std::move(shards)} {}
-
-    void identified(const StudyIdentity& identity) override {
-        if (identity.inputs != shards_.inputs)
-            throw InputError("the study's clips are no longer those that its shards ran on; put them back");
-        if (!identity.models.empty() && identity.models != shards_.models) {
-            throw InputError(
-                "the cell models here are not the shards': a netlist or the process has changed, or this "
-                "machine differs from theirs in ngspice or in fused multiply-add; merge on one like theirs");
-        }
-        StudySession::identified(identity);
+void require_same_study(const StudyIdentity& identity, const StudyIdentity& shards) {
+    if (identity.inputs != shards.inputs)
+        throw InputError("the study's clips are no longer those that its shards ran on; put them back");
+    if (identity.has_other_models_than(shards)) {
+        throw InputError(
+            "the cell models here are not the shards': a netlist or the process has changed, or this "
+            "machine differs from theirs in ngspice or in fused multiply-add; merge on one like theirs");
     }
-
-private:
-    StudyIdentity shards_;
-};
+}
 
 Outcome merge(const Arguments& arguments, Progress& progress) {
     std::vector<StudyState> sources;
@@ -39,12 +29,16 @@ Outcome merge(const Arguments& arguments, Progress& progress) {
         throw InputError("DIR is required: give the folder or folders that the shards wrote to");
     const StudyIdentity identity = sources.front().owner();
     const fs::path out = arguments.text("--out", arguments.texts("DIR").front());
-    MergeSession session{{sources.front().request(), out}, progress, identity};
+    StudySession session{{sources.front().request(), out}, progress};
     require_all_shards(receipts, identity, session.points());
-    session.identified(identity);
+    session.claim(identity);
     for (const StudyState& source : sources) session.state().take_work_from(source);
     Journal journal{session.state().passes()};
-    return study_outcome(session.finish(gather_study(session.points(), session, journal)), out);
+    const RunOptions options{{.journal = &journal, .gathers = true}, [&](const StudyIdentity& found) {
+                                 require_same_study(found, identity);
+                                 session.claim(found);
+                             }};
+    return study_outcome(session.finish(run_study(session.points(), progress, options)), out);
 }
 }  // namespace
 

@@ -7,7 +7,10 @@
 #include "cli/command.hpp"
 #include "core/files.hpp"
 #include "core/spelling.hpp"
+#include "mc/journal.hpp"
 #include "report/sizing.hpp"
+#include "spice/bench/cache.hpp"
+#include "study/run/state.hpp"
 
 namespace anamo {
 namespace {
@@ -16,22 +19,15 @@ namespace fs = std::filesystem;
 /// The first one marks the folder as this study's.
 constexpr std::array kFiles{"optimize.json", "best.toml", "best.sp", "front.svg"};
 
-bool holds_same_study(const fs::path& folder, const SizingProblem& problem) {
-    try {
-        return Json::parse(read_text_file(folder / kFiles[0]))["inputs_hash"].text() == problem.hash;
-    } catch (const InputError&) {
-        return false;
-    }
-}
-
 void claim(const fs::path& folder, const SizingProblem& problem) {
     make_output_folder(folder);
     for (const char* name : kFiles) {
-        if (!fs::exists(folder / name) || holds_same_study(folder, problem)) continue;
+        if (!fs::exists(folder / name) || is_sizing_of(folder / kFiles[0], problem)) continue;
         throw InputError({folder.string()},
                          std::string{"holds the "} + name +
                              " of another study; choose another folder with --out, or delete it");
     }
+    remove_stale_drafts(folder);
     // Find a read-only or full disk now, not after the search.
     WholeFile{folder / kFiles[0]}.write("\n");
 }
@@ -41,12 +37,17 @@ Outcome run_optimize(const Arguments& arguments, Progress& progress) {
     const std::string name = fs::path{arguments.study_file()}.stem().string();
     const fs::path folder = arguments.text("--out", (name.empty() ? "study" : name) + "-optimized");
     claim(folder, problem);
-    const Sizing sizing = optimize(problem, progress);
+    // Both hold their work by all that shaped it, so a search that was broken off goes on.
+    const StudyState state{folder};
+    const StudyReadings readings{state.cells()};
+    Journal journal{state.passes()};
+    const Sizing sizing = optimize(problem, progress, &journal);
+    journal.flush();
+    const Json json = sizing_json(problem, sizing);
 
-    std::array<std::string, kFiles.size()> contents{sizing.summary.dump(2) + "\n", sizing.study,
-                                                    sizing.netlist};
+    std::array<std::string, kFiles.size()> contents{json.dump(2) + "\n", sizing.study, sizing.netlist};
     try {
-        contents.back() = sizing_svg(sizing.summary);
+        contents.back() = sizing_svg(problem, sizing);
     } catch (const Failure& failure) {
         progress.warn(std::string{"the front is not drawn: "} + failure.what());
     }
@@ -61,9 +62,8 @@ Outcome run_optimize(const Arguments& arguments, Progress& progress) {
         written.emplace_back(kFiles[i]);
     }
     for (WholeFile& file : files) file.commit();
-    return {sizing.summary,
-            sizing_text(sizing.summary) + "\nIn " + folder.string() + ": " + join(written) + "\n",
-            sizing.summary["verdict"].text() == "met" ? 0 : 1};
+    return {json, sizing_text(problem, sizing) + "\nIn " + folder.string() + ": " + join(written) + "\n",
+            sizing.verdict == Sizing::Verdict::met ? 0 : 1};
 }
 }  // namespace
 

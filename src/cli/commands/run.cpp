@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/study_target.hpp"
-#include "study/run/journal.hpp"
+#include "mc/journal.hpp"
 
 namespace anamo {
 namespace {
@@ -10,7 +10,7 @@ Outcome run_one_shard(const Arguments& arguments, Progress& progress) {
     const StudyTarget target = read_target(arguments);
     StudySession session{target, progress};
     Journal journal{session.state().passes()};
-    const StudyIdentity identity = run_shard(session.points(), session, journal, shard);
+    const StudyIdentity identity = run_shard(session.points(), progress, session.options({&journal, shard}));
     journal.flush();
     session.state().add_receipt(shard, identity, session.points());
     Outcome outcome;

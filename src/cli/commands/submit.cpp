@@ -18,7 +18,7 @@ Outcome submit(const Arguments& arguments, Progress& progress) {
     }
     const StudyTarget target = read_target(arguments);
     StudySession session{target, progress, true};
-    prepare_study(session.points(), session);
+    prepare_study(session.points(), progress, session.options());
 
     const std::string folder = target.folder.string();
     Outcome outcome;

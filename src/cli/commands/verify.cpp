@@ -9,7 +9,7 @@
 #include "cli/command.hpp"
 #include "core/quantity.hpp"
 #include "report/table.hpp"
-#include "study/run/clips.hpp"
+#include "study/run/inputs.hpp"
 
 namespace anamo {
 namespace {
@@ -70,7 +70,9 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     const std::filesystem::path decks = arguments.text("--keep");
     if (!decks.empty()) make_output_folder(decks);
 
-    const StudyClips opened{points};
+    StudyInputs inputs;
+    for (const MotionPoint& point : points)
+        inputs.motion_clips(point);  // A bad clip is refused before any work.
     Table table{"The fast array against transistor-level ngspice",
                 {"Point", "Error / sigma", "Same winner", "Transistors", "ngspice per cost", "Speed-up"},
                 1,
@@ -83,8 +85,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     for (const auto& [index, condition] : points_and_conditions(points)) {
         const MotionPoint& point = points[index];
         if (!point.analog) continue;
-        std::vector<Clip> clips;
-        for (const Clip* clip : opened.of(index)) clips.push_back(*clip);
+        const std::vector<Clip> clips = inputs.motion_clips(point);
         const bool several = point.condition_count() > 1;
         const std::string place =
             several ? fmt::format("{}_condition{}", index, condition) : std::to_string(index);

@@ -7,7 +7,6 @@
 
 #include "codec/h264/inter.hpp"
 #include "codec/h264/stream.hpp"
-#include "video/rate_distortion.hpp"
 
 namespace anamo::h264 {
 namespace {
@@ -113,15 +112,21 @@ private:
         vectors_given_ = vectors_overridden_ = 0;
         blocks_ = {};
         stream_.begin_frame(intra);
+        std::vector<CodedRow> rows(rows_);
         for (int row = 0; row < rows_; ++row) {
+            const std::int64_t bits = stream_.bits_so_far();
+            const int overridden = vectors_overridden_;
             for (int column = 0; column < columns_; ++column) {
                 prefetch_next_row(frame, {column, row});
                 read_macroblock(frame, {column, row}, source_);
                 code_macroblock(MacroblockPosition{column, row});
             }
+            rows[row] = {.bits = stream_.bits_so_far() - bits,
+                         .vectors_overridden = vectors_overridden_ - overridden};
         }
         CodedFrame coded = stream_.end_frame();
-        coded.luma_squared_error = luma_squared_error(frame, reconstruction());
+        coded.rows = std::move(rows);
+        coded.measure_error(frame, reconstruction());
         coded.vectors_given = vectors_given_;
         coded.vectors_overridden = vectors_overridden_;
         coded.blocks = blocks_;

@@ -19,6 +19,8 @@ public:
     const Surroundings& surroundings() const { return surroundings_; }
     /// False, with nothing added, if it takes more bits than the standard allows a macroblock.
     [[nodiscard]] bool add(const Macroblock& macroblock);
+    /// Of this frame.
+    std::int64_t bits_so_far() const { return out_.bit_count(); }
     /// Fills in the bits and bytes.
     CodedFrame end_frame();
 

@@ -10,7 +10,6 @@
 #include "codec/mpeg4/bidirectional.hpp"
 #include "codec/mpeg4/headers.hpp"
 #include "codec/mpeg4/intra.hpp"
-#include "video/rate_distortion.hpp"
 
 namespace anamo::mpeg4 {
 namespace {
@@ -200,7 +199,10 @@ private:
         headers_.begin_vop(vop_, out_);
         vector_coder_.set_f_code(f_code);
         intra_.begin_vop(type == VopType::intra);
+        coded_.rows.reserve(rows_);
         for (int row = 0; row < rows_; ++row) {
+            const std::int64_t bits = out_.bit_count();
+            const int overridden = coded_.vectors_overridden;
             for (int column = 0; column < columns_; ++column) {
                 out_.make_room(kMostMacroblockBytes);
                 prefetch_next_row(frame, {column, row});
@@ -208,6 +210,8 @@ private:
                 still_.reset();
                 code_macroblock(MacroblockPosition{column, row});
             }
+            coded_.rows.push_back({.bits = out_.bit_count() - bits,
+                                   .vectors_overridden = coded_.vectors_overridden - overridden});
         }
         HeaderWriter::end_vop(out_);
 
@@ -220,8 +224,8 @@ private:
         }
         coded_.bits = out_.bit_count();
         coded_.bytes = out_.bytes();
-        coded_.luma_squared_error = luma_squared_error(frame, reconstruction());
-        return coded_;
+        coded_.measure_error(frame, reconstruction());
+        return std::move(coded_);
     }
 
     /// Null stands for an intra macroblock.

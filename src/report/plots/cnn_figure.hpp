@@ -11,7 +11,7 @@ struct CnnFigure {
     double factor;  ///< The field's value for one `unit`.
 };
 
-inline constexpr CnnFigure kWrongPixels{"wrong_pixels_percent", "wrong-pixels", "Wrong pixels", "%", 1};
+inline constexpr CnnFigure kWrongMaskPixels{"wrong_pixels_percent", "wrong-pixels", "Wrong pixels", "%", 1};
 inline constexpr CnnFigure kShapeRate{"shape_bit_per_s", "shape-rate", "Shape rate", "kbit/s", 1e3};
 
 }  // namespace anamo

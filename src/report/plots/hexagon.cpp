@@ -10,7 +10,7 @@ namespace anamo {
 namespace {
 struct Axis {
     const char* name;
-    const char* metric;
+    std::optional<double> DesignMetrics::*metric;
     double (*merit)(double);  ///< More is better.
 };
 
@@ -18,23 +18,23 @@ double as_it_is(double value) { return value; }
 double fewer(double count) { return -std::log1p(count); }
 double less(double value) { return -std::log(value); }
 
-constexpr std::array kAxes{Axis{"Quality", "quality_db", as_it_is},
-                           Axis{"Cycles", "cycles_per_macroblock", fewer},
-                           Axis{"Area", "gates", fewer},
-                           Axis{"Utilization", "utilization_percent", as_it_is},
-                           Axis{"Traffic", "memory_bytes_per_macroblock", fewer},
-                           Axis{"Power", "power_w", less}};
+constexpr std::array kAxes{Axis{"Quality", &DesignMetrics::quality_db, as_it_is},
+                           Axis{"Cycles", &DesignMetrics::cycles_per_macroblock, fewer},
+                           Axis{"Area", &DesignMetrics::gates, fewer},
+                           Axis{"Utilization", &DesignMetrics::utilization_percent, as_it_is},
+                           Axis{"Traffic", &DesignMetrics::memory_bytes_per_macroblock, fewer},
+                           Axis{"Power", &DesignMetrics::power_w, less}};
 
 constexpr double kRadius = 62;
 constexpr double kWorst = 0.2;
 
 /// As a share of the radius; NaN where the design lacks the figure.
-double reach(const Axis& axis, const Json& design, const Json& designs) {
-    const double own = axis.merit(design["metrics"][axis.metric].number());
+double reach(const Axis& axis, const ComparedDesign& design, const std::vector<ComparedDesign>& designs) {
+    const double own = axis.merit((design.metrics.*axis.metric).value_or(NAN));
     double worst = own;
     double best = own;
-    for (const Json& other : designs.items()) {
-        const double merit = axis.merit(other["metrics"][axis.metric].number());
+    for (const ComparedDesign& other : designs) {
+        const double merit = axis.merit((other.metrics.*axis.metric).value_or(NAN));
         worst = std::fmin(worst, merit);
         best = std::fmax(best, merit);
     }
@@ -47,7 +47,7 @@ std::pair<double, double> place(std::size_t axis, double share) {
 }
 }  // namespace
 
-std::string hexagon_svg(const Json& design, const Json& designs) {
+std::string hexagon_svg(const ComparedDesign& design, const std::vector<ComparedDesign>& designs) {
     std::string rim;
     std::string shape;
     std::string spokes;

@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "study/results/exhibit.hpp"
+#include "study/results/sample_frame.hpp"
 
 namespace anamo {
 
@@ -17,7 +17,10 @@ struct MaskPanel {
 std::string masks_svg(const Plane& luma, std::span<const MaskPanel> panels, const std::string& set,
                       const std::string& cleared);
 
+/// An <svg> element with a template's input, its ideal output, and a die's with the wrong pixels marked.
+std::string outputs_svg(const Plane& input, const Plane& ideal, const Plane& own, const std::string& die);
+
 /// An <svg> element with the outlines of the tested engine's blocks, and the still ones shaded.
-std::string partitions_svg(const Exhibit& exhibit, const BinaryImage& still);
+std::string partitions_svg(const SampleFrame& sample, const BinaryImage& still);
 
 }  // namespace anamo

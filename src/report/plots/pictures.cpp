@@ -125,16 +125,16 @@ std::string error_map_svg(const ErrorMap& map, double scale) {
            "</svg>";
 }
 
-std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
+std::string vectors_svg(const SampleFrame& sample, const std::string& legend) {
     constexpr double kTop = 28;
-    const FrameSize size = exhibit.luma.size();
+    const FrameSize size = sample.luma.size();
     const double scale = std::min(kPictureWidth / size.width, kTallest / size.height);
     const double pen = std::clamp(scale / 3, 0.9, 1.6);
     const auto arrows = [&](const std::vector<PlacedVector>& vectors, Rgb colour, double width) {
         std::string lines;
         std::string dots;
         for (const PlacedVector& vector : vectors) {
-            const std::vector<Stroke> strokes = arrow(vector, exhibit.left, exhibit.top, scale);
+            const std::vector<Stroke> strokes = arrow(vector, sample.left, sample.top, scale);
             for (const Stroke& s : strokes)
                 (strokes.size() == 1 ? dots : lines) +=
                     fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", s.x0, s.y0, s.x1, s.y1);
@@ -147,8 +147,8 @@ std::string vectors_svg(const Exhibit& exhibit, const std::string& legend) {
            svg::text(278, 17, "start", "Digital baseline") +
            fmt::format(R"(<svg y="{}" width="{:.2f}" height="{:.2f}">)", kTop, scale * size.width,
                        scale * size.height) +
-           svg::image(enlarged(exhibit.luma, size, 1), 0, 0, scale, "auto") +
-           arrows(exhibit.baseline, kBaseline, 2.8 * pen) + arrows(exhibit.tested, kTested, pen) +
+           svg::image(enlarged(sample.luma, size, 1), 0, 0, scale, "auto") +
+           arrows(sample.baseline, kBaseline, 2.8 * pen) + arrows(sample.tested, kTested, pen) +
            "</svg></svg>";
 }
 

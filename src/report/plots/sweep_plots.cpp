@@ -1,16 +1,20 @@
 #include "report/plots/sweep_plots.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
 
-#include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "report/tables/point_notes.hpp"
+#include "report/tables/wording.hpp"
 
 namespace anamo {
 namespace {
 constexpr std::size_t kMaxSeries = 7;
+
+using SweptPoints = std::vector<PointSummary>;
 
 /// Where each point goes along the x axis, and in which series.
 struct Layout {
@@ -26,11 +30,10 @@ std::size_t index_in(std::vector<std::string>& names, const std::string& name) {
     return index;
 }
 
-Layout by_point_number(const std::vector<Json>& points) {
+Layout by_point_number(const SweptPoints& points) {
     Layout layout;
-    for (const Json& point : points) {
-        layout.x.push_back(point["point"].number());
-        layout.categories.push_back(point["point"].dump());
+    for (const PointSummary& point : points) {
+        layout.x.push_back(static_cast<double>(index_in(layout.categories, std::to_string(point.number))));
         layout.series.emplace_back();
     }
     return layout;
@@ -38,124 +41,137 @@ Layout by_point_number(const std::vector<Json>& points) {
 
 /// Against one swept key, with a series for each setting of the others. That suits a grid but not linked
 /// points, each of which would be a series of its own.
-Layout lay_out(const std::vector<Json>& points) {
-    std::vector<Json> first = points.front()["swept"].items();
+Layout lay_out(const SweptPoints& points) {
+    std::vector<SweptValue> first = points.front().swept;
     // A key with one value makes no axis.
-    std::erase_if(first, [&](const Json& key) {
-        return std::all_of(points.begin(), points.end(), [&](const Json& point) {
-            return std::ranges::any_of(point["swept"].items(),
-                                       [&](const Json& each) { return each.dump() == key.dump(); });
+    std::erase_if(first, [&](const SweptValue& key) {
+        return std::ranges::all_of(points, [&](const PointSummary& point) {
+            return std::ranges::any_of(point.swept, [&](const SweptValue& each) {
+                return each.key == key.key && each.text == key.text;
+            });
         });
     });
     if (first.empty()) return by_point_number(points);
     const auto number = std::find_if(first.rbegin(), first.rend(),
-                                     [](const Json& each) { return each["value"].is_number(); });
-    const Json& axis = number == first.rend() ? first.back() : *number;
-    const bool numeric = axis["value"].is_number();
-    const ScaledUnit unit = scaled_unit(axis["value"].number(), axis["unit"].text());
+                                     [](const SweptValue& each) { return each.value.is_number(); });
+    const SweptValue& axis = number == first.rend() ? first.back() : *number;
+    const bool numeric = axis.value.is_number();
+    const ScaledUnit unit = scaled_unit(axis.value.number(), axis.unit);
 
     Layout layout;
-    layout.label = axis["key"].text() + (unit.symbol.empty() ? "" : " (" + unit.symbol + ")");
+    layout.label = axis.key + (unit.symbol.empty() ? "" : " (" + unit.symbol + ")");
     std::vector<std::string> groups;
-    for (const Json& point : points) {
-        const Json* own = nullptr;
+    for (const PointSummary& point : points) {
+        const SweptValue* own = nullptr;
         std::vector<std::string> others;
-        for (const Json& swept : point["swept"].items()) {
-            if (swept["key"].text() == axis["key"].text()) {
+        for (const SweptValue& swept : point.swept) {
+            if (swept.key == axis.key) {
                 own = &swept;
             } else {
-                others.push_back(swept["key"].text() + " = " + swept["text"].text());
+                others.push_back(swept.key + " = " + swept.text);
             }
         }
-        if (own == nullptr || (*own)["value"].is_number() != numeric) return by_point_number(points);
-        layout.x.push_back(numeric ? (*own)["value"].number() / unit.factor
-                                   : static_cast<double>(index_in(layout.categories, (*own)["text"].text())));
+        if (own == nullptr || own->value.is_number() != numeric) return by_point_number(points);
+        layout.x.push_back(numeric ? own->value.number() / unit.factor
+                                   : static_cast<double>(index_in(layout.categories, own->text)));
         layout.series.push_back(join(others));
         index_in(groups, layout.series.back());
     }
     return groups.size() > kMaxSeries || groups.size() == points.size() ? by_point_number(points) : layout;
 }
 
-using FigureReader = std::function<const Json&(const Json& point)>;
+/// A point's figure in a plot.
+struct Mark {
+    std::optional<double> value;
+    std::optional<Interval> interval{};
+};
 
-/// A point's figure is either a number, or has `mean` or `value` and `ci95`.
-Plot sweep_plot(const std::vector<Json>& points, const Layout& layout, const FigureReader& read,
-                double factor) {
+Plot sweep_plot(const SweptPoints& points, std::string_view name, const ScaledUnit& unit,
+                const std::function<Mark(const PointSummary&)>& mark_of) {
+    const Layout layout = lay_out(points);
     Plot plot;
+    plot.title = name;
     plot.x_label = layout.label;
+    plot.y_label = fmt::format("{} ({})", name, unit.symbol);
     plot.categories = layout.categories;
+    plot.from_zero = true;
     std::vector<std::string> names;
     for (std::size_t p = 0; p < points.size(); ++p) {
-        const Json& figure = read(points[p]);
-        const Json& middle = figure.is_number()         ? figure
-                             : figure["mean"].is_null() ? figure["value"]
-                                                        : figure["mean"];
-        if (middle.is_null()) continue;
+        const Mark mark = mark_of(points[p]);
+        if (!mark.value) continue;
         const std::size_t index = index_in(names, layout.series[p]);
-        if (index == plot.series.size()) plot.series.push_back({layout.series[p], {}, !figure.is_number()});
-        const auto end = [&](std::size_t side) {
-            return (figure["ci95"].is_null() ? middle : figure["ci95"][side]).number() / factor;
-        };
-        plot.series[index].points.push_back({layout.x[p], middle.number() / factor, end(0), end(1)});
+        if (index == plot.series.size()) plot.series.push_back({layout.series[p], {}});
+        const Interval ends = mark.interval.value_or(Interval{*mark.value, *mark.value});
+        plot.series[index].bars = plot.series[index].bars || mark.interval;
+        plot.series[index].points.push_back(
+            {layout.x[p], *mark.value / unit.factor, ends.low / unit.factor, ends.high / unit.factor});
     }
-    for (Series& series : plot.series) {
-        std::stable_sort(series.points.begin(), series.points.end(),
-                         [](const auto& a, const auto& b) { return a.x < b.x; });
-    }
+    for (Series& series : plot.series) std::ranges::stable_sort(series.points, {}, &PlotPoint::x);
     return plot;
 }
 
-std::optional<double> shared_limit(const std::vector<Json>& points) {
-    const std::optional<double> first = bd_rate_limit(points.front());
-    const bool shared = std::all_of(points.begin(), points.end(),
-                                    [&](const Json& point) { return bd_rate_limit(point) == first; });
-    return shared ? first : std::nullopt;
+Plot measure_plot(const SweptPoints& points, const Measure& measure) {
+    double largest = 0;
+    std::optional<double> limit = plotted_limit(points.front(), measure);
+    for (const PointSummary& point : points) {
+        largest = std::max(largest, point[measure].mean.value_or(0));
+        if (plotted_limit(point, measure) != limit) limit.reset();
+    }
+    const ScaledUnit unit = wording::axis_unit(measure, largest);
+    Plot plot = sweep_plot(points, measure.title, unit, [&](const PointSummary& point) {
+        const Statistic& over_dies = point[measure];
+        return Mark{over_dies.mean, point.chip_yield ? over_dies.ci95_with_footage : over_dies.ci95};
+    });
+    const bool leads = &measure == &points.front().settings.lead();
+    plot.name = leads ? "loss" : measure.plot;
+    if (std::ranges::any_of(plot.series, &Series::bars)) plot.title += ", with the 95 % interval of the mean";
+    plot.from_zero = measure.never_negative;
+    if (!limit) return plot;
+    plot.y_limit = *limit / unit.factor;
+    plot.note = "These are means; the limit holds for each chip on each clip.";
+    return plot;
 }
 }  // namespace
 
-std::vector<Plot> sweep_plots(const Json& summary) {
-    const std::vector<Json>& points = summary["points"].items();
+std::vector<Plot> sweep_plots(const Summary& summary) {
+    const SweptPoints& points = summary.points;
     if (points.size() < 2) return {};
-    const Layout layout = lay_out(points);
     std::vector<Plot> plots;
-    const auto add = [&](const char* file, const char* title, const std::string& name, const char* field,
-                         const ScaledUnit& unit, bool from_zero) {
-        Plot plot = sweep_plot(
-            points, layout, [&](const Json& point) -> const Json& { return point[field]; }, unit.factor);
-        plot.name = file;
-        plot.title = title;
-        plot.y_label = name + " (" + unit.symbol + ")";
-        plot.from_zero = from_zero;
-        if (plot.name == "loss") {
-            plot.y_limit = shared_limit(points);
-            plot.note = "These are means; the limit holds for each die on each clip.";
-        }
-        if (plot.name == "yield") plot.y_top = 100;
-        if (!plot.series.empty()) plots.push_back(std::move(plot));
-    };
-    const auto unit_for = [&](const char* field, const char* unit) {
-        double largest = 0;
-        for (const Json& point : points) largest = std::fmax(largest, point[field].number());
-        return scaled_unit(largest, unit);
-    };
-    add("loss", "Loss, with the 95 % interval of the mean", "BD-rate", "bd_rate_percent", {1, "%"}, false);
-    add("yield", "Yield, with its 95 % interval", "Yield", "yield", {0.01, "%"}, true);
-    add("power", "Power", "Power", "power_w", unit_for("power_w", "W"), true);
-    add("area", "Area, estimated", "Area", "area_m2", unit_for("area_m2", "m2"), true);
+    Plot& yield =
+        plots.emplace_back(sweep_plot(points, points.front().chip_yield ? "Chip yield" : "Yield", {0.01, "%"},
+                                      [](const PointSummary& point) {
+                                          return Mark{point.judged_yield().value, point.judged_yield().ci95};
+                                      }));
+    yield.name = "yield";
+    yield.title += ", with its 95 % interval";
+    yield.y_top = 100;
+    for (const Measure* measure : points.front().settings.task->listed) {
+        if (!measure->plot.empty()) plots.push_back(measure_plot(points, *measure));
+    }
+
+    double largest = 0;
+    for (const PointSummary& point : points)
+        largest = std::max(largest, point.areas.whole.value_or(Area{}).si);
+    Plot& area = plots.emplace_back(
+        sweep_plot(points, kArea.title, wording::axis_unit(kArea, largest), [](const PointSummary& point) {
+            return Mark{point.areas.whole ? std::optional{point.areas.whole->si} : std::nullopt};
+        }));
+    area.name = "area";
+    area.title += ", estimated";
+    std::erase_if(plots, [](const Plot& plot) { return plot.series.empty(); });
     return plots;
 }
 
-Plot cnn_sweep_plot(const Json& summary, const CnnFigure& figure) {
-    const std::vector<Json>& points = summary["points"].items();
-    const auto read = [&](const Json& point) -> const Json& { return point["segmentation"][figure.field]; };
-    const auto positive = [&](const Json& point) { return read(point).number() > 0; };
-    if (points.size() < 2 || std::ranges::none_of(points, positive)) return {};
-    Plot plot = sweep_plot(points, lay_out(points), read, figure.factor);
+Plot cnn_sweep_plot(const Summary& summary, const CnnFigure& figure) {
+    const auto read = [&](const PointSummary& point) {
+        return Mark{point.segmentation ? find_figure(*point.segmentation, figure.field) : std::nullopt};
+    };
+    const auto positive = [&](const PointSummary& point) { return read(point).value > 0.0; };
+    if (summary.points.size() < 2 || std::ranges::none_of(summary.points, positive)) return {};
+    Plot plot = sweep_plot(summary.points, figure.name, {figure.factor, figure.unit}, read);
     plot.name = figure.file;
-    plot.title = std::string{figure.name} + " over the sweep";
-    plot.y_label = std::string{figure.name} + " (" + figure.unit + ")";
+    plot.title += " over the sweep";
     plot.note = "Means over dies and clips.";
-    plot.from_zero = true;
     return plot;
 }
 

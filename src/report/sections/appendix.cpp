@@ -14,58 +14,53 @@ using namespace wording;
 /// Past this, the page would be too long to load.
 constexpr std::size_t kDetailedPoints = 24;
 
-Table provenance(const Json& summary) {
+Table provenance(const Summary& summary) {
     Table table{"", {"Item", "Value"}, 2, {}, {}};
-    const Json& study = summary["study"];
-    for (const std::string& name : summary["versions"].names())
-        table.rows.push_back({name, summary["versions"][name].text()});
-    std::vector<std::string> overrides;
-    for (const Json& each : study["overrides"].items()) overrides.push_back(each.text());
-    if (!overrides.empty()) table.rows.push_back({"overrides", join(overrides, " ")});
-    table.rows.push_back({"settings and clips, SHA-256", study["inputs_hash"].text()});
-    table.rows.push_back({"cell models, SHA-256", study["models_hash"].text()});
+    for (const Named<std::string>& version : summary.versions)
+        table.rows.push_back({version.name, version.value});
+    if (!summary.overrides.empty()) table.rows.push_back({"overrides", join(summary.overrides, " ")});
+    table.rows.push_back({"settings and clips, SHA-256", summary.identity.inputs});
+    table.rows.push_back({"cell models, SHA-256", summary.identity.models});
     return table;
 }
 
-Table stage_table(const Json& point) {
+Table stage_table(const PointSummary& point) {
     Table table{"Power by stage", {"Stage", "Power", "Share"}, 1, {}, {}};
-    const Json& stages = point["power"]["stages_w"];
-    for (const std::string& name : stages.names()) {
-        table.rows.push_back({in_words(name), si(stages[name], "W"),
-                              fixed(100 * stages[name].number() / point["power_w"].number(), 1, "%")});
+    const PowerBudget power = point.power.value_or(PowerBudget{});
+    for (const StagePower& line : power.stages) {
+        const Number share =
+            power.total() > Power{} ? Number{100 * (line.power / power.total())} : std::nullopt;
+        table.rows.push_back({in_words(line.stage), format_quantity(line.power), fixed(share, 1, "%")});
     }
     return table;
 }
 
-Table counts_table(const Json& point) {
+Table counts_table(const PointSummary& point) {
     Table table{"Activity", {"Figure", "Value"}, 1, {}, {}};
-    for (const std::string& name : point["activity"].names())
-        table.rows.push_back({in_words(name), count(point["activity"][name])});
+    for (const EngineFigure& figure : point.activity)
+        table.rows.push_back({in_words(figure.name), count(figure.value)});
     return table;
 }
 
-Table transistor_table(const Json& point) {
+Table transistor_table(const PointSummary& point) {
     Table table{"Transistors", {"Transistor", "W", "L"}, 1, {}, {}};
-    for (const Json& each : point["transistors"].items()) {
-        table.rows.push_back({each["name"].text(), format_si(each["w_m"].number(), "m", 4),
-                              format_si(each["l_m"].number(), "m", 4)});
-    }
+    for (const TransistorSize& each : point.transistors)
+        table.rows.push_back({each.name, format_quantity(each.width, 4), format_quantity(each.length, 4)});
     return table;
 }
 
-Table settings_table(const Json& point) {
+Table settings_table(const PointSummary& point) {
     Table table{"Settings, in SI units", {"Key", "Value"}, 2, {}, {}};
-    for (const std::string& key : point["settings"].names()) {
-        const Json& value = point["settings"][key];
-        table.rows.push_back({key, value.kind() == Json::Kind::text ? value.text() : value.dump()});
-    }
+    for (const Named<Json>& setting : point.settings.all)
+        table.rows.push_back({setting.name, setting.value.kind() == Json::Kind::text ? setting.value.text()
+                                                                                     : setting.value.dump()});
     return table;
 }
 
-Section point_section(const Json& point, bool plotted, const StoredDetails& details) {
-    const std::string& label = point["label"].text();
+Section point_section(const PointSummary& point, bool plotted, const StoredDetails& details) {
+    const std::string& label = point.label;
     Section section{label.empty() ? "Transistors, settings and other details"
-                                  : fmt::format("Point {} in detail: {}", point["point"].integer(), label),
+                                  : fmt::format("Point {} in detail: {}", point.number, label),
                     true};
     if (!plotted) {
         section.add(rate_distortion_plot(point, 0, details));
@@ -78,8 +73,9 @@ Section point_section(const Json& point, bool plotted, const StoredDetails& deta
 }
 }  // namespace
 
-std::vector<Section> appendix_sections(const Json& summary, const Json& shown, const StoredDetails& details) {
-    const std::vector<Json>& points = summary["points"].items();
+std::vector<Section> appendix_sections(const Summary& summary, const PointSummary& shown,
+                                       const StoredDetails& details) {
+    const std::vector<PointSummary>& points = summary.points;
     std::vector<Section> sections;
     sections.emplace_back("Provenance").add(provenance(summary));
     if (points.size() > kDetailedPoints)

@@ -3,6 +3,7 @@
 #include "core/csv.hpp"
 #include "report/comparison_view.hpp"
 #include "report/sections.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace {
@@ -20,24 +21,20 @@ Figure front_figure(const FrontPlot& plot) {
             csv};
 }
 
-Figure hexagon_figure(const Json& design, const std::string& svg) {
-    const Json& metrics = design["metrics"];
+Figure hexagon_figure(const ComparedDesign& design, const std::string& svg) {
+    const Json metrics = to_json(design.metrics);
     std::string csv = "metric,value\n";
-    for (const std::string& name : metrics.names())
-        csv += fmt::format("{},{}\n", name, metrics[name].is_number() ? metrics[name].dump() : "");
-    return {"metrics-point" + design["point"].dump(),
-            design["name"].text(),
-            "",
-            Figure::Width::quarter,
-            [svg](const std::string&) { return svg; },
-            csv};
+    for (std::size_t i = 0; i < metrics.names().size(); ++i)
+        csv += fmt::format("{},{}\n", metrics.names()[i], metrics[i].is_number() ? metrics[i].dump() : "");
+    return {"metrics-point" + std::to_string(design.point), design.name, "", Figure::Width::quarter,
+            [svg](const std::string&) { return svg; },      csv};
 }
 }  // namespace
 
-std::vector<Section> comparison_sections(const Json& summary) {
+std::vector<Section> comparison_sections(const Summary& summary) {
     std::vector<Section> sections;
     for (const ComparisonView& view : comparison_views(summary)) {
-        const Json& designs = summary["comparisons"][sections.size()]["designs"];
+        const std::vector<ComparedDesign>& designs = summary.comparisons[sections.size()].designs;
         Section& section = sections.emplace_back(Section{"Which design wins"});
         section.say(view.verdict, Paragraph::Role::verdict);
         if (!view.front.designs.empty()) section.add(front_figure(view.front));

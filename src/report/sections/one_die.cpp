@@ -11,8 +11,8 @@
 
 namespace anamo {
 namespace {
-std::string subject_of(const Exhibit& exhibit) {
-    return exhibit.die ? fmt::format("Die {}", *exhibit.die) : "The engine";
+std::string subject_of(const SampleFrame& sample) {
+    return sample.die ? fmt::format("Die {}", *sample.die) : "The engine";
 }
 
 Figure map_figure(const ErrorMap& map, const std::string& caption) {
@@ -44,66 +44,65 @@ Figure map_figure(const ErrorMap& map, const std::string& caption) {
             csv};
 }
 
-std::string vectors_csv(const Exhibit& exhibit) {
+std::string vectors_csv(const SampleFrame& sample) {
     std::string csv = "engine,frame,x,y,width,height,dx,dy,ref\n";
     const auto add = [&](const char* engine, const std::vector<PlacedVector>& vectors) {
         for (const PlacedVector& v : vectors)
-            csv += fmt::format("{},{},{},{},{},{},{},{},{}\n", engine, exhibit.frame, v.x, v.y, v.width,
+            csv += fmt::format("{},{},{},{},{},{},{},{},{}\n", engine, sample.frame, v.x, v.y, v.width,
                                v.height, v.dx, v.dy, v.reference);
     };
-    add("tested", exhibit.tested);
-    add("baseline", exhibit.baseline);
+    add("tested", sample.tested);
+    add("baseline", sample.baseline);
     return csv;
 }
 }  // namespace
 
-std::string cropping_note(const Exhibit& exhibit, const Json& point) {
-    const Json& clip = point["clips"][0];
-    const FrameSize size = exhibit.luma.size();
-    if (size.width >= clip["width"].integer() && size.height >= clip["height"].integer()) return "";
+std::string cropping_note(const SampleFrame& sample, const PointSummary& point) {
+    const ClipSummary& clip = point.clips.front();
+    const FrameSize size = sample.luma.size();
+    if (size.width >= clip.size.width && size.height >= clip.size.height) return "";
     return fmt::format(" Only the middle {}x{} pixels are shown.", size.width, size.height);
 }
 
-Section mismatch_section(const Json& point, const StoredDetails& details) {
+Section mismatch_section(const PointSummary& point, const StoredDetails& details) {
     Section section{"Mismatch map"};
-    if (!details.exhibit || !details.exhibit->map) return section;
-    return section.add(map_figure(*details.exhibit->map,
-                                  subject_of(*details.exhibit) + at_point(point) + ": each cell's error"));
+    if (!details.sample || !details.sample->map) return section;
+    return section.add(map_figure(*details.sample->map,
+                                  subject_of(*details.sample) + at_point(point) + ": each cell's error"));
 }
 
-Section vectors_section(const Json& summary, const Json& point, const StoredDetails& details) {
+Section vectors_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
     Section section{"Vectors"};
-    if (details.exhibit) {
-        const Exhibit& exhibit = *details.exhibit;
-        const Json& clip = point["clips"][0];
-        const std::string subject = subject_of(exhibit);
+    if (details.sample && !details.sample->output) {
+        const SampleFrame& sample = *details.sample;
+        const ClipSummary& clip = point.clips.front();
+        const std::string subject = subject_of(sample);
         std::string note = fmt::format(
             "Each arrow runs from a block's centre to where the block is predicted from, to scale; a dot is "
             "no motion. These are the vectors as found, before the encoder's mode decision, at QP {} where "
             "that matters.",
-            exhibit.qp);
+            sample.qp);
         const auto elsewhere = [](const PlacedVector& vector) { return vector.reference != -1; };
-        if (std::ranges::any_of(exhibit.tested, elsewhere) ||
-            std::ranges::any_of(exhibit.baseline, elsewhere))
+        if (std::ranges::any_of(sample.tested, elsewhere) || std::ranges::any_of(sample.baseline, elsewhere))
             note += " Some point into another frame than the previous one.";
-        if (exhibit.die) note += " The die has the median BD-rate on this clip.";
-        note += cropping_note(exhibit, point);
-        const std::string legend = std::string{exhibit.map ? "Analog array" : "Engine"} +
-                                   (exhibit.die ? fmt::format(", die {}", *exhibit.die) : "");
+        if (sample.die) note += " The die has the median BD-rate on this clip.";
+        note += cropping_note(sample, point);
+        const std::string legend = std::string{sample.map ? "Analog array" : "Engine"} +
+                                   (sample.die ? fmt::format(", die {}", *sample.die) : "");
         section.add(Figure{"vectors",
                            fmt::format("{}{} and the baseline on frame {} of {}", subject, at_point(point),
-                                       exhibit.frame, clip["name"].text()),
+                                       sample.frame, clip.name),
                            note, Figure::Width::full,
-                           [exhibit, legend](const std::string&) { return vectors_svg(exhibit, legend); },
-                           vectors_csv(exhibit)});
+                           [sample, legend](const std::string&) { return vectors_svg(sample, legend); },
+                           vectors_csv(sample)});
         section.note(
             "To replay it alone, or any other die, give the study's overrides and this point's swept values "
             "with --set:");
         section.say(fmt::format("anamo estimate CLIP --study STUDY {}--qp {} -o vectors.csv --picture "
                                 "vectors.png --frame {}\n"
                                 "anamo encode CLIP --study STUDY --vectors vectors.csv --qp {} -o STREAM",
-                                exhibit.die ? fmt::format("--die {} ", *exhibit.die) : "", exhibit.qp,
-                                exhibit.frame, exhibit.qp),
+                                sample.die ? fmt::format("--die {} ", *sample.die) : "", sample.qp,
+                                sample.frame, sample.qp),
                     Paragraph::Role::command);
     }
     return section.add(vector_table(summary));

@@ -1,19 +1,19 @@
 #pragma once
-// Where the loss comes from. `point` is one of a summary's points.
+// Where the loss comes from.
 #include <string>
 
-#include "core/json.hpp"
 #include "report/section.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
 /// No rows if the study did not ask for it.
-Table sensitivity_table(const Json& point);
+Table sensitivity_table(const PointSummary& point);
 
 /// That table, under bar charts of the cells and of the transistors.
-Section sensitivity_section(const Json& point);
+Section sensitivity_section(const PointSummary& point);
 
 /// The tables of all of a summary's points, for the terminal.
-std::string sensitivity_text(const Json& summary);
+std::string sensitivity_text(const Summary& summary);
 
 }  // namespace anamo

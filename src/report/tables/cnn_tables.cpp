@@ -10,66 +10,73 @@ namespace anamo {
 namespace {
 using namespace wording;
 
-/// The figures of the same engine with no mask: the rung before the ideal CNN's.
-const Json& unguided_figures(const Json& point) {
-    const std::vector<Json>& ladder = point["ladder"].items();
-    std::size_t rung = 0;
-    while (rung + 1 < ladder.size() && ladder[rung + 1]["rung"].text() != "ideal_cnn") ++rung;
-    return point["ladder"][rung]["segmentation"];
+/// A point's, a rung's or a clip's figures of its masks, by name.
+class MaskFigures {
+public:
+    explicit MaskFigures(const Figures& figures) : all_{figures.segmentation.value_or(ActivityFigures{})} {}
+    Number operator()(const std::string& name) const { return find_figure(all_, name); }
+
+private:
+    ActivityFigures all_;
+};
+
+/// Those of the same engine with no mask: the rung before the ideal CNN's.
+MaskFigures unguided_figures(const PointSummary& point) {
+    const RungSummary* const engine = point.rung(rungs::kEngine);
+    const RungSummary* const unguided = engine != nullptr ? engine : point.rung(rungs::kIdealArray);
+    return MaskFigures{unguided != nullptr ? static_cast<const Figures&>(*unguided) : Figures{}};
 }
 
-std::string ratio_text(const Json& value) {
-    return value.is_null() ? kNone : fmt::format("{:.3f}", value.number());
-}
+std::string ratio_text(Number value) { return value ? fmt::format("{:.3f}", *value) : kNone; }
 
 /// From `before` to `after`.
-std::string relative_change(const Json& before, const Json& after) {
-    return change(100 * (after.number() / before.number() - 1), 1, "%");
+std::string relative_change(Number before, Number after) {
+    return before > 0.0 && after ? change(100 * (*after / *before - 1), 1, "%") : kNone;
 }
 
-void note_means(const Json& point, Table& table, bool over_clips) {
-    if (has_dies(point)) table.note("Figures are means over the dies.");
-    if (over_clips && point["clips"].items().size() > 1) table.note("Figures are means over the clips.");
+void note_means(const PointSummary& point, Table& table, bool over_clips) {
+    if (point.has_dies()) table.note("Figures are means over the dies.");
+    if (over_clips && point.clips.size() > 1) table.note("Figures are means over the clips.");
 }
 
 /// A row for each clip of each point that has the figure `wanted`.
-Table by_clip(const Json& summary, const char* title, const char* wanted, const Row& headings,
-              const std::function<Row(const Json& figures)>& cells) {
-    return by_point(summary, title, "Clip", headings, [&](const Json& point, Table& table) {
+Table by_clip(const Summary& summary, const char* title, const char* wanted, const Row& headings,
+              const std::function<Row(const MaskFigures& figures)>& cells) {
+    return by_point(summary, title, "Clip", headings, [&](const PointSummary& point, Table& table) {
         std::vector<Row> rows;
-        for (const Json& clip : point["clips"].items()) {
-            if (clip["segmentation"][wanted].is_null()) continue;
-            rows.push_back(Row{clip["name"].text()} + cells(clip["segmentation"]));
+        for (const ClipSummary& clip : point.clips) {
+            if (!MaskFigures{clip}(wanted)) continue;
+            rows.push_back(Row{clip.name} + cells(MaskFigures{clip}));
             note_means(point, table, false);
         }
         return rows;
     });
 }
 
-Row block_shares(const Json& figures) {
+Row block_shares(const MaskFigures& figures) {
     Row row;
     for (const FrameSize block : kBlockSizes) {
         const std::string size = fmt::format("{}x{}_percent", block.width, block.height);
-        const double still = figures["still_" + size].number();
-        row.push_back(fmt::format("{:.1f}{}", figures["blocks_" + size].number(),
+        const double still = figures("still_" + size).value_or(0);
+        row.push_back(fmt::format("{:.1f}{}", figures("blocks_" + size).value_or(0),
                                   still > 0 ? fmt::format(" ({:.0f})", still) : ""));
     }
     return row;
 }
 }  // namespace
 
-Table mask_table(const Json& summary) {
+Table mask_table(const Summary& summary) {
     Table table =
         by_clip(summary, "Motion masks", "moving_pixels_percent",
                 {"Threshold", "Moving", "Wrong", "Unsettled", "Still", "Templates", "By the thesis"},
-                [](const Json& figures) {
-                    return Row{count(figures["threshold_codes"]),
-                               fixed(figures["moving_pixels_percent"], 1, "%"),
-                               fixed(figures["wrong_pixels_percent"], 3, "%"),
-                               fixed(figures["unsettled_runs_percent"], 2, "%"),
-                               fixed(figures["still_macroblocks_percent"], 1, "%"),
-                               si(figures["template_power_w"], "W"),
-                               si(figures["quoted_template_power_w"], "W")};
+                [](const MaskFigures& figures) {
+                    return Row{count(figures("threshold_codes")),
+                               fixed(figures("moving_pixels_percent"), 1, "%"),
+                               fixed(figures("wrong_pixels_percent"), 3, "%"),
+                               fixed(figures("unsettled_runs_percent"), 2, "%"),
+                               fixed(figures("still_macroblocks_percent"), 1, "%"),
+                               si(figures("template_power_w"), "W"),
+                               si(figures("quoted_template_power_w"), "W")};
                 });
     table.note(
         "The threshold is in grey levels. Moving and wrong are shares of the pixels, wrong being against the "
@@ -79,16 +86,16 @@ Table mask_table(const Json& summary) {
     return table;
 }
 
-Table sad_table(const Json& summary) {
+Table sad_table(const Summary& summary) {
     Table table = by_point(summary, "SADs a frame", {"No mask", "With the mask", "Change", "Rho"},
-                           [](const Json& point, Table& notes) {
-                               const Json& figures = point["segmentation"];
-                               if (figures.is_null()) return Row{};
+                           [](const PointSummary& point, Table& notes) {
+                               const MaskFigures figures{point};
+                               if (!point.segmentation) return Row{};
                                note_means(point, notes, true);
-                               const Json& before = unguided_figures(point)["sads_per_frame"];
-                               const Json& after = figures["sads_per_frame"];
+                               const Number before = unguided_figures(point)("sads_per_frame");
+                               const Number after = figures("sads_per_frame");
                                return Row{count(before), count(after), relative_change(before, after),
-                                          ratio_text(figures["rho"])};
+                                          ratio_text(figures("rho"))};
                            });
     table.note(
         "A SAD is one block at one candidate, whatever its size, so smaller blocks raise the count. Rho is "
@@ -96,16 +103,16 @@ Table sad_table(const Json& summary) {
     return table;
 }
 
-Table power_ratio_table(const Json& summary) {
+Table power_ratio_table(const Summary& summary) {
     Table table = by_point(summary, "The search's power with the mask, over that without", "By",
-                           {"Computation", "Transfer", "Power"}, [](const Json& point, Table& notes) {
-                               const Json& figures = point["segmentation"];
-                               if (figures.is_null()) return std::vector<Row>{};
+                           {"Computation", "Transfer", "Power"}, [](const PointSummary& point, Table& notes) {
+                               const MaskFigures figures{point};
+                               if (!point.segmentation) return std::vector<Row>{};
                                note_means(point, notes, true);
                                const auto row = [&](const char* label, const std::string& prefix) {
-                                   return Row{label, ratio_text(figures[prefix + "_computation_ratio"]),
-                                              ratio_text(figures[prefix + "_transfer_ratio"]),
-                                              ratio_text(figures[prefix + "_power_ratio"])};
+                                   return Row{label, ratio_text(figures(prefix + "_computation_ratio")),
+                                              ratio_text(figures(prefix + "_transfer_ratio")),
+                                              ratio_text(figures(prefix + "_power_ratio"))};
                                };
                                return std::vector{row("Eq. 4.4", "thesis"), row("our count", "counted")};
                            });
@@ -113,25 +120,22 @@ Table power_ratio_table(const Json& summary) {
     return table;
 }
 
-Table partition_table(const Json& summary) {
+Table partition_table(const Summary& summary) {
     Row sizes;
     for (const FrameSize block : kBlockSizes)
         sizes.push_back(fmt::format("{}x{}", block.width, block.height));
-    Table table =
-        by_point(summary, "Partitions (% of blocks)", "Mask", sizes, [](const Json& point, Table& notes) {
+    Table table = by_point(
+        summary, "Partitions (% of blocks)", "Mask", sizes, [](const PointSummary& point, Table& notes) {
             std::vector<Row> rows;
-            const Json& figures = point["segmentation"];
-            if (point["settings"]["encoder.codec"].text() != "h264" ||
-                figures["blocks_16x16_percent"].is_null())
-                return rows;
+            const MaskFigures figures{point};
+            if (point.settings.codec != "h264" || !figures("blocks_16x16_percent")) return rows;
             note_means(point, notes, true);
-            for (const Json& rung : point["ladder"].items()) {
-                if (rung["rung"].text() == "baseline" && point["settings"]["baseline.all_partitions"].flag())
-                    rows.push_back(Row{"baseline"} + block_shares(rung["segmentation"]));
+            for (const RungSummary& rung : point.ladder) {
+                if (rung.name == rungs::kBaseline && point.settings.baseline_has_all_partitions)
+                    rows.push_back(Row{"baseline"} + block_shares(MaskFigures{rung}));
             }
-            const Json& unguided = unguided_figures(point);
-            if (!unguided["blocks_16x16_percent"].is_null())
-                rows.push_back(Row{"without"} + block_shares(unguided));
+            const MaskFigures unguided = unguided_figures(point);
+            if (unguided("blocks_16x16_percent")) rows.push_back(Row{"without"} + block_shares(unguided));
             rows.push_back(Row{"with"} + block_shares(figures));
             return rows;
         });
@@ -141,19 +145,19 @@ Table partition_table(const Json& summary) {
     return table;
 }
 
-Table shape_table(const Json& summary) {
+Table shape_table(const Summary& summary) {
     Table table = by_clip(summary, "Shape", "shape_bit_per_s",
                           {"Raw", "Coded", "Change", "Object", "Reshaped", "PSNR in raw", "PSNR in coded"},
-                          [](const Json& figures) {
-                              const Json& raw = figures["raw_shape_bit_per_s"];
-                              const Json& coded = figures["shape_bit_per_s"];
+                          [](const MaskFigures& figures) {
+                              const Number raw = figures("raw_shape_bit_per_s");
+                              const Number coded = figures("shape_bit_per_s");
                               return Row{si(raw, "bit/s"),
                                          si(coded, "bit/s"),
                                          relative_change(raw, coded),
-                                         fixed(figures["object_pixels_percent"], 1, "%"),
-                                         fixed(figures["reshaped_pixels_percent"], 2, "%"),
-                                         fixed(figures["raw_object_psnr_db"], 2, "dB"),
-                                         fixed(figures["object_psnr_db"], 2, "dB")};
+                                         fixed(figures("object_pixels_percent"), 1, "%"),
+                                         fixed(figures("reshaped_pixels_percent"), 2, "%"),
+                                         fixed(figures("raw_object_psnr_db"), 2, "dB"),
+                                         fixed(figures("object_psnr_db"), 2, "dB")};
                           });
     table.note(
         "Raw is the motion mask as it is; coded is after any smoothing and small-block removal. Both rates "

@@ -2,67 +2,86 @@
 
 #include <fmt/core.h>
 
-#include "core/spelling.hpp"
+#include <algorithm>
+#include <cmath>
+
+#include "report/plots/plot.hpp"
+#include "study/run/warnings.hpp"
 
 namespace anamo {
 namespace {
 /// In percentage points of BD-rate.
 constexpr double kLeastGain = 0.1;
 constexpr double kLargeGain = 1;
+/// Past this, the estimate of how much footage is needed means nothing.
+constexpr double kMostFootageFactor = 100;
 
-bool dies_beat_nominal(const Json& point) {
-    const Json* nominal = nullptr;
-    for (const Json& rung : point["ladder"].items()) {
-        const Json& rate = rung["bd_rate_percent"];
-        if (rung["rung"].text() == "nominal") nominal = &rate;
-        if (nominal == nullptr || !rung["drawn"].flag()) continue;
-        const double mark = (*nominal)["mean"].number();
+bool dies_beat_nominal(const PointSummary& point) {
+    const RungSummary* const nominal = point.rung(rungs::kNominal);
+    if (nominal == nullptr) return false;
+    const double mark = (*nominal)[kBdRate].mean.value_or(NAN);
+    return std::ranges::any_of(point.ladder, [&](const RungSummary& rung) {
+        const Statistic& rate = rung[kBdRate];
         // A few dies have a wide interval, or none, so it also counts if each of them is far ahead.
-        if (rate["ci95"][1].number() < mark - kLeastGain || rate["range"][1].number() < mark - kLargeGain)
-            return true;
-    }
-    return false;
+        return rung.drawn && ((rate.ci95 && rate.ci95->high < mark - kLeastGain) ||
+                              (rate.range && rate.range->high < mark - kLargeGain));
+    });
+}
+
+std::string footage_advice(const ChipYield& yield, const ClipSummary& clip) {
+    const double factor = yield.footage_factor.value_or(0);
+    if (factor > kMostFootageFactor)
+        return fmt::format(
+            "On {} the mean lies so near the limit that no clip of a usual length would settle it; give the "
+            "design more margin.",
+            clip.name);
+    const std::string length =
+        factor > 0 ? fmt::format(", about {:.0f} frames in all", round_step(factor * clip.frames)) : "";
+    return clip.exhausted
+               ? fmt::format("{} has no more frames, so longer clips would settle it{}.", clip.name, length)
+               : fmt::format("More frames of {} would settle it{}: raise video.frames.", clip.name, length);
 }
 }  // namespace
 
-bool has_dies(const Json& point) { return point["ladder"].items().back()["drawn"].flag(); }
+std::optional<double> plotted_limit(const PointSummary& point, const Measure& measure) {
+    const Limit* const shared = point.settings.limit(measure);
+    const auto differs = [&](const StatedLimit& each) {
+        return each.limit.measure == &measure && each.limit.bound != shared->bound;
+    };
+    if (shared == nullptr || std::ranges::any_of(point.settings.limits, differs)) return std::nullopt;
+    return shared->bound;
+}
 
-std::optional<double> bd_rate_limit(const Json& point) {
-    const Json& settings = point["settings"];
-    const Json& limit = settings["spec.bd_rate_percent"];
-    for (const std::string& key : settings.names()) {
-        const bool of_one_clip = key.starts_with("spec.clips.") && key.ends_with(".bd_rate_percent");
-        if (of_one_clip && settings[key].number() != limit.number()) return std::nullopt;
+std::string at_point(const PointSummary& point) {
+    return point.label.empty() ? "" : fmt::format(" at point {} ({})", point.number, point.label);
+}
+
+std::string at_points(const std::vector<std::size_t>& points) { return "At " + points_text(points) + ": "; }
+
+std::string what_would_settle(const PointSummary& point) {
+    if (!point.chip_yield) return "";
+    const ChipYield& yield = *point.chip_yield;
+    if (!yield.lacks_footage) {
+        return yield.lacks_dies
+                   ? "More dies would settle the chip yield: raise dies, and only the new ones will run."
+                   : "";
     }
-    return limit.is_number() ? std::optional{limit.number()} : std::nullopt;
+    const ClipSummary& clip = point.clips.at(std::min(yield.doubtful_clip, point.clips.size() - 1));
+    const char* const dies = !point.has_dies()  ? ""
+                             : yield.lacks_dies ? " It takes more dies too."
+                                                : " More dies alone would not.";
+    return fmt::format("The footage is too short to tell {}. {}{}",
+                       point.has_dies() ? "how many chips pass" : "whether the engine passes",
+                       footage_advice(yield, clip), dies);
 }
 
-std::string at_point(const Json& point) {
-    if (point["label"].text().empty()) return "";
-    return fmt::format(" at point {} ({})", point["point"].integer(), point["label"].text());
-}
-
-std::string at_points(const std::vector<std::int64_t>& points) {
-    std::vector<std::string> runs;
-    for (std::size_t first = 0; first < points.size();) {
-        std::size_t last = first;
-        while (last + 1 < points.size() && points[last + 1] == points[last] + 1) ++last;
-        if (last < first + 2) last = first;
-        runs.push_back(last == first ? std::to_string(points[first])
-                                     : fmt::format("{} to {}", points[first], points[last]));
-        first = last + 1;
-    }
-    return fmt::format("At point{} {}: ", points.size() > 1 ? "s" : "", join(runs));
-}
-
-std::string zero_vector_note(const Json& summary) {
-    std::vector<std::int64_t> points;
-    for (const Json& point : summary["points"].items()) {
-        if (point["settings"]["encoder.modes"].text() == "given" && dies_beat_nominal(point))
-            points.push_back(point["point"].integer());
+std::string zero_vector_note(const Summary& summary) {
+    std::vector<std::size_t> points;
+    for (const PointSummary& point : summary.points) {
+        if (point.settings.modes_given && dies_beat_nominal(point)) points.push_back(point.number);
     }
     if (points.empty()) return "";
-    return (summary["points"].items().size() > 1 ? at_points(points) : "") +
+    return (summary.points.size() > 1 ? at_points(points) : "") +
            "The dies beat the nominal circuit. Mismatch favours the zero vector, which is cheap to code, and "
            "with encoder.modes = \"given\" the encoder cannot choose that vector itself. Smaller transistors "
            "may so seem better than large ones. For sizing, encoder.modes = \"rd\" is the fair comparison.";

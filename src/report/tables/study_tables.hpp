@@ -1,23 +1,23 @@
 #pragma once
-// A study's tables, drawn from its summary (study/results/summary.hpp).
-#include "core/json.hpp"
+// A study's tables, drawn from its summary.
 #include "report/table.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
 /// With a row for each point.
-Table verdict_table(const Json& summary);
-Table ladder_table(const Json& summary);
-Table power_table(const Json& summary);
-Table vector_table(const Json& summary);
+Table verdict_table(const Summary& summary);
+Table ladder_table(const Summary& summary);
+Table power_table(const Summary& summary);
+Table vector_table(const Summary& summary);
 /// The same for the points with a digital engine: no rows if there is none.
-Table activity_table(const Json& summary);
+Table activity_table(const Summary& summary);
 /// With a row for each [[published]] entry.
-Table published_table(const Json& summary);
+Table published_table(const Summary& summary);
 
 /// One point's rungs.
-Table rung_table(const Json& point);
+Table rung_table(const PointSummary& point);
 /// One point's clips: no rows if there is only one.
-Table clip_table(const Json& point);
+Table clip_table(const PointSummary& point);
 
 }  // namespace anamo

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/quantity.hpp"
+#include "core/text.hpp"
 
 namespace anamo::wording {
+namespace {
+int share_decimals(std::size_t dies) { return dies > 1000 ? 3 : dies > 100 ? 1 : 0; }
+}  // namespace
 
 Row operator+(Row left, const Row& right) {
     left.insert(left.end(), right.begin(), right.end());
@@ -18,31 +21,70 @@ void add_once(Row& texts, const std::string& text) {
     if (!text.empty() && std::find(texts.begin(), texts.end(), text) == texts.end()) texts.push_back(text);
 }
 
-std::string si(const Json& value, const char* unit) {
-    return value.is_null() ? kNone : format_si(value.number(), unit);
+std::string si(Number value, std::string_view unit) { return value ? format_si(*value, unit) : kNone; }
+
+std::string fixed(Number value, int decimals, std::string_view unit) {
+    return value ? fmt::format("{:.{}f} {}", *value, decimals, unit) : kNone;
 }
 
-std::string fixed(const Json& value, int decimals, const char* unit) {
-    return value.is_null() ? kNone : fmt::format("{:.{}f} {}", value.number(), decimals, unit);
+std::string change(Number value, int decimals, std::string_view unit) {
+    return value ? fmt::format("{:+.{}f} {}", *value, decimals, unit) : kNone;
 }
 
-std::string change(const Json& value, int decimals, const char* unit) {
-    return value.is_null() ? kNone : fmt::format("{:+.{}f} {}", value.number(), decimals, unit);
+std::string count(Number value) {
+    if (!value) return kNone;
+    return std::abs(*value) >= 1000 ? fmt::format("{:.0f}", *value) : fmt::format("{:.4g}", *value);
 }
 
-std::string count(const Json& value) {
-    if (value.is_null()) return kNone;
-    return std::abs(value.number()) >= 1000 ? fmt::format("{:.0f}", value.number())
-                                            : fmt::format("{:.4g}", value.number());
+std::string measured(const Measure& measure, Number value) {
+    return measure.is_change ? change(value, measure.decimals, measure.unit) : spread(measure, value);
 }
 
-std::string technology(const Json& json) {
-    return json.is_null() ? kNone : si(json["feature_size_m"], "m") + ", " + si(json["supply_v"], "V");
+std::string spread(const Measure& measure, Number value) {
+    return measure.has_si_prefix() ? si(value, measure.unit) : fixed(value, measure.decimals, measure.unit);
+}
+
+std::string between(const Measure& measure, const std::optional<Interval>& interval) {
+    if (!interval) return kNone;
+    const auto end = [&](double value) {
+        const std::string text = measured(measure, value);
+        return measure.has_si_prefix() ? text : text.substr(0, text.find(' '));
+    };
+    return end(interval->low) + " to " + end(interval->high);
+}
+
+std::string stated(const Measure& measure, double value) {
+    return measure.has_si_prefix() ? format_si(value, measure.unit)
+                                   : fmt::format("{:g} {}", value, measure.unit);
+}
+
+ScaledUnit axis_unit(const Measure& measure, double largest) {
+    return measure.has_si_prefix() ? scaled_unit(largest, measure.unit)
+                                   : ScaledUnit{1, std::string{measure.unit}};
+}
+
+std::string percent(double share, std::size_t dies) {
+    return fmt::format("{:.{}f}", 100 * share, share_decimals(dies));
+}
+
+std::string percent_range(const Interval& interval, std::size_t dies, const char* dash) {
+    const double steps = std::pow(10, share_decimals(dies) + 2);
+    return percent(std::floor(steps * interval.low) / steps, dies) + dash +
+           percent(std::ceil(steps * interval.high) / steps, dies);
+}
+
+std::string technology(const Technology& technology) {
+    return format_quantity(technology.feature_size) + ", " + format_quantity(technology.supply);
 }
 
 std::string in_words(std::string name) {
     std::replace(name.begin(), name.end(), '_', ' ');
     return name;
+}
+
+std::string in_sentence(std::string_view title) {
+    const std::string lower = lower_case(title.substr(0, 2));
+    return lower[1] == title[1] ? lower.substr(0, 1).append(title.substr(1)) : std::string{title};
 }
 
 std::string as_sentence(const std::string& text) { return text.ends_with('.') ? text : text + "."; }

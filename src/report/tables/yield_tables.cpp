@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/spelling.hpp"
@@ -12,71 +13,80 @@ namespace anamo {
 namespace {
 using namespace wording;
 
-std::string change_within(const Json& value, const Json& interval, double scale, int decimals,
-                          const char* unit) {
-    if (value.is_null()) return kNone;
-    const auto shown = [&](const Json& each) {
-        return fmt::format("{:+.{}f}", scale * each.number(), decimals);
-    };
-    const std::string text = shown(value) + " " + unit;
-    return interval.is_null() ? text
-                              : fmt::format("{} ({} to {})", text, shown(interval[0]), shown(interval[1]));
+std::string change_within(Measure measure, double value, const std::optional<Interval>& interval) {
+    measure.is_change = true;
+    return measured(measure, value) + (interval ? " (" + between(measure, interval) + ")" : "");
 }
 
 /// The interval is rounded outwards, so that it never seems to settle what it does not.
-std::string yield_cell(const Json& figures) {
-    const Json& yield = figures["yield"];
-    const std::string passed = fmt::format("{} of {}", yield["passed"].integer(), figures["dies"].integer());
-    return fmt::format("{} ({:g}-{:g} %)", passed, std::floor(1e4 * yield["ci95"][0].number()) / 100,
-                       std::ceil(1e4 * yield["ci95"][1].number()) / 100);
+std::string with_interval(const std::string& text, const Share& share) {
+    return fmt::format("{} ({:g}-{:g} %)", text, std::floor(1e4 * share.ci95.low) / 100,
+                       std::ceil(1e4 * share.ci95.high) / 100);
 }
 
-std::string failures_cell(const Json& yield) {
-    std::vector<std::string> parts;
-    const Json& failures = yield["failed_by_limit"];
-    for (const std::string& limit : failures.names())
-        parts.push_back(fmt::format("{} on {}", failures[limit].integer(), limit));
+std::string count_cell(const Figures& figures) {
+    return with_interval(fmt::format("{} of {}", figures.yield.passed, figures.dies), figures.yield);
+}
+
+std::string chips_cell(const Figures& figures) {
+    if (!figures.chip_yield) return kNone;
+    return with_interval(percent(figures.chip_yield->value, figures.dies) + " %", *figures.chip_yield);
+}
+
+std::string failures_cell(const Yield& yield) {
+    Row parts;
+    for (const Yield::Failures& each : yield.failed_by_limit)
+        parts.push_back(fmt::format("{} on {}", each.dies, each.limit));
     return parts.empty() ? kNone : join(parts);
 }
 
+/// The plotted measures that are no power: the losses.
+Measures losses_of(const PointSettings& settings) {
+    Measures losses{&settings.lead()};
+    std::ranges::copy_if(settings.task->listed, std::back_inserter(losses), [&](const Measure* each) {
+        return each != &settings.lead() && !each->plot.empty() && !each->has_si_prefix();
+    });
+    return losses;
+}
 }  // namespace
 
-std::vector<std::string> further_limits(const Json& point) {
-    std::vector<std::string> limits;
-    const Json& settings = point["settings"];
-    for (const std::string& key : settings.names()) {
-        if (!key.starts_with("spec.") || key == "spec.bd_rate_percent" || key == "spec.yield" ||
-            key == "spec.stop_early") {
-            continue;
-        }
-        std::string value = fmt::format("{:g}", settings[key].number());
-        if (key.ends_with(".power")) value = si(settings[key], "W");
-        if (key.ends_with(".area")) value = si(settings[key], "m2");
-        if (key.ends_with(".frame_rate")) value = si(settings[key], "Hz");
-        limits.push_back(key.substr(key.find('.') + 1) + " = " + value);
+std::vector<std::string> further_limits(const PointSummary& point) {
+    Row limits;
+    for (const StatedLimit& each : point.settings.limits) {
+        const Measure& measure = *each.limit.measure;
+        const bool usual =
+            &measure == &point.settings.lead() || (&measure == &kUnsettledFrames && each.limit.bound == 0);
+        if (usual && !each.of_one_clip) continue;
+        const double value = Limit::stated(measure, each.limit.bound).bound;
+        limits.push_back(each.key + " = " +
+                         (measure.has_si_prefix() ? stated(measure, value) : fmt::format("{:g}", value)));
     }
     return limits;
 }
 
-Table condition_table(const Json& summary) {
-    Table table{"Corners",
-                {"Point", "Condition", "BD-rate", "Worst die", "BD-PSNR", "Power", "Fastest", "Pass (95 %)"},
-                2,
-                {},
-                {}};
-    for (const Json& point : summary["points"].items()) {
-        if (point["conditions"].items().size() < 2) continue;
-        const std::string number = point["point"].dump();
-        for (const Json& at : point["conditions"].items()) {
-            const Json& rate = at["bd_rate_percent"];
-            const bool gaps = rate["undefined_dies"].integer() > 0;
-            if (gaps) table.note("* Leaves out dies that have no BD-rate, which fail.");
-            table.rows.push_back(
-                {number, at["label"].text(), change(rate["mean"], 2, "%") + (gaps ? "*" : ""),
-                 change(rate["range"][1], 2, "%"), change(at["bd_psnr_db"]["mean"], 3, "dB"),
-                 si(at["power_w"], "W"), si(at["power"]["max_frame_rate_hz"], "Hz"), yield_cell(at)});
+Table condition_table(const Summary& summary) {
+    const Measures losses = losses_of(summary.points.front().settings);
+    Table table{"Corners", {"Point", "Condition"}, 2, {}, {}};
+    for (const Measure* measure : losses) table.headings.emplace_back(measure->title);
+    table.headings.insert(table.headings.begin() + 3, "Worst die");
+    table.headings = table.headings + Row{"Power", "Fastest", "Chip yield (95 %)", "Pass here (95 %)"};
+    for (const PointSummary& point : summary.points) {
+        if (point.conditions.size() < 2) continue;
+        const std::string number = std::to_string(point.number);
+        for (const ConditionSummary& at : point.conditions) {
+            const Statistic& lead = at[*losses.front()];
+            if (lead.undefined_dies > 0) table.note("* Leaves out dies that have no BD-rate, which fail.");
+            Row row{number, at.label,
+                    measured(*losses.front(), lead.mean) + (lead.undefined_dies > 0 ? "*" : ""),
+                    lead.range ? measured(*losses.front(), lead.range->high) : kNone};
+            for (const Measure* measure : std::span{losses}.subspan(1))
+                row.push_back(measured(*measure, at[*measure].mean));
+            table.rows.push_back(row + Row{measured(kPower, at[kPower].mean),
+                                           si(at.power.value_or(PowerBudget{}).max_frame_rate),
+                                           chips_cell(at), count_cell(at)});
         }
-        table.rows.push_back({number, "all", kNone, kNone, kNone, kNone, kNone, yield_cell(point)});
+        table.rows.push_back(Row{number, "all"} + Row(losses.size() + 3, kNone) +
+                             Row{chips_cell(point), count_cell(point)});
         table.note(
             "A die has the same mismatch at every condition, and one clock serves all. In the other tables, "
             "yield is over all conditions, and every other figure is at the first.");
@@ -84,44 +94,53 @@ Table condition_table(const Json& summary) {
     return table;
 }
 
-Table target_table(const Json& summary) {
-    Table table{"Yield against the limits",
-                {"Point", "Pass (95 %)", "Target", "Verdict", "Dies that fail"},
-                1,
-                {},
-                {}};
-    for (const Json& point : summary["points"].items()) {
-        const Json& yield = point["yield"];
-        const bool targeted = !yield["target"].is_null();
-        if (!targeted && further_limits(point).empty()) continue;
-        const bool stopped = point["stopped_early"].flag();
-        table.rows.push_back({point["point"].dump(), yield_cell(point),
-                              targeted ? fmt::format("{:g} %", 100 * yield["target"].number()) : kNone,
-                              targeted ? yield["verdict"].text() + (stopped ? ", stopped early" : "") : kNone,
-                              failures_cell(yield)});
-        if (yield["method"].text() == "confidence sequence")
-            table.note("The interval is a confidence sequence, which holds wherever the study stops.");
-        if (yield["verdict"].text() == "unsettled")
-            table.note("Unsettled: the interval holds the target. Raise dies; only the new ones will run.");
+Table target_table(const Summary& summary) {
+    Table table{
+        "Yield against the limits",
+        {"Point", "Chip yield (95 %)", "Target", "Verdict", "Pass here (95 %)", "Dies that fail here"},
+        1,
+        {},
+        {}};
+    for (const PointSummary& point : summary.points) {
+        const Share& judged = point.judged_yield();
+        if (!judged.target && further_limits(point).empty()) continue;
+        table.rows.push_back(
+            {std::to_string(point.number), chips_cell(point),
+             judged.target ? fmt::format("{:g} %", 100 * *judged.target) : kNone,
+             judged.target ? judged.verdict_text() + (point.stopped_early ? ", stopped early" : "") : kNone,
+             count_cell(point), failures_cell(point.yield)});
+        if (point.yield.method == "confidence sequence")
+            table.note(
+                "Over the dies, the intervals are confidence sequences, which hold wherever the study "
+                "stops.");
+        if (judged.target && judged.verdict() == Share::Verdict::unsettled)
+            table.note("Unsettled: the interval holds the target.");
     }
     return table;
 }
 
-Table difference_table(const Json& summary) {
-    Table table{"Each point less the one before, on the same dies (95 %)",
-                {"Points", "Dies", "BD-rate", "BD-PSNR", "Yield"},
-                1,
-                {},
-                {}};
-    for (const Json& point : summary["points"].items()) {
-        if (point["differences"].items().empty() || !has_dies(point)) continue;
-        const Json& step = point["differences"].items().back();
-        const Json& rate = step["bd_rate_percent"];
-        const Json& psnr = step["bd_psnr_db"];
-        table.rows.push_back({fmt::format("{} - {}", point["point"].integer(), step["against"].integer()),
-                              step["dies"].dump(), change_within(rate["mean"], rate["ci95"], 1, 2, "%"),
-                              change_within(psnr["mean"], psnr["ci95"], 1, 3, "dB"),
-                              change_within(step["yield"]["value"], step["yield"]["ci95"], 100, 1, "%")});
+Table difference_table(const Summary& summary) {
+    const Measures losses = losses_of(summary.points.front().settings);
+    Table table{"Each point less the one before, on the same dies (95 %)", {"Points", "Dies"}, 1, {}, {}};
+    for (const Measure* measure : losses) table.headings.emplace_back(measure->title);
+    table.headings.emplace_back("Pass here");
+    for (const PointSummary& point : summary.points) {
+        if (point.differences.empty()) continue;
+        const Difference& step = point.differences.back();
+        Row row{fmt::format("{} - {}", point.number, step.against), std::to_string(step.dies)};
+        for (const Measure* measure : losses) {
+            const std::optional<MeanChange> mean = step[*measure];
+            row.push_back(mean ? change_within(*measure, mean->mean,
+                                               point.chip_yield ? mean->ci95_with_footage : mean->ci95)
+                               : kNone);
+        }
+        const Interval& share = step.yield.ci95;
+        row.push_back(
+            change_within({.name = {}, .title = {}, .unit = "%", .decimals = 1}, 100 * step.yield.value,
+                          share.low < share.high ? std::optional{Interval{100 * share.low, 100 * share.high}}
+                                                 : std::nullopt));
+        table.rows.push_back(std::move(row));
+        if (point.chip_yield) table.note("The losses' intervals cover other footage of the same kind.");
     }
     return table;
 }

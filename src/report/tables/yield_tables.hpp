@@ -3,19 +3,19 @@
 #include <string>
 #include <vector>
 
-#include "core/json.hpp"
 #include "report/table.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
 /// The corner table: a row for each condition of each point that has several.
-Table condition_table(const Json& summary);
+Table condition_table(const Summary& summary);
 /// A row for each point with a target yield or with limits beyond one BD-rate.
-Table target_table(const Json& summary);
+Table target_table(const Summary& summary);
 /// Each point with dies against the one before it, die by die.
-Table difference_table(const Json& summary);
+Table difference_table(const Summary& summary);
 
 /// A point's limits besides spec.bd_rate_percent, such as "power = 2 mW".
-std::vector<std::string> further_limits(const Json& point);
+std::vector<std::string> further_limits(const PointSummary& point);
 
 }  // namespace anamo

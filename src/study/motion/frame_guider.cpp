@@ -100,6 +100,11 @@ void FrameGuider::add_template_power(PassResult& result) const {
     if (budget.peak_current) budget.peak_current = std::max(budget.peak_current, templates.peak_current);
 }
 
+void FrameGuider::add_power(PassResult& result) const {
+    gate_power(result);
+    add_template_power(result);
+}
+
 void FrameGuider::finish(PassResult& result) const {
     const int images = images_a_frame(settings_.partitions);
     ActivityFigures& figures = result.segmentation;
@@ -109,8 +114,7 @@ void FrameGuider::finish(PassResult& result) const {
     figures.push_back({"unsettled_runs_percent", 100 * maker_.segmenter().unsettled_share()});
     figures.push_back({"still_macroblocks_percent", 100 * blocks_.skipped_macroblock_share()});
     add_thesis_ratios(figures, blocks_.still_area_share(), images, search_.range);
-    gate_power(result);
-    add_template_power(result);
+    add_power(result);
     if (shape_) shape_->finish(result, frame_rate_);
     // Table 5.1 counts the blocks that a method asks for, whatever the encoder makes of them.
     if (settings_.partitions != PartitionMethod::none) result.blocks = blocks_;

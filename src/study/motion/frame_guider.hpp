@@ -45,7 +45,9 @@ public:
     /// For a frame that has a shape, once it is coded at QP number `q`.
     void add_texture(std::size_t q, const ObjectShape& shape, const Frame& original, const Frame& decoded);
 
-    /// After the last frame: adds the figures, and the templates' power to the engine's.
+    /// Over the frames so far: gates the engine's power, and adds the templates'.
+    void add_power(PassResult& result) const;
+    /// After the last frame: that, and the figures.
     void finish(PassResult& result) const;
 
 private:

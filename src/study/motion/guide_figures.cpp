@@ -20,12 +20,6 @@ void add_block_shares(ActivityFigures& figures, const BlockTally& tally) {
 }
 }  // namespace
 
-std::optional<double> find_figure(const ActivityFigures& figures, std::string_view name) {
-    const auto found = std::find_if(figures.begin(), figures.end(),
-                                    [&](const EngineFigure& figure) { return figure.name == name; });
-    return found == figures.end() ? std::nullopt : std::optional{found->value};
-}
-
 void add_thesis_ratios(ActivityFigures& figures, double rho, int masks, int range) {
     // Varpi of Eq. 4.3 for one mask, as §4.5 and its footnote 3 give it.
     const double computation = 1 - rho + masks / ((2.0 * range + 1) * 3 * 8);

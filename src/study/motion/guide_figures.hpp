@@ -1,12 +1,7 @@
 #pragma once
-#include <optional>
-#include <string_view>
-
 #include "study/motion/pass_result.hpp"
 
 namespace anamo {
-
-std::optional<double> find_figure(const ActivityFigures& figures, std::string_view name);
 
 /// Adds rho and Koskinen's Eq. 4.4 for computation, for transfer, and for both by §4.5's weights, where the
 /// search reads `masks` binary images a frame.

@@ -27,8 +27,8 @@ struct Hardware {
     std::optional<Area> area(FrameSize size) const;
 };
 
-/// Runs ngspice for the models that are not in the cache. Clip c at condition k is at k x clips + c.
-std::vector<Hardware> characterize(const MotionPoint& point, std::span<const Clip> clips);
+/// Runs ngspice for the models that are not in the cache. By condition, then by clip.
+std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::span<const Clip> clips);
 
 /// The same at the first condition, with the clock that all of them need.
 Hardware characterize(const MotionPoint& point, const Clip& clip);

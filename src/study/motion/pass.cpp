@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "codec/directions.hpp"
+#include "mc/footage.hpp"
 #include "study/motion/coding_order.hpp"
 
 namespace anamo {
@@ -65,7 +66,9 @@ public:
             encoders_.push_back(
                 make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
             result_.coded.push_back({.qp = qp});
-            result_.coded.back().add(encoders_.back()->encode_intra(*first->frame), clip.size());
+            const CodedFrame coded = encoders_.back()->encode_intra(*first->frame);
+            result_.coded.back().add(coded, clip.size());
+            result_.parts.emplace_back(clip.frame_count(), clip.size()).add(coded, clip.size());
         }
         frame_done();
     }
@@ -76,9 +79,8 @@ public:
         } else {
             const auto estimator = source_.open_loop(clip_.size());
             source_.needs_encoder() ? search_reconstructions(*estimator) : search_originals(*estimator);
-            const std::int64_t rounds = source_.needs_encoder() ? std::ssize(encoders_) : 1;
-            result_.power = power_of(*estimator, rounds);
-            result_.activity = activity_of(*estimator, rounds);
+            result_.power = power_of(*estimator);
+            result_.activity = activity_of(*estimator);
         }
         if (guider_) guider_->finish(result_);
         return std::move(result_);
@@ -89,6 +91,7 @@ private:
     std::optional<GuidedFrame> next_frame() {
         std::optional<FrameToCode> next = order_.next();
         if (!next) return std::nullopt;
+        ++predicted_;
         if (!guider_) return GuidedFrame{std::move(*next), nullptr};
         FrameMasks masks = guider_->next(*next->frame);
         if (hooks_.masks) hooks_.masks(next->index, masks);
@@ -120,9 +123,11 @@ private:
                     pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index,
                                      next->guide.get(), i == 1});
                 frames.push_back(std::move(*next));
+                if (is_time_to_meter()) break;
             }
             if (pairs.empty()) return;
             std::vector<MotionField> fields = estimate(estimator, pairs);
+            if (is_time_to_meter()) meter(power_of(estimator));
             std::vector<const MotionField*> joined;
             std::size_t used = 0;
             for (const FrameToCode& frame : frames) {
@@ -155,6 +160,7 @@ private:
                 encode(q, *next, field);
                 report(next->index, field);
             }
+            if (is_time_to_meter()) meter(power_of(estimator));
             frame_done();
         }
     }
@@ -175,34 +181,58 @@ private:
                                            encoder_guide(*next)));
                 report(next->index, chosen);
             }
+            if (is_time_to_meter()) meter(mean_power_of(estimators));
             frame_done();
         }
-        std::vector<PowerBudget> budgets;
-        std::vector<ActivityFigures> activities;
-        for (const auto& estimator : estimators) {
-            activities.push_back(activity_of(*estimator, 1));
-            if (auto budget = power_of(*estimator, 1)) budgets.push_back(std::move(*budget));
-        }
-        result_.power = mean_power(budgets);
-        result_.activity = mean_figures(activities);
+        MeanFigures activity;
+        for (const auto& estimator : estimators) activity.add(activity_of(*estimator));
+        result_.power = mean_power_of(estimators);
+        result_.activity = activity.means();
     }
 
-    /// Most estimators count a B frame as two frames, and so must run faster than the clip. It has been
-    /// through the clip `rounds` times.
-    std::optional<PowerBudget> power_of(const Estimator& estimator, std::int64_t rounds) const {
+    /// An open-loop estimator of reconstructed frames goes through the clip once for each QP.
+    std::int64_t frames_searched() const {
+        return predicted_ * (source_.open_loop && source_.needs_encoder() ? std::ssize(encoders_) : 1);
+    }
+
+    /// So far. Most estimators count a B frame as two frames, and so must run faster than the clip.
+    std::optional<PowerBudget> power_of(const Estimator& estimator) const {
         const std::int64_t counted = estimator.activity().frames;
         if (!b_frames_ || counted == 0) return estimator.power(clip_.frame_rate());
-        const double speed =
-            static_cast<double>(counted) / static_cast<double>(rounds * (clip_.frame_count() - 1));
+        const double speed = static_cast<double>(counted) / static_cast<double>(frames_searched());
         std::optional<PowerBudget> budget = estimator.power(speed * clip_.frame_rate());
         if (budget && budget->max_frame_rate) budget->max_frame_rate = *budget->max_frame_rate / speed;
         return budget;
     }
 
-    ActivityFigures activity_of(const Estimator& estimator, std::int64_t rounds) const {
+    std::optional<PowerBudget> mean_power_of(
+        const std::vector<std::unique_ptr<ClosedLoopEstimator>>& estimators) const {
+        MeanPower power{estimators.size()};
+        for (const auto& estimator : estimators) {
+            if (const std::optional<PowerBudget> budget = power_of(*estimator)) power.add(*budget);
+        }
+        return power.mean();
+    }
+
+    ActivityFigures activity_of(const Estimator& estimator) const {
         Activity activity = estimator.activity();
-        if (b_frames_) activity.frames = rounds * (clip_.frame_count() - 1);
+        if (b_frames_) activity.frames = frames_searched();
         return activity_figures(activity, clip_.size());
+    }
+
+    bool is_time_to_meter() const {
+        return hooks_.meters_segments && Segments{clip_.frame_count() - 1}.ends_with(predicted_ - 1);
+    }
+
+    /// Takes the search's mean power so far, at the end of a segment.
+    void meter(std::optional<PowerBudget> budget) {
+        PassResult so_far{{}, std::move(budget)};
+        if (guider_) guider_->add_power(so_far);
+        if (!so_far.power) return;
+        const Power sum = so_far.power->total() * static_cast<double>(predicted_);
+        result_.segment_power.push_back((sum - metered_sum_) / static_cast<double>(predicted_ - metered_));
+        metered_sum_ = sum;
+        metered_ = predicted_;
     }
 
     void encode(std::size_t q, const GuidedFrame& frame, const MotionField& field) {
@@ -211,6 +241,7 @@ private:
     }
     void count(std::size_t q, const GuidedFrame& frame, const CodedFrame& coded) {
         result_.coded[q].add(coded, clip_.size());
+        result_.parts[q].add(coded, clip_.size());
         result_.blocks += coded.blocks;
         if (frame.shape) guider_->add_texture(q, *frame.shape, *frame.frame, encoders_[q]->reconstruction());
     }
@@ -229,6 +260,9 @@ private:
     std::unique_ptr<FrameGuider> guider_;
     std::vector<std::unique_ptr<Encoder>> encoders_;
     PassResult result_;
+    std::int64_t predicted_ = 0;  ///< The frames read so far, but for the first.
+    std::int64_t metered_ = 0;    ///< Those in the segments that have been metered.
+    Power metered_sum_;           ///< Over those frames.
 };
 }  // namespace
 

@@ -33,6 +33,8 @@ struct PassHooks {
     std::function<void()> frame_done;
     /// Once for each predicted frame of a guided pass, before it is searched.
     std::function<void(int frame, const FrameMasks& masks)> masks{};
+    /// Asks for PassResult::segment_power, which cuts batches short at the segments' ends.
+    bool meters_segments = false;
 };
 
 /// Takes one clip through an estimator and an encoder for each QP, on this thread, holding one batch of

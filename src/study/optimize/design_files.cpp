@@ -6,11 +6,13 @@
 #include <filesystem>
 #include <set>
 
+#include "array/segmentation/state.hpp"
 #include "array/state.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "spice/netlist/words.hpp"
 #include "study/plan/study.hpp"
+#include "study/plan/template_point.hpp"
 
 namespace anamo {
 namespace {
@@ -18,7 +20,9 @@ namespace fs = std::filesystem;
 
 /// Shipped names have neither a dot nor a slash, and go before files of the same name.
 std::string anchored(const Settings& settings, const std::string& key, const std::string& text) {
-    const bool always_path = key == "video.clips" || key == "process.root";
+    const bool always_path =
+        key == "video.clips" || key == "process.root" ||
+        (key == "templates.run" && std::ranges::count(shipped_program_names(), text) == 0);
     const bool may_be_path = key == "process.name" || key.ends_with(".circuit");
     if (text.empty() || !(always_path || (may_be_path && text.find_first_of("./") != std::string::npos)))
         return text;
@@ -97,7 +101,8 @@ private:
 
 std::string study_text(const Settings& settings) {
     std::string text;
-    for (const Settings::Resolved& setting : read_single_point(settings).settings) {
+    const std::unique_ptr<Point> point = read_point(settings);
+    for (const Settings::Resolved& setting : point->settings) {
         if (settings.has(setting.key))
             text +=
                 fmt::format("{} = {}\n", toml_key(setting.key), toml_value(settings, setting, setting.value));
@@ -105,12 +110,23 @@ std::string study_text(const Settings& settings) {
     return text;
 }
 
-std::string cell_library(const AnalogDesign& design) {
-    const Datapath& path = design.state().circuit;
+std::string cell_library(const Point& point) {
     CellWriter writer;
-    for (const Stage* stage : path.stages()) writer.add(stage->key, stage->bench.part);
-    for (const ConverterPart& converter : path.converters.parts)
-        writer.add(converter.instance, converter.part);
+    const auto* const templates = dynamic_cast<const TemplatePoint*>(&point);
+    const std::optional<AnalogDesign>& array =
+        templates != nullptr ? templates->array : dynamic_cast<const MotionPoint&>(point).analog;
+    if (templates == nullptr && !array) return "";
+    if (templates != nullptr) {
+        const CnnDesign::State& cnn = templates->cnn.value().state();
+        writer.add("mirror.n", Part{cnn.mirrors.n, cnn.process});
+        writer.add("mirror.p", Part{cnn.mirrors.p, cnn.process});
+    }
+    if (array) {
+        const Datapath& path = array->state().circuit;
+        for (const Stage* stage : path.stages()) writer.add(stage->key, stage->bench.part);
+        for (const ConverterPart& converter : path.converters.parts)
+            writer.add(converter.instance, converter.part);
+    }
     return "* The cells of one design, in metres, with the models of the typical corner.\n"
            "* NAME_bias drives the bias pins of NAME; one serves the whole array.\n\n" +
            writer.text();

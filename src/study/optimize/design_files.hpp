@@ -1,8 +1,7 @@
 #pragma once
 #include <string>
 
-#include "array/analog.hpp"
-#include "core/settings.hpp"
+#include "study/plan/point.hpp"
 
 namespace anamo {
 
@@ -10,6 +9,7 @@ namespace anamo {
 std::string study_text(const Settings& settings);
 
 /// The design's cells as SPICE subcircuits with every size resolved, and the models of the typical corner.
-std::string cell_library(const AnalogDesign& design);
+/// Empty for a digital engine.
+std::string cell_library(const Point& point);
 
 }  // namespace anamo

@@ -37,7 +37,9 @@ FreeKey read_free_key(Settings& settings, const Settings& study, const std::stri
     for (const std::string& bound : bounds) {
         Settings trial = study;
         trial.set_texts(free.key, {bound}, settings.place(entry).text());
-        for (const Settings::Resolved& setting : read_single_point(trial).settings) {
+        const std::unique_ptr<Point> point = read_point(trial);
+        if (point->unused.contains(free.key)) free.why_unused = point->unused.at(free.key);
+        for (const Settings::Resolved& setting : point->settings) {
             const Json& value = setting.value.items().size() == 1 ? setting.value.items()[0] : setting.value;
             if (setting.key != free.key || !value.is_number()) continue;
             values.push_back(value.number());
@@ -93,19 +95,24 @@ SizingProblem::SizingProblem(const Settings& settings) : study{settings.without_
     for (const std::string& entry : entries) {
         const FreeKey& key = free.emplace_back(read_free_key(own, study, entry));
         midway.push_back(key.value_at(0.5));
+        // The baseline would follow it, and a design that searches less would so seem to lose nothing.
+        if (key.key == "search.range" && study.names_in("templates").empty() && !study.has("baseline.range"))
+            study.set_texts("baseline.range", {key.text(key.high)}, "[optimize.free]");
     }
     least_area = own.choice("optimize.objective", "power", {"power", "area"}) == "area";
     dies = static_cast<int>(own.integer("optimize.dies", dies, 4, 10'000));
     evaluations = static_cast<int>(
         own.integer("optimize.evaluations", 12 * std::ssize(free), 2 * std::ssize(free) + 2, 1000));
 
-    middle = read_single_point(settings_at(midway));
-    if (!middle.has_circuit())
+    middle = read_point(settings_at(midway));
+    if (!middle->has_circuit())
         own.refuse("engine", "must be \"analog\", or have a [segmentation]: a digital engine has no sizes");
-    if (!middle.spec.yield)
+    if (!middle->spec.yield)
         own.refuse("spec.yield", "must give the yield to size for, as in yield = \"90%\"");
-    yield = middle.spec.yield.value_or(0);
-    std::string all = fingerprint(middle, {});
+    yield = middle->spec.yield.value_or(0);
+    lead_limit = *std::ranges::find_if(middle->spec.shared,
+                                       [](const Limit& each) { return !each.measure->plot.empty(); });
+    std::string all = fingerprint(*middle, {});
     for (const Settings::Resolved& setting : own.resolved()) all += setting.key + setting.value.dump();
     hash = sha256(all);
 }

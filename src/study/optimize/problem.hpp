@@ -13,6 +13,7 @@ struct FreeKey {
     double low = 0;  ///< In SI units, as is `high`.
     double high = 0;
     bool whole = false;
+    std::string why_unused{};  ///< Empty unless the design has no use for it.
 
     /// The value at `place`, from 0 to 1 between the bounds: on a log scale where both are positive, and
     /// rounded to a figure that a person would write.
@@ -30,9 +31,12 @@ struct SizingProblem {
     /// "cells.mirror.size = 5.76 um"
     std::string label(const std::vector<double>& values) const;
 
-    Settings study;  ///< Without [optimize].
+    const Measure& lead() const { return *lead_limit.measure; }
+
+    Settings study;  ///< Without [optimize], and with one baseline for all designs.
     std::vector<FreeKey> free;
-    MotionPoint middle;  ///< With each free key midway; it gives what all designs share.
+    std::shared_ptr<const Point> middle;  ///< With each free key midway; it gives what all designs share.
+    Limit lead_limit{};                   ///< The first of the spec, against which the front is drawn.
     bool least_area = false;
     double yield = 0;
     int dies = 12;  ///< For each design of the search.

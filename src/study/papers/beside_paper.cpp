@@ -2,48 +2,15 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 
-#include "mc/replicates.hpp"
-#include "study/results/summary.hpp"
-#include "study/results/verdict.hpp"
+#include "study/motion/score.hpp"
+#include "study/results/summarize.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace {
-/// A curve's PSNR at a rate, on the straight line in log rate between two neighbouring QPs.
-double psnr_at(const Json& curve, double bits_per_second) {
-    const Json* below = nullptr;
-    const Json* above = nullptr;
-    const auto rate = [](const Json* point) { return (*point)["rate_bit_per_s"].number(); };
-    for (const Json& point : curve.items()) {
-        if (rate(&point) <= bits_per_second && (below == nullptr || rate(&point) > rate(below)))
-            below = &point;
-        if (rate(&point) >= bits_per_second && (above == nullptr || rate(&point) < rate(above)))
-            above = &point;
-    }
-    if (below == nullptr || above == nullptr) return std::nan("");
-    const double span = std::log(rate(above) / rate(below));
-    return std::lerp((*below)["psnr_db"].number(), (*above)["psnr_db"].number(),
-                     span > 0 ? std::log(bits_per_second / rate(below)) / span : 0);
-}
-
-/// NaN where the path leads to no number. A figure with a spread stands for its mean, and a yield for its
-/// value.
-double number_at(const Json& json, std::string_view path) {
-    if (path.empty()) {
-        return (json.is_number() ? json : json["mean"].is_null() ? json["value"] : json["mean"]).number();
-    }
-    const std::string_view name = path.substr(0, path.find('.'));
-    path.remove_prefix(std::min(path.size(), name.size() + 1));
-    if (json.kind() != Json::Kind::array) return number_at(json[name], path);
-    std::size_t index = 0;
-    const std::string_view unit{std::from_chars(name.begin(), name.end(), index).ptr, name.end()};
-    if (unit == "kbps" && path.empty()) return psnr_at(json, 1e3 * static_cast<double>(index));
-    return unit.empty() ? number_at(json[index], path) : std::nan("");
-}
-
 bool name_holds(const std::string& name, const std::string& part) {
     return std::search(name.begin(), name.end(), part.begin(), part.end(),
                        [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); }) !=
@@ -53,25 +20,34 @@ bool name_holds(const std::string& name, const std::string& part) {
 /// The pass as if it had been coded at one QP.
 PassResult at_one_qp(PassResult pass, int qp) {
     std::erase_if(pass.coded, [&](const CodedClip& coded) { return coded.qp != qp; });
+    pass.parts.clear();
     return pass;
 }
 
 /// Works out our side of one entry, and keeps track of what it rests on.
 class OurFigure {
 public:
-    OurFigure(const PublishedFigure& entry, const StudyResult& study, const Json& points)
+    OurFigure(const PublishedFigure& entry, const StudyResult& study, const std::vector<PointSummary>& points)
         : entry_{entry}, study_{study}, points_{points} {}
 
-    Json json() {
+    BesidePaper beside() {
         const double ours = entry_.scale * compared() + 0.0;  // Adding zero turns -0 into 0.
-        Json json;
-        json.set("source", entry_.source).set("what", entry_.what).set("unit", entry_.unit);
-        json.set("quoted", entry_.value).set("simulated", ours).set("ci95", interval_json(interval()));
-        json.set("estimate", estimate_);
-        json.set("figure", entry_.figure).set("points", entry_.at.points);
-        json.set("against_points", entry_.against.points).set("clips", clip_names_).set("note", entry_.note);
-        if (!std::isfinite(ours)) json.set("reason", reason_.empty() ? "it is a ratio to zero" : reason_);
-        return json;
+        const bool known = std::isfinite(ours);
+        return {.source = entry_.source,
+                .what = entry_.what,
+                .unit = entry_.unit,
+                .quoted = entry_.value,
+                .simulated = known ? std::optional{ours} : std::nullopt,
+                .ci95 = interval(),
+                .estimate = estimate_,
+                .figure = entry_.figure,
+                .points = entry_.at.points,
+                .against_points = entry_.against.points,
+                .clips = clip_names_,
+                .note = entry_.note,
+                .reason = known             ? ""
+                          : reason_.empty() ? "it is a ratio to zero"
+                                            : reason_};
     }
 
 private:
@@ -95,37 +71,38 @@ private:
     /// Of a mean over dies, or of a difference of two, which is taken die by die.
     std::optional<Interval> interval() {
         using enum PublishedFigure::Comparison;
-        if (metric() == nullptr || (entry_.comparison != none && entry_.comparison != difference)) return {};
+        if (measure() == nullptr || (entry_.comparison != none && entry_.comparison != difference)) return {};
         std::vector<Term> terms;
         if (!add_terms(entry_.at, 1, terms)) return {};
         if (entry_.comparison == difference && !add_terms(entry_.against, -1, terms)) return {};
 
-        const auto drawn = std::find_if(terms.begin(), terms.end(), [](auto& t) { return t.rung->drawn; });
+        const auto drawn =
+            std::find_if(terms.begin(), terms.end(), [](auto& t) { return t.rung->samples.drawn(); });
         if (drawn == terms.end()) return {};
-        std::vector<std::optional<double>> by_die(drawn->rung->dies(), 0.0);
+        std::vector<std::optional<double>> by_die(drawn->rung->samples.dies(), 0.0);
         for (const Term& term : terms) {
             // Over other dies than the figure's own, the interval would not be about that figure.
-            if (term.rung->drawn && term.rung->dies() != by_die.size()) return {};
+            if (term.rung->samples.drawn() && term.rung->samples.dies() != by_die.size()) return {};
             for (std::size_t die = 0; die < by_die.size(); ++die) {
                 const double share =
-                    term.weight * of_die(*term.result, *term.rung, term.rung->drawn ? die : 0);
+                    term.weight * of_die(*term.result, *term.rung, term.rung->samples.drawn() ? die : 0);
                 if (!std::isfinite(share)) return {};
                 by_die[die] = by_die[die].value_or(0) + share;
             }
         }
-        const auto spread = spread_over_replicates(by_die, drawn->result->point.spec.sobol_replicates);
+        const auto spread = spread_over_replicates(by_die, drawn->result->point->spec.sobol_replicates);
         return spread ? spread->ci95 : std::nullopt;
     }
 
     struct Term {
         const PointResult* result;
-        const Rung* rung;
+        const RungResult* rung;
         double weight;
     };
 
     bool add_terms(const FigureSite& site, double sign, std::vector<Term>& terms) const {
         for (const std::size_t p : site.points) {
-            const Rung* rung = find_rung(study_.points[p], site.rung);
+            const RungResult* rung = find_rung(study_.points[p], site.rung);
             if (rung == nullptr) return false;
             terms.push_back(
                 {&study_.points[p], rung, sign * entry_.scale / static_cast<double>(site.points.size())});
@@ -134,67 +111,67 @@ private:
     }
 
     /// Null unless the figure is one that each die has.
-    const Metric* metric() const {
-        const auto* const found = std::find_if(
-            kMetrics.begin(), kMetrics.end(), [&](const Metric& each) { return entry_.figure == each.name; });
-        return found == kMetrics.end() ? nullptr : found;
+    const Measure* measure() const {
+        const Measures& all = study_.points.front().point->task().listed;
+        const auto found = std::ranges::find(all, entry_.figure, &Measure::name);
+        return found == all.end() ? nullptr : *found;
     }
 
     /// That figure's mean over the chosen clips, or else the payload's rate at the entry's QP. NaN if
     /// undefined.
-    double of_die(const PointResult& result, const Rung& rung, std::size_t die) {
+    double of_die(const PointResult& result, const RungResult& rung, std::size_t die) {
         const std::vector<std::size_t> clips = chosen_clips(result);
         double sum = 0;
         for (const std::size_t c : clips) {
-            Sample sample = rung.samples[c][die];
-            if (const std::optional<int> qp = entry_.qp) {
-                sample =
-                    score(at_one_qp(sample.pass, *qp), at_one_qp(result.baseline().samples[c][0].pass, *qp),
-                          result.clips[c].frame_rate);
+            const std::optional<int> qp = entry_.qp;
+            if (!qp) {
+                sum += rung.samples.readings({0, c}, die).value(*measure()).value_or(std::nan(""));
+                continue;
             }
-            if (const Metric* const figure = metric()) {
-                sum += (sample.*figure->value).value_or(std::nan(""));
-            } else {
-                sum += sample.pass.coded.front().payload_bits_per_second(result.clips[c].frame_rate);
-            }
+            PassResult pass = at_one_qp(rung.pass({0, c}, die), *qp);
+            const Frequency rate = result.clips[c].frame_rate;
+            if (pass.coded.empty()) return std::nan("");
+            sum += measure() == nullptr
+                       ? pass.coded.front().payload_bits_per_second(rate)
+                       : score(pass, at_one_qp(result.rung(rungs::kBaseline)->pass({0, c}, 0), *qp), rate)
+                             .value(*measure())
+                             .value_or(std::nan(""));
         }
         return sum / static_cast<double>(clips.size());
     }
 
-    static const Rung* find_rung(const PointResult& result, const std::string& name) {
-        if (name.empty()) return &result.verdict();
-        const auto rung = std::find_if(result.ladder.begin(), result.ladder.end(),
-                                       [&](const Rung& each) { return each.name == name; });
-        return rung == result.ladder.end() ? nullptr : &*rung;
+    static const RungResult* find_rung(const PointResult& result, const std::string& name) {
+        return name.empty() && result.error.empty() ? &result.verdict() : result.rung(name);
     }
 
-    double at_qp(const PointResult& result, const Rung& rung, int qp) {
-        if (at_one_qp(rung.samples[0][0].pass, qp).coded.empty())
+    double at_qp(const PointResult& result, const RungResult& rung, int qp) {
+        if (at_one_qp(rung.pass({}, 0), qp).coded.empty())
             return missing("this run has no QP " + std::to_string(qp));
         double sum = 0;
-        for (std::size_t die = 0; die < rung.dies(); ++die) sum += of_die(result, rung, die);
-        return std::isfinite(sum) ? sum / static_cast<double>(rung.dies()) : no_number();
+        for (std::size_t die = 0; die < rung.samples.dies(); ++die) sum += of_die(result, rung, die);
+        return std::isfinite(sum) ? sum / static_cast<double>(rung.samples.dies()) : no_number();
     }
 
     double at_point(std::size_t p, const std::string& rung_name) {
         const PointResult& result = study_.points[p];
-        const Rung* rung = find_rung(result, rung_name);
+        const RungResult* rung = find_rung(result, rung_name);
+        if (!result.error.empty()) return missing("the point has an error");
         if (rung == nullptr) return missing("the point has no rung " + rung_name);
         if (const std::optional<int> qp = entry_.qp) return at_qp(result, *rung, *qp);
         if (entry_.figure.starts_with("thesis_stages")) {
-            const double value = number_at(points_[p], entry_.figure);
+            const double value = number_at(to_json(points_[p]), entry_.figure);
             return std::isfinite(value) ? value : no_number();
         }
-        const Json& step = points_[p]["ladder"][static_cast<std::size_t>(rung - result.ladder.data())];
-        if (entry_.figure.starts_with("power") && !step["power"].is_null())
-            estimate_ = estimate_ || !step["power"]["simulated"].flag();
+        const RungSummary& step = *points_[p].rung(rung->name);
+        if (entry_.figure.starts_with("power") && step.power) estimate_ = estimate_ || !step.power->simulated;
 
         const std::vector<std::size_t> clips = chosen_clips(result);
         // A yield or a sigma over all clips is not the mean of the clips' own.
-        const double overall = number_at(step, entry_.figure);
+        const double overall = number_at(to_json(step), entry_.figure);
         if (clips.size() == result.clips.size() && std::isfinite(overall)) return overall;
         double sum = 0;
-        for (const std::size_t c : clips) sum += number_at(clip_summary(result, *rung, c), entry_.figure);
+        for (const std::size_t c : clips)
+            sum += number_at(to_json(summarize_clip(result, *rung, c)), entry_.figure);
         if (!std::isfinite(sum)) return no_number();
         return sum / static_cast<double>(clips.size());
     }
@@ -228,17 +205,18 @@ private:
 
     const PublishedFigure& entry_;
     const StudyResult& study_;
-    const Json& points_;
+    const std::vector<PointSummary>& points_;
     std::vector<std::string> clip_names_;
     std::string reason_;
     bool estimate_ = false;
 };
 }  // namespace
 
-Json beside_paper(const std::vector<PublishedFigure>& published, const StudyResult& study,
-                  const Json& points) {
-    Json list = Json::array();
-    for (const PublishedFigure& entry : published) list.push(OurFigure{entry, study, points}.json());
+std::vector<BesidePaper> beside_paper(const std::vector<PublishedFigure>& published, const StudyResult& study,
+                                      const std::vector<PointSummary>& points) {
+    std::vector<BesidePaper> list;
+    list.reserve(published.size());
+    for (const PublishedFigure& entry : published) list.push_back(OurFigure{entry, study, points}.beside());
     return list;
 }
 

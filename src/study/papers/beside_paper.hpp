@@ -4,9 +4,8 @@
 
 namespace anamo {
 
-/// The `published` list of summary.json: each quoted figure with ours, or with the reason why there is none.
-/// `points` is that file's list of the same name.
-Json beside_paper(const std::vector<PublishedFigure>& published, const StudyResult& study,
-                  const Json& points);
+/// Each quoted figure with ours. `points` are the study's, summarized.
+std::vector<BesidePaper> beside_paper(const std::vector<PublishedFigure>& published, const StudyResult& study,
+                                      const std::vector<PointSummary>& points);
 
 }  // namespace anamo

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "core/spelling.hpp"
-#include "study/results/results.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 namespace {
@@ -47,8 +47,7 @@ bool states(Settings& settings, const std::string& key, const Settings::Resolved
 }
 
 /// The points that have every setting of a table.
-std::vector<std::size_t> points_with(Settings& settings, const std::string& table,
-                                     const std::vector<MotionPoint>& points) {
+std::vector<std::size_t> points_with(Settings& settings, const std::string& table, const Points& points) {
     if (settings.has(table)) settings.refuse(table, "must be a table of settings, as in {engine = \"tss\"}");
     std::vector<std::size_t> chosen(points.size());
     std::iota(chosen.begin(), chosen.end(), 0);
@@ -56,7 +55,7 @@ std::vector<std::size_t> points_with(Settings& settings, const std::string& tabl
         const std::string key = join({table, name}, ".");
         bool known = false;
         for (std::size_t p = 0; p < points.size(); ++p) {
-            const std::vector<Settings::Resolved>& all = points[p].settings;
+            const std::vector<Settings::Resolved>& all = points[p]->settings;
             const auto own =
                 std::find_if(all.begin(), all.end(), [&](auto& each) { return each.key == name; });
             known = known || own != all.end();
@@ -64,7 +63,7 @@ std::vector<std::size_t> points_with(Settings& settings, const std::string& tabl
         }
         if (known) continue;
         Names keys;
-        for (const Settings::Resolved& setting : points.front().settings) keys.push_back(setting.key);
+        for (const Settings::Resolved& setting : points.front()->settings) keys.push_back(setting.key);
         settings.refuse(key, "is a setting of no point" + did_you_mean(name, keys));
     }
     return chosen;
@@ -75,10 +74,13 @@ std::string read_rung(Settings& settings, const std::string& key) {
     return settings.choice(key, "", {kRungNames.begin(), kRungNames.end()});
 }
 
-std::string read_figure(Settings& settings, const std::string& key) {
-    Names known{"yield",   "power",        "activity",     "segmentation", "curves", "payload_bit_per_s",
-                "area_m2", "gate_area_m2", "cell_area_m2", "thesis_stages"};
-    for (const Metric& metric : kMetrics) known.emplace_back(metric.name);
+std::string read_figure(Settings& settings, const std::string& key, const Task& task) {
+    Names known{"yield",        "chip_yield",        "power",   "activity",     "segmentation",
+                "curves",       "payload_bit_per_s", "area_m2", "gate_area_m2", "cell_area_m2",
+                "thesis_stages"};
+    for (const Measure* measure : task.listed) {
+        if (measure != &kArea) known.emplace_back(measure->name);
+    }
     std::string path = settings.text(key, "");
     if (!among(known, path.substr(0, path.find('.'))))
         settings.refuse(key, "is \"" + path + "\", but must start with one of " + join(known));
@@ -100,8 +102,7 @@ void check_keys(const Settings& settings, const std::string& entry) {
         settings.refuse(entry, "must have both compare and against (or against_rung), or neither");
 }
 
-PublishedFigure read_entry(Settings& settings, const std::string& entry,
-                           const std::vector<MotionPoint>& points) {
+PublishedFigure read_entry(Settings& settings, const std::string& entry, const Points& points) {
     check_keys(settings, entry);
     PublishedFigure published;
     published.source = settings.text(entry + ".source", "");
@@ -112,7 +113,7 @@ PublishedFigure read_entry(Settings& settings, const std::string& entry,
     published.value = settings.number(entry + ".value", 0, -kHuge, kHuge);
     published.unit = settings.text(entry + ".unit", "");
     published.note = settings.text(entry + ".note", "");
-    published.figure = read_figure(settings, entry + ".figure");
+    published.figure = read_figure(settings, entry + ".figure", points.front()->task());
     published.scale = settings.number(entry + ".scale", 1, -kHuge, kHuge);
     published.clips = settings.texts(entry + ".clip", {});
     published.at = {points_with(settings, entry + ".at", points), read_rung(settings, entry + ".rung")};
@@ -140,7 +141,7 @@ PublishedFigure read_entry(Settings& settings, const std::string& entry,
 }
 }  // namespace
 
-std::vector<PublishedFigure> read_published(Settings settings, const std::vector<MotionPoint>& points) {
+std::vector<PublishedFigure> read_published(Settings settings, const Points& points) {
     Names numbers = settings.names_in("published");
     const auto is_number = [](const std::string& name) {
         return name.find_first_not_of("0123456789") == std::string::npos;

@@ -33,6 +33,6 @@ struct PublishedFigure {
 };
 
 /// Reads and checks a study's [[published]] entries, in the file's order. `points` are the study's own.
-std::vector<PublishedFigure> read_published(Settings settings, const std::vector<MotionPoint>& points);
+std::vector<PublishedFigure> read_published(Settings settings, const Points& points);
 
 }  // namespace anamo

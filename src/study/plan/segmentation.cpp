@@ -17,6 +17,23 @@ Enumeration read_named(Settings& settings, const std::string& key, const std::ve
     const std::string name = settings.choice(key, names.front(), names);
     return static_cast<Enumeration>(std::find(names.begin(), names.end(), name) - names.begin());
 }
+
+GuideSettings read_guide_settings(Settings& settings, const std::string& mask) {
+    GuideSettings keys;
+    keys.shape = read_shape(settings);
+    if (mask == "i-ref") keys.reference = MaskReference::intra_frame;
+    keys.detector = read_named<MotionDetector>(settings, "segmentation.detector",
+                                               {"remarkable-features", "motion-detection"});
+    keys.distance =
+        static_cast<int>(settings.integer("segmentation.distance", keys.distance, 1, kLongestDistance));
+    if (settings.has("segmentation.threshold"))
+        keys.threshold =
+            static_cast<int>(settings.integer("segmentation.threshold", 0, 0, kHighestThreshold));
+    keys.still = read_named<StillBlocks>(settings, "segmentation.still", {"skip", "zero-vector", "search"});
+    keys.partitions =
+        read_named<PartitionMethod>(settings, "segmentation.partitions", {"engine", "method-1", "method-2"});
+    return keys;
+}
 }  // namespace
 
 std::string GuideSettings::description() const {
@@ -43,24 +60,14 @@ std::optional<Segmentation> read_segmentation(Settings& settings) {
         }
         return std::nullopt;
     }
-    GuideSettings keys;
-    keys.shape = read_shape(settings);
     const std::string mask = settings.choice("segmentation.mask", "p-ref", {"p-ref", "i-ref", "none"});
-    if (mask == "i-ref") keys.reference = MaskReference::intra_frame;
-    keys.detector = read_named<MotionDetector>(settings, "segmentation.detector",
-                                               {"remarkable-features", "motion-detection"});
-    keys.distance =
-        static_cast<int>(settings.integer("segmentation.distance", keys.distance, 1, kLongestDistance));
-    if (settings.has("segmentation.threshold"))
-        keys.threshold =
-            static_cast<int>(settings.integer("segmentation.threshold", 0, 0, kHighestThreshold));
-    keys.still = read_named<StillBlocks>(settings, "segmentation.still", {"skip", "zero-vector", "search"});
-    keys.partitions =
-        read_named<PartitionMethod>(settings, "segmentation.partitions", {"engine", "method-1", "method-2"});
     // The keys stay valid without a mask, so that a sweep can switch it off.
-    CnnDesign cnn{settings};
+    const Settings::Unused unused{settings, mask == "none" ? "there is no mask" : ""};
+    GuideSettings keys;
+    const std::string fingerprint = settings.fingerprint([&] { keys = read_guide_settings(settings, mask); });
+    const CnnDesign cnn{settings};
     if (mask == "none") return std::nullopt;
-    return Segmentation{keys, std::move(cnn)};
+    return Segmentation{keys, cnn, mask + fingerprint + cnn.ideal().facts().model_hash};
 }
 
 }  // namespace anamo

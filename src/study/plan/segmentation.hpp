@@ -48,6 +48,7 @@ struct GuideSettings {
 struct Segmentation {
     GuideSettings settings;
     CnnDesign cnn;
+    std::string fingerprint;  ///< Of all that shapes the masks of an ideal CNN.
 };
 
 /// Nothing, and no key read, unless a key of [segmentation] is set. Nothing either with mask = "none".

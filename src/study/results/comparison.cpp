@@ -1,177 +1,165 @@
 #include "study/results/comparison.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <array>
 #include <cmath>
+
+#include "study/papers/quoted_chips.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace {
-using Points = std::vector<const Json*>;
-
-/// What a paper says of its chip, and we do not model.
-struct QuotedChip {
-    std::string_view engine;
-    std::optional<double> gates;
-    std::optional<double> utilization_percent;
-};
-
-// Wang, Tables 3.11 and 4.11 (Ou et al. for full search, Chen et al. for fss); Cheng and Dung, Table 4.
-constexpr std::array kQuotedChips{
-    QuotedChip{"full", 597e3, 100}, QuotedChip{"subsample", 222'908, {}}, QuotedChip{"csa", 240'029, {}},
-    QuotedChip{"abme", 68.5e3, {}}, QuotedChip{"bbme", 62.6e3, 80.5},     QuotedChip{"ibs", 217e3, 100},
-    QuotedChip{"fss", 131.2e3, {}},
-};
-
-const std::string& engine_of(const Json& point) { return point["settings"]["engine"].text(); }
+using Rivals = std::vector<const PointSummary*>;
+using Handicap = ComparedDesign::Handicap;
 
 /// A text that is equal for points that can be compared.
-std::string footing(const Json& point) {
-    std::string text = point["ladder"][1]["description"].text();
-    for (const Json& clip : point["clips"].items()) {
-        for (const char* field : {"sha256", "width", "height", "frame_rate_hz"})
-            text += "\n" + clip[field].dump();
-    }
-    const Json& settings = point["settings"];
-    for (const std::string& key : settings.names()) {
-        if (key == "search.range" || key == "digital.feature_size" || key == "digital.supply" ||
-            key.starts_with("encoder.") || key.starts_with("spec.")) {
-            text += "\n" + key + settings[key].dump();
-        }
-    }
-    return text + point["ladder"][1]["activity"].dump();
+std::string terms_of(const PointSummary& point) {
+    const PointSettings& settings = point.settings;
+    std::string text = fmt::format("{} {} {} {} {}", point.baseline_group, settings.search_range,
+                                   settings.digital.feature_size.si, settings.digital.supply.si,
+                                   point.yield.target.value_or(1));
+    for (const ClipSummary& clip : point.clips) text += fmt::format(" {}", clip.frame_rate.si);
+    for (const StatedLimit& stated : settings.limits)
+        text += fmt::format(" {} {}", stated.key, stated.limit.bound);
+    return text;
 }
 
 /// A grid repeats an engine for each value of another engine's keys.
-bool same_design(const Json& a, const Json& b) {
-    return engine_of(a) == engine_of(b) &&
-           a["ladder"].items().back().dump() == b["ladder"].items().back().dump();
+bool same_design(const PointSummary& a, const PointSummary& b) {
+    return a.settings.engine == b.settings.engine && a[kBdRate].mean == b[kBdRate].mean &&
+           to_json(a.ladder.back()).dump() == to_json(b.ladder.back()).dump();
 }
 
 /// The engine, and the swept settings in which the point differs from another of that engine.
-std::string name_of(const Json& point, const Points& rivals) {
-    std::string name = engine_of(point);
-    for (const Json& swept : point["swept"].items()) {
-        const std::string& key = swept["key"].text();
-        const bool differs = std::any_of(rivals.begin(), rivals.end(), [&](const Json* rival) {
-            return engine_of(*rival) == engine_of(point) &&
-                   (*rival)["settings"][key].dump() != swept["value"].dump();
+std::string name_of(const PointSummary& point, const Rivals& rivals) {
+    std::string name = point.settings.engine;
+    for (const SweptValue& swept : point.swept) {
+        const bool differs = std::ranges::any_of(rivals, [&](const PointSummary* rival) {
+            return rival->settings.engine == point.settings.engine &&
+                   rival->settings.value(swept.key).dump() != swept.value.dump();
         });
         if (!differs) continue;
-        const std::size_t table = key.starts_with("digital.") ? key.rfind('.') : key.find('.');
-        name += ", " + key.substr(table == std::string::npos ? 0 : table + 1) + " " + swept["text"].text();
+        const std::size_t table =
+            swept.key.starts_with("digital.") ? swept.key.rfind('.') : swept.key.find('.');
+        name += ", " + swept.key.substr(table == std::string::npos ? 0 : table + 1) + " " + swept.text;
     }
     return name;
 }
 
-/// Wang's six, section 2.1.2.
-Json metrics_of(const Json& point) {
-    QuotedChip chip;
-    for (const QuotedChip& each : kQuotedChips) {
-        if (each.engine == engine_of(point)) chip = each;
+DesignMetrics metrics_of(const PointSummary& point) {
+    const auto* const quoted = std::ranges::find(kQuotedChips, point.settings.engine, &QuotedChip::engine);
+    const QuotedChip chip = quoted == kQuotedChips.end() ? QuotedChip{} : *quoted;
+    DesignMetrics metrics{
+        .quality_db = point[kBdPsnr].mean,
+        .cycles_per_macroblock = find_figure(point.activity, "cycles_per_macroblock"),
+        .gates = chip.gates,
+        .utilization_percent = find_figure(point.activity, "utilization_percent"),
+        .memory_bytes_per_macroblock = find_figure(point.activity, "memory_bytes_per_macroblock"),
+        .power_w = point[kPower].mean};
+    if (!metrics.utilization_percent) metrics.utilization_percent = chip.utilization_percent;
+    if (point.settings.engine != "analog") return metrics;
+    metrics.cycles_per_macroblock.reset();
+    metrics.memory_bytes_per_macroblock = 0;
+    const double feature = point.settings.digital.feature_size.si;
+    if (point.areas.whole) metrics.gates = point.areas.whole->si / (kSquaresPerGate * feature * feature);
+    return metrics;
+}
+
+Handicap handicap_of(const PointSummary& point) {
+    if (point[kBdRate].undefined_dies > 0) return Handicap::no_bd_rate;
+    if (point.yield.value < 1) return Handicap::over_the_limit;
+    for (const ClipSummary& clip : point.clips) {
+        if (clip.power && clip.power->max_frame_rate.value_or(clip.frame_rate) < clip.frame_rate)
+            return Handicap::too_slow;
     }
-    const Json& activity = point["activity"];
-    const bool analog = engine_of(point) == "analog";
-    const double feature = point["settings"]["digital.feature_size"].number();
-    Json json;
-    json.set("quality_db", point["bd_psnr_db"]["mean"]);
-    json.set("cycles_per_macroblock", analog ? Json() : activity["cycles_per_macroblock"]);
-    json.set("gates", analog ? Json(point["area_m2"].number() / (kSquaresPerGate * feature * feature))
-                             : Json(chip.gates));
-    json.set("utilization_percent", activity["utilization_percent"].is_null()
-                                        ? Json(chip.utilization_percent)
-                                        : activity["utilization_percent"]);
-    json.set("memory_bytes_per_macroblock", analog ? Json(0.0) : activity["memory_bytes_per_macroblock"]);
-    return json.set("power_w", point["power_w"]);
+    return point[kPower].mean ? Handicap::none : Handicap::no_power_model;
 }
 
-/// Why a design cannot win, or nothing.
-Json handicap_of(const Json& point) {
-    if (point["bd_rate_percent"]["undefined_dies"].integer() > 0) return "no BD-rate";
-    if (point["yield"]["value"].number() < 1) return "over the limit";
-    for (const Json& clip : point["clips"].items()) {
-        if (clip["power"]["max_frame_rate_hz"].number() < clip["frame_rate_hz"].number()) return "too slow";
+ComparedDesign compared(const PointSummary& point, const Rivals& rivals) {
+    ComparedDesign design;
+    design.point = point.number;
+    design.name = name_of(point, rivals);
+    if (point[kBdRate].undefined_dies == 0) design.bd_rate_percent = point[kBdRate].mean;
+    design.handicap = handicap_of(point);
+    design.metrics = metrics_of(point);
+    if (!design.metrics.power_w) return design;
+    Power on_chip{*design.metrics.power_w};
+    for (const StagePower& line : point.power.value_or(PowerBudget{}).stages) {
+        if (line.stage == "frame_memory") on_chip = on_chip - line.power;
     }
-    return point["power_w"].is_null() ? Json("no power model") : Json();
+    design.power_without_frame_memory = on_chip;
+    return design;
 }
 
-double loss(const Json& point) {
-    const Json& rate = point["bd_rate_percent"];
-    return rate["undefined_dies"].integer() > 0 ? NAN : rate["mean"].number();
-}
-double power(const Json& point) { return point["power_w"].number(); }
-double power_on_chip(const Json& point) {
-    const Json& memory = point["power"]["stages_w"]["frame_memory"];
-    return power(point) - (memory.is_null() ? 0 : memory.number());
-}
-
-bool on_front(const Json& point, const Points& rivals) {
-    return std::isfinite(loss(point) + power(point)) &&
-           std::none_of(rivals.begin(), rivals.end(), [&](const Json* rival) {
-               return loss(*rival) <= loss(point) && power(*rival) <= power(point) &&
-                      (loss(*rival) < loss(point) || power(*rival) < power(point));
+bool on_front(const ComparedDesign& design, const std::vector<ComparedDesign>& all) {
+    const auto place = [](const ComparedDesign& each) {
+        return std::pair{each.bd_rate_percent.value_or(NAN), each.metrics.power_w.value_or(NAN)};
+    };
+    const std::pair own = place(design);
+    return std::isfinite(own.first + own.second) &&
+           std::ranges::none_of(all, [&](const ComparedDesign& rival) {
+               const std::pair theirs = place(rival);
+               return theirs.first <= own.first && theirs.second <= own.second && theirs != own;
            });
 }
 
-/// The points that may win, the least `measure` first, and of equals the least loss.
-Json ranking(Points points, double (*measure)(const Json&)) {
-    std::erase_if(points, [](const Json* point) { return !handicap_of(*point).is_null(); });
-    std::stable_sort(points.begin(), points.end(), [&](const Json* a, const Json* b) {
-        return std::pair{measure(*a), loss(*a)} < std::pair{measure(*b), loss(*b)};
+/// The designs that may win, the least `power` first, and of equals the least loss.
+template <class PowerOf>
+std::vector<std::size_t> ranking(std::vector<ComparedDesign> designs, const PowerOf& power) {
+    std::erase_if(designs, [](const ComparedDesign& design) { return design.handicap != Handicap::none; });
+    std::ranges::stable_sort(designs, {}, [&](const ComparedDesign& each) {
+        return std::pair{power(each), each.bd_rate_percent};
     });
-    Json numbers = Json::array();
-    for (const Json* point : points) numbers.push((*point)["point"]);
-    return numbers;
+    std::vector<std::size_t> points(designs.size());
+    std::ranges::transform(designs, points.begin(), &ComparedDesign::point);
+    return points;
 }
 
-Json comparison_of(const Points& rivals) {
-    Json designs = Json::array();
-    for (const Json* point : rivals) {
-        Json design;
-        design.set("point", (*point)["point"]).set("name", name_of(*point, rivals));
-        design.set("bd_rate_percent", loss(*point)).set("on_front", on_front(*point, rivals));
-        design.set("handicap", handicap_of(*point))
-            .set("power_without_frame_memory_w", power_on_chip(*point));
-        designs.push(design.set("metrics", metrics_of(*point)));
-    }
-    Json json;
-    json.set("designs", designs).set("ranking", ranking(rivals, power));
-    return json.set("ranking_without_frame_memory", ranking(rivals, power_on_chip));
+Comparison comparison_of(const Rivals& rivals) {
+    Comparison comparison;
+    for (const PointSummary* point : rivals) comparison.designs.push_back(compared(*point, rivals));
+    for (ComparedDesign& design : comparison.designs) design.on_front = on_front(design, comparison.designs);
+    comparison.ranking =
+        ranking(comparison.designs, [](const ComparedDesign& each) { return each.metrics.power_w; });
+    comparison.ranking_without_frame_memory = ranking(
+        comparison.designs, [](const ComparedDesign& each) { return each.power_without_frame_memory; });
+    return comparison;
+}
+
+bool has_several_engines(const Rivals& some) {
+    return std::ranges::any_of(some, [&](const PointSummary* point) {
+        return point->settings.engine != some.front()->settings.engine;
+    });
 }
 }  // namespace
 
-void add_comparisons(Json& summary) {
-    Json comparisons = Json::array();
-    Json unmatched = Json::array();
-    const auto has_several_engines = [](const Points& some) {
-        return std::any_of(some.begin(), some.end(),
-                           [&](const Json* point) { return engine_of(*point) != engine_of(*some.front()); });
-    };
-    Points all;
-    for (const Json& point : summary["points"].items()) all.push_back(&point);
-    if (!has_several_engines(all)) all.clear();
-
-    std::vector<std::string> footings;
-    std::vector<Points> groups;
-    for (const Json* point : all) {
-        const std::string own = footing(*point);
-        const std::size_t at = std::find(footings.begin(), footings.end(), own) - footings.begin();
+void add_comparisons(Summary& summary) {
+    Rivals all;
+    for (const PointSummary& point : summary.points) {
+        if (point.error.empty()) all.push_back(&point);
+    }
+    if (!has_several_engines(all)) return;
+    std::vector<std::string> terms;
+    std::vector<Rivals> groups;
+    for (const PointSummary* point : all) {
+        const std::string own = terms_of(*point);
+        const std::size_t at = std::ranges::find(terms, own) - terms.begin();
         if (at == groups.size()) {
-            footings.push_back(own);
+            terms.push_back(own);
             groups.emplace_back();
         }
-        const bool repeated = std::any_of(groups[at].begin(), groups[at].end(), [&](const Json* earlier) {
-            return loss(*earlier) == loss(*point) && same_design(*earlier, *point);
-        });
-        if (!repeated) groups[at].push_back(point);
+        if (std::ranges::none_of(groups[at],
+                                 [&](const PointSummary* earlier) { return same_design(*earlier, *point); }))
+            groups[at].push_back(point);
     }
-    for (const Points& group : groups) {
+    for (const Rivals& group : groups) {
         if (has_several_engines(group)) {
-            comparisons.push(comparison_of(group));
+            summary.comparisons.push_back(comparison_of(group));
         } else {
-            for (const Json* point : group) unmatched.push((*point)["point"]);
+            for (const PointSummary* point : group) summary.unmatched_points.push_back(point->number);
         }
     }
-    summary.set("comparisons", comparisons).set("unmatched_points", unmatched);
 }
 
 }  // namespace anamo

@@ -1,13 +1,11 @@
 #pragma once
-#include "core/json.hpp"
+#include "study/results/summary.hpp"
 
 namespace anamo {
 
-/// Adds `comparisons` to a summary that has its points: one for each set of points with two or more engines
-/// on an equal footing, that is the same clips, frame size, frame rate, search range, encoder, baseline,
-/// limit and normalization. If the study has several engines, `unmatched_points` lists the points in no such
-/// set.
-void add_comparisons(Json& summary);
+/// Gives a summary that has its points a comparison for each set of them with two or more engines on equal
+/// terms: the same baseline on the same clips, frame rate, search range, limits and normalization.
+void add_comparisons(Summary& summary);
 
 /// A two-input NAND gate takes about this many squares of the feature size. It turns area into gates.
 inline constexpr double kSquaresPerGate = 300;

@@ -3,44 +3,23 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <chrono>
-#include <list>
 
-#include "core/files.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
-
 namespace {
-struct NamedFile {
-    const char* name;
-    std::string ResultFiles::*bytes;
-};
-/// The summary comes first, so that the folder is known for this study's even if a kill stops the others.
-constexpr std::array<NamedFile, 4> kFiles{{{"summary.json", &ResultFiles::summary_json},
-                                           {"results.h5", &ResultFiles::results_h5},
-                                           {"dies.csv", &ResultFiles::dies_csv},
-                                           {"report.html", &ResultFiles::report_html}}};
-
-/// Those that a killed run has left. A recent one may be a live run's.
-void remove_stale_drafts(const fs::path& folder) {
-    const auto stale = fs::file_time_type::clock::now() - std::chrono::hours{1};
-    std::error_code ignored;
-    for (const fs::directory_entry& entry : fs::directory_iterator{folder, ignored}) {
-        const std::string name = entry.path().filename().string();
-        for (const NamedFile& file : kFiles) {
-            if (name.starts_with(fmt::format(".{}.", file.name)) && name.ends_with(".part") &&
-                entry.last_write_time(ignored) < stale) {
-                fs::remove(entry.path(), ignored);
-            }
-        }
-    }
-}
+constexpr std::array kFileNames{"summary.json", "results.h5", "dies.csv", "report.html"};
 }  // namespace
 
-ResultDirectory::ResultDirectory(fs::path folder, const std::vector<MotionPoint>& points)
-    : folder_{std::move(folder)} {
-    for (const MotionPoint& point : points) dies_.push_back(point.dies);
+ResultFiles::ResultFiles(const fs::path& folder)
+    : summary_json{folder / kFileNames[0]},
+      results_h5{folder / kFileNames[1]},
+      dies_csv{folder / kFileNames[2]},
+      report_html{folder / kFileNames[3]} {}
+
+ResultDirectory::ResultDirectory(fs::path folder, const Points& points) : folder_{std::move(folder)} {
+    for (const std::shared_ptr<const Point>& point : points) dies_.push_back(point->dies);
 }
 
 void ResultDirectory::refuse(const std::string& what) const {
@@ -49,30 +28,30 @@ void ResultDirectory::refuse(const std::string& what) const {
 }
 
 void ResultDirectory::refuse_others(const StudyIdentity& identity) const {
-    const fs::path marker = folder_ / kFiles.front().name;
+    const fs::path marker = folder_ / kFileNames.front();
     if (!fs::exists(marker)) {
-        for (const NamedFile& file : kFiles) {
+        for (const char* name : kFileNames) {
             // Another run may be putting its files in place just now, the summary first.
-            if (fs::exists(folder_ / file.name) && !fs::exists(marker))
-                refuse(fmt::format("a {} of unknown origin", file.name));
+            if (fs::exists(folder_ / name) && !fs::exists(marker))
+                refuse(fmt::format("a {} of unknown origin", name));
         }
         return;
     }
-    Json summary;
+    Summary summary;
     try {
-        summary = Json::parse(read_text_file(marker, std::size_t{1} << 30));
+        summary = summary_from_json(Json::parse(read_text_file(marker, std::size_t{1} << 30)));
     } catch (const InputError&) {
         refuse("a summary.json that cannot be read");
     }
-    if (summary["format"].integer() != kResultsFormat) refuse("results in another format");
-    if (summary["study"]["inputs_hash"].text() != identity.inputs) {
+    if (summary.format != kResultsFormat) refuse("results in another format");
+    if (summary.identity.inputs != identity.inputs) {
         refuse("the results of another study, with other settings or clips");
     }
-    if (!identity.models.empty() && summary["study"]["models_hash"].text() != identity.models) {
+    if (identity.has_other_models_than(summary.identity)) {
         refuse("the results of another study, with other cell models");
     }
-    for (std::size_t p = 0; p < dies_.size(); ++p) {
-        const std::int64_t dies = summary["points"][p]["dies"].integer();
+    for (std::size_t p = 0; p < std::min(dies_.size(), summary.points.size()); ++p) {
+        const std::size_t dies = summary.points[p].dies;
         if (dies > dies_[p]) refuse(fmt::format("this study with more dies ({})", dies));
     }
 }
@@ -87,14 +66,14 @@ void ResultDirectory::claim(const StudyIdentity& identity) const {
     if (error) throw Failure(folder_.string() + ": cannot create the folder: " + error.message());
     refuse_others(identity);
     // Find a read-only or full disk now, not after the study.
-    WholeFile{folder_ / kFiles.front().name}.write("\n");
+    WholeFile{folder_ / kFileNames.front()}.write("\n");
 }
 
-void ResultDirectory::write(const StudyIdentity& identity, const ResultFiles& files) const {
-    std::list<WholeFile> written;
-    for (const NamedFile& file : kFiles) written.emplace_back(folder_ / file.name).write(files.*file.bytes);
+void ResultDirectory::commit(const StudyIdentity& identity, ResultFiles& files) const {
     refuse_others(identity);
-    for (WholeFile& file : written) file.commit();
+    // The summary comes first, so that the folder is known for this study's even if a kill stops the others.
+    for (WholeFile* file : {&files.summary_json, &files.results_h5, &files.dies_csv, &files.report_html})
+        file->commit();
     remove_stale_drafts(folder_);
 }
 

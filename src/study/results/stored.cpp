@@ -7,11 +7,12 @@
 #include <array>
 #include <cerrno>
 #include <fstream>
-#include <sstream>
+#include <memory>
 #include <system_error>
 
 #include "core/error.hpp"
-#include "study/results/results.hpp"
+#include "study/results/hdf5_writer.hpp"
+#include "study/results/summary_json.hpp"
 
 namespace anamo {
 namespace {
@@ -53,25 +54,22 @@ int read_whole(const H5::H5Object& object, const char* name) {
     return static_cast<int>(value);
 }
 
-StoredDies read_dies(const H5::Group& rung) {
+std::vector<double> read_by_die(const H5::Group& rung, const std::string& name, std::size_t dies) {
+    const std::string table = name.substr(0, name.find('/'));
+    if (!rung.nameExists(table) || !rung.nameExists(name)) return {};
+    Matrix figure = read_matrix(rung, name);
+    require(figure.values.size() == dies, name);
+    return std::move(figure.values);
+}
+
+std::vector<RdCurve> read_curves(const H5::Group& rung, std::size_t dies) {
     const Matrix rates = read_matrix(rung, "rate_bit_per_s");
     const Matrix psnrs = read_matrix(rung, "psnr_db");
-    require(!rates.values.empty() && psnrs.values.size() == rates.values.size(), "psnr_db");
-    const auto by_die = [&](const std::string& name) {
-        Matrix figure = read_matrix(rung, name);
-        require(figure.values.size() == rates.rows, name);
-        return std::move(figure.values);
-    };
-    StoredDies dies{std::vector<RdCurve>(rates.rows), by_die("bd_rate_percent"), by_die("bd_psnr_db"),
-                    by_die("power_w")};
+    require(rates.rows == dies && psnrs.values.size() == rates.values.size(), "psnr_db");
+    std::vector<RdCurve> curves(dies, RdCurve(rates.columns));
     for (std::size_t i = 0; i < rates.values.size(); ++i)
-        dies.curves[i / rates.columns].push_back({rates.values[i], psnrs.values[i]});
-    const hsize_t figures = rung.nameExists("segmentation") ? rung.openGroup("segmentation").getNumObjs() : 0;
-    for (hsize_t i = 0; i < figures; ++i) {
-        const std::string name = rung.openGroup("segmentation").getObjnameByIdx(i);
-        dies.segmentation[name] = by_die("segmentation/" + name);
-    }
-    return dies;
+        curves[i / rates.columns][i % rates.columns] = {rates.values[i], psnrs.values[i]};
+    return curves;
 }
 
 std::vector<PlacedVector> read_vectors(const H5::Group& group, const char* name) {
@@ -107,83 +105,115 @@ Plane read_plane(const H5::Group& group, const char* name) {
     return plane;
 }
 
-Exhibit read_exhibit(const H5::Group& group) {
-    Exhibit exhibit;
-    exhibit.point = read_whole(group, "point");
-    if (group.attrExists("die")) exhibit.die = read_whole(group, "die");
-    exhibit.frame = read_whole(group, "frame");
-    exhibit.qp = read_whole(group, "qp");
-    exhibit.left = read_whole(group, "left");
-    exhibit.top = read_whole(group, "top");
-    exhibit.luma = read_plane(group, "luma");
-    for (const NamedMask& each : kExhibitMasks) {
+SampleFrame read_sample_frame(const H5::Group& group) {
+    SampleFrame sample;
+    sample.point = read_whole(group, "point");
+    if (group.attrExists("die")) sample.die = read_whole(group, "die");
+    sample.frame = read_whole(group, "frame");
+    sample.qp = read_whole(group, "qp");
+    sample.left = read_whole(group, "left");
+    sample.top = read_whole(group, "top");
+    sample.luma = read_plane(group, "luma");
+    for (const NamedMask& each : kSampleMasks) {
         if (!group.nameExists(each.name)) continue;
         const Plane mask = read_plane(group, each.name);
-        require(mask.size() == exhibit.luma.size(), each.name);
-        exhibit.masks.*each.mask = bright_pixels(mask);
+        require(mask.size() == sample.luma.size(), each.name);
+        sample.masks.*each.mask = bright_pixels(mask);
     }
-    exhibit.tested = read_vectors(group, "tested");
-    exhibit.baseline = read_vectors(group, "baseline");
-    if (group.nameExists("map")) exhibit.map = read_map(group.openGroup("map"));
-    return exhibit;
+    for (const auto& [name, plane] :
+         {std::pair{"output", &sample.output}, {"ideal_output", &sample.ideal_output}}) {
+        if (group.nameExists(name))
+            require(plane->emplace(read_plane(group, name)).size() == sample.luma.size(), name);
+    }
+    sample.tested = read_vectors(group, "tested");
+    sample.baseline = read_vectors(group, "baseline");
+    if (group.nameExists("map")) sample.map = read_map(group.openGroup("map"));
+    return sample;
 }
 
-StoredResults read_study(const H5::Group& root) {
+Summary read_summary(const H5::Group& root) {
     const H5::DataSet data = root.openDataSet("summary");
     require(data.getSpace().getSimpleExtentNpoints() == 1, "summary");
     std::string text;
     data.read(text, data.getStrType());
-    StoredResults results{Json::parse(text), {}};
-    const std::vector<Json>& points = results.summary["points"].items();
-    require(!points.empty(), "summary");
-    for (std::size_t p = 0; p < points.size(); ++p) {
-        require(!points[p]["ladder"].items().empty(), "summary");
-        std::vector<StoredDies>& clips = results.details.dies.emplace_back();
-        for (std::size_t c = 0; c < points[p]["clips"].items().size(); ++c) {
-            clips.push_back(read_dies(
-                root.openGroup(fmt::format("points/{}/clips/{}/{}", p, c, points[p]["rung"].text()))));
+    Summary summary = summary_from_json(Json::parse(text));
+    const auto is_whole = [](const PointSummary& point) {
+        return !point.clips.empty() && point.ladder.empty() != point.error.empty();
+    };
+    require(std::ranges::all_of(summary.points, is_whole) && !summary.finished().points.empty(), "summary");
+    return summary;
+}
+
+/// An open results.h5, whose faults are InputErrors that name it.
+class StoredFile {
+public:
+    explicit StoredFile(const std::filesystem::path& file) : name_{file.string()} {
+        std::ifstream stream{file, std::ios::binary};
+        if (!stream) throw InputError({name_}, "cannot read: " + std::generic_category().message(errno));
+        std::string start(kChecksumBlockBytes, '\0');
+        stream.read(start.data(), std::ssize(start));
+        // Release 0.1.0 wrote no checksum, so its files start with HDF5's signature.
+        const bool intact = start.starts_with("\x89HDF\r\n\x1a\n") || start == checksum_block(file);
+        const int format = guarded([&] {
+            H5::Exception::dontPrint();
+            const H5::FileAccPropList access;
+            H5Pset_file_locking(access.getId(), false, true);
+            root_ = H5::H5File{name_, H5F_ACC_RDONLY, H5::FileCreatPropList::DEFAULT, access}.openGroup("/");
+            return read_whole(root_, "format");
+        });
+        if (format > kResultsFormat) {
+            throw InputError(
+                {name_},
+                fmt::format(
+                    "has format {}, from a newer anamo; this one reads up to format {}, so upgrade it",
+                    format, kResultsFormat));
+        }
+        if (!intact) throw damaged("it does not match its checksum");
+        if (format < 1) throw damaged("it has no known format");
+    }
+
+    template <class Read>
+    auto guarded(const Read& read) const -> decltype(read()) {
+        try {
+            return read();
+        } catch (const H5::Exception& error) {
+            throw damaged(error.getDetailMsg());
+        } catch (const InputError& error) {
+            throw damaged(std::string{"its summary "} + error.what());
         }
     }
-    if (root.nameExists("exhibit")) results.details.exhibit = read_exhibit(root.openGroup("exhibit"));
-    return results;
-}
+
+    const H5::Group& root() const { return root_; }
+    H5::Group last_rung(const PointSummary& point, std::size_t clip) const {
+        return root_.openGroup(
+            fmt::format("points/{}/clips/{}/{}", point.number, clip, point.ladder.back().name));
+    }
+
+private:
+    InputError damaged(const std::string& cause) const {
+        return {{name_}, fmt::format("is damaged, or not from anamo ({}); run the study again", cause)};
+    }
+
+    std::string name_;
+    H5::Group root_;
+};
 }  // namespace
 
-StoredResults read_results_image(const std::string& image, const std::string& name) {
-    const auto damaged = [&](const std::string& cause) {
-        return InputError({name},
-                          fmt::format("is damaged, or not from anamo ({}); run the study again", cause));
+StoredResults read_results(const std::filesystem::path& path) {
+    const auto file = std::make_shared<const StoredFile>(path);
+    StoredResults results{file->guarded([&] { return read_summary(file->root()); }), {}};
+    results.details.values = [file](const PointSummary& point, std::size_t clip, std::string_view name) {
+        return file->guarded(
+            [&] { return read_by_die(file->last_rung(point, clip), std::string{name}, point.dies); });
     };
-    int format = 0;
-    try {
-        H5::Exception::dontPrint();
-        const H5::FileAccPropList in_memory;
-        in_memory.setCore(std::size_t{1} << 20, false);
-        // HDF5 copies the image. It first looks for a file of this name, so it is one that cannot exist.
-        H5Pset_file_image(in_memory.getId(), const_cast<char*>(image.data()), image.size());
-        const H5::H5File file{"/dev/null/stored.h5", H5F_ACC_RDONLY, H5::FileCreatPropList::DEFAULT,
-                              in_memory};
-        const H5::Group root = file.openGroup("/");
-        format = read_whole(root, "format");
-        if (format < 1) throw H5::Exception{"", "it has no known format"};
-        if (format <= kResultsFormat) return read_study(root);
-    } catch (const H5::Exception& error) {
-        throw damaged(error.getDetailMsg());
-    } catch (const InputError& error) {
-        throw damaged(std::string{"its summary "} + error.what());
-    }
-    throw InputError(
-        {name},
-        fmt::format("has format {}, from a newer anamo; this one reads up to format {}, so upgrade it",
-                    format, kResultsFormat));
-}
-
-StoredResults read_results(const std::filesystem::path& file) {
-    const std::ifstream stream{file, std::ios::binary};
-    if (!stream) throw InputError({file.string()}, "cannot read: " + std::generic_category().message(errno));
-    std::ostringstream bytes;
-    bytes << stream.rdbuf();
-    return read_results_image(std::move(bytes).str(), file.string());
+    results.details.curves = [file](const PointSummary& point, std::size_t clip) {
+        return file->guarded([&] { return read_curves(file->last_rung(point, clip), point.dies); });
+    };
+    file->guarded([&] {
+        if (file->root().nameExists("exhibit"))
+            results.details.sample = read_sample_frame(file->root().openGroup("exhibit"));
+    });
+    return results;
 }
 
 }  // namespace anamo

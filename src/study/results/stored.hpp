@@ -1,40 +1,34 @@
 #pragma once
 #include <filesystem>
-#include <map>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "core/json.hpp"
-#include "study/results/exhibit.hpp"
+#include "study/results/sample_frame.hpp"
+#include "study/results/summary.hpp"
 #include "video/rate_distortion.hpp"
 
 namespace anamo {
 
-/// The last rung on one clip, by die. An undefined figure is NaN.
-struct StoredDies {
-    std::vector<RdCurve> curves;
-    std::vector<double> bd_rate_percent;
-    std::vector<double> bd_psnr_db;
-    std::vector<double> power_w;
-    std::map<std::string, std::vector<double>> segmentation{};  ///< By the figure's name.
-};
-
-/// What the report shows that is too large for the summary.
+/// What the report shows that is too large for the summary. The dies are those of a point's last rung on one
+/// clip, at the first condition, and are read when they are asked for.
 struct StoredDetails {
-    std::vector<std::vector<StoredDies>> dies;  ///< By point, then by clip.
-    std::optional<Exhibit> exhibit;
+    /// Of a measure, or of a figure such as "segmentation/rho". NaN where undefined, and none if it is not
+    /// stored.
+    std::function<std::vector<double>(const PointSummary&, std::size_t clip, std::string_view name)> values =
+        [](const PointSummary&, std::size_t, std::string_view) { return std::vector<double>{}; };
+    std::function<std::vector<RdCurve>(const PointSummary&, std::size_t clip)> curves =
+        [](const PointSummary&, std::size_t) { return std::vector<RdCurve>{}; };
+    std::optional<SampleFrame> sample{};
 };
 
 struct StoredResults {
-    Json summary;
+    Summary summary;
     StoredDetails details;
 };
 
 /// From a results.h5. A missing, damaged or foreign file is an InputError. No lock is taken.
 StoredResults read_results(const std::filesystem::path& file);
-
-/// The same from its bytes; `name` is for messages.
-StoredResults read_results_image(const std::string& image, const std::string& name);
 
 }  // namespace anamo

@@ -1,25 +1,306 @@
 #pragma once
+// What summary.json holds, as docs/results.md describes it. Tables and the report are drawn from it alone.
+#include <array>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
-#include "core/json.hpp"
-#include "study/results/results.hpp"
+#include "array/analog.hpp"
+#include "mc/selection.hpp"
+#include "mc/yield.hpp"
+#include "motion/activity_figures.hpp"
+#include "study/measures.hpp"
 
 namespace anamo {
 
-/// summary.json, as docs/results.md describes it. Tables and the report are drawn from it alone.
-Json summarize(const StudyResult& study, const StudySource& source);
+/// The version of summary.json, dies.csv and results.h5. docs/architecture.md says how it is changed.
+inline constexpr int kResultsFormat = 1;
 
-/// Entry `c` of a point's `clips`, for any rung.
-Json clip_summary(const PointResult& result, const Rung& shown, std::size_t c);
+namespace rungs {
+inline constexpr const char* kFullEncoder = "full_encoder";
+inline constexpr const char* kBaseline = "baseline";
+inline constexpr const char* kPlainSad = "plain_sad";
+inline constexpr const char* kEngine = "engine";
+inline constexpr const char* kIdealArray = "ideal_array";
+inline constexpr const char* kIdealCnn = "ideal_cnn";
+inline constexpr const char* kNominal = "nominal";
+inline constexpr const char* kMismatch = "mismatch";
+inline constexpr const char* kFull = "full";
+}  // namespace rungs
 
-/// dies.csv: the last rung of each point, with a row for each condition, clip and die.
-std::string dies_csv(const StudyResult& study);
+inline constexpr std::array kRungNames{rungs::kFullEncoder, rungs::kBaseline,   rungs::kPlainSad,
+                                       rungs::kEngine,      rungs::kIdealArray, rungs::kIdealCnn,
+                                       rungs::kNominal,     rungs::kMismatch,   rungs::kFull};
 
-/// Name by name, the mean over the lists.
-Json mean_figures_json(std::span<const ActivityFigures> lists);
+template <class Value>
+struct Named {
+    std::string name;
+    Value value;
+};
 
-/// A budget by stage; null for none.
-Json power_json(const std::optional<PowerBudget>& budget);
+template <class Value>
+struct OfMeasure {
+    const Measure* measure;
+    Value value;
+};
+
+/// What a point, a rung, a clip and a condition each have.
+struct Figures {
+    std::size_t dies = 0;
+    std::vector<OfMeasure<Statistic>> statistics;
+    Yield yield;
+    std::optional<ChipYield> chip_yield;  ///< Results of release 0.1.0 have none.
+    std::optional<PowerBudget> power;     ///< The mean over dies and clips.
+    ActivityFigures activity;
+    std::optional<ActivityFigures> segmentation;
+
+    /// A measure that the task lacks has no mean.
+    const Statistic& operator[](const Measure& measure) const;
+    /// What the verdict goes by.
+    const Share& judged_yield() const { return chip_yield ? static_cast<const Share&>(*chip_yield) : yield; }
+};
+
+struct Areas {
+    std::optional<Area> whole;
+    std::optional<Area> gates;
+    std::optional<Area> cell;
+    std::string reason;  ///< Why there is none.
+};
+
+struct RungSummary : Figures {
+    std::string name;
+    std::string title;
+    std::string description;
+    bool drawn = false;
+};
+
+/// At one QP, the mean over dies.
+struct MeanRdPoint {
+    int qp = 0;
+    double rate_bit_per_s = 0;
+    double psnr_db = 0;
+    std::optional<double> object_psnr_db{};
+};
+
+struct ClipFacts {
+    std::string name;  ///< Unique within its point.
+    std::string sha256;
+    bool synthetic = false;
+    FrameSize size;
+    int frames = 0;
+    Frequency frame_rate;
+    bool exhausted = false;  ///< It has fewer frames than the study asks for.
+    std::int64_t cells = 0;  ///< Of an array for it.
+};
+
+struct ClipSummary : ClipFacts, Figures {
+    Areas areas;
+    std::vector<Named<std::vector<MeanRdPoint>>> curves;  ///< By rung.
+};
+
+struct ConditionSummary : Figures {
+    std::string label;
+    std::string corner;
+    Temperature temperature;
+    Voltage supply;
+};
+
+struct SweptValue {
+    std::string key;
+    Json value;
+    std::string unit;
+    std::string text;
+};
+
+/// A limit as a key of [spec] gives it.
+struct StatedLimit {
+    std::string key;  ///< Without "spec.".
+    Limit limit;
+    bool of_one_clip = false;
+};
+
+/// Every key by its dotted name, and those that the report and the comparison go by.
+struct PointSettings {
+    PointSettings() = default;
+    explicit PointSettings(std::vector<Named<Json>> by_key);
+
+    std::vector<Named<Json>> all;
+    const Task* task = &motion_task();
+    std::vector<StatedLimit> limits;
+    std::vector<std::string> templates;
+    std::string engine;
+    std::string process;
+    std::string codec;
+    int search_range = 0;
+    bool modes_given = false;
+    bool baseline_has_all_partitions = false;
+    bool smooths_shape = false;
+    int small_shape_blocks = 0;
+    Technology digital{};
+
+    /// The limit that holds on every clip which has none of its own. Null where there is none.
+    const Limit* limit(const Measure& measure) const;
+    /// The measure that leads the tables: the task's first that has a limit.
+    const Measure& lead() const;
+    /// Null where there is no such key.
+    const Json& value(std::string_view key) const;
+};
+
+/// A point less another, die by die.
+struct Difference {
+    std::size_t against = 0;
+    std::size_t dies = 0;
+    std::vector<OfMeasure<std::optional<MeanChange>>> means;
+    YieldChange yield;
+
+    std::optional<MeanChange> operator[](const Measure& measure) const;
+};
+
+/// Some of a circuit's loss over the ideal array.
+struct LossPart {
+    enum class Kind { systematic, random, die_level };
+
+    std::string name{};  ///< Of a cell or a transistor.
+    Kind kind = Kind::random;
+    std::optional<double> bd_rate_percent{};
+    std::optional<Interval> ci95{};
+    std::optional<Interval> ci95_with_footage{};
+    std::optional<double> share{};
+    std::optional<Interval> share_ci95{};
+    std::size_t undefined_dies = 0;
+};
+
+/// Where a point's loss comes from (docs/variation.md).
+struct LossSources {
+    struct Screened {
+        std::string name;
+        double changed_vectors_percent = 0;
+    };
+
+    std::size_t dies = 0;
+    LossPart total;
+    LossPart systematic;
+    LossPart random;
+    std::vector<LossPart> cells;
+    std::vector<LossPart> transistors;
+    std::vector<Screened> screening;
+};
+
+/// Its own figures are the last rung's.
+struct PointSummary : Figures {
+    std::size_t number = 0;
+    std::string label;
+    std::vector<SweptValue> swept;
+    PointSettings settings;
+    std::string error;  ///< Why it has no figures.
+    /// The first point that has the same baseline on the same clips. Only points that share it can be
+    /// compared.
+    std::size_t baseline_group = 0;
+    bool stopped_early = false;
+    Areas areas;  ///< For the largest clip.
+    std::string leaves_out;
+    std::string model_hash;
+    Json thesis_stages;
+    std::vector<TransistorSize> transistors;
+    std::optional<LossSources> sensitivity;
+    std::vector<RungSummary> ladder;
+    std::vector<ClipSummary> clips;
+    std::vector<ConditionSummary> conditions;
+    std::vector<Difference> differences;
+
+    /// Null where the ladder has no such rung.
+    const RungSummary* rung(std::string_view name) const;
+    bool has_dies() const { return !ladder.empty() && ladder.back().drawn; }
+    bool is_digital() const { return !ladder.empty() && ladder.back().name == rungs::kEngine; }
+    std::optional<double> baseline_power_w() const;
+};
+
+/// Wang's six, section 2.1.2.
+struct DesignMetrics {
+    std::optional<double> quality_db;
+    std::optional<double> cycles_per_macroblock;
+    std::optional<double> gates;
+    std::optional<double> utilization_percent;
+    std::optional<double> memory_bytes_per_macroblock;
+    std::optional<double> power_w;
+};
+
+struct ComparedDesign {
+    /// Why a design cannot win.
+    enum class Handicap { none, no_bd_rate, over_the_limit, too_slow, no_power_model };
+
+    std::size_t point = 0;
+    std::string name;
+    std::optional<double> bd_rate_percent;
+    bool on_front = false;
+    Handicap handicap = Handicap::none;
+    std::optional<Power> power_without_frame_memory;
+    DesignMetrics metrics;
+
+    /// Empty for none.
+    std::string handicap_text() const;
+};
+
+inline constexpr std::array kHandicapNames{"", "no BD-rate", "over the limit", "too slow", "no power model"};
+
+/// Two or more engines on equal terms.
+struct Comparison {
+    std::vector<ComparedDesign> designs;
+    std::vector<std::size_t> ranking;  ///< The points that may win, the least power first.
+    std::vector<std::size_t> ranking_without_frame_memory;
+};
+
+/// A paper's figure with ours, or with the reason why we have none.
+struct BesidePaper {
+    std::string source;
+    std::string what;
+    std::string unit;
+    double quoted = 0;
+    std::optional<double> simulated;
+    std::optional<Interval> ci95;
+    bool estimate = false;
+    std::string figure;
+    std::vector<std::size_t> points;
+    std::vector<std::size_t> against_points;
+    std::vector<std::string> clips;
+    std::string note;
+    std::string reason;
+};
+
+/// What tells one study from another.
+struct StudyIdentity {
+    std::string inputs;    ///< A hash of the clips and of every setting but `dies`.
+    std::string models{};  ///< A hash of the cell models; empty until they are known.
+    /// The same for each point. Nothing for one whose cells could not be characterized.
+    std::vector<std::optional<std::string>> point_models{};
+
+    /// False while either is unknown. A point that has failed on one side only may have been unlucky.
+    bool has_other_models_than(const StudyIdentity& other) const;
+};
+
+struct Summary {
+    int format = kResultsFormat;
+    std::string name;
+    std::vector<std::string> overrides;
+    StudyIdentity identity;
+    std::vector<Named<std::string>> versions;
+    std::string bd_method;
+    std::vector<std::string> warnings;
+    std::vector<BesidePaper> published;
+    std::vector<PointSummary> points;
+    std::vector<Comparison> comparisons;
+    std::vector<std::size_t> unmatched_points;  ///< Of a study with several engines: those in no comparison.
+
+    /// By its number.
+    const PointSummary& point(std::size_t number) const;
+    bool has_errors() const;
+    /// Without the points that have an error. The others keep their numbers.
+    Summary finished() const;
+    /// The point that the report shows in detail, of those that share the first one's baseline: the array
+    /// before any digital engine, and then the first with the highest yield or, where none passes, the least
+    /// loss.
+    const PointSummary& featured() const;
+};
 
 }  // namespace anamo

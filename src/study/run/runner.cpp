@@ -3,37 +3,37 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <deque>
+#include <exception>
+#include <map>
 
 #include "core/hash.hpp"
-#include "core/installation.hpp"
-#include "core/parallel.hpp"
-#include "study/motion/ladder.hpp"
-#include "study/results/cautions.hpp"
+#include "study/motion/experiment.hpp"
+#include "study/run/warnings.hpp"
 #include "study/sensitivity/sensitivity.hpp"
+#include "study/templates/experiment.hpp"
 
 namespace anamo {
 namespace {
-/// Which passes a run is to make.
-struct RunScope {
-    Journal* journal = nullptr;
-    Shard shard{};
-    bool gathers = false;  ///< None: the journal must have them all.
-};
-
 class Runner {
 public:
-    Runner(const std::vector<MotionPoint>& points, RunObserver& observer, const RunScope& scope)
-        : points_{points},
-          observer_{observer},
-          scope_{scope},
-          clips_{points},
-          queue_{scope.journal, scope.shard} {
-        for (std::size_t p = 0; p < points_.size(); ++p) {
-            result_.points.push_back({points_[p], clips_.facts(p), {}, {}});
-            ladders_.emplace_back(points_[p], clips_.of(p), queue_);
+    Runner(const Points& points, RunObserver& observer, const RunOptions& options)
+        : observer_{observer},
+          options_{options},
+          scheduler_{observer, options.scope},
+          warnings_{points, observer} {
+        std::string inputs;
+        for (const std::shared_ptr<const Point>& point : points) {
+            const auto& experiment = experiments_.emplace_back(make_experiment(point, inputs_));
+            result_.points.push_back(
+                {.point = point, .clips = experiment->clips(), .experiment = experiment});
+            inputs += fingerprint(*point, {"dies", "video.clips", "sensitivity."});
+            for (const ClipFacts& clip : experiment->clips())
+                inputs += fmt::format("{} {} {}\n", clip.sha256, clip.size.width, clip.frame_rate.si);
         }
-        identify_inputs();
+        result_.identity.inputs = sha256(inputs);
+        if (options_.identified) options_.identified(result_.identity);
+        for (const std::string& warning : inputs_.warnings()) warnings_.say(warning);
+        warnings_.about_unused_keys();
     }
 
     StudyIdentity prepare() {
@@ -42,169 +42,141 @@ public:
     }
 
     StudyIdentity run() {
-        for (std::size_t p = 0; p < points_.size(); ++p) ladders_[p].plan_digital_rungs(journal_key(p));
-        run_queue("Digital searches");
-        for (const Ladder& ladder : ladders_) ladder.check_baseline();
-
-        std::vector<std::vector<Hardware>> hardware = characterize_points();
-        for (std::size_t p = 0; p < points_.size(); ++p) {
-            ladders_[p].plan_ideal_rungs(std::move(hardware[p]), journal_key(p));
-            plan_circuits(p);
-        }
-        run_queue("Ideal array");
-        run_circuits();
+        const bool of_motion = &result_.points.front().point->task() == &motion_task();
+        run_stage(Rung::Stage::reference, of_motion ? "Digital searches" : "Ideal CNN");
+        group_by_baseline();
+        characterize_points();
+        run_stage(Rung::Stage::ideal, "Ideal array");
+        run_stage(Rung::Stage::circuit, "Dies");
         return result_.identity;
     }
 
     StudyResult study() {
         run();
-        for (std::size_t p = 0; p < points_.size(); ++p) {
-            PointResult& result = result_.points[p];
-            result.ladder = ladders_[p].take_rungs();
-            for (const std::string& caution : verdict_cautions(result)) warn(points_[p].about() + caution);
+        warnings_.about_results(result_);
+        // No shard ranks the errors.
+        scheduler_.stop_gathering();
+        for (PointResult& each : result_.points) {
+            const auto* const motion = dynamic_cast<const MotionExperiment*>(each.experiment.get());
+            if (motion != nullptr && each.error.empty())
+                each.sensitivity = rank_error_sources(*motion, scheduler_);
         }
-        for (PointResult& each : result_.points) each.sensitivity = rank_error_sources(each.point, observer_);
+        result_.warnings = warnings_.all();
         return std::move(result_);
     }
 
 private:
-    void identify_inputs() {
-        std::string inputs;
-        for (const PointResult& each : result_.points) {
-            inputs += fingerprint(each.point, {"dies", "video.clips", "sensitivity."});
-            for (const ClipFacts& facts : each.clips) {
-                inputs += fmt::format("{} {} {}\n", facts.sha256, facts.size.width, facts.frame_rate.si);
+    void run_stage(Rung::Stage stage, const std::string& name) {
+        std::vector<Job> jobs;
+        for (std::size_t p = 0; p < experiments_.size(); ++p) {
+            PointResult& result = result_.points[p];
+            const std::vector<Rung>& rungs = experiments_[p]->rungs();
+            if (!result.error.empty()) continue;
+            result.ladder.reserve(rungs.size());  // The jobs point into it.
+            for (std::size_t rung = result.ladder.size(); rung < rungs.size() && rungs[rung].stage == stage;
+                 ++rung) {
+                result.ladder.push_back({rungs[rung], experiments_[p]->blank_samples(rung)});
+                jobs.push_back({experiments_[p].get(), rung, &result.ladder.back().samples,
+                                rung + 1 == rungs.size() ? &result.point->spec : nullptr});
             }
         }
-        result_.identity.inputs = sha256(inputs);
-        observer_.identified(result_.identity);
-        for (std::size_t p = 0; p < points_.size(); ++p) {
-            for (const Clip* clip : clips_.of(p)) {
-                if (const auto shortfall = clip->shortfall()) warn(*shortfall);
-                for (const std::string& caution : clip->cautions()) warn(caution);
-            }
-        }
+        scheduler_.run(name, jobs);
     }
 
-    /// The models are not known until the digital passes have run, which do not depend on them.
-    std::string journal_key(std::size_t p) const {
-        return fmt::format("{} {} {} {}", program_version(), result_.identity.inputs, result_.identity.models,
-                           p);
+    void group_by_baseline() {
+        std::map<std::string, std::size_t> first_with;
+        for (std::size_t p = 0; p < experiments_.size(); ++p) {
+            result_.points[p].baseline_group =
+                first_with.try_emplace(experiments_[p]->check_reference(scheduler_), p).first->second;
+        }
+        warnings_.about_baselines(result_);
     }
 
     /// A simulator that hung or was killed may do better a second time, and finished readings are kept.
-    std::vector<Hardware> characterize_with_retry(std::size_t p) {
-        std::vector<Clip> clips;
-        for (const Clip* clip : clips_.of(p)) clips.push_back(*clip);
+    void characterize_with_retry(PointExperiment& experiment, const Point& point) {
         try {
-            return characterize(points_[p], clips);
+            experiment.characterize();
         } catch (const Failure& fault) {
-            observer_.warn(std::string{fault.what()} + "; trying once more");
-            return characterize(points_[p], clips);
+            observer_.warn(point.about() + fault.what() + "; trying once more");
+            experiment.characterize();
         }
     }
 
-    /// By point. It completes the study's identity.
-    std::vector<std::vector<Hardware>> characterize_points() {
-        const auto count = std::count_if(points_.begin(), points_.end(),
-                                         [](const MotionPoint& each) { return each.has_circuit(); });
+    /// Gives the fault, if there is one.
+    std::exception_ptr characterize_point(std::size_t p) {
+        PointResult& result = result_.points[p];
+        try {
+            characterize_with_retry(*experiments_[p], *result.point);
+            return nullptr;
+        } catch (const InputError& fault) {
+            result.error = result.point->about() + fault.what();
+            return std::make_exception_ptr(InputError{result.error});
+        } catch (const Failure& fault) {
+            result.error = result.point->about() + fault.what();
+            return std::make_exception_ptr(Failure{result.error});
+        }
+    }
+
+    /// It completes the study's identity.
+    void characterize_points() {
+        const auto count = std::ranges::count_if(
+            result_.points, [](const PointResult& each) { return each.point->has_circuit(); });
         if (count > 0) observer_.stage("Cell models", count);
-        std::vector<std::vector<Hardware>> all;
-        std::string all_models;
-        for (std::size_t p = 0; p < points_.size(); ++p) {
-            const std::vector<Hardware>& hardware = all.emplace_back(characterize_with_retry(p));
-            if (!points_[p].has_circuit()) continue;
-            std::string models;
-            for (const Hardware& each : hardware) {
-                const AnalogFacts facts = each.facts();
-                if (models.find(facts.model_hash) == std::string::npos) models += facts.model_hash;
-                for (const std::string& warning : facts.warnings) warn(points_[p].about() + warning);
+        std::vector<std::exception_ptr> faults;
+        std::vector<std::vector<std::string>> warnings(experiments_.size());
+        std::string models;
+        for (std::size_t p = 0; p < experiments_.size(); ++p) {
+            PointResult& result = result_.points[p];
+            const PointExperiment& experiment = *experiments_[p];
+            if (const std::exception_ptr fault = characterize_point(p)) {
+                faults.push_back(fault);
+                result.ladder.clear();
+            } else if (experiment.rungs().back().stage == Rung::Stage::circuit) {
+                result.analog = experiment.facts();
             }
-            all_models += models;
-            AnalogFacts facts = hardware.front().facts();
-            if (models != facts.model_hash) facts.model_hash = sha256(models);
-            if (hardware.front().most_real() != Realism::ideal) result_.points[p].analog = std::move(facts);
-            observer_.advance(1);
+            warnings[p] = experiment.facts().warnings;
+            models += experiment.facts().model_hash;
+            result_.identity.point_models.push_back(
+                result.error.empty() ? std::optional{result.analog.value_or(AnalogFacts{}).model_hash}
+                                     : std::nullopt);
+            if (result.point->has_circuit()) observer_.advance(1);
         }
-        result_.identity.models = sha256(all_models);
-        observer_.identified(result_.identity);
-        return all;
-    }
-
-    [[noreturn]] void refuse_gap(std::size_t p, const std::string& what) const {
-        throw InputError(
-            fmt::format("{}the shards' files lack {}, so one of them is damaged or was not copied; "
-                        "`anamo run` on the folder makes what is missing",
-                        points_[p].about(), what));
-    }
-
-    void run_queue(const std::string& stage) {
-        for (std::size_t p = 0; scope_.gathers && p < points_.size(); ++p) {
-            if (const std::string what = ladders_[p].missing_pass(); !what.empty()) refuse_gap(p, what);
+        if (faults.size() == experiments_.size()) std::rethrow_exception(faults.front());
+        warnings_.say_by_point(warnings);
+        for (const PointResult& result : result_.points) {
+            if (!result.error.empty()) observer_.warn("a point is left out: " + result.error);
         }
-        queue_.run(stage, observer_);
+        result_.identity.models = sha256(models);
+        if (options_.identified) options_.identified(result_.identity);
     }
 
-    void plan_circuits(std::size_t p) {
-        CircuitRungs* const rungs = ladders_[p].plan_circuits(scope_.journal, journal_key(p));
-        if (rungs == nullptr) return;
-        for (const CircuitRungs::Task& task : rungs->resume(scope_.shard, p)) {
-            if (scope_.gathers) refuse_gap(p, rungs->describe(task));
-            ladders_[p].prepare_for(task);
-            tasks_.emplace_back(rungs, task);
-        }
-    }
-
-    void run_circuits() {
-        if (tasks_.empty()) return;
-        std::int64_t pixels = 0;
-        for (const auto& entry : tasks_) {
-            const Clip& clip = entry.first->clip(entry.second);
-            pixels += clip.size().pixels() * clip.frame_count();
-        }
-        observer_.stage("Dies", pixels);
-        SharedProgress progress{observer_};
-        for_each_in_parallel(tasks_.size(), [&](std::size_t index) {
-            CircuitRungs& rungs = *tasks_[index].first;
-            const Clip& clip = rungs.clip(tasks_[index].second);
-            if (!rungs.run(tasks_[index].second, [&] { progress.advance(clip.size().pixels()); }))
-                progress.advance(clip.size().pixels() * clip.frame_count());
-        });
-    }
-
-    void warn(const std::string& message) {
-        std::vector<std::string>& warnings = result_.warnings;
-        if (std::find(warnings.begin(), warnings.end(), message) != warnings.end()) return;
-        warnings.push_back(message);
-        observer_.warn(message);
-    }
-
-    const std::vector<MotionPoint>& points_;
     RunObserver& observer_;
-    RunScope scope_;
-    StudyClips clips_;
-    PassQueue queue_;
-    std::deque<Ladder> ladders_;
-    std::deque<std::pair<CircuitRungs*, CircuitRungs::Task>> tasks_;
+    const RunOptions& options_;
+    StudyInputs inputs_;
+    Scheduler scheduler_;
+    StudyWarnings warnings_;
+    std::vector<std::shared_ptr<PointExperiment>> experiments_;  ///< By point.
     StudyResult result_;
 };
 }  // namespace
 
-StudyResult run_study(const std::vector<MotionPoint>& points, RunObserver& observer, Journal* journal) {
-    return Runner{points, observer, {journal}}.study();
+std::shared_ptr<PointExperiment> make_experiment(const std::shared_ptr<const Point>& point,
+                                                 StudyInputs& inputs) {
+    if (const auto motion = std::dynamic_pointer_cast<const MotionPoint>(point))
+        return std::make_shared<MotionExperiment>(motion, inputs);
+    return std::make_shared<TemplateExperiment>(std::static_pointer_cast<const TemplatePoint>(point), inputs);
 }
 
-StudyIdentity run_shard(const std::vector<MotionPoint>& points, RunObserver& observer, Journal& journal,
-                        const Shard& shard) {
-    return Runner{points, observer, {&journal, shard}}.run();
+StudyResult run_study(const Points& points, RunObserver& observer, const RunOptions& options) {
+    return Runner{points, observer, options}.study();
 }
 
-StudyResult gather_study(const std::vector<MotionPoint>& points, RunObserver& observer, Journal& journal) {
-    return Runner{points, observer, {&journal, {}, true}}.study();
+StudyIdentity run_shard(const Points& points, RunObserver& observer, const RunOptions& options) {
+    return Runner{points, observer, options}.run();
 }
 
-StudyIdentity prepare_study(const std::vector<MotionPoint>& points, RunObserver& observer) {
-    return Runner{points, observer, {}}.prepare();
+StudyIdentity prepare_study(const Points& points, RunObserver& observer, const RunOptions& options) {
+    return Runner{points, observer, options}.prepare();
 }
 
 }  // namespace anamo

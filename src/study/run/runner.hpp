@@ -1,27 +1,26 @@
 #pragma once
-#include <vector>
+#include <functional>
 
-#include "mc/shard.hpp"
+#include "mc/scheduler.hpp"
 #include "study/results/results.hpp"
-#include "study/run/observer.hpp"
 
 namespace anamo {
 
-class Journal;
+struct RunOptions {
+    Scheduler::Scope scope{};
+    /// Called once the clips are read, and again once the cells are characterized. It may throw to stop the
+    /// study.
+    std::function<void(const StudyIdentity&)> identified{};
+};
 
-/// Runs every rung of every point on every clip, on the caller's oneTBB arena. With a journal, passes that
-/// it has are not run again, and the others are added to it.
-StudyResult run_study(const std::vector<MotionPoint>& points, RunObserver& observer,
-                      Journal* journal = nullptr);
+/// Runs every rung of every point on every clip, on the caller's oneTBB arena. A point whose cells cannot be
+/// characterized gets an error, and the others go on; if none is left, the first such fault is thrown.
+StudyResult run_study(const Points& points, RunObserver& observer, const RunOptions& options = {});
 
-/// Adds one shard's passes to the journal.
-StudyIdentity run_shard(const std::vector<MotionPoint>& points, RunObserver& observer, Journal& journal,
-                        const Shard& shard);
-
-/// The study from the journal alone. A pass that it lacks is an InputError.
-StudyResult gather_study(const std::vector<MotionPoint>& points, RunObserver& observer, Journal& journal);
+/// Only adds the scope's cases to its journal.
+StudyIdentity run_shard(const Points& points, RunObserver& observer, const RunOptions& options);
 
 /// Only reads the clips and characterizes the cells.
-StudyIdentity prepare_study(const std::vector<MotionPoint>& points, RunObserver& observer);
+StudyIdentity prepare_study(const Points& points, RunObserver& observer, const RunOptions& options = {});
 
 }  // namespace anamo

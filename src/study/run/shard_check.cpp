@@ -18,9 +18,9 @@ struct Split {
     double share_present() const { return static_cast<double>(shards.size()) / static_cast<double>(count); }
 };
 
-bool has_all_dies(const ShardReceipt& receipt, const std::vector<MotionPoint>& points) {
+bool has_all_dies(const ShardReceipt& receipt, const Points& points) {
     return std::equal(points.begin(), points.end(), receipt.dies.begin(), receipt.dies.end(),
-                      [](const MotionPoint& point, std::int64_t dies) { return dies >= point.dies; });
+                      [](const auto& point, std::int64_t dies) { return dies >= point->dies; });
 }
 
 void add_gaps_and_doubles(std::vector<std::string>& faults, const Split& split) {
@@ -46,7 +46,7 @@ void add_gaps_and_doubles(std::vector<std::string>& faults, const Split& split) 
 }  // namespace
 
 void require_all_shards(const std::vector<ShardReceipt>& receipts, const StudyIdentity& identity,
-                        const std::vector<MotionPoint>& points) {
+                        const Points& points) {
     std::vector<std::string> faults;
     std::vector<std::string> passed_over;
     std::map<std::size_t, Split> splits;
@@ -56,7 +56,7 @@ void require_all_shards(const std::vector<ShardReceipt>& receipts, const StudyId
     for (const ShardReceipt& receipt : receipts) {
         if (receipt.identity.inputs != identity.inputs) {
             faults.push_back("foreign: " + named(receipt) + " has other settings or clips");
-        } else if (receipt.identity.models != identity.models) {
+        } else if (receipt.identity.has_other_models_than(identity)) {
             faults.push_back("foreign: " + named(receipt) +
                              " has other cell models, or other use of fused multiply-add");
         } else if (!has_all_dies(receipt, points)) {

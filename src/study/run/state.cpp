@@ -8,13 +8,16 @@
 
 #include "core/files.hpp"
 #include "core/installation.hpp"
-#include "study/run/journal.hpp"
+#include "core/json_fields.hpp"
+#include "mc/journal.hpp"
 
 namespace anamo {
 namespace fs = std::filesystem;
 
 namespace {
-constexpr int kStateFormat = 1;
+using PointModels = decltype(StudyIdentity::point_models);
+
+constexpr int kStateFormat = 2;
 constexpr const char* kInputsFile = "inputs.json";
 constexpr const char* kModelsFile = "models.json";
 constexpr const char* kRequestFile = "request.json";
@@ -98,8 +101,6 @@ void copy_longer_files(const fs::path& from, const fs::path& to) {
         copy.commit();
     }
 }
-
-bool differ(const std::string& a, const std::string& b) { return !a.empty() && !b.empty() && a != b; }
 }  // namespace
 
 void StudyState::refuse(const std::string& what) const {
@@ -108,14 +109,15 @@ void StudyState::refuse(const std::string& what) const {
 }
 
 StudyIdentity StudyState::owner() const {
-    return {read_record(root() / kInputsFile)["hash"].text(),
-            read_record(root() / kModelsFile)["hash"].text()};
+    const Json models = read_record(root() / kModelsFile);
+    return {read_record(root() / kInputsFile)["hash"].text(), models["hash"].text(),
+            from_json<PointModels>(models["points"])};
 }
 
 void StudyState::refuse_others(const StudyIdentity& identity) const {
     const StudyIdentity theirs = owner();
-    if (differ(theirs.inputs, identity.inputs)) refuse("other settings or clips");
-    if (differ(theirs.models, identity.models)) {
+    if (!theirs.inputs.empty() && theirs.inputs != identity.inputs) refuse("other settings or clips");
+    if (theirs.has_other_models_than(identity)) {
         refuse(
             "other cell models: a netlist, the process or ngspice differs, or one of the two machines has "
             "fused multiply-add and the other has not");
@@ -126,7 +128,8 @@ void StudyState::claim(const StudyIdentity& identity, const StudyRequest& reques
     create_record(root() / kInputsFile, new_record().set("hash", identity.inputs));
     refuse_others(identity);
     if (!identity.models.empty())
-        create_record(root() / kModelsFile, new_record().set("hash", identity.models));
+        create_record(root() / kModelsFile,
+                      new_record().set("hash", identity.models).set("points", identity.point_models));
     refuse_others(identity);
     const Json record = request_record(request);
     if (read_record(root() / kRequestFile).dump() != record.dump())
@@ -146,13 +149,14 @@ StudyRequest StudyState::request() const {
     return StudyRequest::from_json(record["study"]);
 }
 
-void StudyState::add_receipt(const Shard& shard, const StudyIdentity& identity,
-                             const std::vector<MotionPoint>& points) const {
+void StudyState::add_receipt(const Shard& shard, const StudyIdentity& identity, const Points& points) const {
     Json dies = Json::array();
-    for (const MotionPoint& point : points) dies.push(point.dies);
+    for (const std::shared_ptr<const Point>& point : points) dies.push(point->dies);
     Json record = new_record();
     record.set("shard", shard.number).set("of", shard.count).set("dies", dies);
-    record.set("inputs_hash", identity.inputs).set("models_hash", identity.models);
+    record.set("inputs_hash", identity.inputs)
+        .set("models_hash", identity.models)
+        .set("points", identity.point_models);
     replace_record(root() / "shards" / fmt::format("{}-of-{}.json", shard.number, shard.count), record);
 }
 
@@ -165,7 +169,11 @@ std::vector<ShardReceipt> StudyState::receipts() const {
                           static_cast<std::size_t>(record["of"].integer())};
         if (!shard.valid())
             throw InputError({file.string()}, "is damaged; delete it, and run that shard again");
-        all.push_back({file, shard, {record["inputs_hash"].text(), record["models_hash"].text()}, {}});
+        all.push_back({file,
+                       shard,
+                       {record["inputs_hash"].text(), record["models_hash"].text(),
+                        from_json<PointModels>(record["points"])},
+                       {}});
         for (const Json& dies : record["dies"].items()) all.back().dies.push_back(dies.integer());
     }
     return all;

@@ -39,8 +39,7 @@ public:
     /// The latest. A folder with none is an InputError.
     StudyRequest request() const;
 
-    void add_receipt(const Shard& shard, const StudyIdentity& identity,
-                     const std::vector<MotionPoint>& points) const;
+    void add_receipt(const Shard& shard, const StudyIdentity& identity, const Points& points) const;
     std::vector<ShardReceipt> receipts() const;
 
     /// Copies another folder's passes and cell readings.

@@ -1,11 +1,10 @@
 #pragma once
-#include "core/json.hpp"
-#include "study/run/observer.hpp"
+#include "study/motion/experiment.hpp"
 
 namespace anamo {
 
-/// Where a point's loss comes from, as summary.json has it (docs/variation.md). Null unless the point is
-/// analog and sets sensitivity.dies.
-Json rank_error_sources(const MotionPoint& point, RunObserver& observer);
+/// Where a characterized point's loss comes from, at its first condition. Nothing unless the point is analog
+/// and sets sensitivity.dies.
+std::optional<LossSources> rank_error_sources(const MotionExperiment& experiment, Scheduler& scheduler);
 
 }  // namespace anamo

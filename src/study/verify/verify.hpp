@@ -4,7 +4,7 @@
 
 #include "array/analog.hpp"
 #include "array/model/datapath.hpp"
-#include "study/run/runner.hpp"
+#include "mc/observer.hpp"
 #include "video/clip.hpp"
 
 namespace anamo {

@@ -1,0 +1,109 @@
+#include "study/plan/motion_point.hpp"
+
+#include "array/state.hpp"
+
+namespace anamo {
+namespace {
+constexpr double kUsualBdRateLimit = 5;
+
+template <class Read>
+DigitalEngine read_engine_with(Settings& settings, const std::string& name, const Read& read) {
+    DigitalEngine engine{name, nullptr};
+    const std::string keys = settings.fingerprint([&] { engine.design = read(); });
+    engine.fingerprint =
+        name + " " + engine.design->description() + engine.design->search().fingerprint() + keys;
+    return engine;
+}
+
+DigitalEngine read_digital(Settings& settings, const std::string& name, const SearchSettings& search,
+                           const std::string& table) {
+    return read_engine_with(settings, name,
+                            [&] { return read_digital_design(settings, name, search, table); });
+}
+
+void read_engine(Settings& settings, MotionPoint& point) {
+    const std::string engine = settings.choice("engine", "analog", engine_names());
+    point.search = read_search_settings(settings, "search", {.codec = point.encoder.tools()});
+    if (engine == "analog") {
+        const ArraySettings& array = point.analog.emplace(settings, point.search).state().circuit.settings;
+        point.fingerprints.ideal_engine = engine + point.search.fingerprint() + array.idealized_fingerprint();
+        return;
+    }
+    point.fingerprints.ideal_engine =
+        point.digital.emplace(read_digital(settings, engine, point.search, "search")).fingerprint;
+    // The analog keys stay valid, so that one file can serve both kinds of engine.
+    const Settings::Unused unused{settings, "the engine is digital"};
+    const AnalogDesign checked{settings, SearchSettings{}};
+}
+
+void refuse_unguidable(const Settings& settings, const MotionPoint& point) {
+    if (!point.segmentation) return;
+    if (point.encoder.b_frames > 0) {
+        settings.refuse("encoder.b_frames",
+                        "must be 0 with [segmentation]: a still block repeats the frame before it");
+    }
+    if (point.segmentation->settings.partitions == PartitionMethod::none) return;
+    const std::string key = "segmentation.partitions";
+    if (!point.search.codec.is_h264())
+        settings.refuse(key, "needs encoder.codec = \"h264\": MPEG-4 has only 16x16 and 8x8 blocks");
+    if (!point.digital)
+        settings.refuse(key, "needs engine \"full\" or \"hop\": the analog array has one block size");
+    if (const std::string why = point.digital->design->why_not_given_partitions(); !why.empty())
+        settings.refuse(key, "is set, but " + why);
+}
+
+void read_digital_rungs(Settings& settings, MotionPoint& point) {
+    SearchSettings plain;
+    plain.codec = point.search.codec;
+    plain.range = point.search.range;
+    plain.block = point.search.block;
+    plain.reference = point.search.reference;
+    plain.criterion = Criterion::sad;
+    point.plain_sad = read_digital(settings, "full", plain, "search");
+
+    SearchSettings with_cost = plain;
+    with_cost.vector_cost = true;
+    const std::string engine = settings.choice("baseline.engine", "full", digital_engine_names());
+    const SearchSettings search = read_search_settings(settings, "baseline", with_cost);
+    point.baseline = read_digital(settings, engine, search, "baseline");
+    point.full_encoder = read_engine_with(settings, "full encoder", [&] {
+        return read_full_encoder_design(settings, search.range, search.codec);
+    });
+}
+
+SensitivitySettings read_sensitivity(Settings& settings) {
+    SensitivitySettings ranking;
+    ranking.dies = static_cast<int>(settings.integer("sensitivity.dies", ranking.dies, 0, 1000));
+    if (ranking.dies == 1) settings.refuse("sensitivity.dies", "must be 0, or 2 or more to give intervals");
+    ranking.transistors =
+        static_cast<int>(settings.integer("sensitivity.transistors", ranking.transistors, 0, 1000));
+    return ranking;
+}
+}  // namespace
+
+MotionPoint::MotionPoint(Settings& keys, const std::vector<std::string>& swept_keys) {
+    read_sampling(keys, motion_task(), {{&kBdRate, kUsualBdRateLimit}});
+    fingerprints.encoder = keys.fingerprint([&] { encoder = read_encoder_settings(keys); });
+    fingerprints.circuit = keys.fingerprint([&] {
+        read_engine(keys, *this);
+        segmentation = read_segmentation(keys);
+    });
+    refuse_unguidable(keys, *this);
+    read_digital_rungs(keys, *this);
+    sensitivity = read_sensitivity(keys);
+    finish_reading(keys, swept_keys);
+}
+
+std::span<const Condition> MotionPoint::conditions() const {
+    if (analog) return analog->conditions();
+    if (segmentation) return segmentation->cnn.conditions();
+    return {};
+}
+
+std::vector<std::string> engine_names() {
+    std::vector<std::string> names = digital_engine_names();
+    names.insert(names.begin(), "analog");
+    return names;
+}
+
+}  // namespace anamo
