@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(anamo VERSION 0.1.0 LANGUAGES C CXX) # FindHDF5 needs C.
+project(anamo VERSION 0.2.0 LANGUAGES C CXX) # FindHDF5 needs C.
 
 option(ANAMO_WERROR "Treat warnings as errors" OFF)
 option(ANAMO_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace anamo {
 namespace {
@@ -31,10 +32,12 @@ void DieSeries::Parts::add(const std::vector<double>& deviations) {
     if (deviations.size() < 2) return;
     means_.resize(deviations.size());
     ++dies_;
+    double before = deviations.back() - means_.back();
     for (std::size_t i = 0; i < means_.size(); ++i) {
         const double step = deviations[i] - means_[i];
         means_[i] += step / dies_;
         squares_ += step * (deviations[i] - means_[i]);
+        neighbour_products_ += std::exchange(before, step) * (deviations[i] - means_[i]);
     }
 }
 
@@ -44,6 +47,15 @@ std::optional<DieSeries::Variance> DieSeries::Parts::scatter() const {
     const auto parts = static_cast<double>(means_.size());
     const double degrees = (dies_ - 1) * (parts - 1);
     return Variance{squares_ / degrees / parts, degrees};
+}
+
+std::optional<DieSeries::Variance> DieSeries::Parts::scatter_with_neighbours() const {
+    const std::optional<Variance> apart = scatter();
+    const auto parts = static_cast<double>(means_.size());
+    if (!apart || parts < 4) return apart;
+    const double value = (squares_ + 2 * neighbour_products_) / (dies_ - 1) / (parts - 3) / parts;
+    // Neighbours can only add to it, so a smaller figure is chance.
+    return Variance{std::max(value, apart->value), (dies_ - 1) * (parts - 3) / 3};
 }
 
 std::optional<DieSeries::Variance> DieSeries::Parts::common() const {
@@ -82,10 +94,12 @@ std::optional<DieSeries::Variance> DieSeries::over_clips(Parts ClipParts::*parts
 }
 
 // A block meets the same cells for many frames, so segments take some of the scatter for the chip's own.
-// Regions share no cells, so they take the little that a die's cells do not average out for scatter.
+// Regions share few cells, so they take the little that a die's cells do not average out for scatter. Vectors
+// and prediction reach from one region into the next.
 std::vector<std::optional<DieSeries::Variance>> DieSeries::scatters() const {
     std::vector<std::optional<Variance>> all{over_clips(&ClipParts::segments, &Parts::scatter)};
-    if (has_regions_) all.insert(all.begin(), over_clips(&ClipParts::regions, &Parts::scatter));
+    if (has_regions_)
+        all.insert(all.begin(), over_clips(&ClipParts::regions, &Parts::scatter_with_neighbours));
     return all;
 }
 

@@ -82,6 +82,8 @@ private:
         void add(const std::vector<double>& deviations);
         /// Of a die's value about its own expected one.
         std::optional<Variance> scatter() const;
+        /// The same, where a part's scatter spills into the next one's.
+        std::optional<Variance> scatter_with_neighbours() const;
         /// Of the mean over dies, as the parts differ.
         std::optional<Variance> common() const;
 
@@ -90,6 +92,7 @@ private:
         double dies_ = 0;
         std::vector<double> means_;
         double squares_ = 0;
+        double neighbour_products_ = 0;  ///< The last part counts as the first one's neighbour.
     };
 
     struct ClipParts {

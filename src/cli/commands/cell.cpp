@@ -51,7 +51,7 @@ Settings with_ideal_cells(Settings settings, const std::vector<std::string>& tab
 std::vector<MotionPoint> read_designs(const Settings& settings, const std::string& role,
                                       std::vector<std::string>& warnings) {
     try {
-        return read_motion_study(settings);
+        return read_cell_designs(settings);
     } catch (const InputError& error) {
         std::vector<std::string> others{"squarer", "absolute", "memory", "average"};
         if (!is_converter_role(role)) others.insert(others.end(), {"dac", "adc", "minimum", "comparator"});
@@ -59,7 +59,7 @@ std::vector<MotionPoint> read_designs(const Settings& settings, const std::strin
         if (role == "minimum") std::erase(others, "memory");
         for (std::size_t i = 0; i <= others.size(); ++i) {
             try {
-                auto points = read_motion_study(
+                auto points = read_cell_designs(
                     with_ideal_cells(settings, i < others.size() ? std::vector{others[i]} : others));
                 warnings.push_back(fmt::format(
                     "{} here, since a study would stop at this: {}",

@@ -180,8 +180,13 @@ std::string verdict_sentence(const Summary& summary) {
     const bool beside_digital =
         best.has_dies() && std::ranges::any_of(summary.points, &PointSummary::is_digital);
     if (summary.points.size() > 1 && best.judged_yield().value > 0) {
-        text += fmt::format(" at {}, the {}first point with the highest yield", best.label,
-                            beside_digital ? "array's " : "");
+        const bool passes_over_one = std::ranges::any_of(summary.points, [&](const PointSummary& point) {
+            return point.number < best.number && point.is_digital() == best.is_digital() &&
+                   point.judged_yield().value == best.judged_yield().value;
+        });
+        text += fmt::format(" at {}, the {}first point with the highest yield{}", best.label,
+                            beside_digital ? "array's " : "",
+                            passes_over_one ? " and enough footage to tell" : "");
     } else if (summary.points.size() > 1) {
         text += fmt::format(" at {}. Nearest is {}",
                             beside_digital ? "any of the array's points" : "any point", best.label);

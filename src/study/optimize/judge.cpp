@@ -44,8 +44,19 @@ private:
         if (over_dies.undefined_dies > 0 && measure.why_missing.empty())
             design_.reason = "a die's loss is undefined: " + over_dies.reason;
         if (!over_dies.mean) return true;
-        const double sigma = over_dies.sigma.value_or(0);
-        const double margin = 0;
+        const bool splits = !limit.is_counted() && over_dies.chip_sigma;
+        const double sigma = (splits ? over_dies.chip_sigma : over_dies.sigma).value_or(0);
+        if (!limit.is_counted() && !dies.series(0).footage_margin(kTail)) {
+            throw InputError(problem_.study.place("video.frames"),
+                             "the footage is too short to tell how much a design's figures depend on it; use "
+                             "at least 5 frames of each clip");
+        }
+        // The dies' scatter does not leave their mean alone either.
+        const double margin =
+            !splits ? 0
+                    : std::hypot(dies.series(0).footage_margin(1 - kConfidence).value_or(0),
+                                 normal_quantile_of(kConfidence) * over_dies.scatter_sigma.value_or(0) /
+                                     std::sqrt(problem_.dies));
         const double here =
             *over_dies.mean + measure.worse() * tolerance_factor(problem_.yield, problem_.dies) * sigma;
         const double bound = here + measure.worse() * margin;
@@ -71,7 +82,7 @@ std::optional<double> JudgedDesign::objective(bool least_area) const {
 }
 
 double tolerance_factor(double share, int count) {
-    constexpr double confidence_squared = 1.2815515655446 * 1.2815515655446;
+    const double confidence_squared = std::pow(normal_quantile_of(kConfidence), 2);
     const double z = normal_quantile_of(share);
     const double a = 1 - confidence_squared / (2 * (count - 1));
     const double b = z * z - confidence_squared / count;

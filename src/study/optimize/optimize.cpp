@@ -46,8 +46,8 @@ bool changes_no_design(std::size_t key, const std::vector<JudgedDesign>& designs
             std::vector<double> moved = a.values;
             moved[key] = b.values[key];
             if (&a == &b || moved != b.values) continue;
-            if (!a.reason.empty() ||
-                std::tie(a.power, a.area, a.loss_bound) != std::tie(b.power, b.area, b.loss_bound))
+            if (!a.reason.empty() || std::tie(a.power, a.area, a.loss_bound, a.excess) !=
+                                         std::tie(b.power, b.area, b.loss_bound, b.excess))
                 return false;
             tried = true;
         }
@@ -133,7 +133,7 @@ Sizing optimize(const SizingProblem& problem, RunObserver& observer, Journal* jo
     const PointSummary& point = sizing.confirmation.emplace(summarize(fresh, {}).points.front());
     sizing.warnings.insert(sizing.warnings.end(), fresh.warnings.begin(), fresh.warnings.end());
     sizing.verdict =
-        point.yield.value >= problem.yield ? Sizing::Verdict::met : Sizing::Verdict::not_confirmed;
+        point.judged_yield().value >= problem.yield ? Sizing::Verdict::met : Sizing::Verdict::not_confirmed;
     return sizing;
 }
 

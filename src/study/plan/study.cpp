@@ -76,6 +76,24 @@ std::vector<MotionPoint> read_motion_study(const Settings& settings) {
     return points;
 }
 
+std::vector<MotionPoint> read_cell_designs(const Settings& settings) {
+    if (!settings.has("task") || Settings{settings}.text("task", "") != templates_task().name)
+        return read_motion_study(settings);
+    std::vector<MotionPoint> points;
+    for (Settings::SweepPoint& each : settings.sweep()) {
+        // Once they are read, the keys that only templates have are not refused.
+        each.settings.text("task", "");
+        each.settings.texts("templates.run", {});
+        for (const Measure* measure : templates_task().all()) {
+            if (std::ranges::count(motion_task().all(), measure) == 0)
+                each.settings.number(fmt::format("spec.{}", measure->limit.name), 0, measure->limit.least,
+                                     measure->limit.most);
+        }
+        points.emplace_back(each.settings, each.keys);
+    }
+    return points;
+}
+
 void require_one_design(const Settings& settings, const Points& points,
                         const std::vector<std::string>& unused) {
     for (const std::shared_ptr<const Point>& point : points) {

@@ -19,8 +19,11 @@ std::unique_ptr<Point> read_point(const Settings& settings);
 /// For a command that works on the motion array or an encoder, and refuses any other task.
 std::vector<MotionPoint> read_motion_study(const Settings& settings);
 
-/// The same for a command that works on one design. A sweep is refused if it varies a key that starts with
-/// none of `unused`.
+/// For a command that works on the cells alone, which both tasks share.
+std::vector<MotionPoint> read_cell_designs(const Settings& settings);
+
+/// read_motion_study() for a command that works on one design. A sweep is refused if it varies a key that
+/// starts with none of `unused`.
 MotionPoint read_single_point(const Settings& settings, const std::vector<std::string>& unused = {});
 
 /// That refusal, for points of either task.

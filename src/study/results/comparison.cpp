@@ -68,7 +68,7 @@ DesignMetrics metrics_of(const PointSummary& point) {
 
 Handicap handicap_of(const PointSummary& point) {
     if (point[kBdRate].undefined_dies > 0) return Handicap::no_bd_rate;
-    if (point.yield.value < 1) return Handicap::over_the_limit;
+    if (point.judged_yield().value < point.yield.target.value_or(1)) return Handicap::over_the_limit;
     for (const ClipSummary& clip : point.clips) {
         if (clip.power && clip.power->max_frame_rate.value_or(clip.frame_rate) < clip.frame_rate)
             return Handicap::too_slow;

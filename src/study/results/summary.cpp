@@ -81,7 +81,8 @@ const PointSummary& Summary::featured() const {
         const double yield = each.judged_yield().value;
         const bool rival = each.error.empty() && each.baseline_group == first->baseline_group;
         const double loss = yield > 0 ? 0 : each[each.settings.lead()].mean.value_or(HUGE_VAL);
-        return std::tuple{rival, !each.is_digital(), yield, -loss};
+        const bool sure = yield > 0 && each.chip_yield && !each.chip_yield->lacks_footage;
+        return std::tuple{rival, !each.is_digital(), yield, sure, -loss};
     });
 }
 
