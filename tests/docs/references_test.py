@@ -10,6 +10,7 @@ import h5py
 from manual import ROOT, anamo, flags, pages, prose
 
 TINY = ["dies=2", "video.frames=2", "video.scale=32x32", "cells.ideal=true"]
+TEMPLATES = ["task=templates", "templates.run=erosion"]
 STRANGER = "zzzzzzzz"
 # A use of each key that has a name of the user's in it, and of those that no table lists.
 EXAMPLES = {
@@ -82,6 +83,8 @@ class References(unittest.TestCase):
         for table in tables - {"sweep", "optimize", "published"}:
             prefix = table + "." if table else ""
             keys.update(prefix + name for name in listed_in(refusal(f"{prefix}{STRANGER}=1")))
+        for table in ("spec", "templates"):
+            keys.update(f"{table}.{name}" for name in listed_in(refusal(*TEMPLATES, f"{table}.{STRANGER}=1")))
         keys.update("optimize." + name for name in listed_in(refusal(f"optimize.{STRANGER}=1", command="optimize")))
         Path("paper.toml").write_text(f"[[published]]\n{STRANGER} = 1\n")
         keys.update("published." + name for name in listed_in(anamo("run", "paper.toml").stderr))
@@ -108,12 +111,16 @@ class References(unittest.TestCase):
                 self.assertEqual(settings[key], value, key)
 
     def test_the_results_page_names_every_field(self):
-        names = {*self.summary, *self.summary["points"][0], *Path("defaults/dies.csv").read_text().split()[0].split(",")}
-        with h5py.File("defaults/results.h5") as results:
-            results.visititems(lambda path, item: names.update([*re.sub("(stages_w|activity)/.*", "", path).split("/"),
-                                                                *item.attrs]))
-            names -= {*results["versions"].attrs, "0", ""}
-        self.assertEqual(sorted(names - set(re.findall(r"\w+", page_text("results.md")))), [])
+        summaries = {"defaults": self.summary, "templates": run_tiny(TINY + TEMPLATES, "templates")}
+        for folder, summary in summaries.items():
+            point = summary["points"][0]
+            names = {*summary, *point, *point["yield"], *point["chip_yield"],
+                     *point.get("bd_rate_percent", {}), *Path(folder, "dies.csv").read_text().split()[0].split(",")}
+            with h5py.File(f"{folder}/results.h5") as results:
+                results.visititems(lambda path, item: names.update(
+                    [*re.sub("(stages_w|activity)/.*", "", path).split("/"), *item.attrs]))
+                names -= {*results["versions"].attrs, "0", ""}
+            self.assertEqual(sorted(names - set(re.findall(r"\w+", page_text("results.md")))), [], folder)
 
     def test_the_architecture_page_has_every_folder(self):
         folders = {folder.name for folder in (ROOT / "src").iterdir() if folder.is_dir()}
