@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include "core/hash.hpp"
+#include "core/installation.hpp"
 #include "harness.hpp"
 #include "mc/journal.hpp"
-#include "study/motion/pass_record.hpp"
-#include "study/results/versions.hpp"
+#include "study/motion/pass_result.hpp"
 #include "study/run/shard_check.hpp"
 
 namespace anamo::fuzz {
@@ -14,25 +14,26 @@ namespace {
 /// The bytes stand once as they are, and once behind the checksum that no fuzzer would find.
 void read_as_journal(std::string_view bytes) {
     const std::string body =
-        fmt::format("{:.32} {}", sha256(fmt::format("{} key", kPassRecordFormat)), bytes);
+        fmt::format("{:.32} {}", sha256(fmt::format("{} {} key", kRecordFormat, program_version())), bytes);
     const std::string line = body.substr(0, body.find('\n'));
     const Journal journal{
         put_file("passes/a.passes", fmt::format("{}\n{:.16} {}", bytes, sha256(line), body)).parent_path()};
-    const std::optional<FinishedPass> pass = journal.find("key");
-    if (!pass) throw InputError("no pass");
-    const std::string record = pass_record(*pass).dump();
-    pass_record(pass_from_record(Json::parse(record)));
+    const std::optional<Record> record = journal.find("key");
+    if (!record) throw InputError("no record");
+    const std::string detail = PassResult::from_detail(record->detail).detail();
+    PassResult::from_detail(detail);
 }
 
 /// The bytes follow the members that every record starts with.
 void read_as_records(std::string_view bytes) {
-    const std::string record = fmt::format(R"({{"format":1,"anamo":"{}",{})", program_version(), bytes);
+    const std::string record = fmt::format(R"({{"format":2,"anamo":"{}",{})", program_version(), bytes);
     put_file("state/inputs.json", record);
+    put_file("state/models.json", record);
     put_file("state/shards/1-of-1.json", record);
     const StudyState state{put_file("state/request.json", record).parent_path().parent_path()};
     const StudyIdentity owner = state.owner();
     state.request().settings();
-    require_all_shards(state.receipts(), owner, std::vector<MotionPoint>(1));
+    require_all_shards(state.receipts(), owner, {std::make_shared<MotionPoint>()});
 }
 }  // namespace
 

@@ -8,7 +8,7 @@
 namespace anamo::fuzz {
 namespace {
 void read_as_study(const Settings& settings) {
-    const std::vector<MotionPoint> points = read_motion_study(settings);
+    const Points points = read_study(settings);
     expect(!points.empty(), "a study has a point");
     read_published(settings, points);
     if (!settings.names_in("optimize").empty()) const SizingProblem problem{settings};

@@ -2,6 +2,7 @@
 
 #include "invoke.hpp"
 #include "study/results/stored.hpp"
+#include "study/results/summary_json.hpp"
 #include "support/catch.hpp"
 #include "workspace.hpp"
 
@@ -53,7 +54,7 @@ TEST_CASE_METHOD(GuidedStudy, "a guided study's shards merge to the whole run's 
     for (const std::string file : {"/summary.json", "/dies.csv"})
         CHECK(read_text_file(at("parts" + file)) == read_text_file(at("whole" + file)));
 
-    const Json summary = read_results(at("whole/results.h5")).summary;
+    const Json summary = summary_json(read_results(at("whole/results.h5")).summary);
     CHECK(summary["points"][0]["segmentation"]["wrong_pixels_percent"].number() > 0);
     const double stream =
         summary["points"][0]["clips"][0]["curves"]["ideal_cnn"][1]["rate_bit_per_s"].number();

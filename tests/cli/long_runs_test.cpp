@@ -153,19 +153,15 @@ TEST_CASE_METHOD(LongRun, "four shards on Slurm give the unbroken run's dies") {
 
 TEST_CASE_METHOD(LongRun, "a run that ends before its cell models is resumed from its folder") {
     struct Killed {};
-    struct DyingSession : StudySession {
-        using StudySession::StudySession;
-        void identified(const StudyIdentity& identity) override {
-            StudySession::identified(identity);
-            throw Killed{};
-        }
-    };
     {
-        std::ostringstream errors;
-        Progress progress{errors, false};
-        DyingSession session{{{fs::current_path(), study, read_text_file(study), {}, {}}, at("early")},
-                             progress};
-        CHECK_THROWS_AS(run_study(session.points(), session), Killed);
+        RunObserver silent;
+        StudySession session{{{fs::current_path(), study, read_text_file(study), {}, {}}, at("early")},
+                             silent};
+        const auto die = [&](const StudyIdentity& identity) {
+            session.claim(identity);
+            throw Killed{};
+        };
+        CHECK_THROWS_AS(run_study(session.points(), silent, {.identified = die}), Killed);
     }
     CHECK_FALSE(fs::exists(at("early/state/models.json")));
     CHECK(dies_of("early", {"run", at("early")}) == dies_of("whole", run("whole")));

@@ -114,10 +114,11 @@ TEST_CASE_METHOD(Reported, "the report's die is the median one, and replays alon
     // Whole macroblocks, as a vector file also has the blocks of the padding.
     const std::string whole = "video.scale=64x48";
     run("out", {"--set", whole});
-    const StoredDetails details = read_results(at("out/results.h5")).details;
+    const StoredResults stored = read_results(at("out/results.h5"));
+    const StoredDetails& details = stored.details;
     REQUIRE(details.sample);
     const SampleFrame sample = details.sample.value_or(SampleFrame{});
-    const std::vector<double>& losses = details.dies.at(0).at(0).bd_rate_percent;
+    const std::vector<double> losses = details.values(stored.summary.point(0), 0, kBdRate.name);
     const std::uint64_t die = sample.die.value_or(99);
     CHECK(std::count_if(losses.begin(), losses.end(), [&](double loss) { return loss < losses.at(die); }) ==
           1);
@@ -151,7 +152,8 @@ TEST_CASE_METHOD(Reported, "a CNN's pictures show the stored masks, and are draw
         return (sample.masks.*which).value_or(BinaryImage{});
     };
     const auto counted = [&](const char* figure) {
-        return stored.details.dies.at(0).at(0).segmentation.at(figure).at(sample.die.value_or(99));
+        return stored.details.values(stored.summary.point(0), 0, std::string{"segmentation/"} + figure)
+            .at(sample.die.value_or(99));
     };
     const auto percent = [](std::int64_t pixels) {
         return WithinAbs(static_cast<double>(pixels) / (0.64 * 48), 1e-9);
@@ -167,8 +169,7 @@ TEST_CASE_METHOD(Reported, "a CNN's pictures show the stored masks, and are draw
     CHECK_THAT(counted("object_pixels_percent"), percent(shape.count()));
     CHECK_THAT(100 * counted("rho"), percent(mask(&SampleMasks::still).count()));
     CHECK(counted("shape_bit_per_s") ==
-          static_cast<double>(encode_shape(shape).bits) *
-              stored.summary["points"][0]["clips"][0]["frame_rate_hz"].number());
+          static_cast<double>(encode_shape(shape).bits) * stored.summary.point(0).clips.at(0).frame_rate.si);
     CHECK_THAT(read_text_file(at("out/report.html")), Says(fmt::format(": {} wrong pixels<", wrong)) &&
                                                           Says("Partitions (") && Says("PSNR in coded"));
 

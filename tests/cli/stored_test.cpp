@@ -33,15 +33,17 @@ TEST_CASE_METHOD(Workspace, "report opens a results.h5 of each format whole", "[
     }
     CHECK_THAT(page, Says("<h2>Corners<") && Says("<h2>Beside the paper<") && Says(">Transistors<"));
 
-    const StoredDetails details = read_results(at("results.h5")).details;
+    const StoredResults stored = read_results(at("results.h5"));
     const std::string rows = read_text_file(kept / "dies.csv");
-    REQUIRE(details.dies.size() == 2);
-    for (std::size_t point = 0; point < details.dies.size(); ++point) {
-        const StoredDies& dies = details.dies[point].at(0);
+    REQUIRE(stored.summary.points.size() == 2);
+    for (const PointSummary& point : stored.summary.points) {
+        const auto values = [&](const Measure& measure) {
+            return stored.details.values(point, 0, measure.name);
+        };
         for (std::size_t die = 0; die < 3; ++die) {
-            CHECK_THAT(rows, Says(fmt::format("\n{},synthetic,{},{},{},{},", point, die,
-                                              dies.bd_rate_percent.at(die), dies.bd_psnr_db.at(die),
-                                              dies.power_w.at(die))));
+            CHECK_THAT(rows, Says(fmt::format("\n{},synthetic,{},{},{},{},", point.number, die,
+                                              values(kBdRate).at(die), values(kBdPsnr).at(die),
+                                              values(kPower).at(die))));
         }
     }
 }

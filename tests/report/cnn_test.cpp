@@ -2,6 +2,7 @@
 #include "report/plots/svg.hpp"
 #include "report/tables/cnn_tables.hpp"
 #include "report/terminal.hpp"
+#include "study/results/summary_json.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -36,7 +37,7 @@ Json guided_summary() {
 }  // namespace
 
 TEST_CASE("a CNN's tables set the guided search against the same engine unguided", "[cnn]") {
-    const Json summary = guided_summary();
+    const Summary summary = summary_from_json(guided_summary());
     CHECK(sad_table(summary).rows == std::vector<Cells>{{"1", "20000", "5000", "-75.0 %", "0.750"}});
     CHECK(power_ratio_table(summary).rows == std::vector<Cells>{{"1", "Eq. 4.4", "0.253", "0.361", "0.329"},
                                                                 {"1", "our count", "0.250", "0.400", "-"}});

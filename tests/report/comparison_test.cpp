@@ -6,7 +6,8 @@
 #include "report/tables/point_notes.hpp"
 #include "report/tables/study_tables.hpp"
 #include "report/terminal.hpp"
-#include "study/results/summary.hpp"
+#include "study/results/summarize.hpp"
+#include "study/results/summary_json.hpp"
 #include "study/run/runner.hpp"
 #include "support/catch.hpp"
 
@@ -28,7 +29,9 @@ struct Entrant {
         Json settings = point["settings"];
         point.set("point", number).set("settings", settings.set("engine", engine).set("search.range", range));
         point.set("bd_rate_percent", Json().set("mean", loss).set("undefined_dies", loss.is_null() ? 1 : 0));
-        point.set("yield", Json().set("value", loss.number() <= 5 ? 1.0 : 0.0)).set("area_m2", 3e-6);
+        const double share = loss.number() <= 5 ? 1 : 0;
+        const Json yield = Json().set("value", share).set("ci95", std::vector{share, share});
+        point.set("yield", yield).set("chip_yield", yield).set("area_m2", 3e-6);
         Json power;
         power.set("stages_w", Json().set("frame_memory", memory_watts)).set("max_frame_rate_hz", fastest);
         point.set("power_w", watts).set("power", power);
@@ -37,15 +40,15 @@ struct Entrant {
     }
 };
 
-Json summary_of(const std::vector<Entrant>& entrants) {
+Summary summary_of(const std::vector<Entrant>& entrants) {
     Json points = Json::array();
     for (const Entrant& entrant : entrants) points.push(entrant.json(points.items().size()));
-    Json summary;
-    add_comparisons(summary.set("points", points));
+    Summary summary = summary_from_json(Json().set("points", points));
+    add_comparisons(summary);
     return summary;
 }
 
-Json run(const std::string& sweep) {
+Summary run(const std::string& sweep) {
     const Settings settings = Settings::from_text(R"(
         dies = 2
         video = {frames = 3, scale = "64x48"}
@@ -54,18 +57,18 @@ Json run(const std::string& sweep) {
         spec.bd_rate_percent = 1000
     )" + sweep);
     RunObserver silent;
-    return summarize(run_study(read_motion_study(settings), silent), {"rivals", "", {}, {}});
+    return summarize(run_study(read_study(settings), silent), {"rivals", "", {}, {}});
 }
 }  // namespace
 
 TEST_CASE("The least power within the limit wins, and the front holds what nothing beats", "[comparison]") {
-    const Json summary = summary_of({{"full", 0.0, 9e-3},
-                                     {"bbme", 4.0, 2e-3, 0.1e-3},
-                                     {"tss", 4.5, 3e-3, 2e-3},
-                                     {"analog", 20.0, 1e-3},
-                                     {"ibs", Json(), 1e-6},
-                                     {"abme", 4.0, 2.5e-3}});
-    const Json& comparison = summary["comparisons"].items().at(0);
+    const Summary summary = summary_of({{"full", 0.0, 9e-3},
+                                        {"bbme", 4.0, 2e-3, 0.1e-3},
+                                        {"tss", 4.5, 3e-3, 2e-3},
+                                        {"analog", 20.0, 1e-3},
+                                        {"ibs", Json(), 1e-6},
+                                        {"abme", 4.0, 2.5e-3}});
+    const Json comparison = summary_json(summary)["comparisons"].items().at(0);
     CHECK(comparison["ranking"].dump() == "[1,5,2,0]");
     CHECK(comparison["ranking_without_frame_memory"].dump() == "[2,1,5,0]");
     std::string front;
@@ -86,9 +89,9 @@ TEST_CASE("The least power within the limit wins, and the front holds what nothi
 }
 
 TEST_CASE("A design that is too slow or has no power cannot win", "[comparison]") {
-    const Json summary =
+    const Summary summary =
         summary_of({{"analog", 1.0, 1e-3, 0, 7, 10}, {"analog", 2.0, Json()}, {"full", 6.0, 1.0}});
-    const Json& designs = summary["comparisons"].items().at(0)["designs"];
+    const Json designs = summary_json(summary)["comparisons"].items().at(0)["designs"];
     CHECK(designs.items().at(0)["handicap"].text() == "too slow");
     CHECK(designs.items().at(1)["handicap"].text() == "no power model");
     CHECK_THAT(comparison_text(summary), Says("No winner is declared"));
@@ -99,25 +102,24 @@ TEST_CASE("A design that is too slow or has no power cannot win", "[comparison]"
 }
 
 TEST_CASE("Only points on an equal footing are compared", "[comparison]") {
-    const Json summary = summary_of({{"full", 0.0, 9.0}, {"bbme", 1.0, 1.0, 0, 3}, {"ibs", 1.0, 2.0}});
-    CHECK(summary["comparisons"].items().at(0)["ranking"].dump() == "[2,0]");
+    const Summary summary = summary_of({{"full", 0.0, 9.0}, {"bbme", 1.0, 1.0, 0, 3}, {"ibs", 1.0, 2.0}});
+    CHECK(summary_json(summary)["comparisons"].items().at(0)["ranking"].dump() == "[2,0]");
     CHECK_THAT(unmatched_points_note(summary), Says("point 1."));
     CHECK(comparison_text(summary_of({{"full", 0.0, 9.0}, {"full", 1.0, 1.0, 0, 3}})).empty());
 
     for (const std::string setting : {"video.frame_rate = 15", "video.scale = '48x48'", "search.block = 16",
                                       "encoder.modes = 'given'", "digital.supply = 1"}) {
         CAPTURE(setting);
-        const Json apart = run("sweep.points = [{engine = 'full'}, {engine = 'bbme', " + setting + "}]");
-        CHECK(apart["unmatched_points"].dump() == "[0,1]");
+        const Summary apart = run("sweep.points = [{engine = 'full'}, {engine = 'bbme', " + setting + "}]");
+        CHECK(apart.unmatched_points == std::vector<std::size_t>{0, 1});
     }
 }
 
 TEST_CASE("A sweep of engines is compared in the terminal and in the report", "[comparison]") {
-    const Json summary =
+    const Summary summary =
         run("sweep = {engine = ['analog', 'full', 'ibs'], 'digital.ibs.iterations' = [1, 2]}");
     std::vector<std::string> names;
-    for (const Json& design : summary["comparisons"].items().at(0)["designs"].items())
-        names.push_back(design["name"].text());
+    for (const ComparedDesign& design : summary.comparisons.at(0).designs) names.push_back(design.name);
     CHECK(names == std::vector<std::string>{"analog", "full", "ibs, iterations 1", "ibs, iterations 2"});
     CHECK_THAT(terminal_summary(summary), Says("No winner is declared") && Says("Wang's six metrics") &&
                                               Says("The power of ibs leaves out"));
@@ -133,14 +135,14 @@ TEST_CASE("A design's name stays text in the chart", "[comparison]") {
 }
 
 TEST_CASE("Linked points get one column or a legend, and notes name their points", "[comparison]") {
-    const Json brief = run("sweep.points = [{engine = 'full'}, {engine = 'ibs'}, {dies = 1}]");
+    const Summary brief = run("sweep.points = [{engine = 'full'}, {engine = 'ibs'}, {dies = 1}]");
     CHECK(legend_table(brief).rows.empty());
     CHECK(power_table(brief).headings.at(1) == "Design");
     CHECK_THAT(power_table(brief).text(), Says("engine = ibs") && Says("At point 2: Power is not given") &&
                                               Says("\nThe baseline's power"));
     CHECK(at_points({0, 1, 2, 4, 5}) == "At points 0 to 2, 4, 5: ");
 
-    const Json wordy =
+    const Summary wordy =
         run("sweep.points = [{engine = 'full'}, {engine = 'ibs', digital.ibs.iterations = 1}]");
     CHECK(power_table(wordy).headings.at(1) == "Power");
     CHECK_THAT(terminal_summary(wordy), Says("digital.ibs.iterations = 1") && !Says("not swept"));
@@ -150,11 +152,11 @@ TEST_CASE("Linked points get one column or a legend, and notes name their points
 
 TEST_CASE("Dies that clearly beat the nominal circuit are explained", "[comparison]") {
     const auto note = [](const std::string& modes, const std::string& dies) {
-        return zero_vector_note(
+        return zero_vector_note(summary_from_json(
             Json::parse(R"({"points": [{"point": 0, "settings": {"encoder.modes": ")" + modes +
                         R"("}, "ladder": [{"rung": "nominal", "bd_rate_percent": {"mean": 5}},
             {"drawn": true, "bd_rate_percent": )" +
-                        dies + "}]}]}"));
+                        dies + "}]}]}")));
     };
     CHECK_THAT(note("given", R"({"ci95": [3, 4], "range": [1, 6]})"), Says("zero vector") && Says("\"rd\""));
     CHECK_THAT(note("given", R"({"range": [2, 2]})"), Says("zero vector"));

@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "core/files.hpp"
 #include "report/plot_folder.hpp"
 #include "report/plots/die_plots.hpp"
+#include "study/results/summary_json.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -20,20 +22,30 @@ RdCurve doubling(double factor, double first_db) {
     return curve;
 }
 
-Json point_on(const RdCurve& baseline) {
-    Json curve = Json::array();
-    for (const RdPoint& each : baseline)
-        curve.push(Json{}.set("rate_bit_per_s", each.rate).set("psnr_db", each.psnr_db));
-    Json point = Json::parse(R"({"point": 0, "settings": {"spec.bd_rate_percent": 5},
-                                 "ladder": [{"rung": "baseline", "title": "Baseline"}]})");
-    return point.set("clips", Json::array().push(Json{}.set("curves", Json{}.set("baseline", curve))));
+PointSummary point_on(const RdCurve& baseline, std::size_t dies, std::size_t clips = 1) {
+    PointSummary point;
+    point.dies = dies;
+    point.settings = PointSettings{{{"spec.bd_rate_percent", 5}}};
+    point.ladder.emplace_back().name = rungs::kBaseline;
+    std::vector<MeanRdPoint> curve;
+    for (const RdPoint& each : baseline) curve.push_back({0, each.rate, each.psnr_db});
+    point.clips.resize(clips);
+    point.clips.front().curves = {{rungs::kBaseline, curve}};
+    return point;
 }
 
-StoredDies dies_losing(const std::vector<double>& percents) {
-    const std::vector<double> none(percents.size(), std::nan(""));
-    StoredDies dies{{}, percents, none, none};
-    for (const double percent : percents) dies.curves.push_back(doubling(1 + percent / 100, 31));
-    return dies;
+/// By clip, then by die.
+StoredDetails dies_losing(const std::vector<std::vector<double>>& percents) {
+    StoredDetails details;
+    details.values = [percents](const PointSummary&, std::size_t clip, std::string_view name) {
+        return name == kBdRate.name ? percents.at(clip) : std::vector<double>{};
+    };
+    details.curves = [percents](const PointSummary&, std::size_t clip) {
+        std::vector<RdCurve> curves;
+        for (const double percent : percents.at(clip)) curves.push_back(doubling(1 + percent / 100, 31));
+        return curves;
+    };
+    return details;
 }
 
 double dies_in(const Series& series) {
@@ -45,8 +57,8 @@ double dies_in(const Series& series) {
 TEST_CASE("the band holds the middle 90 % of the dies that have a BD-rate") {
     std::vector<double> percents{std::nan("")};
     for (int die = 0; die < 40; ++die) percents.push_back(1 + die * 7 % 40);
-    const StoredDetails details{{{dies_losing(percents)}}, {}};
-    const Json point = point_on(doubling(1, 30));
+    const StoredDetails details = dies_losing({percents});
+    const PointSummary point = point_on(doubling(1, 30), percents.size());
 
     const Plot extra = extra_bits_plot(point, 0, details);
     const std::vector<PlotPoint>& band = extra.series.back().points;
@@ -64,14 +76,13 @@ TEST_CASE("the band holds the middle 90 % of the dies that have a BD-rate") {
 }
 
 TEST_CASE("a histogram takes each die's worst clip, and parts the dies at the limit") {
-    const StoredDetails details{
-        {{dies_losing({1, 5, 5.001, 2, 1, -3}), dies_losing({2, 4, 1, 9, std::nan(""), -4})}}, {}};
-    const std::vector<Plot> plots = histograms(point_on(doubling(1, 30)), details);
+    const StoredDetails details = dies_losing({{1, 5, 5.001, 2, 1, -3}, {2, 4, 1, 9, std::nan(""), -4}});
+    const std::vector<Plot> plots = histograms(point_on(doubling(1, 30), 6, 2), details);
     REQUIRE(plots.size() == 1);
     CHECK(dies_in(plots[0].series[0]) == 3);
     CHECK(dies_in(plots[0].series[1]) == 2);
     CHECK_THAT(plots[0].note, Says("-3 to 9 %") && Says("no value: 1"));
-    CHECK(histograms(point_on(doubling(1, 30)), {{{dies_losing({2, 2})}}, {}}).empty());
+    CHECK(histograms(point_on(doubling(1, 30), 2), dies_losing({{2, 2}})).empty());
 }
 
 TEST_CASE("the featured point is the array's best") {
@@ -79,11 +90,12 @@ TEST_CASE("the featured point is the array's best") {
         Json points = Json::array();
         for (const auto& each : designs) {
             points.push(Json{}
-                            .set("rung", std::get<0>(each))
-                            .set("yield", Json{}.set("value", std::get<1>(each)))
+                            .set("point", points.items().size())
+                            .set("ladder", Json::array().push(Json{}.set("rung", std::get<0>(each))))
+                            .set("chip_yield", Json{}.set("value", std::get<1>(each)))
                             .set("bd_rate_percent", Json{}.set("mean", std::get<2>(each))));
         }
-        return featured_point(Json{}.set("points", points));
+        return summary_from_json(Json{}.set("points", points)).featured().number;
     };
     CHECK(featured({{"engine", 1, 0}, {"full", 0.5, 4}, {"full", 0.9, 3}, {"full", 0.9, 2}}) == 2);
     CHECK(featured({{"full", 0, Json{}}, {"full", 0, 9}, {"full", 0, 7}}) == 2);

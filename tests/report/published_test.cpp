@@ -3,7 +3,8 @@
 #include <cmath>
 
 #include "report/tables/study_tables.hpp"
-#include "study/results/summary.hpp"
+#include "study/results/summarize.hpp"
+#include "study/results/summary_json.hpp"
 #include "study/run/runner.hpp"
 #include "support/catch.hpp"
 
@@ -25,7 +26,7 @@ std::string entry(const std::string& keys) {
 
 std::vector<PublishedFigure> read(const std::string& entries) {
     const Settings settings = Settings::from_text(kStudy + entries, "paper.toml");
-    return read_published(settings, read_motion_study(settings));
+    return read_published(settings, read_study(settings));
 }
 }  // namespace
 
@@ -44,10 +45,9 @@ TEST_CASE("A paper's figures are printed beside ours", "[published]") {
         entry(costs + "at.search.range = 3") + entry("figure = 'activity.nothing'") +
         entry(costs + "rung = 'nominal'");
     RunObserver silent;
-    const Json summary =
-        summarize(run_study(read_motion_study(Settings::from_text(kStudy + entries)), silent),
-                  {"paper", "", {}, read(entries)});
-    const Json& published = summary["published"];
+    const Summary summary = summarize(run_study(read_study(Settings::from_text(kStudy + entries)), silent),
+                                      {"paper", "", {}, read(entries)});
+    const Json published = summary_json(summary)["published"];
     const auto ours = [&](std::size_t index) { return published[index]["simulated"].number(); };
 
     // 4 x 3 macroblocks, less the displacements that leave the frame.
@@ -90,16 +90,17 @@ TEST_CASE("A bad published entry is refused before any work", "[published]") {
 
 TEST_CASE("A curve's PSNR is read off at a paper's bit rate", "[published]") {
     RunObserver silent;
-    const StudyResult study = run_study(read_motion_study(Settings::from_text(kStudy)), silent);
+    const StudyResult study = run_study(read_study(Settings::from_text(kStudy)), silent);
     const Json curve =
-        summarize(study, {})["points"].items().at(0)["clips"].items().at(0)["curves"]["engine"];
+        summary_json(summarize(study, {}))["points"].items().at(0)["clips"].items().at(0)["curves"]["engine"];
     const auto at = [&](std::size_t q, const char* field) { return curve[q][field].number(); };
     const int kbps = static_cast<int>((at(1, "rate_bit_per_s") + at(2, "rate_bit_per_s")) / 2e3);
     const auto figure = [](int rate) {
         return entry("at = {search.range = 1, digital.supply = 1.25}\nfigure = 'curves.engine." +
                      std::to_string(rate) + "kbps'");
     };
-    const Json published = summarize(study, {"", "", {}, read(figure(kbps) + figure(99999))})["published"];
+    const Json published =
+        summary_json(summarize(study, {"", "", {}, read(figure(kbps) + figure(99999))}))["published"];
     const double db_per_octave =
         (at(1, "psnr_db") - at(2, "psnr_db")) / std::log2(at(1, "rate_bit_per_s") / at(2, "rate_bit_per_s"));
     CHECK_THAT(
@@ -124,10 +125,9 @@ TEST_CASE("A figure over dies has an interval, and can be taken at one QP", "[pu
         sweep = {"cells.mirror.gain_sigma" = [0.05, 0.1]}
     )" + entries);
     RunObserver silent;
-    const StudyResult study = run_study(read_motion_study(settings), silent);
-    const Json summary =
-        summarize(study, {"", "", {}, read_published(settings, read_motion_study(settings))});
-    const Json& published = summary["published"];
+    const StudyResult study = run_study(read_study(settings), silent);
+    const Summary summary = summarize(study, {"", "", {}, read_published(settings, read_study(settings))});
+    const Json published = summary_json(summary)["published"];
 
     const auto check = [&](std::size_t index, const auto& of_die) {
         const double mean = (of_die(0) + of_die(1) + of_die(2)) / 3;
@@ -138,17 +138,20 @@ TEST_CASE("A figure over dies has an interval, and can be taken at one QP", "[pu
         CHECK_THAT(mean - published[index]["ci95"][0].number(), WithinRel(reach, 1e-6));
         CHECK_THAT(published[index]["ci95"][1].number() - mean, WithinRel(reach, 1e-6));
     };
-    const auto sample = [&](std::size_t point, std::size_t die) {
-        return study.points[point].verdict().samples[0][die];
-    };
     const auto change = [&](std::size_t point, std::size_t die) {
-        return sample(point, die).equal_qp_bits_percent.value_or(std::nan(""));
+        return study.points[point]
+            .verdict()
+            .samples.readings({}, die)
+            .value(kEqualQpBits)
+            .value_or(std::nan(""));
     };
     const auto anchor =
-        static_cast<double>(study.points[1].baseline().samples[0][0].pass.coded[1].payload_bits);
+        static_cast<double>(study.points[1].rung(rungs::kBaseline)->pass({}, 0).coded[1].payload_bits);
     check(0, [&](std::size_t die) { return -2 * change(1, die); });
     check(1, [&](std::size_t die) {
-        return 100 * (static_cast<double>(sample(1, die).pass.coded[1].payload_bits) / anchor - 1);
+        return 100 *
+               (static_cast<double>(study.points[1].verdict().pass({}, die).coded[1].payload_bits) / anchor -
+                1);
     });
     check(2, [&](std::size_t die) { return change(1, die) - change(0, die); });
     CHECK(published[3]["ci95"].is_null());

@@ -6,6 +6,7 @@
 #include "report/progress.hpp"
 #include "report/sections/sensitivity.hpp"
 #include "report/tables/study_tables.hpp"
+#include "study/results/summary_json.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -32,9 +33,9 @@ Json point_with(const Swept& values, const std::string& clip_name = "clip") {
     return point.set("clips", Json::array().push(Json(figures).set("name", clip_name)));
 }
 
-Json summary_of(std::vector<Json> points) {
+Summary summary_of(std::vector<Json> points) {
     for (std::size_t p = 0; p < points.size(); ++p) points[p].set("point", p);
-    return Json{}.set("points", points);
+    return summary_from_json(Json{}.set("points", points));
 }
 
 std::size_t count_of(const std::string& text, const std::string& part) {
@@ -70,7 +71,7 @@ TEST_CASE("no limit is drawn where a clip has one of its own") {
 TEST_CASE("a narrow interval of the sensitivity is rounded outwards") {
     const Json point =
         Json::parse(R"({"sensitivity": {"total": {"bd_rate_percent": 0.002, "ci95": [0.001, 0.003]}}})");
-    CHECK(sensitivity_table(point).rows.at(0).at(3) == "0.00 to 0.01");
+    CHECK(sensitivity_table(from_json<PointSummary>(point)).rows.at(0).at(3) == "0.00 to 0.01");
 }
 
 TEST_CASE("a grid is plotted against its last number, and linked points by their own") {
@@ -88,7 +89,7 @@ TEST_CASE("a grid is plotted against its last number, and linked points by their
     CHECK(plots[2].y_label == "Power (mW)");
     CHECK_THAT(plots[2].series[0].points[0].y, WithinRel(14.7));
 
-    const Json linked = summary_of({point_with({{"w", 1}, {"l", 2}}), point_with({{"w", 3}, {"l", 4}})});
+    const Summary linked = summary_of({point_with({{"w", 1}, {"l", 2}}), point_with({{"w", 3}, {"l", 4}})});
     CHECK(sweep_plots(linked).at(0).x_label == "Point");
     CHECK(sweep_plots(summary_of({point_with({})})).empty());
 }

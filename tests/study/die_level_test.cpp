@@ -6,7 +6,6 @@
 #include "mc/statistics.hpp"
 #include "small_study.hpp"
 #include "study/plan/study.hpp"
-#include "study/results/summary.hpp"
 #include "study/verify/verify.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
@@ -129,7 +128,7 @@ TEST_CASE("Die-level variation gives the costs of ngspice under the same shifts"
 }
 
 TEST_CASE("Die-level keys that would mislead are refused", "[die-level]") {
-    const auto read = [](const std::string& study) { read_motion_study(Settings::from_text(study)); };
+    const auto read = [](const std::string& study) { read_study(Settings::from_text(study)); };
     CHECK_THROWS_WITH(read("process.die_to_die = true\nconditions.corners = ['ss']"), Says("twice"));
     CHECK_THROWS_WITH(read("process.die_sigma.n.threshold = '5mV'"), Says("no effect"));
     CHECK_THROWS_WITH(read("process.sobol_replicates = 8"), Says("nothing to sample"));
@@ -140,11 +139,11 @@ TEST_CASE("A study in Sobol replicates gives its intervals over them, and never 
     const StudyResult study =
         test::run_small_study({"process.die_to_die=true", "process.sobol_replicates=8", "dies=24",
                                "spec.yield=0.1", "spec.bd_rate_percent=1000"});
-    const Json point = summarize(study, {})["points"].items().front();
+    const Json point = test::json_of(study)["points"].items().front();
     REQUIRE(point["dies"].integer() == 24);
     std::vector<double> means(8);
     for (std::size_t die = 0; die < 24; ++die)
-        means[die % 8] += study.points[0].verdict().samples[0][die].bd_rate_percent.value_or(NAN) / 3;
+        means[die % 8] += test::value_of(study.points[0].verdict(), kBdRate, die).value_or(NAN) / 3;
     CHECK_THAT(point["bd_rate_percent"]["ci95"].items()[1].number(),
                WithinAbs(spread_of(means).value_or(Spread{}).ci95.value_or(Interval{}).high, 1e-9));
     CHECK_THAT(point["yield"]["method"].text(), Says("replicates"));

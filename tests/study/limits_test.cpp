@@ -3,6 +3,7 @@
 #include "core/random.hpp"
 #include "small_study.hpp"
 #include "study/motion/field_log.hpp"
+#include "study/motion/pass.hpp"
 #include "support/catch.hpp"
 #include "support/repeated.hpp"
 

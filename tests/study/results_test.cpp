@@ -5,10 +5,9 @@
 #include "core/files.hpp"
 #include "mc/statistics.hpp"
 #include "small_study.hpp"
+#include "study/motion/score.hpp"
 #include "study/results/directory.hpp"
-#include "study/results/hdf5_image.hpp"
 #include "study/results/stored.hpp"
-#include "study/results/summary.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -27,23 +26,32 @@ PassResult straight_curve(double rate_factor, double psnr_offset, double watts =
     return pass;
 }
 
-Sample against_baseline(const PassResult& pass) { return score(pass, straight_curve(1, 0), Frequency{1}); }
+Record against_baseline(PassResult pass) {
+    Record record = score(pass, straight_curve(1, 0), Frequency{1});
+    record.detail = pass.detail();
+    return record;
+}
 
 /// Three dies on two clips: one passes on both, one on the first only, and one has no BD-rate on the second.
 StudyResult known_study() {
     PointResult result;
-    result.point.encoder.qp = {10, 9, 8, 7};
-    result.clips = {{"=a,b", "", false, {20, 10}, 1, Frequency{1}},
-                    {"c", "", false, {40, 10}, 1, Frequency{1}}};
+    result.point =
+        read_point(test::small_settings({"encoder.qp=[10, 9, 8, 7]", "video.clips=['a.y4m', 'c.y4m']"}));
+    result.clips = {{"=a,b", "", false, {20, 10}, 1, Frequency{1}, false, 32 * 16},
+                    {"c", "", false, {40, 10}, 1, Frequency{1}, false, 48 * 16}};
     result.analog.emplace().cell_area = Area{2};
-    const Sample baseline = against_baseline(straight_curve(1, 0));
-    const auto die = [](double factor, double offset = 0) {
-        return against_baseline(straight_curve(factor, offset, 3));
-    };
-    result.ladder = {
-        {"full_encoder", "", "", false, {{baseline}, {baseline}}},
-        {"baseline", "", "", false, {{baseline}, {baseline}}},
-        {"mismatch", "", "", true, {{die(1.01), die(1.01), die(1.01)}, {die(1.03), die(1.07), die(1, -20)}}}};
+    for (const char* name : {rungs::kFullEncoder, rungs::kBaseline}) {
+        Samples samples{1, 2, {}};
+        for (const Site site : samples.sites()) samples.put(site, 0, against_baseline(straight_curve(1, 0)));
+        result.ladder.push_back({{name, "", ""}, samples});
+    }
+    Samples dies{1, 2, 3};
+    for (std::size_t die = 0; die < 3; ++die)
+        dies.put({0, 0}, die, against_baseline(straight_curve(1.01, 0, 3)));
+    dies.put({0, 1}, 0, against_baseline(straight_curve(1.03, 0, 3)));
+    dies.put({0, 1}, 1, against_baseline(straight_curve(1.07, 0, 3)));
+    dies.put({0, 1}, 2, against_baseline(straight_curve(1, -20, 3)));
+    result.ladder.push_back({{rungs::kMismatch, "", "", Rung::Stage::circuit, 3}, dies});
     return {{}, {result}, {}};
 }
 
@@ -78,17 +86,17 @@ TEST_CASE("the interval of a mean is Student's") {
 }
 
 TEST_CASE("a sample's figures match their closed forms") {
-    const Sample sample = against_baseline(straight_curve(1.1, 0));
-    CHECK_THAT(sample.bd_rate_percent.value_or(0), WithinAbs(10, 1e-9));
-    CHECK_THAT(sample.bd_psnr_db.value_or(0), WithinAbs(-3 * std::log2(1.1), 1e-9));
-    CHECK_THAT(sample.equal_qp_bits_percent.value_or(0), WithinAbs(10, 1e-9));
-    CHECK(sample.overridden_vectors_percent == 15.0);
-    CHECK(against_baseline(straight_curve(1, -0.5)).equal_qp_psnr_db == -0.5);
-    CHECK(against_baseline(straight_curve(1, 0)).meets({0}));
+    const Record sample = against_baseline(straight_curve(1.1, 0));
+    CHECK_THAT(sample.value(kBdRate).value_or(0), WithinAbs(10, 1e-9));
+    CHECK_THAT(sample.value(kBdPsnr).value_or(0), WithinAbs(-3 * std::log2(1.1), 1e-9));
+    CHECK_THAT(sample.value(kEqualQpBits).value_or(0), WithinAbs(10, 1e-9));
+    CHECK(sample.value(kOverriddenVectors) == 15.0);
+    CHECK(against_baseline(straight_curve(1, -0.5)).value(kEqualQpPsnr) == -0.5);
+    CHECK(Limit{&kBdRate, 0}.holds(against_baseline(straight_curve(1, 0)).value(kBdRate)));
 }
 
 TEST_CASE("a die must pass on every clip, and fails without a BD-rate") {
-    const Json point = summarize(known_study(), {})["points"][0];
+    const Json point = test::json_of(known_study())["points"][0];
     CHECK(point["yield"]["value"].number() == 1.0 / 3);
     CHECK(point["clips"][0]["yield"]["value"].number() == 1);
     const Json& rate = point["bd_rate_percent"];
@@ -99,10 +107,10 @@ TEST_CASE("a die must pass on every clip, and fails without a BD-rate") {
     CHECK(point["power_w"].number() == 4);
     CHECK_THAT(point["power"]["stages_w"]["shift"].number(), WithinAbs(3, 1e-12));
     CHECK(point["baseline_power_w"].number() == 2);
-    // The larger clip is padded from 40x10 to whole macroblocks, as for power.
+    // That of the larger clip.
     CHECK(point["area_m2"].number() == 2 * 48 * 16);
 
-    const std::string csv = dies_csv(known_study());
+    const std::string csv = test::dies_csv(known_study());
     CHECK(csv.starts_with("point,clip,die,bd_rate_percent,bd_psnr_db,power_w,"));
     CHECK_THAT(csv, Says("\n0,\"'=a,b\",0,") && Says("\n0,c,2,,-20"));
 }
@@ -111,8 +119,7 @@ TEST_CASE("results.h5 holds the study and every die's R-D points") {
     const test::ScratchDirectory folder;
     const StudyResult study = known_study();
     const StudySource source{"name", "dies = 3 # \u00b5", {}};
-    const H5::H5File file{folder.write("results.h5", hdf5_image(study, source, summarize(study, source))),
-                          H5F_ACC_RDONLY};
+    const H5::H5File file{test::write_h5(folder.path() / "results.h5", study, source), H5F_ACC_RDONLY};
     int format = 0;
     file.openAttribute("format").read(H5::PredType::NATIVE_INT, &format);
     CHECK(format == 1);
@@ -133,8 +140,8 @@ TEST_CASE("results.h5 holds the study and every die's R-D points") {
 TEST_CASE("a results.h5 of a newer format is refused as such") {
     const test::ScratchDirectory folder;
     const StudyResult study = known_study();
-    const fs::path file = folder.write("results.h5", hdf5_image(study, {}, summarize(study, {})));
-    CHECK(read_results(file).details.dies.size() == 1);
+    const fs::path file = test::write_h5(folder.path() / "results.h5", study);
+    CHECK(read_results(file).summary.points.size() == 1);
     {
         const int newer = kResultsFormat + 1;
         const H5::H5File edited{file, H5F_ACC_RDWR};
@@ -149,18 +156,24 @@ TEST_CASE("a folder takes the results of one study only") {
     const fs::path folder = scratch.path() / "a/b";
     StudyResult study = known_study();
     study.identity = {"inputs", "models"};
-    std::vector<MotionPoint> points{study.points[0].point};
+    const Points points{study.points[0].point};
     const ResultDirectory directory{folder, points};
     directory.claim(study.identity);
     CHECK(fs::is_empty(folder));
-    directory.write(study.identity, {summarize(study, {}).dump(), "h5", "csv", "html"});
+    const auto commit = [&](const StudyIdentity& identity, const char* rows) {
+        ResultFiles files{folder};
+        files.summary_json.write(test::json_of(study).dump());
+        files.dies_csv.write(rows);
+        directory.commit(identity, files);
+    };
+    commit(study.identity, "csv");
 
     CHECK_NOTHROW(directory.claim({"inputs", ""}));
     CHECK_THROWS_WITH(directory.claim({"other", ""}), Says("other settings"));
     CHECK_THROWS_WITH(directory.claim({"inputs", "other"}), Says("other cell models"));
-    CHECK_THROWS_AS(directory.write({"other", "models"}, {}), InputError);
-    points[0].dies = 2;
-    CHECK_THROWS_WITH(ResultDirectory(folder, points).claim(study.identity), Says("more dies (3)"));
+    CHECK_THROWS_AS(commit({"other", "models"}, "other"), InputError);
+    const Points fewer = read_study(test::small_settings({"dies=2"}));
+    CHECK_THROWS_WITH(ResultDirectory(folder, fewer).claim(study.identity), Says("more dies (3)"));
     CHECK_THROWS_AS(ResultDirectory(folder / "dies.csv", points).claim(study.identity), InputError);
     fs::remove(folder / "summary.json");
     CHECK_THROWS_WITH(directory.claim(study.identity), Says("unknown origin"));

@@ -1,11 +1,12 @@
 #include <atomic>
 #include <map>
 
+#include "core/hash.hpp"
 #include "motion/changed_vectors.hpp"
 #include "small_study.hpp"
-#include "study/results/hdf5_image.hpp"
-#include "study/results/summary.hpp"
+#include "study/motion/pass.hpp"
 #include "support/catch.hpp"
+#include "support/support.hpp"
 
 using namespace anamo;
 using test::run_small_study;
@@ -115,16 +116,17 @@ TEST_CASE("results depend neither on the threads nor on the other dies and point
     const std::vector<std::string> sweep{"sweep.cells.mirror.gain_sigma=[0.01, 0.05]"};
     const StudyResult one = run_small_study(sweep, 1);
     const StudyResult five = run_small_study(sweep, 5);
-    CHECK(dies_csv(one) == dies_csv(five));
-    CHECK(hdf5_image(one, {}, summarize(one, {})) == hdf5_image(five, {}, summarize(five, {})));
+    CHECK(test::dies_csv(one) == test::dies_csv(five));
+    const test::ScratchDirectory folder;
+    CHECK(sha256_of_file(test::write_h5(folder.path() / "one.h5", one)) ==
+          sha256_of_file(test::write_h5(folder.path() / "five.h5", five)));
 
-    const Frequency rate{30};
-    const std::vector<Sample>& swept = one.points[1].verdict().samples[0];
-    const StudyResult alone = run_small_study({"dies=2"});
-    CHECK(alone.points[0].verdict().samples[0][1].pass.curve(rate) == swept[1].pass.curve(rate));
-    CHECK(swept[0].pass.curve(rate) != swept[1].pass.curve(rate));
-    const StudyResult reseeded = run_small_study({"dies=1", "seed=2"});
-    CHECK(reseeded.points[0].verdict().samples[0][0].pass.curve(rate) != swept[0].pass.curve(rate));
+    const auto curve = [](const StudyResult& study, std::size_t die) {
+        return study.points.back().verdict().pass({}, die).curve(Frequency{30});
+    };
+    CHECK(curve(run_small_study({"dies=2"}), 1) == curve(one, 1));
+    CHECK(curve(one, 0) != curve(one, 1));
+    CHECK(curve(run_small_study({"dies=1", "seed=2"}), 0) != curve(one, 0));
 }
 
 TEST_CASE("a point of a sweep equals that point run alone, whatever is shared") {
@@ -137,8 +139,8 @@ TEST_CASE("a point of a sweep equals that point run alone, whatever is shared") 
                                                                {"video.start", "0", "5"},
                                                                {"engine", "analog", "full"}}));
     const StudyResult swept = run_small_study({"dies=1", "sweep." + key + "=[" + first + "," + second + "]"});
-    const Json together = summarize(swept, {})["points"];
-    const Json alone = summarize(run_small_study({"dies=1", key + "=" + second}), {})["points"][0];
+    const Json together = test::json_of(swept)["points"];
+    const Json alone = test::json_of(run_small_study({"dies=1", key + "=" + second}))["points"][0];
     INFO(key);
     CHECK(together[1]["ladder"].dump() == alone["ladder"].dump());
     CHECK(together[1]["clips"].dump() == alone["clips"].dump());
@@ -147,9 +149,8 @@ TEST_CASE("a point of a sweep equals that point run alone, whatever is shared") 
 
 TEST_CASE("points share their digital rungs and their ideal array") {
     StageLog log;
-    run_study(
-        read_motion_study(small_settings({"dies=1", "sweep.cells.mirror.gain_sigma=[0.01, 0.02, 0.03]"})),
-        log);
+    run_study(read_study(small_settings({"dies=1", "sweep.cells.mirror.gain_sigma=[0.01, 0.02, 0.03]"})),
+              log);
     constexpr std::int64_t kPass = 64 * 48 * 4;
     CHECK(log.totals["Digital searches"] == 3 * kPass);
     CHECK(log.totals["Ideal array"] == kPass);
@@ -160,15 +161,16 @@ TEST_CASE("the ladder runs from the full encoder to the dies") {
     const PointResult result = run_small_study().points[0];
     CHECK(rung_names(result) == std::vector<std::string>{"full_encoder", "baseline", "plain_sad",
                                                          "ideal_array", "nominal", "mismatch"});
-    CHECK(result.baseline().samples[0][0].bd_rate_percent == 0.0);
-    CHECK(result.ladder[0].samples[0][0].bd_rate_percent.value_or(0) < 0);
-    CHECK(result.ladder[4].samples[0][0].changed_vectors_percent == 0.0);
+    CHECK(test::value_of(result.ladder[1], kBdRate) == 0.0);
+    CHECK(test::value_of(result.ladder[0], kBdRate).value_or(0) < 0);
+    CHECK(test::value_of(result.ladder[4], kChangedVectors) == 0.0);
 
-    const Clip clip{result.point.clips.front()};
+    const MotionPoint point = read_single_point(small_settings());
+    const Clip clip{point.clips.front()};
     const auto fields_at = [&](Realism realism) {
         std::vector<MotionField> fields;
-        run_pass(clip, motion_source(array_of(result.point, clip), result.point.search, realism, {1, 2}),
-                 {.qp = {}}, {[&](int, const MotionField& field) { fields.push_back(field); }, {}});
+        run_pass(clip, motion_source(array_of(point, clip), point.search, realism, {1, 2}), {.qp = {}},
+                 {[&](int, const MotionField& field) { fields.push_back(field); }, {}});
         return fields;
     };
     const auto ideal = fields_at(Realism::ideal);
@@ -176,14 +178,14 @@ TEST_CASE("the ladder runs from the full encoder to the dies") {
     ChangedVectors changed;
     for (std::size_t i = 0; i < die.size(); ++i) changed += count_changed_vectors(ideal[i], die[i]);
     CHECK(changed.changed > 0);
-    CHECK(result.verdict().samples[0][2].changed_vectors_percent == 100 * changed.share());
+    CHECK(test::value_of(result.verdict(), kChangedVectors, 2) == 100 * changed.share());
 }
 
 TEST_CASE("a digital engine has one exact result") {
     const StudyResult study =
         run_small_study({"engine=full", "search.criterion=sad", "search.vector_cost=true"});
     CHECK(rung_names(study.points[0]).back() == "engine");
-    const Json point = summarize(study, {})["points"][0];
+    const Json point = test::json_of(study)["points"][0];
     CHECK(point["dies"].integer() == 1);
     CHECK(point["bd_rate_percent"]["mean"].number() == 0);
     CHECK(point["yield"]["ci95"].dump() == "[1.0,1.0]");
@@ -193,18 +195,16 @@ TEST_CASE("a digital engine has one exact result") {
 
 TEST_CASE("an undefined baseline curve stops the study before any die") {
     StageLog log;
-    CHECK_THROWS_WITH(run_study(read_motion_study(small_settings({"encoder.qp=7"})), log),
+    CHECK_THROWS_WITH(run_study(read_study(small_settings({"encoder.qp=7"})), log),
                       Says("baseline's R-D curve is undefined"));
     CHECK(log.current == "Digital searches");
 }
 
 TEST_CASE("every point is checked before any work") {
-    CHECK_THROWS_WITH(read_motion_study(small_settings({"sweep.search.block=[8, 12]"})), Says("8 or 16"));
-    CHECK_THROWS_WITH(read_motion_study(small_settings({"sweep.search.rnage=[2, 3]"})),
-                      Says("\"search.range\"?"));
-    CHECK_THROWS_WITH(
-        read_motion_study(small_settings({"dies=100000", "sweep.seed=[1,2,3,4,5,6,7,8,9,10,11]"})),
-        Says("limit of 1000000"));
+    CHECK_THROWS_WITH(read_study(small_settings({"sweep.search.block=[8, 12]"})), Says("8 or 16"));
+    CHECK_THROWS_WITH(read_study(small_settings({"sweep.search.rnage=[2, 3]"})), Says("\"search.range\"?"));
+    CHECK_THROWS_WITH(read_study(small_settings({"dies=100000", "sweep.seed=[1,2,3,4,5,6,7,8,9,10,11]"})),
+                      Says("limit of 1000000"));
     const Settings swept = small_settings({"sweep.search.range=[2, 3]"});
     CHECK_THROWS_WITH(read_single_point(swept), Says("--set 'search.range=3'"));
     CHECK(read_single_point(small_settings({"sweep.seed=[2, 3]"}), {"seed"}).seed == 2);

@@ -4,7 +4,6 @@
 #include "small_study.hpp"
 #include "study/motion/guide_figures.hpp"
 #include "study/motion/hardware.hpp"
-#include "study/results/summary.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 #include "video/y4m_writer.hpp"
@@ -43,7 +42,7 @@ public:
         return keys;
     }
     Json point(const Keys& keys) const {
-        return summarize(test::run_small_study(with(keys)), {})["points"][0];
+        return test::json_of(test::run_small_study(with(keys)))["points"][0];
     }
 
 private:
@@ -131,8 +130,8 @@ TEST_CASE_METHOD(TwoSquares, "only a skip keeps the encoder from coding a still 
 
 TEST_CASE_METHOD(TwoSquares, "a BD-rate that skips leave undefined is explained", "[segmentation]") {
     const StudyResult study = test::run_small_study(with({"encoder.qp=[1, 2]", "segmentation.threshold=40"}));
-    CHECK_FALSE(study.points[0].verdict().samples[0][0].bd_rate_percent);
-    CHECK_THAT(summarize(study, {})["warnings"].dump(), Says("PSNR levels off and the BD-rate is undefined"));
+    CHECK_FALSE(test::value_of(study.points[0].verdict(), kBdRate));
+    CHECK_THAT(test::json_of(study)["warnings"].dump(), Says("PSNR levels off and the BD-rate is undefined"));
 }
 
 TEST_CASE_METHOD(TwoSquares, "the partition methods reach the encoder and Table 5.1's shares",
@@ -164,23 +163,23 @@ TEST_CASE("a CNN gives a digital engine dies, whose masks differ", "[segmentatio
     const Keys keys{"engine=diamond", "search.criterion=sad", "segmentation.mask=p-ref",
                     "sweep.cells.mirror.gain_sigma=[0.002, 0.05]"};
     const StudyResult study = test::run_small_study(keys);
-    const Json points = summarize(study, {})["points"];
+    const Json points = test::json_of(study)["points"];
     CHECK(rungs_of(points[1]) ==
           Keys{"full_encoder", "baseline", "plain_sad", "engine", "ideal_cnn", "nominal", "mismatch"});
     CHECK(mask_figure(points[0], "threshold_codes") >= 3);
     CHECK(mask_figure(points[1]["ladder"][4], "wrong_pixels_percent") == 0);
     CHECK(mask_figure(points[1], "wrong_pixels_percent") > mask_figure(points[0], "wrong_pixels_percent"));
     CHECK(points[1]["dies"].integer() == 3);
-    const std::vector<Sample>& dies = study.points[1].verdict().samples[0];
-    CHECK(find_figure(dies[0].pass.segmentation, "wrong_pixels_percent") !=
-          find_figure(dies[1].pass.segmentation, "wrong_pixels_percent"));
-    CHECK(dies_csv(study) == dies_csv(test::run_small_study(keys, 1)));
+    const RungResult& dies = study.points[1].verdict();
+    CHECK(find_figure(dies.pass({}, 0).segmentation, "wrong_pixels_percent") !=
+          find_figure(dies.pass({}, 1).segmentation, "wrong_pixels_percent"));
+    CHECK(test::dies_csv(study) == test::dies_csv(test::run_small_study(keys, 1)));
 }
 
 TEST_CASE("a mask that is switched off changes no result", "[segmentation]") {
     const Json off =
-        summarize(test::run_small_study({"segmentation.mask=none", "segmentation.distance=2"}), {});
-    const Json plain = summarize(test::run_small_study(), {});
+        test::json_of(test::run_small_study({"segmentation.mask=none", "segmentation.distance=2"}));
+    const Json plain = test::json_of(test::run_small_study());
     CHECK(off["points"][0]["ladder"].dump() == plain["points"][0]["ladder"].dump());
     CHECK_THAT(plain.dump(), !Says("segmentation") && !Says("cnn"));
 }
@@ -229,7 +228,7 @@ TEST_CASE("an array rests only the matching stages outside the searched windows"
 }
 
 TEST_CASE("a segmentation that cannot be served is refused at its key", "[segmentation]") {
-    const auto read = [](const Keys& keys) { return read_motion_study(test::small_settings(keys)).size(); };
+    const auto read = [](const Keys& keys) { return read_study(test::small_settings(keys)).size(); };
     const std::string method = "segmentation.partitions=method-1";
     CHECK_THROWS_WITH(read({"engine=full", method}), Says("segmentation.partitions needs encoder.codec"));
     CHECK_THROWS_WITH(read({"encoder.codec=h264", method}), Says("the analog array has one block size"));

@@ -4,9 +4,7 @@
 
 #include "small_study.hpp"
 #include "study/motion/guide_figures.hpp"
-#include "study/motion/pass_record.hpp"
 #include "study/motion/shape_meter.hpp"
-#include "study/results/summary.hpp"
 #include "support/catch.hpp"
 
 using namespace anamo;
@@ -66,8 +64,7 @@ TEST_CASE("the shape's figures are those of its visible part, over the frames th
     CHECK_THAT(pass.coded[0].object_psnr_db.value_or(0), WithinAbs(42.1102, 1e-4));
     CHECK_THAT(shape_figure(pass, "object_psnr_db"), WithinAbs(42.1102, 1e-4));
     CHECK_THAT(shape_figure(pass, "raw_object_psnr_db"), WithinAbs(39.1876, 1e-4));
-    CHECK(pass_from_record(pass_record({pass, {}})).result.coded[0].object_psnr_db ==
-          pass.coded[0].object_psnr_db);
+    CHECK(PassResult::from_detail(pass.detail()).coded[0].object_psnr_db == pass.coded[0].object_psnr_db);
 }
 
 TEST_CASE("smoothing closes a slit in the shape, which then takes fewer bits", "[shape]") {
@@ -87,7 +84,7 @@ TEST_CASE("a study sweeps the shape's keys, and the shape decides what is skippe
     const StudyResult study =
         test::run_small_study({"engine=full", "search.block=16", "dies=2", "segmentation.threshold=6",
                                "shape.smoothing=false", "sweep.shape.small_blocks=[0, 200]"});
-    const Json summary = summarize(study, {});
+    const Json summary = test::json_of(study);
     const Json& whole = summary["points"][std::size_t{0}]["segmentation"];
     const Json& pruned = summary["points"][1]["segmentation"];
     CHECK(whole["shape_bit_per_s"].number() == whole["raw_shape_bit_per_s"].number());
@@ -104,9 +101,7 @@ TEST_CASE("a study sweeps the shape's keys, and the shape decides what is skippe
 }
 
 TEST_CASE("bad shape keys are refused", "[shape]") {
-    const auto read = [](const std::vector<std::string>& keys) {
-        read_motion_study(test::small_settings(keys));
-    };
+    const auto read = [](const std::vector<std::string>& keys) { read_study(test::small_settings(keys)); };
     CHECK_THROWS_WITH(read({"shape.smoothing=true"}), Says("shape.smoothing needs a mask"));
     CHECK_THROWS_WITH(read({"segmentation.mask=p-ref", "shape.small_blocks=256"}), Says("255"));
     CHECK_THROWS_WITH(read({"segmentation.mask=p-ref", "shape.smothing=true"}), Says("shape.smoothing"));

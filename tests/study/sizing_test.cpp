@@ -11,11 +11,10 @@
 #include "array/state.hpp"
 #include "core/files.hpp"
 #include "mc/box_search.hpp"
+#include "small_study.hpp"
 #include "study/optimize/design_files.hpp"
 #include "study/optimize/optimize.hpp"
-#include "study/results/summary.hpp"
 #include "study/sensitivity/ablations.hpp"
-#include "study/sensitivity/sensitivity.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -70,7 +69,8 @@ TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sen
     write_whole_file(folder.path() / "weak.sp",
                      ".subckt weak in out vss\nm1 in in vss vss nch w=8u l=8u\n"
                      "msmall out in vss vss nch w=0.5u l=0.5u\n.ends\n");
-    const MotionPoint point = read_single_point(Settings::from_text(R"(
+    const Points points = read_study(Settings::from_text(R"(
+        dies = 1
         video = {frames = 3, scale = "176x144"}
         search.criterion = "sad"
         encoder.qp = [4, 12, 24]
@@ -81,9 +81,9 @@ TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sen
         mirror.n.circuit = "weak.sp"
         mirror.p.gain_sigma = 0.003
     )",
-                                                                    folder.path() / "study.toml"));
+                                                         folder.path() / "study.toml"));
     RunObserver quiet;
-    const Json found = rank_error_sources(point, quiet);
+    const Json found = test::json_of(run_study(points, quiet))["points"][0]["sensitivity"];
     CAPTURE(found.dump());
     const std::vector<Json>& transistors = found["transistors"].items();
     REQUIRE(transistors.size() == 4);
@@ -95,9 +95,9 @@ TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sen
 }
 
 TEST_CASE("With every error taken away, each stage is the textbook's", "[sensitivity]") {
-    const SizingProblem problem{tiny_problem()};
-    if (!problem.middle.analog) throw std::runtime_error("not an analog study");
-    const AnalogArray real = problem.middle.analog->characterize(Frequency{30});
+    const MotionPoint point = read_single_point(tiny_problem({"cells.absolute.size=4um"}));
+    if (!point.analog) throw std::runtime_error("not an analog study");
+    const AnalogArray real = point.analog->characterize(Frequency{30});
     AnalogArray cured = without_mismatch(real, [](const std::string&) { return true; });
     for (const std::string& cell : circuit_cells(real)) cured = without_systematic_error(cured, cell);
     for (const Stage* stage : cured.state().circuit.stages()) {
@@ -136,16 +136,18 @@ TEST_CASE("The tolerance factor is that of the tables", "[optimize]") {
 
 TEST_CASE("The optimizer's study file gives its confirmation, and its netlist runs", "[optimize]") {
     RunObserver quiet;
-    const Sizing sizing = optimize(SizingProblem{tiny_problem()}, quiet);
-    CAPTURE(sizing.summary.dump(), sizing.study);
-    REQUIRE(sizing.summary["verdict"].text() == "met");
+    const SizingProblem problem{tiny_problem()};
+    const Sizing sizing = optimize(problem, quiet);
+    const Json summary = sizing_json(problem, sizing);
+    CAPTURE(summary.dump(), sizing.study);
+    REQUIRE(summary["verdict"].text() == "met");
     // So loose a spec holds everywhere, so the least size is the answer.
-    const double size = sizing.summary["best"]["settings"]["cells.absolute.size"].number();
+    const double size = summary["best"]["settings"]["cells.absolute.size"].number();
     CHECK(size < 2.2e-6);
-    const Json run = summarize(
-        run_study(read_motion_study(tiny_problem({fmt::format("cells.absolute.size={}", size)})), quiet), {});
+    const Json run = test::json_of(
+        run_study(read_study(tiny_problem({fmt::format("cells.absolute.size={}", size)})), quiet));
     for (const char* name : {"bd_rate_percent", "yield", "area_m2"})
-        CHECK(run["points"].items()[0][name].dump() == sizing.summary["confirmation"][name].dump());
+        CHECK(run["points"].items()[0][name].dump() == summary["confirmation"][name].dump());
 
     const test::ScratchDirectory folder;
     CHECK_THAT(sizing.netlist, Says(fmt::format(" w={:.6g} ", size)));
@@ -160,8 +162,8 @@ TEST_CASE("The optimizer's study file gives its confirmation, and its netlist ru
                WithinRel(5e-6, 0.05));
 
     const Sizing tight = optimize(SizingProblem{tiny_problem({"spec.power=1nW"})}, quiet);
-    CHECK(tight.summary["verdict"].text() == "out_of_reach");
-    CHECK(tight.summary["best"]["tightest_limit"].text() == "spec.power");
+    CHECK(tight.verdict == Sizing::Verdict::out_of_reach);
+    CHECK(tight.best.limit == "spec.power");
     CHECK(tight.study.empty());
 }
 
@@ -216,11 +218,11 @@ TEST_CASE("The optimizer against an 11 x 11 grid of circuits", "[.grid]") {
     const std::vector<JudgedDesign> searched = search_designs(problem, quiet);
     const auto show = [&](const char* what, const JudgedDesign& design) {
         fmt::print(stderr, "{}: {}: {:.4g}, bound {:.2f} % {}\n", what, problem.label(design.values),
-                   design.objective(problem).value_or(0), design.bd_rate_bound_percent.value_or(0),
+                   design.objective(problem.least_area).value_or(0), design.loss_bound.value_or(0),
                    design.reason);
     };
     for (const JudgedDesign& design : searched) show("search", design);
-    const DesignJudge judge{problem};
+    DesignJudge judge{problem};
     std::multimap<Area, std::vector<double>> by_area;
     for (int i = 0; i <= 10; ++i) {
         for (int j = 0; j <= 10; ++j) {
@@ -241,5 +243,6 @@ TEST_CASE("The optimizer against an 11 x 11 grid of circuits", "[.grid]") {
     show("best of the grid", theirs);
     CHECK(5 * searched.size() <= by_area.size());
     CHECK(ours.meets_spec());
-    CHECK(ours.objective(problem).value_or(1) < 1.05 * theirs.objective(problem).value_or(0));
+    CHECK(ours.objective(problem.least_area).value_or(1) <
+          1.05 * theirs.objective(problem.least_area).value_or(0));
 }

@@ -13,7 +13,6 @@
 #include "core/files.hpp"
 #include "mc/journal.hpp"
 #include "small_study.hpp"
-#include "study/results/summary.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
@@ -66,9 +65,9 @@ struct DieCounter : RunObserver {
     bool in_dies = false;
 };
 
-std::vector<MotionPoint> tiny_study(std::vector<std::string> overrides) {
+Points tiny_study(std::vector<std::string> overrides) {
     overrides.insert(overrides.begin(), {"video.scale=32x32", "video.frames=3", "search.range=2"});
-    return read_motion_study(small_settings(overrides));
+    return read_study(small_settings(overrides));
 }
 
 StudyResult run_tiny(const std::vector<std::string>& overrides, int jobs = 2) {
@@ -114,7 +113,7 @@ TEST_CASE("intervals at a fixed number of dies cover the truth") {
     CHECK(yield_changes >= kLeastCovered);
 }
 
-TEST_CASE("the stopping rule keeps its promise, though it looks after every die") {
+TEST_CASE("the confidence sequence keeps its promise, though it is looked at after every die") {
     const auto [limit, target] = GENERATE(
         table<double, double>({{1.2815, 0.9}, {1.1, 0.9}, {1.5, 0.9}, {2.0, 0.9}, {0.0, 0.5}, {2.05, 0.99}}));
     const double truth = normal_below(limit);
@@ -125,7 +124,8 @@ TEST_CASE("the stopping rule keeps its promise, though it looks after every die"
     for (int trial = 0; trial < kTrials; ++trial) {
         std::size_t passed = 0;
         std::size_t dies = 0;
-        while (dies < 500 && !yield_is_settled(passed, dies, target)) {
+        while (dies < 500 &&
+               (dies < kLeastDiesToStop || covers(anytime_interval(passed, dies, target), target))) {
             passed += draws.uniform() < truth;
             ++dies;
         }
@@ -133,7 +133,6 @@ TEST_CASE("the stopping rule keeps its promise, though it looks after every die"
         covered += covers(interval, truth);
         not_misled += truth < target ? interval.low < target : interval.high >= target;
         stopped += dies < 500;
-        if (dies < 500) REQUIRE_FALSE(covers(interval, target));
     }
     CHECK(covered >= kLeastCovered);
     CHECK(not_misled >= kLeastCovered);
@@ -141,14 +140,14 @@ TEST_CASE("the stopping rule keeps its promise, though it looks after every die"
 }
 
 TEST_CASE("each limit fails a die by itself, and an undefined loss fails") {
-    Sample die;
-    die.bd_rate_percent = 4;
-    die.bd_psnr_db = -0.2;
-    die.power_w = 2e-3;
-    die.area = Area{1e-6};
-    die.pass.power.emplace().max_frame_rate = Frequency{50};
+    Record die;
+    die.set(kBdRate, {4});
+    die.set(kBdPsnr, {-0.2});
+    die.set(kPower, {2e-3});
+    die.set(kArea, {1e-6});
+    die.set(kMaxFrameRate, {50});
     const auto missed = [&](const std::string& limit) {
-        return die.missed(read_single_point(small_settings({limit})).spec.on(0));
+        return read_single_point(small_settings({limit})).spec.missed(die, 0);
     };
     for (const auto& [key, loose, tight] :
          std::vector<std::array<std::string, 3>>{{"bd_rate_percent", "4", "3.9"},
@@ -160,7 +159,7 @@ TEST_CASE("each limit fails a die by itself, and an undefined loss fails") {
         CHECK(missed(fmt::format("spec.{}={}", key, tight)) == std::vector{key});
         CHECK(missed(fmt::format("spec.clips.synth.{}={}", key, tight)) == std::vector{key});
     }
-    die.bd_rate_percent.reset();
+    die.entries.erase(die.entries.begin());
     CHECK(missed("spec.bd_rate_percent=1000") == std::vector<std::string>{"bd_rate_percent"});
 
     CHECK_THROWS_WITH(missed("spec.yield=95"), Says("\"95%\""));
@@ -173,8 +172,8 @@ TEST_CASE("a study stops at the same die on any number of threads") {
     const std::vector<std::string> study{"dies=200", "spec.yield=0.5",
                                          "sweep.spec.bd_rate_percent=[-90, 900]"};
     const StudyResult one = run_tiny(study, 1);
-    CHECK(dies_csv(one) == dies_csv(run_tiny(study, 7)));
-    const Json points = summarize(one, {})["points"];
+    CHECK(test::dies_csv(one) == test::dies_csv(run_tiny(study, 7)));
+    const Json points = test::json_of(one)["points"];
     CHECK(points[0]["dies"].integer() == 20);
     CHECK(points[0]["stopped_early"].flag());
     CHECK(points[0]["yield"]["verdict"].text() == "missed");
@@ -186,21 +185,29 @@ TEST_CASE("a study stops at the same die on any number of threads") {
     CHECK(run_tiny({"dies=22", "spec.yield=0.5", "spec.bd_rate_percent=900", "spec.stop_early=false"})
               .points[0]
               .verdict()
-              .dies() == 22);
+              .samples.dies() == 22);
 }
 
 TEST_CASE("a die is the same at every condition, and must pass at all") {
     StudyResult study = run_tiny({"spec.bd_rate_percent=900", "conditions.corners=[\"tt\", \"ss\"]",
                                   "conditions.temperatures=[\"0C\", \"85C\"]"});
-    std::vector<std::vector<Sample>>& samples = study.points[0].ladder.back().samples;
-    REQUIRE(samples.size() == 4);
-    CHECK(samples[3][2].pass.curve(Frequency{30}) == samples[0][2].pass.curve(Frequency{30}));
-    samples[1][0].bd_rate_percent = samples[2][1].bd_rate_percent = 901;
-    const Json point = summarize(study, {})["points"][0];
+    RungResult& dies = study.points[0].ladder.back();
+    REQUIRE(dies.samples.conditions() == 4);
+    CHECK(dies.pass({3, 0}, 2).curve(Frequency{30}) == dies.pass({0, 0}, 2).curve(Frequency{30}));
+    for (std::size_t die = 0; die < 2; ++die) {
+        const Site site{die + 1, 0};
+        Record record = dies.samples.readings(site, die);
+        record.detail = dies.samples.detail(site, die);
+        for (Record::Entry& entry : record.entries) {
+            if (entry.measure == kBdRate.name) entry.reading.value = 901;
+        }
+        dies.samples.put(site, die, record);
+    }
+    const Json point = test::json_of(study)["points"][0];
     CHECK(point["yield"]["passed"].integer() == 1);
     CHECK(point["conditions"][0]["yield"]["passed"].integer() == 3);
     CHECK(point["conditions"][2]["yield"]["passed"].integer() == 2);
-    CHECK_THAT(dies_csv(study), Says(",0,,ss 0C 2.5V,bd_rate_percent\n") && Says(",1,,ss 85C 2.5V,\n"));
+    CHECK_THAT(test::dies_csv(study), Says(",0,,ss 0C 2.5V,bd_rate_percent\n") && Says(",1,,ss 85C 2.5V,\n"));
 
     CHECK_THROWS_WITH(tiny_study({"conditions.temperatures=85"}), Says("conditions.temperatures"));
     CHECK_THROWS_WITH(tiny_study({"conditions.corners=[\"tt\", \"tt\"]"}), Says("twice"));
@@ -231,13 +238,15 @@ TEST_CASE("a run goes on from the journal, and makes only what that lacks") {
     const auto run = [&](int dies, DieCounter& counter) {
         Journal journal{folder.path()};
         StudyResult result;
-        with_jobs(1,
-                  [&] { result = run_study(tiny_study({fmt::format("dies={}", dies)}), counter, &journal); });
-        return summarize(result, {}).dump() + dies_csv(result);
+        with_jobs(1, [&] {
+            result = run_study(tiny_study({fmt::format("dies={}", dies)}), counter,
+                               {.scope = {.journal = &journal}});
+        });
+        return test::json_of(result).dump() + test::dies_csv(result);
     };
     const auto unbroken = [](int dies) {
         const StudyResult result = run_tiny({fmt::format("dies={}", dies)});
-        return summarize(result, {}).dump() + dies_csv(result);
+        return test::json_of(result).dump() + test::dies_csv(result);
     };
     DieCounter counter;
     counter.fails_after = 4;
