@@ -74,7 +74,7 @@ TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
 
 TEST_CASE_METHOD(LongRun, "a full disk, a second run at once and more dies do no harm") {
     const std::string unbroken = dies_of("whole", run("whole"));
-    const Words small_disk{"sh", "-c", "ulimit -f 8 && exec \"$@\"", "sh", program};
+    const Words small_disk{"sh", "-c", "ulimit -f 48 && exec \"$@\"", "sh", program};
     CHECK(ChildProcess{small_disk + run("full"), at("log")}.wait() == 1);
     CHECK_THAT(read_text_file(at("log")), Says("finished dies are kept"));
     CHECK_THAT(refusal(run("full") + Words{"--set", "seed=2"}), Says("another study"));

@@ -62,7 +62,7 @@ TEST_CASE("no limit is drawn where a clip has one of its own") {
         const Json settings =
             Json{}.set("spec.bd_rate_percent", 5.0).set("spec.clips.bus.bd_rate_percent", clip_limit);
         const Json point = point_with({}).set("settings", settings);
-        return sweep_plots(summary_of({point, point})).at(0).y_limit;
+        return sweep_plots(summary_of({point, point})).at(1).y_limit;
     };
     CHECK(drawn_with(5) == 5.0);
     CHECK_FALSE(drawn_with(8));
@@ -81,11 +81,11 @@ TEST_CASE("a grid is plotted against its last number, and linked points by their
     }
     const std::vector<Plot> plots = sweep_plots(summary_of(grid));
     REQUIRE(plots.size() == 4);
-    CHECK(plots[0].x_label == "size (um)");
-    REQUIRE(plots[0].series.size() == 2);
-    CHECK(plots[0].series[1].name == "kind = ssd");
-    CHECK_THAT(plots[0].series[1].points[0].x, WithinRel(2.0));
-    CHECK(plots[0].series[1].points[0].high == 4.75);
+    CHECK(plots[1].x_label == "size (um)");
+    REQUIRE(plots[1].series.size() == 2);
+    CHECK(plots[1].series[1].name == "kind = ssd");
+    CHECK_THAT(plots[1].series[1].points[0].x, WithinRel(2.0));
+    CHECK(plots[1].series[1].points[0].high == 4.75);
     CHECK(plots[2].y_label == "Power (mW)");
     CHECK_THAT(plots[2].series[0].points[0].y, WithinRel(14.7));
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <map>
 #include <numbers>
 #include <random>
 
@@ -117,6 +118,12 @@ TEST_CASE("the confidence sequence keeps its promise, though it is looked at aft
     const auto [limit, target] = GENERATE(
         table<double, double>({{1.2815, 0.9}, {1.1, 0.9}, {1.5, 0.9}, {2.0, 0.9}, {0.0, 0.5}, {2.05, 0.99}}));
     const double truth = normal_below(limit);
+    std::map<std::pair<std::size_t, std::size_t>, Interval> known;
+    const auto interval_of = [&, aim = target](std::size_t passed, std::size_t dies) {
+        const auto [entry, is_new] = known.try_emplace({passed, dies});
+        if (is_new) entry->second = anytime_interval(passed, dies, aim);
+        return entry->second;
+    };
     Draws draws{7};
     int covered = 0;
     int not_misled = 0;
@@ -124,12 +131,11 @@ TEST_CASE("the confidence sequence keeps its promise, though it is looked at aft
     for (int trial = 0; trial < kTrials; ++trial) {
         std::size_t passed = 0;
         std::size_t dies = 0;
-        while (dies < 500 &&
-               (dies < kLeastDiesToStop || covers(anytime_interval(passed, dies, target), target))) {
+        while (dies < 500 && (dies < kLeastDiesToStop || covers(interval_of(passed, dies), target))) {
             passed += draws.uniform() < truth;
             ++dies;
         }
-        const Interval interval = anytime_interval(passed, dies, target);
+        const Interval interval = interval_of(passed, dies);
         covered += covers(interval, truth);
         not_misled += truth < target ? interval.low < target : interval.high >= target;
         stopped += dies < 500;
