@@ -136,7 +136,6 @@ private:
             throw InputError({file.string()},
                              fmt::format("has more than the limit of {} lines", kMaxFileLines));
         spend(text.size(), from);
-        library_.hash = sha256(library_.hash + text);
         library_.file_names.insert(file.filename().string());
         if (is_spectre(file, text)) {
             library_.spectre_files.insert(file.lexically_normal().string());
@@ -145,6 +144,9 @@ private:
         std::vector<NetlistLine> lines = logical_lines(text);
         mark_sections(lines);
         follow_cdl(lines, file);
+        std::string meaning = library_.hash;
+        for (const NetlistLine& line : lines) meaning += fmt::format("{} {}\n", line.command, line.text);
+        library_.hash = sha256(meaning);
         return lines;
     }
 
