@@ -26,6 +26,41 @@ const H5::PredType& type_of() {
     }
 }
 
+/// HDF5 crashes at exit once it has failed to close a file. So its own file driver is made to tell us of a
+/// failed write, and HDF5 of none.
+class QuietDriver {
+public:
+    /// `file` is any that can be read.
+    static void use(const H5::FileAccPropList& access, const std::filesystem::path& file) {
+        static const hid_t driver = registered(file);
+        if (H5Pset_driver(access.getId(), driver, nullptr) < 0)
+            throw H5::Exception{"H5Pset_driver", "failed"};
+        failed_ = false;
+    }
+    static bool failed() { return failed_; }
+
+private:
+    static hid_t registered(const std::filesystem::path& file) {
+        const H5::FileAccPropList access;
+        access.setSec2();
+        H5FD_t* const sample = H5FDopen(file.c_str(), H5F_ACC_RDONLY, access.getId(), HADDR_UNDEF);
+        if (sample == nullptr) throw H5::Exception{"H5FDopen", "failed"};
+        static const H5FD_class_t plain = *sample->cls;
+        H5FDclose(sample);
+        H5FD_class_t quiet = plain;
+        quiet.terminate = nullptr;
+        quiet.write = [](auto... words) { return noted(plain.write(words...)); };
+        quiet.truncate = [](auto... words) { return noted(plain.truncate(words...)); };
+        return H5FDregister(&quiet);
+    }
+    static herr_t noted(herr_t status) {
+        failed_ = failed_ || status < 0;
+        return 0;
+    }
+
+    static inline thread_local bool failed_ = false;
+};
+
 H5::StrType text_type() {
     H5::StrType type{H5::PredType::C_S1, H5T_VARIABLE};
     type.setCset(H5T_CSET_UTF8);
@@ -305,11 +340,13 @@ void write_results_h5(WholeFile& file, const StudyResult& study, const StudySour
         // From this version on, HDF5 checks its own structures before it follows them.
         access.setLibverBounds(H5F_LIBVER_V18, H5F_LIBVER_V18);
         H5Pset_file_locking(access.getId(), false, true);
+        QuietDriver::use(access, file.draft());
         H5::H5File results{file.draft().string(), H5F_ACC_TRUNC, layout, access};
         write_study(results.openGroup("/"), study, source, summary);
         if (sample) write_sample_frame(make_group(results, "exhibit"), *sample);
         results.flush(H5F_SCOPE_GLOBAL);
         results.close();
+        if (QuietDriver::failed()) throw H5::Exception{"write", "failed"};
     } catch (const H5::Exception& error) {
         throw Failure("cannot write results.h5, as the disk may be full: " + error.getFuncName() + ": " +
                       error.getDetailMsg());
