@@ -127,6 +127,7 @@ public:
     template <class Figure>
     void add_by_qp(const char* name, const std::vector<CodedClip>& coded, Figure figure) {
         std::vector<double> values;
+        values.reserve(coded.size());
         for (const CodedClip& each : coded) values.push_back(static_cast<double>(std::invoke(figure, each)));
         append(name, values,
                {.qps = coded.size(),
@@ -152,8 +153,8 @@ private:
         std::size_t width() const { return std::max<std::size_t>(qps, 1); }
     };
 
-    void append(const std::string& name, const std::vector<double>& values, Array kind) {
-        Array& array = arrays_.try_emplace(name, std::move(kind)).first->second;
+    void append(const std::string& name, const std::vector<double>& values, const Array& kind) {
+        Array& array = arrays_.try_emplace(name, kind).first->second;
         array.rows.resize((die_ - first_) * array.width(), array.fill);
         array.rows.insert(array.rows.end(), values.begin(), values.end());
     }
