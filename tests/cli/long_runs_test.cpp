@@ -1,61 +1,18 @@
 #include <fmt/core.h>
 
-#include <algorithm>
+#include <cstdlib>
 #include <random>
 
 #include "api/study_session.hpp"
 #include "core/files.hpp"
-#include "invoke.hpp"
+#include "long_run.hpp"
 #include "loopback_slurm.hpp"
 #include "support/catch.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
-using test::ChildProcess;
-using test::invoke;
-using test::refusal;
+using namespace anamo::test;
 namespace fs = std::filesystem;
-
-namespace {
-using Words = std::vector<std::string>;
-
-Words operator+(Words left, const Words& right) {
-    left.insert(left.end(), right.begin(), right.end());
-    return left;
-}
-
-struct LongRun {
-    test::ScratchDirectory folder;
-    std::string study = folder.write("study.toml", R"(
-        dies = 12
-        video = {frames = 3, scale = "48x32"}
-        search.range = 2
-        encoder.qp = [3, 8, 16, 26]
-        cells.ideal = true
-        sweep.cells.mirror.gain_sigma = [0.02, 0.05]
-    )");
-    std::string program = program_directory() / "anamo";
-
-    std::string at(const std::string& name) const { return folder.path() / name; }
-    Words run(const std::string& out) const { return {"run", study, "--out", at(out)}; }
-    std::string dies(const std::string& out) const { return read_text_file(at(out + "/dies.csv")); }
-
-    std::string dies_of(const std::string& out, const Words& command) const {
-        const test::Invocation result = invoke(command);
-        return result.status == 0 ? dies(out) : out + ": " + result.errors;
-    }
-
-    std::int64_t kept_passes(const std::string& out) const {
-        std::int64_t count = 0;
-        std::error_code absent;
-        for (const fs::directory_entry& file : fs::directory_iterator{at(out + "/state/passes"), absent}) {
-            const std::string lines = read_text_file(file);
-            count += std::count(lines.begin(), lines.end(), '\n');
-        }
-        return count;
-    }
-};
-}  // namespace
 
 TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
     const std::string unbroken = dies_of("whole", run("whole"));
@@ -64,9 +21,7 @@ TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
     for (int trial = 0; trial < (asked != nullptr ? std::stoi(asked) : 3); ++trial) {
         const std::string out = fmt::format("killed{}", trial);
         const std::int64_t moment = 1 + static_cast<std::int64_t>(random()) % kept_passes("whole");
-        ChildProcess child{Words{program} + run(out) + Words{"--jobs", "2"}, at("log")};
-        REQUIRE(test::wait_until([&] { return kept_passes(out) >= moment; }, std::chrono::milliseconds{3}));
-        child.kill();
+        REQUIRE(kill_at(moment, out, run(out) + Words{"--jobs", "2"}));
         CHECK(dies_of(out, run(out)) == unbroken);
         CHECK(kept_passes(out) == kept_passes("whole"));
     }
