@@ -15,7 +15,7 @@ struct GuidedStudy : test::Workspace {
     std::string guided = folder.write("guided.toml", R"(
         engine = "full"
         dies = 3
-        video = {frames = 3, scale = "64x48"}
+        video = {frames = 5, scale = "64x48"}
         search.range = 2
         encoder.qp = [8, 16, 26]
         segmentation = {threshold = 12, still = "zero-vector"}

@@ -151,8 +151,8 @@ TEST_CASE_METHOD(Mishap, "a killed ranking of errors goes on from its finished c
 
 TEST_CASE_METHOD(Mishap, "a killed optimization goes on from its finished cases", "[mishaps][optimize]") {
     const Words problem =
-        with_keys({"cells.ideal=false", "spec.bd_rate_percent=900", "spec.yield=0.6", "optimize.dies=4",
-                   "optimize.evaluations=4", "optimize.free.search.range=[1, 3]"});
+        with_keys({"video.frames=5", "cells.ideal=false", "spec.bd_rate_percent=900", "spec.yield=0.6",
+                   "optimize.dies=4", "optimize.evaluations=4", "optimize.free.search.range=[1, 3]"});
     REQUIRE(invoke(optimize("whole") + problem).status == 0);
     REQUIRE(kept_passes("whole") > 8);
     REQUIRE(kill_at(6, "killed", optimize("killed") + problem));

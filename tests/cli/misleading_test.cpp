@@ -18,7 +18,7 @@ struct OneDesign : LongRun {
     OneDesign() {
         study = folder.write("one.toml", R"(
             dies = 2
-            video = {frames = 3, scale = "48x32"}
+            video = {frames = 5, scale = "48x32"}
             search = {range = 2, criterion = "sad"}
             encoder.qp = [3, 8, 26]
             array.noise = false

@@ -23,7 +23,7 @@ using namespace anamo;
 namespace {
 constexpr const char* kTinyProblem = R"(
     dies = 6
-    video = {frames = 3, scale = "64x48"}
+    video = {frames = 5, scale = "64x48"}
     search = {range = 1, criterion = "sad"}
     encoder.qp = [4, 12, 24]
     array = {noise = false, trim = true}
