@@ -15,6 +15,7 @@
 #include "mc/journal.hpp"
 #include "small_study.hpp"
 #include "support/catch.hpp"
+#include "support/data.hpp"
 #include "support/support.hpp"
 
 using namespace anamo;
@@ -270,4 +271,32 @@ TEST_CASE("a run goes on from the journal, and makes only what that lacks") {
 
     CHECK(run(8, counter = {}) == unbroken(8));
     CHECK(counter.planned == 2);
+}
+
+TEST_CASE("an error that is planted in every other die comes back as the chips' own sigma", "[data]") {
+    Settings settings = Settings::from_text(R"(
+        dies = 20
+        video.frames = 33
+        search.criterion = "sad"
+        array.readout = "minimum"
+        sweep."cells.mirror.size" = ["4.3um", "3.2um"]
+    )");
+    settings.set_texts("video.clips", {test::data_path("video/foreman_qcif.y4m").string()}, "test");
+    RunObserver silent;
+    const StudyResult study = run_study(read_study(settings), silent);
+    const auto loss_of = [](const Samples& samples) {
+        return MeasuredDies{samples, samples.sites(), {&kBdRate}}.statistic(0, 0);
+    };
+
+    // The odd dies have the mismatch of the smaller mirrors.
+    Samples lot{1, 1, 20};
+    for (std::size_t die = 0; die < lot.dies(); ++die)
+        lot.put({}, die, study.points[die % 2].verdict().samples.readings({}, die));
+    const double planted = (loss_of(study.points[1].verdict().samples).mean.value() -
+                            loss_of(study.points[0].verdict().samples).mean.value()) /
+                           2;
+    const Statistic found = loss_of(lot);
+    CAPTURE(planted, found.sigma.value());
+    CHECK_THAT(found.chip_sigma.value(), WithinRel(planted, 0.25));
+    CHECK(found.chip_sigma_ci95.value().holds(planted));
 }

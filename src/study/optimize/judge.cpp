@@ -46,12 +46,8 @@ private:
         if (!over_dies.mean) return true;
         const bool splits = !limit.is_counted() && over_dies.chip_sigma;
         const double sigma = (splits ? over_dies.chip_sigma : over_dies.sigma).value_or(0);
-        if (!limit.is_counted() && !dies.series(0).footage_margin(kTail)) {
-            throw InputError(problem_.study.place("video.frames"),
-                             "the footage is too short to tell how much a design's figures depend on it; use "
-                             "at least 5 frames of each clip");
-        }
-        // The dies' scatter does not leave their mean alone either.
+        // Scatter moves the dies' mean too. Footage that is too short to give a margin is left to the
+        // confirmation, which says so.
         const double margin =
             !splits ? 0
                     : std::hypot(dies.series(0).footage_margin(1 - kConfidence).value_or(0),
