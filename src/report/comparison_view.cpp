@@ -75,7 +75,8 @@ private:
         }
         const std::vector<std::size_t>& ranking = comparison_.ranking;
         if (ranking.empty())
-            return fmt::format("No design wins: none keeps up and stays within {:g} % BD-rate.", limit());
+            return fmt::format("No design wins: none keeps up and meets the spec, at {:g} % BD-rate.",
+                               limit());
         const ComparedDesign& winner = design_at(ranking.front());
         std::string text =
             fmt::format("The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <set>
 
 #include "core/spelling.hpp"
 #include "report/tables/point_notes.hpp"
@@ -112,10 +113,10 @@ Plot sweep_plot(const SweptPoints& points, std::string_view name, const ScaledUn
 
 Plot measure_plot(const SweptPoints& points, const Measure& measure) {
     double largest = 0;
-    std::optional<double> limit = plotted_limit(points.front(), measure);
+    std::set<std::optional<double>> limits;
     for (const PointSummary& point : points) {
         largest = std::max(largest, point[measure].mean.value_or(0));
-        if (plotted_limit(point, measure) != limit) limit.reset();
+        limits.insert(plotted_limit(point, measure));
     }
     const ScaledUnit unit = wording::axis_unit(measure, largest);
     Plot plot = sweep_plot(points, measure.title, unit, [&](const PointSummary& point) {
@@ -126,7 +127,8 @@ Plot measure_plot(const SweptPoints& points, const Measure& measure) {
     plot.name = leads ? "loss" : measure.plot;
     if (std::ranges::any_of(plot.series, &Series::bars)) plot.title += ", with the 95 % interval of the mean";
     plot.from_zero = measure.never_negative;
-    if (!limit) return plot;
+    const std::optional<double>& limit = *limits.begin();
+    if (limits.size() > 1 || !limit) return plot;
     plot.y_limit = *limit / unit.factor;
     plot.note = "These are means; the limit holds for each chip on each clip.";
     return plot;
