@@ -146,7 +146,7 @@ struct Simulation::State {
         std::string trial_aid;
         std::string easier_steps;
         for (std::size_t next = 0, next_transient = 0, looser = rounding;;) {
-            const std::string aids = kRoundingAids.at(looser) + trial_aid + easier_steps;
+            const std::string aids = fmt::format("{}{}{}", kRoundingAids.at(looser), trial_aid, easier_steps);
             protocol::Reply reply = attempt(analysis, analysis.lines + aids);
             const Verdict verdict = judge(circuit, analysis, reply);
             if (verdict.fault.empty()) {

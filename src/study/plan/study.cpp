@@ -19,7 +19,7 @@ void refuse_keys_of(const Settings& settings, const Task& other, const Task& own
             keys.push_back(fmt::format("spec.{}", measure->limit.name));
     }
     // Asking for a key would make it a suggestion for misspelt ones.
-    const Settings asked = settings;
+    const Settings asked = settings;  // NOLINT(performance-unnecessary-copy-initialization)
     for (const std::string& key : keys) {
         const std::vector<std::string> inside = asked.names_in(key);
         if (inside.empty() && !asked.has(key)) continue;

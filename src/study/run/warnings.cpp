@@ -147,6 +147,7 @@ void StudyWarnings::about_baselines(const StudyResult& study) {
     if (groups.size() < 2) return;
     constexpr std::size_t kMostNamed = 4;
     std::vector<std::string> names;
+    names.reserve(groups.size());
     for (const auto& group : groups)
         names.push_back(names.size() < kMostNamed ? points_text(group.second) : "and more");
     names.resize(std::min(names.size(), kMostNamed + 1));

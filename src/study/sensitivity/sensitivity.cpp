@@ -181,6 +181,7 @@ private:
 
     std::vector<const Samples*> plan_each(const char* what, const std::vector<Ablation>& ablations) {
         std::vector<const Samples*> all;
+        all.reserve(ablations.size());
         for (const Ablation& one : ablations)
             all.push_back(&plan(fmt::format("without {} {} {}", what, one.name, static_cast<int>(one.kind)),
                                 Realism::mismatch, one.apply));
