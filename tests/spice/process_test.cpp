@@ -322,3 +322,31 @@ TEST_CASE("a mirror's sigma is within 10 % of the PDK's own Monte Carlo", "[proc
     INFO(pdk.name << (n ? " N" : " P"));
     CHECK_THAT(std::sqrt(ours) / 6e-6, WithinRel(std::sqrt(theirs) / 6e-6, 0.1));
 }
+
+TEST_CASE("generic025 has flicker noise of K / (Cox W L f) at the gate, over its thermal noise",
+          "[process]") {
+    const auto [model, sign, k] = GENERATE(std::tuple{"nch", 1, 1e-24}, std::tuple{"pch", -1, 0.25e-24});
+    const double side = GENERATE(3e-6, 9e-6);
+    const Process process = generic_process();
+    const FlatCell cell =
+        own_cell(fmt::format(".subckt own in out\nm1 out in s s {0} w={1} l={1}\nvs s 0 {2}\n.ends\n", model,
+                             side, sign > 0 ? 0 : 2.5));
+    Simulation simulation{circuit_around(
+        cell, process, sign > 0 ? "vin in 0 0.8\nvout out 0 1" : "vin in 0 1.6\nvout out 0 1.5")};
+    const std::vector<double> point = simulation.operating_point(
+        {Probe::device(0, DeviceQuantity::id), Probe::device(0, DeviceQuantity::gm)});
+    const double gm = point[1];
+    const Traces noise = simulation.noise({Probe::current("vout"), Frequency{10}, Frequency{1e7}, 1});
+    const double thermal = noise.values[0].back();
+    CHECK_THAT(thermal, WithinRel(8.0 / 3 * 1.380649e-23 * 300.15 * gm, 0.35));
+
+    // The square law has gm^2 = 2 u0 Cox (W / L) Id, and the model's gm is lower.
+    const double cox = 3.453e-11 / 5.7e-9;
+    const double square_law = 2 * (sign > 0 ? 0.038 : 0.012) * cox * point[0] / (gm * gm);
+    CHECK(square_law > 1);
+    CHECK(square_law < 1.8);
+    for (const std::size_t i : {0, 2}) {
+        CHECK_THAT((noise.values[0][i] - thermal) / (gm * gm),
+                   WithinRel(square_law * k / (cox * side * side * noise.axis[i]), 0.02));
+    }
+}
