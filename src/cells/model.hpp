@@ -24,7 +24,8 @@ struct SignalRange {
 };
 
 /// What is drawn for a device. The values name random streams, so they must never change.
-enum class Variation { threshold = 0, current_factor = 1, gain = 2 };
+/// `value` is a resistor's or a capacitor's.
+enum class Variation { threshold = 0, current_factor = 1, gain = 2, value = 3 };
 
 /// The response to one standard deviation of one device's parameter.
 struct Sensitivity {

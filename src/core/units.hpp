@@ -56,6 +56,8 @@ using Temperature = Quantity<0, 0, 0, 0, 1>;
 using Charge = Quantity<0, 1, 1, 0>;
 using Capacitance = Quantity<0, 1, 1, -1>;
 using CapacitancePerLength = Quantity<-1, 1, 1, -1>;
+using CapacitancePerArea = Quantity<-2, 1, 1, -1>;
+using Resistance = Quantity<0, 0, -1, 1>;
 using Conductance = Quantity<0, 0, 1, -1>;
 using Power = Quantity<0, 0, 1, 1>;
 using Energy = Quantity<0, 1, 1, 1>;
@@ -73,6 +75,8 @@ constexpr std::string_view unit_symbol() {
     if (std::is_same_v<Q, Temperature>) return "K";
     if (std::is_same_v<Q, Capacitance>) return "F";
     if (std::is_same_v<Q, CapacitancePerLength>) return "F/m";
+    if (std::is_same_v<Q, CapacitancePerArea>) return "F/m2";
+    if (std::is_same_v<Q, Resistance>) return "ohm";
     if (std::is_same_v<Q, Power>) return "W";
     if (std::is_same_v<Q, Energy>) return "J";
     if (std::is_same_v<Q, VoltageLength>) return "V m";

@@ -324,3 +324,77 @@ TEST_CASE("mirrors of the PDKs' other devices give the currents of plain ngspice
                             pair("nch w=2.88u l=2.88u"), diode),
                WithinRel(5.884, 5e-4));
 }
+
+TEST_CASE("a PDK's resistors and capacitors have their drawn area", "[passives][data]") {
+    const ScratchDirectory scratch;
+    const Release release = release_number(GENERATE(0, 1, 2, 3), scratch);
+    for (const std::string& line : device_lines(release.process)) {
+        const auto has = [&](const char* part) { return line.find(part) != std::string::npos; };
+        if (line[0] != 'x' || is_excused(release, line)) continue;
+        INFO(release.name << ": " << line);
+        const FlatCell cell = cell_of(release.process, "x1" + line.substr(1));
+        const bool capacitor = has("cap_");
+        const bool resistor = has("__res_") || has("polyf_") || has("plus_") || has(" nwell ");
+        if (cell.transistors.size() > 1 || has("parasitic") || has("diode") || has(" rm") || has(" tm")) {
+            CHECK(cell.passives.empty());
+        } else if (capacitor || resistor) {
+            CHECK(cell.passives.size() == 1);
+            if (cell.passives.empty()) continue;
+            const Passive& passive = cell.passives.front();
+            CHECK(passive.name == "x1");
+            CHECK((passive.kind == Passive::Kind::capacitor) == capacitor);
+            CHECK(passive.sigma > 0);
+            if (has("_length=")) CHECK_THAT(passive.area.si, WithinRel(80e-12, 1e-9));
+            if (has(" w=") && has(" l=") && !has("vpp")) CHECK_THAT(passive.area.si, WithinRel(16e-12, 1e-9));
+            if (has("08p6x07p8")) CHECK_THAT(passive.area.si, WithinRel(8.6e-6 * 7.8e-6, 1e-9));
+        }
+    }
+}
+
+TEST_CASE("a PDK's resistor or capacitor has the sigma of the PDK's own Monte Carlo", "[passives][data]") {
+    constexpr int kDevices = 800;  // They give sigma to 2.5 %.
+    const auto [number, device] =
+        GENERATE(std::pair{2, "0 sky130_fd_pr__res_high_po w=0.69 l=2"},
+                 std::pair{2, "0 sky130_fd_pr__res_xhigh_po w=1 l=5"},
+                 std::pair{2, "sky130_fd_pr__res_generic_po w=1 l=20"},
+                 std::pair{2, "sky130_fd_pr__cap_mim_m3_1 w=4 l=5"},
+                 std::pair{3, "0 sky130_fd_pr__cap_vpp_08p6x07p8_l1m1m2_noshield_o1"},
+                 std::pair{1, "0 ppolyf_u r_width=1u r_length=20u"},
+                 std::pair{1, "cap_mim_2f0ff c_width=5u c_length=4u"});
+    const ScratchDirectory scratch;
+    const Release release = release_number(number, scratch);
+    const FlatCell cell = cell_of(release.process, fmt::format("x1 in 0 {}", device));
+    REQUIRE(cell.passives.size() == 1);
+    const Passive& passive = cell.passives.front();
+    const char* part = passive.kind == Passive::Kind::resistor ? "real" : "imag";
+    std::string lines;
+    std::string commands = "ac lin 1 1k 1k\n";
+    for (int i = 0; i < kDevices; ++i) {
+        lines += fmt::format("v{0} a{0} 0 0 ac 1\nx{0} a{0} 0 {1}\n", i, device);
+        commands += fmt::format("print {}(i(v{}))\n", part, i);
+    }
+    const std::vector<double> currents = run_on(only_for(release, "none"), 1, lines, commands);
+    REQUIRE(currents.size() == kDevices);
+    double mean = 0;
+    double variance = 0;
+    for (const double current : currents) mean += current / kDevices;
+    for (const double current : currents) variance += std::pow(current / mean - 1, 2) / (kDevices - 1);
+    INFO(release.name << ": " << device);
+    if (number == 1) {
+        // GF180MCU draws none, so the process file's coefficients serve.
+        CHECK(std::sqrt(variance) < 1e-9);
+        CHECK_THAT(passive.sigma * std::sqrt(2 * 20.0), WithinRel(part[0] == 'r' ? 0.021 : 0.01, 1e-9));
+    } else {
+        CHECK_THAT(passive.sigma, WithinRel(std::sqrt(variance), 0.08));
+    }
+
+    // Our deviation moves the whole device.
+    Circuit circuit = circuit_around(cell, release.process, "vin in 0 0 ac 1\nvout out 0 0");
+    const auto admittance = [&](double deviation) {
+        return plain_ngspice(
+                   circuit.netlist({}, {}, {&deviation, 1}) +
+                   fmt::format(".control\nac lin 1 1k 1k\nprint {}(i(vin))\nquit\n.endc\n.end\n", part))
+            .at(0);
+    };
+    CHECK_THAT(admittance(0.1) / admittance(0), WithinRel(part[0] == 'r' ? 1 / 1.1 : 1.1, 0.005));
+}

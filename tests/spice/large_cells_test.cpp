@@ -16,9 +16,9 @@ namespace {
 int runs_for(const FlatCell& cell, std::size_t stride, double tolerance) {
     Simulation simulation{circuit_around(cell, generic_process(), "iin 0 in 6u\nvout vdd out 1.2")};
     int runs = 0;
-    const DeviatedCurve curve = [&](const std::vector<Deviation>& deviations) {
+    const DeviatedCurve curve = [&](const CellDeviations& deviations) {
         ++runs;
-        for (std::size_t i = 0; i < deviations.size(); ++i) simulation.set_deviation(i, deviations[i]);
+        simulation.set_deviations("cell", deviations);
         return simulation.sweep({"iin", 20e-6, 200e-6, 4}, {Probe::current("vout")}).values[0];
     };
     const Readings readings = read_mismatch(cell, curve);
@@ -26,8 +26,8 @@ int runs_for(const FlatCell& cell, std::size_t stride, double tolerance) {
     for (std::size_t i = 0; i < cell.transistors.size(); i += stride) {
         std::size_t row = 1 + 4 * i;
         for (const auto& [threshold, current_factor] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
-            std::vector<Deviation> one(cell.transistors.size());
-            one[i] = deviation_of(cell.transistors[i], threshold, current_factor);
+            CellDeviations one = draw_cell(cell, [](const std::string&, Variation) { return 0; });
+            one.transistors[i] = deviation_of(cell.transistors[i], threshold, current_factor);
             const double expected = curve(one).back() - readings[0].back();
             CAPTURE(i, row);
             CHECK_THAT(readings[row++].back() - readings[0].back(), WithinRel(expected, tolerance));
@@ -43,7 +43,8 @@ TEST_CASE("transistors that the ports cannot tell apart are simulated once", "[l
         ".subckt leg d g r=1k\nm1 d g s 0 nch w=2u l=2u\nr1 s 0 {r}\n.ends\n"
         ".subckt cell in out\nx1 in in leg m=3\nx2 out in leg m=2\nx3 out in leg\nx4 out in leg r=2k\n.ends");
     CHECK(first_equivalents(cell) == std::vector<std::size_t>{0, 0, 0, 3, 3, 3, 6});
-    CHECK(runs_for(cell, 1, 1e-3) == 1 + 3 * 4 + 16);
+    CHECK(first_equivalent_passives(cell) == first_equivalents(cell));
+    CHECK(runs_for(cell, 1, 1e-3) == 1 + 3 * (4 + 2) + 16);
 }
 
 TEST_CASE("in a large cell, similar transistors share three runs of four", "[large]") {

@@ -116,7 +116,10 @@ void CnnCircuit::size_cell(const std::vector<CnnProgram>& programs) {
         const FlatCell& cell = *stage.bench.part.cell;
         Area output;
         for (const std::size_t i : output_transistors(stage)) output += cell.transistors[i].gate_area();
-        gate_area_ += cell.gate_area() - output;
+        for (const Passive& passive : cell.passives) {
+            if (stage.device(passive.name).starts_with(kUnitOutput)) output += passive.area;
+        }
+        gate_area_ += cell.area() - output;
         for (const auto& [from, width] : outputs) gate_area_ += width * output;
     }
 }

@@ -30,6 +30,15 @@ std::string Stage::device(std::size_t transistor) const {
     return (shared ? input_instance : output_instance) + "/" + cell.transistors[transistor].name;
 }
 
+std::string Stage::device(const std::string& name) const {
+    const FlatCell& cell = *bench.part.cell;
+    const auto transistor = std::ranges::find(cell.transistors, name, &Transistor::name);
+    if (transistor != cell.transistors.end()) return device(transistor - cell.transistors.begin());
+    const bool shared = std::ranges::any_of(passives_beside(cell, "in", "out"),
+                                            [&](std::size_t i) { return cell.passives[i].name == name; });
+    return (shared ? input_instance : output_instance) + "/" + name;
+}
+
 std::string Stage::label() const {
     std::string text = key;
     if (key.starts_with("mirror") && input_instance.starts_with("cnn")) return text + " as a CNN weight";

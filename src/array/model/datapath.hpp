@@ -33,6 +33,8 @@ struct Stage {
 
     /// The die's name for one of the cell's transistors, such as "mirror.n/shift3/m2".
     std::string device(std::size_t transistor) const;
+    /// The same for a transistor or a passive, by its name in the cell.
+    std::string device(const std::string& name) const;
     /// As `anamo cell` takes it: "mirror".
     std::string role() const { return key.substr(0, key.find('.')); }
     /// False where a perfect cell's model stands in for that of a netlist.

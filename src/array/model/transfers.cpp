@@ -117,11 +117,7 @@ void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> out
             sensitivity.device = stage.output_instance + "/" + sensitivity.device;
             continue;
         }
-        const std::vector<Transistor>& transistors = stage.bench.part.cell->transistors;
-        const auto found = std::find_if(transistors.begin(), transistors.end(), [&](const Transistor& one) {
-            return one.name == sensitivity.device;
-        });
-        sensitivity.device = stage.device(found - transistors.begin());
+        sensitivity.device = stage.device(sensitivity.device);
     }
 }
 

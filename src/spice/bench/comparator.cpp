@@ -48,8 +48,7 @@ ComparatorModel fit_comparator(const Lab& lab, const ComparatorBench& bench) {
         const Current response{(runs.up(parameter)[0] - runs.down(parameter)[0]) / 2};
         constexpr Current kNegligible{2e-11};
         if (std::abs(response / kNegligible) < 1) continue;
-        model.sensitivities.push_back(
-            {cell.transistors[parameter / 2].name, MismatchRuns::variation_of(parameter), response});
+        model.sensitivities.push_back({runs.device_of(parameter), runs.variation_of(parameter), response});
         kept.push_back(parameter);
     }
     const double norm = std::sqrt(runs.checks().size());

@@ -63,8 +63,7 @@ DacModel fit_dac(const Lab& lab, const DacBench& bench) {
     for (std::size_t parameter = 0; parameter < runs.parameters(); ++parameter) {
         const DacWeights up = weights_of(bench, runs.up(parameter));
         const DacWeights down = weights_of(bench, runs.down(parameter));
-        BitSensitivity sensitivity{cell.transistors[parameter / 2].name,
-                                   MismatchRuns::variation_of(parameter)};
+        BitSensitivity sensitivity{runs.device_of(parameter), runs.variation_of(parameter)};
         double largest = 0;
         for (int bit = 0; bit < kConverterBits; ++bit) {
             const double nominal = model.nominal.bits[bit];

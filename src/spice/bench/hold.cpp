@@ -103,13 +103,9 @@ Curve hold_error(const Lab& lab, const Bench& memory) {
     const Readings readings =
         cached_readings(bench.circuit(), fmt::format("hold {}", lab.signal.lsb().si), [&] {
             Simulation simulation{bench.circuit()};
-            return read_mismatch(cell, [&](const std::vector<Deviation>& deviations) {
-                for (int level = 0; level < kLevels; ++level) {
-                    for (std::size_t i = 0; i < deviations.size(); ++i) {
-                        simulation.set_deviation(
-                            bench.circuit().transistor_index(HoldBench::instance(level), i), deviations[i]);
-                    }
-                }
+            return read_mismatch(cell, [&](const CellDeviations& deviations) {
+                for (int level = 0; level < kLevels; ++level)
+                    simulation.set_deviations(HoldBench::instance(level), deviations);
                 return bench.change(simulation, {}, transient, lab.signal.lsb());
             });
         });

@@ -64,15 +64,40 @@ bool scale_similar(const FlatCell& cell, std::size_t i, const std::vector<std::s
     }
     return false;
 }
+
+void read_passives(const FlatCell& cell, const CellDeviations& none, const DeviatedCurve& simulate,
+                   Readings& readings) {
+    const std::size_t first = readings.size();
+    const std::vector<std::size_t> equivalents = first_equivalent_passives(cell);
+    for (std::size_t i = 0; i < cell.passives.size(); ++i) {
+        for (const std::size_t down : {0, 1}) {
+            CellDeviations one = none;
+            one.passives[i] = down == 1 ? -cell.passives[i].sigma : cell.passives[i].sigma;
+            readings.push_back(equivalents[i] == i ? simulate(one)
+                                                   : readings[first + 2 * equivalents[i] + down]);
+        }
+    }
+}
 }  // namespace
 
+std::vector<MismatchParameter> mismatch_parameters(const FlatCell& cell) {
+    std::vector<MismatchParameter> parameters;
+    for (const Transistor& transistor : cell.transistors) {
+        for (const Variation variation : {Variation::threshold, Variation::current_factor})
+            parameters.push_back({transistor.name, variation});
+    }
+    for (const Passive& passive : cell.passives) parameters.push_back({passive.name, Variation::value});
+    return parameters;
+}
+
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
-    const std::vector<Deviation> none(cell.transistors.size());
+    const CellDeviations none{std::vector<Deviation>(cell.transistors.size()),
+                              std::vector<double>(cell.passives.size())};
     const std::vector<std::size_t> equivalents = first_equivalents(cell);
     const bool many = std::set<std::size_t>{equivalents.begin(), equivalents.end()}.size() > kManyKinds;
     std::vector<std::size_t> simulated;
     Readings readings{simulate(none)};
-    for (std::size_t i = 0; i < none.size(); ++i) {
+    for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
         for (std::size_t run = 0; run < kRuns.size(); ++run) {
             if (equivalents[i] != i) {
                 readings.push_back(readings[first_run(equivalents[i]) + run]);
@@ -80,19 +105,16 @@ Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
             }
             if (run == 1 && many && scale_similar(cell, i, simulated, readings)) break;
             if (run == 1) simulated.push_back(i);
-            std::vector<Deviation> one = none;
-            one[i] = deviation_of(cell.transistors[i], kRuns.at(run).first, kRuns.at(run).second);
+            CellDeviations one = none;
+            one.transistors[i] = deviation_of(cell.transistors[i], kRuns.at(run).first, kRuns.at(run).second);
             readings.push_back(simulate(one));
         }
     }
+    read_passives(cell, none, simulate, readings);
     for (int check = 0; check < kChecks; ++check) {
-        std::vector<Deviation> all;
-        all.reserve(none.size());
-        for (const Transistor& transistor : cell.transistors) {
-            all.push_back(deviation_of(transistor, check_draw(check, transistor.name, Variation::threshold),
-                                       check_draw(check, transistor.name, Variation::current_factor)));
-        }
-        readings.push_back(simulate(all));
+        readings.push_back(simulate(draw_cell(cell, [&](const std::string& device, Variation variation) {
+            return check_draw(check, device, variation);
+        })));
     }
     return readings;
 }
@@ -103,11 +125,9 @@ FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, cons
     auto next = readings.begin();
     const std::vector<double>& nominal = *next++;
     std::vector<Perturbed> perturbed;
-    for (const Transistor& transistor : cell.transistors) {
-        for (const Variation variation : {Variation::threshold, Variation::current_factor}) {
-            perturbed.push_back({transistor.name, variation, next[0], next[1]});
-            next += 2;
-        }
+    for (const MismatchParameter& parameter : mismatch_parameters(cell)) {
+        perturbed.push_back({parameter.device, parameter.variation, next[0], next[1]});
+        next += 2;
     }
     FittedMismatch result{fit_curve(fit, nominal, perturbed)};
     drop_negligible(result.curve, nodes, std::max(negligible, 0.005 * rms_sigma(result.curve, nodes)));

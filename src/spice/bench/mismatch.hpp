@@ -8,12 +8,21 @@
 
 namespace anamo {
 
-/// Simulates a curve with the given deviations of a cell's transistors.
-using DeviatedCurve = std::function<std::vector<double>(const std::vector<Deviation>&)>;
+/// Simulates a curve with the given deviations of a cell's devices.
+using DeviatedCurve = std::function<std::vector<double>(const CellDeviations&)>;
 
-/// The nominal curve, four more for each transistor, and some on random draws to check the fit against.
-/// Equivalent transistors share their four. In a large cell, one that responds to its first like a similar
-/// transistor takes that one's other three, in proportion.
+/// One thing that is drawn for a cell.
+struct MismatchParameter {
+    std::string device;
+    Variation variation = Variation::threshold;
+};
+
+/// Two for each transistor, then one for each passive.
+std::vector<MismatchParameter> mismatch_parameters(const FlatCell& cell);
+
+/// The nominal curve, one up and one down for each parameter, and some on random draws to check the fit
+/// against. Equivalent devices share their runs. In a large cell, a transistor that responds to its first
+/// like a similar transistor takes that one's other three, in proportion.
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate);
 
 struct FittedMismatch {

@@ -54,4 +54,15 @@ Deviation deviation_of(const Transistor& transistor, double threshold_draw, doub
             current_factor_draw * transistor.current_factor_sigma};
 }
 
+CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw) {
+    CellDeviations deviations;
+    for (const Transistor& transistor : cell.transistors) {
+        deviations.transistors.push_back(deviation_of(transistor, draw(transistor.name, Variation::threshold),
+                                                      draw(transistor.name, Variation::current_factor)));
+    }
+    for (const Passive& passive : cell.passives)
+        deviations.passives.push_back(passive.sigma * draw(passive.name, Variation::value));
+    return deviations;
+}
+
 }  // namespace anamo

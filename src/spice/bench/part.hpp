@@ -1,5 +1,6 @@
 #pragma once
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -53,5 +54,11 @@ void add_meter(Circuit& circuit, const std::string& meter, const Part& driver, c
 
 /// A transistor's deviation for standard normal draws.
 Deviation deviation_of(const Transistor& transistor, double threshold_draw, double current_factor_draw);
+
+/// A standard normal draw for a device, by its name in the cell.
+using DeviceDraw = std::function<double(const std::string& device, Variation)>;
+
+/// The deviations of all a cell's transistors and passives, without its bias circuit's.
+CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw);
 
 }  // namespace anamo

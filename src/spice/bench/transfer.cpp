@@ -14,10 +14,8 @@ constexpr int kDensePoints = 257;
 Readings simulate(const NodeSweep& sweep, const FlatCell& cell) {
     Simulation simulation{sweep.circuit()};
     const Traces dense = simulation.sweep(NodeSweep::sweep(kDensePoints), {Bench::output(), Bench::supply()});
-    Readings readings = read_mismatch(cell, [&](const std::vector<Deviation>& deviations) {
-        for (std::size_t i = 0; i < deviations.size(); ++i) {
-            simulation.set_deviation(sweep.circuit().transistor_index(Bench::kCell, i), deviations[i]);
-        }
+    Readings readings = read_mismatch(cell, [&](const CellDeviations& deviations) {
+        simulation.set_deviations(Bench::kCell, deviations);
         return simulation.sweep(NodeSweep::sweep(kFitPoints), {Bench::output()}).values[0];
     });
     readings.insert(readings.end(), dense.values.begin(), dense.values.end());

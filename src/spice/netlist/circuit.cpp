@@ -88,6 +88,11 @@ const FlatCell& Circuit::at_corner(const FlatCell& cell) {
         throw InputError(cell.transistors.front().place,
                          "a cell must have the same transistors at every corner");
     }
+    if (ours.passives.size() != cell.passives.size()) {
+        throw InputError((cell.passives.empty() ? ours : cell).passives.front().place,
+                         "a resistor or capacitor of this cell counts as a parasitic at some corners only; "
+                         "change its value, or the process's resistors.least or capacitors.least");
+    }
     return ours;
 }
 
@@ -145,6 +150,7 @@ void Circuit::place(const std::string& instance, const FlatCell& cell, const Nod
         for (std::string* node : {&t.drain, &t.gate, &t.source, &t.bulk}) *node = outer(*node);
         transistors_.push_back({instance, i, in_bias, element_name('m', instance, t.name), t});
     }
+    const std::map<std::size_t, std::size_t> owners = place_passives(instance, cell, outer, in_bias);
     for (const Element& element : cell.elements) {
         const auto named = [&](const std::string& name) {
             return element_name(element_letter(name), instance, name);
@@ -155,8 +161,48 @@ void Circuit::place(const std::string& instance, const FlatCell& cell, const Nod
                       : word.kind == Element::Word::Kind::element ? named(word.text)
                                                                   : word.text;
         }
+        if (const auto owner = owners.find(&element - cell.elements.data()); owner != owners.end()) {
+            const std::size_t written = element.multiplier != 1 ? element.words.back().text.size() : 0;
+            multipliers_.push_back(
+                {lines_.size() - written, lines_.size(), element.multiplier, owner->second});
+        }
         lines_ += '\n';
     }
+}
+
+std::map<std::size_t, std::size_t> Circuit::place_passives(
+    const std::string& instance, const FlatCell& cell,
+    const std::function<std::string(const std::string&)>& outer, bool in_bias) {
+    instances_[instance].first_passive = passives_.size();
+    instances_[instance].passives = cell.passives.size();
+    std::map<std::size_t, std::size_t> owners;
+    for (std::size_t i = 0; i < cell.passives.size(); ++i) {
+        Passive passive = cell.passives[i];
+        for (std::string& node : passive.nodes) node = outer(node);
+        for (const std::size_t element : passive.elements) owners[element] = passives_.size();
+        passives_.push_back({instance, i, in_bias, std::move(passive)});
+    }
+    return owners;
+}
+
+/// A multiplier scales any R or C line, also one whose value is a model's or an expression.
+std::string Circuit::deviated_lines(std::span<const double> passive_deviations) const {
+    if (passive_deviations.empty()) return lines_;
+    if (passive_deviations.size() != passives_.size()) {
+        throw Failure(fmt::format("a list of {} does not fit {} passives", passive_deviations.size(),
+                                  passives_.size()));
+    }
+    std::string text;
+    std::size_t done = 0;
+    for (const Multiplier& m : multipliers_) {
+        const double factor = 1 + passive_deviations[m.passive];
+        if (factor == 1) continue;
+        const bool resistor = passives_[m.passive].passive.kind == Passive::Kind::resistor;
+        text.append(lines_, done, m.from - done);
+        text += " m=" + spice_number(resistor ? m.value / factor : m.value * factor);
+        done = m.to;
+    }
+    return text.append(lines_, done);
 }
 
 void Circuit::add_lines(std::string_view lines) {
@@ -187,12 +233,18 @@ std::size_t Circuit::transistor_index(const std::string& instance, std::size_t i
     return found.first + index;
 }
 
+std::size_t Circuit::passive_index(const std::string& instance, std::size_t index) const {
+    const Instance& found = instance_named(instance);
+    if (index >= found.passives) throw Failure(fmt::format("{} has no passive number {}", instance, index));
+    return found.first_passive + index;
+}
+
 std::string Circuit::bias_supply(const std::string& instance) const {
     return instance_named(instance).bias_supply;
 }
 
-std::string Circuit::netlist(std::span<const Deviation> deviations,
-                             std::span<const FirstGuess> guesses) const {
+std::string Circuit::netlist(std::span<const Deviation> deviations, std::span<const FirstGuess> guesses,
+                             std::span<const double> passive_deviations) const {
     for (const std::size_t count : {deviations.size(), guesses.size()}) {
         if (count == 0 || count == transistors_.size()) continue;
         throw Failure(fmt::format("a list of {} does not fit {} transistors", count, transistors_.size()));
@@ -214,7 +266,7 @@ std::string Circuit::netlist(std::span<const Deviation> deviations,
                                 : fmt::format(" ic={:.4f},{:.4f},{:.4f}\n", guesses[i].vds.si,
                                               guesses[i].vgs.si, guesses[i].vbs.si);
     }
-    return text + lines_;
+    return text + deviated_lines(passive_deviations);
 }
 
 std::string Circuit::content_hash() const {
@@ -224,6 +276,8 @@ std::string Circuit::content_hash() const {
         text += fmt::format("{:.12g} {:.12g} {}\n", t.threshold_sigma.si, t.current_factor_sigma,
                             static_cast<int>(t.region));
     }
+    for (const PlacedPassive& placed : passives_)
+        text += fmt::format("{} {:.12g}\n", placed.passive.name, placed.passive.sigma);
     for (const std::string& node : unbounded_) text += node + "\n";
     return sha256(text);
 }

@@ -1,5 +1,6 @@
 #pragma once
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <set>
 #include <span>
@@ -17,6 +18,12 @@ struct Deviation {
     Voltage threshold;          ///< Added to delvto: positive lowers an NMOS's current and raises a PMOS's.
     double current_factor = 0;  ///< Relative: 0.01 is 1 % more mobility.
     bool operator==(const Deviation&) const = default;
+};
+
+/// How all the devices of one cell differ from their models, in the cell's order.
+struct CellDeviations {
+    std::vector<Deviation> transistors;
+    std::vector<double> passives;  ///< Relative: 0.01 is 1 % more resistance or capacitance.
 };
 
 /// The voltages of a transistor at which ngspice starts its search for a solution. All 0 leaves it the
@@ -42,6 +49,14 @@ struct PlacedTransistor {
     std::string alter_current_factor(Deviation deviation) const;
 };
 
+/// A resistor or capacitor of a Circuit.
+struct PlacedPassive {
+    std::string instance;
+    std::size_t index = 0;  ///< In its FlatCell.
+    bool in_bias = false;
+    Passive passive;  ///< With the circuit's names for its nodes.
+};
+
 /// Cells and bench lines at one condition. Ground is node "0", and the source "vdd" holds node "vdd" at
 /// the supply. A node inside an instance is "instance.node". Use lower case for all names.
 class Circuit {
@@ -63,23 +78,26 @@ public:
     const Process& process() const { return process_; }
     const Condition& condition() const { return condition_; }
     const std::vector<PlacedTransistor>& transistors() const { return transistors_; }
+    const std::vector<PlacedPassive>& passives() const { return passives_; }
     const std::set<std::string>& unbounded_nodes() const { return unbounded_; }
     /// All but the transistors and models.
     const std::string& lines() const { return lines_; }
 
     /// The index in transistors() of an instance's transistor.
     std::size_t transistor_index(const std::string& instance, std::size_t index) const;
+    /// Likewise in passives().
+    std::size_t passive_index(const std::string& instance, std::size_t index) const;
 
     /// The voltage source that feeds an instance's bias circuit alone; empty if it has none.
     /// Instances whose bias circuits are equal share one.
     std::string bias_supply(const std::string& instance) const;
 
     /// The whole netlist with its models, without an analysis or .end. It needs no other file.
-    /// Each list is empty, or has an entry for each transistor.
-    std::string netlist(std::span<const Deviation> deviations = {},
-                        std::span<const FirstGuess> guesses = {}) const;
+    /// Each list is empty, or has an entry for each transistor, or for each passive.
+    std::string netlist(std::span<const Deviation> deviations = {}, std::span<const FirstGuess> guesses = {},
+                        std::span<const double> passive_deviations = {}) const;
 
-    /// SHA-256 of netlist() and of the transistors' sigmas and regions.
+    /// SHA-256 of netlist() and of the devices' sigmas and regions.
     std::string content_hash() const;
 
 private:
@@ -87,6 +105,16 @@ private:
         std::size_t first = 0;
         std::size_t count = 0;
         std::string bias_supply;
+        std::size_t first_passive = 0;
+        std::size_t passives = 0;
+    };
+
+    /// Where the m of a passive's element stands in lines_, or would.
+    struct Multiplier {
+        std::size_t from = 0;
+        std::size_t to = 0;
+        double value = 1;
+        std::size_t passive = 0;
     };
 
     const Instance& instance_named(const std::string& instance) const;
@@ -94,10 +122,17 @@ private:
     std::string add_bias(const FlatCell& bias);
     void place(const std::string& instance, const FlatCell& cell,
                const std::map<std::string, std::string>& nodes, bool in_bias);
+    /// Returns the index in passives() of the passive that each of their elements belongs to.
+    std::map<std::size_t, std::size_t> place_passives(
+        const std::string& instance, const FlatCell& cell,
+        const std::function<std::string(const std::string&)>& outer, bool in_bias);
+    std::string deviated_lines(std::span<const double> passive_deviations) const;
 
     Process process_;
     Condition condition_;
     std::vector<PlacedTransistor> transistors_;
+    std::vector<PlacedPassive> passives_;
+    std::vector<Multiplier> multipliers_;
     std::map<std::string, Instance> instances_;
     std::map<std::string, std::string> models_;
     std::map<std::string, std::string> biases_;  ///< Content -> instance.

@@ -47,11 +47,13 @@ bool is_rating(char letter, const std::string& name) {
 
 class ElementReader {
 public:
-    ElementReader(const Statement& statement, Scope& scope, Length scale, double multiplier, Models& models)
+    ElementReader(const Statement& statement, Scope& scope, Length scale, Length pdk_scale, double multiplier,
+                  Models& models)
         : text_{statement.text},
           fields_{split_fields(text_)},
           scope_{scope},
           scale_{scale},
+          pdk_scale_{pdk_scale},
           multiplier_{multiplier},
           models_{models} {
         element_.place = statement.place;
@@ -103,9 +105,8 @@ public:
         for (const Assignment& assignment : fields_.assignments)
             assign(assignment.name, assignment.expression);
         // A voltage is the same however many sources stand in parallel.
-        const double multiplier =
-            element_.own_multiplier * (letter == 'v' || letter == 'e' ? 1 : multiplier_);
-        if (multiplier != 1) say(" m=" + spice_number(multiplier));
+        element_.multiplier = element_.own_multiplier * (letter == 'v' || letter == 'e' ? 1 : multiplier_);
+        if (element_.multiplier != 1) say(" m=" + spice_number(element_.multiplier));
         return std::move(element_);
     }
 
@@ -193,6 +194,7 @@ private:
             refuse(fmt::format("names {}, which is a model of type {:.40} ({})", name, card_->type,
                                card_->place.text()));
         say(" " + add_model(models_, name, *card_, scope_));
+        if (scope_.find(&Block::models, name)->of_process()) element_.words.back().beside_pdk = " " + name;
         ++next_;
         return true;
     }
@@ -204,7 +206,7 @@ private:
             const auto found = std::ranges::find(card_->parameters, name, &Assignment::name);
             return found == card_->parameters.end() ? usual : owner.number(found->expression, card_->place);
         };
-        if (on_card("level", 1) != 3) scale_ = Length{1};
+        if (on_card("level", 1) != 3) scale_ = pdk_scale_ = Length{1};
         if (scale_ == Length{1}) return;
         fields_.assignments.insert(fields_.assignments.begin(), {{"area", spice_number(on_card("area", 1))},
                                                                  {"pj", spice_number(on_card("pj", 0))}});
@@ -249,8 +251,13 @@ private:
             return;
         }
         if (name == "area" || (lengths.contains(name) && letter != 'l')) {
-            const double factor = name == "area" ? scale_.si * scale_.si : scale_.si;
-            return say(fmt::format(" {}={}", name, spice_number(value_of(expression) * factor)));
+            const double size = value_of(expression);
+            const auto times = [&](double unit) {
+                return fmt::format(" {}={}", name,
+                                   spice_number(size * (name == "area" ? unit * unit : unit)));
+            };
+            element_.words.push_back({Kind::text, times(scale_.si), times(scale_ / pdk_scale_)});
+            return;
         }
         const bool source = letter == 'b' || letter == 'e' || letter == 'g';
         if (!varying.contains(name) || (!source && scope_.constant(expression, element_.place))) {
@@ -279,6 +286,7 @@ private:
     std::size_t next_ = 1;
     Scope& scope_;
     Length scale_;
+    Length pdk_scale_;
     double multiplier_;
     const ModelCard* card_ = nullptr;
     Models& models_;
@@ -287,9 +295,9 @@ private:
 
 }  // namespace
 
-Element read_element(const Statement& statement, Scope& scope, Length scale, double multiplier,
-                     Models& models) {
-    return ElementReader{statement, scope, scale, multiplier, models}.read();
+Element read_element(const Statement& statement, Scope& scope, Length scale, Length pdk_scale,
+                     double multiplier, Models& models) {
+    return ElementReader{statement, scope, scale, pdk_scale, multiplier, models}.read();
 }
 
 }  // namespace anamo

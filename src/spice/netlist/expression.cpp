@@ -215,7 +215,12 @@ private:
 
     double call(const std::string& name) {
         // The arguments of these are nodes and sources, not expressions.
-        if (name == "v" || name == "i") return names_.value(name + "()");
+        if (name == "v" || name == "i") {
+            const double value = names_.value(name + "()");
+            rest_.remove_prefix(std::min(rest_.find(')'), rest_.size()));
+            expect(")");
+            return value;
+        }
         std::vector<double> arguments;
         if (!take(")")) {
             do {

@@ -257,6 +257,34 @@ std::vector<CellParameter> settings_at_fault(CellSpec spec, const Process& proce
     return causes;
 }
 
+/// From a port, through channels and two-terminal elements, without passing a rail.
+std::set<std::string> nodes_reached(const FlatCell& cell, const std::string& port) {
+    // A PDK's capacitor may hold a resistor for its leak.
+    std::set<std::string> capacitors;
+    for (const Passive& passive : cell.passives) {
+        if (passive.kind == Passive::Kind::capacitor) capacitors.insert(passive.name);
+    }
+    std::vector<std::vector<std::string>> paths;
+    paths.reserve(cell.transistors.size() + cell.elements.size());
+    for (const Transistor& transistor : cell.transistors)
+        paths.push_back({transistor.drain, transistor.source});
+    for (const Element& element : cell.elements) {
+        const std::string caller = element.name.substr(0, element.name.rfind('.'));
+        if (element_letter(element.name) != 'c' && !capacitors.contains(caller))
+            paths.push_back(terminals(element));
+    }
+    std::set<std::string> reached{port};
+    const auto is_reached = [&](const std::string& node) { return reached.contains(node); };
+    for (std::size_t before = 0; before != reached.size();) {
+        before = reached.size();
+        for (const auto& path : paths) {
+            if (std::ranges::any_of(path, is_reached))
+                std::remove_copy_if(path.begin(), path.end(), std::inserter(reached, reached.end()), is_rail);
+        }
+    }
+    return reached;
+}
+
 }  // namespace
 
 char element_letter(const std::string& name) { return name[0] == '.' ? '.' : name[name.rfind('.') + 1]; }
@@ -274,6 +302,12 @@ Area FlatCell::gate_area() const {
     Area area;
     for (const Transistor& transistor : transistors) area += transistor.gate_area();
     return area;
+}
+
+Area FlatCell::area() const {
+    Area sum = gate_area();
+    for (const Passive& passive : passives) sum += passive.area;
+    return sum;
 }
 
 FlatCell flatten(const CellSpec& spec, const Process& process, const std::map<std::string, double>& overrides,
@@ -304,28 +338,26 @@ FlatCell flatten(const CellSpec& spec, const Process& process, const std::map<st
 }
 
 std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port) {
-    std::vector<std::vector<std::string>> paths;
-    paths.reserve(cell.transistors.size() + cell.elements.size());
-    for (const Transistor& transistor : cell.transistors)
-        paths.push_back({transistor.drain, transistor.source});
-    for (const Element& element : cell.elements) {
-        if (element_letter(element.name) != 'c') paths.push_back(terminals(element));
-    }
-    std::set<std::string> reached{port};
-    const auto is_reached = [&](const std::vector<std::string>& path) {
-        return std::any_of(path.begin(), path.end(),
-                           [&](const std::string& node) { return reached.contains(node); });
-    };
-    for (std::size_t before = 0; before != reached.size();) {
-        before = reached.size();
-        for (const auto& path : paths) {
-            if (is_reached(path))
-                std::remove_copy_if(path.begin(), path.end(), std::inserter(reached, reached.end()), is_rail);
-        }
-    }
+    const std::set<std::string> reached = nodes_reached(cell, port);
     std::vector<std::size_t> indices;
     for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
-        if (is_reached(paths[i])) indices.push_back(i);
+        if (reached.contains(cell.transistors[i].drain) || reached.contains(cell.transistors[i].source))
+            indices.push_back(i);
+    }
+    return indices;
+}
+
+std::vector<std::size_t> passives_beside(const FlatCell& cell, const std::string& port,
+                                         const std::string& other_port) {
+    const std::set<std::string> ours = nodes_reached(cell, port);
+    const std::set<std::string> others = nodes_reached(cell, other_port);
+    const auto is_ours = [&](const std::string& node) { return ours.contains(node); };
+    const auto is_others = [&](const std::string& node) { return others.contains(node) && !is_ours(node); };
+    std::vector<std::size_t> indices;
+    for (std::size_t i = 0; i < cell.passives.size(); ++i) {
+        const auto& nodes = cell.passives[i].nodes;
+        if (std::ranges::any_of(nodes, is_ours) && std::ranges::none_of(nodes, is_others))
+            indices.push_back(i);
     }
     return indices;
 }

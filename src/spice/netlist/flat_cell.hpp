@@ -1,7 +1,9 @@
 #pragma once
+#include <array>
 #include <cstddef>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -60,11 +62,37 @@ struct Element {
         enum class Kind { text, node, element };
         Kind kind = Kind::text;
         std::string text;
+        /// Where it differs in a deck that loads the PDK: a size in that deck's scale, or a model's own name.
+        std::string beside_pdk = {};
     };
     std::string name;         ///< "r1", "xa.r1"
     std::vector<Word> words;  ///< Joined with nothing between them.
     Place place;
     double own_multiplier = 1;  ///< The m of its own line, which `words` already hold.
+    double multiplier = 1;      ///< Its whole m. Where that is not 1, it is the last of the words.
+    bool in_pdk_call = false;   ///< One of FlatCell::pdk_calls stands for it.
+};
+
+/// A resistor or capacitor that would be drawn, with one draw of mismatch. A parasitic is none.
+struct Passive {
+    enum class Kind { resistor, capacitor };
+    std::string name;  ///< "c1", "xa.r1", or for a PDK's subcircuit that of its X line.
+    Kind kind = Kind::resistor;
+    std::array<std::string, 2> nodes;
+    std::vector<std::size_t> elements;       ///< Those of FlatCell::elements that make its value, ascending.
+    std::optional<Capacitance> capacitance;  ///< A capacitor's at 0 V, where its lines tell it.
+    Area area;
+    double sigma = 0;  ///< Of this one device, as a share of its value.
+    Place place;
+};
+
+/// An X or M line as a deck that loads the PDK has it.
+struct PdkCall {
+    char letter = 'x';
+    std::string name;  ///< As a transistor's or a passive's.
+    std::vector<std::string> nodes;
+    std::string target;                    ///< The PDK's subcircuit or model.
+    std::map<std::string, double> values;  ///< In the PDK's scale.
 };
 
 /// The kind of the element with this name: 'r' for "xa.r1".
@@ -78,6 +106,8 @@ struct FlatCell {
     std::map<std::string, double> parameters;  ///< All that the subcircuit declares, resolved.
     std::vector<Transistor> transistors;
     std::vector<Element> elements;
+    std::vector<Passive> passives;
+    std::vector<PdkCall> pdk_calls;             ///< They stand for all transistors, and for some elements.
     std::map<std::string, std::string> models;  ///< Name -> type and parameters.
     NetlistWarnings warnings;                   ///< Its bias circuit's too.
 
@@ -88,6 +118,8 @@ struct FlatCell {
     bool has_port(const std::string& port) const;
     /// Without the bias circuit, which the whole array shares.
     Area gate_area() const;
+    /// That and the passives'.
+    Area area() const;
 };
 
 /// `overrides`, such as {{"gain", 1.0 / 9}}, must be parameters that the cell declares. The cell must not
@@ -98,5 +130,10 @@ FlatCell flatten(const CellSpec& spec, const Process& process,
 /// The transistors that a current entering `port` can reach, through channels and two-terminal elements,
 /// without passing a rail. Indices into cell.transistors, ascending.
 std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port);
+
+/// The passives that touch a node which such a current reaches, and none that only a current entering
+/// `other_port` does. Indices into cell.passives, ascending.
+std::vector<std::size_t> passives_beside(const FlatCell& cell, const std::string& port,
+                                         const std::string& other_port);
 
 }  // namespace anamo

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <optional>
 
 #include "core/spelling.hpp"
@@ -11,9 +12,9 @@
 #include "spice/netlist/expression.hpp"
 #include "spice/netlist/node_names.hpp"
 #include "spice/netlist/outer_scopes.hpp"
+#include "spice/netlist/passives.hpp"
 #include "spice/netlist/statements.hpp"
 #include "spice/netlist/transistors.hpp"
-#include "spice/process/pdk_mismatch.hpp"
 
 namespace anamo {
 namespace {
@@ -41,6 +42,8 @@ struct Instance {
     Share share = {};
     /// The m that plain ngspice writes on each of its lines, over their own.
     std::optional<double> imposed = {};
+    bool parasitic = false;    ///< By a comment on an X line that led here.
+    bool in_pdk_call = false;  ///< One of the cell's pdk_calls stands for all that it holds.
 };
 
 /// An M or X line.
@@ -59,6 +62,7 @@ struct Call {
     bool for_ngspice = false;      ///< The user wrote it in SPICE, and can compare with ngspice.
     Share share = {};
     std::optional<double> imposed = {};
+    bool parasitic = false;
 };
 
 class Flattener {
@@ -120,6 +124,7 @@ private:
             if (name[0] == 'm' || name[0] == 'x') {
                 Call call = read_call(instance, *statement);
                 call.region = regions.contains(name) ? regions.at(name) : instance.region;
+                call.parasitic = instance.parasitic || is_marked_parasitic(block, name);
                 multiply(instance, call);
             } else {
                 add_element(instance, *statement);
@@ -127,10 +132,16 @@ private:
         }
     }
 
+    Length pdk_scale() const { return outer_.shrink() * outer_.process_unit(); }
+
     void add_element(const Instance& instance, const Statement& statement) {
         const Length unit = instance.scope->of_process() ? outer_.process_unit() : outer_.netlist_unit(false);
-        Element element = read_element(statement, *instance.scope, outer_.shrink() * unit,
+        Element element = read_element(statement, *instance.scope, outer_.shrink() * unit, pdk_scale(),
                                        instance.share.factor, cell_.models);
+        element.in_pdk_call = instance.in_pdk_call;
+        const bool passive = (element.name[0] == 'r' || element.name[0] == 'c') &&
+                             instance.device == nullptr && !instance.parasitic &&
+                             !is_marked_parasitic(instance.scope->block(), element.name);
         const bool follows_current =
             std::ranges::count(element.words, Element::Word::Kind::element, &Element::Word::kind) > 0;
         if (element.name[0] == 'b' || follows_current) {
@@ -147,6 +158,7 @@ private:
             if (word.kind == Element::Word::Kind::element) word.text = instance.prefix + undotted(word.text);
         }
         cell_.elements.push_back(std::move(element));
+        if (passive) passives_.take_last_element(statement, *instance.scope);
     }
 
     Call read_call(const Instance& instance, const Statement& statement) {
@@ -404,12 +416,6 @@ private:
                                                      join(block.pins, " ")));
         }
         Scope scope = scope_for(instance, call);
-        if (scope.of_process() && call.device == nullptr && instance.device == nullptr &&
-            draws_mismatch(block, process_.mismatch_switch)) {
-            cell_.warnings.add("passive " + block.name, call.place,
-                               "the PDK draws mismatch for " + block.name +
-                                   ", which is left out: only transistors have mismatch here");
-        }
         if (call.imposed) scope.set("m", 1);
         for (const auto& [name, value] : call.values) scope.set(name, value);
         Instance inner{.scope = &scope,
@@ -420,9 +426,48 @@ private:
                        .device = call.device != nullptr ? call.device : instance.device,
                        .caller = call.place,
                        .share = call.share,
-                       .imposed = call.imposed};
+                       .imposed = call.imposed,
+                       .parasitic = call.parasitic,
+                       .in_pdk_call = instance.in_pdk_call || call.definer->of_process()};
         for (std::size_t i = 0; i < block.pins.size(); ++i) inner.pins.emplace(block.pins[i], call.nodes[i]);
+        if (inner.in_pdk_call && !instance.in_pdk_call) add_subcircuit_call(instance, call);
+        const std::size_t transistors = cell_.transistors.size();
         expand(inner);
+        if (!scope.of_process() || instance.scope->of_process()) return;
+        if (cell_.transistors.size() > transistors || call.nodes.size() < 2)
+            return passives_.end_other_call();
+        Passive device;
+        device.name = instance.prefix + call.name;
+        device.nodes = {call.nodes[0], call.nodes[1]};
+        device.place = call.place;
+        passives_.end_device(std::move(device), scope, pdk_scale(), call.share.factor);
+    }
+
+    void add_subcircuit_call(const Instance& instance, const Call& call) {
+        Values values = call.values;
+        // The copies that an m makes are calls of their own.
+        if (!call.block->parameters.contains("m")) values.erase("m");
+        if (call.share.factor != 1) values.try_emplace("m", 1).first->second *= call.share.factor;
+        cell_.pdk_calls.push_back({'x', instance.prefix + call.name, call.nodes, call.block->name, values});
+    }
+
+    /// From the transistor's own line, in which fingers may have become a multiplier.
+    void add_model_call(const Transistor& transistor, const Call& call, const std::string& model,
+                        Length unit) {
+        Values values;
+        for (const Assignment& one : split_fields("m" + transistor.parameters).assignments)
+            values[one.name] = std::strtod(one.expression.c_str(), nullptr);
+        rescale(values, 1 / pdk_scale().si);
+        if (values.contains("sa") && spice_number(values.at("sa")) != spice_number(call.values.at("sa"))) {
+            for (const char* name : {"sa", "sb", "sd"}) {
+                if (values.contains(name)) values[name] = call.values.at(name);
+            }
+            rescale_stress(values, unit / outer_.process_unit());
+        }
+        if (transistor.own_threshold_shift != Voltage{}) values["delvto"] = transistor.own_threshold_shift.si;
+        if (transistor.own_current_factor != 1)
+            values[transistor.family == MosModel::bsim ? "mulu0" : "m"] = transistor.own_current_factor;
+        cell_.pdk_calls.push_back({'m', transistor.name, call.nodes, model, values});
     }
 
     void add_transistor(const Instance& instance, Call& call, const std::string& model, Scope& scope,
@@ -452,6 +497,7 @@ private:
                            instance.scope->of_process() ? call.written : std::vector<Assignment>{},
                            outer_.shrink() * unit);
         transistor.name = instance.prefix + call.name;
+        if (!instance.in_pdk_call) add_model_call(transistor, call, model, unit);
         cell_.transistors.push_back(std::move(transistor));
     }
 
@@ -461,6 +507,7 @@ private:
     const Library& models_library_ = process_.library(cell_.corner);
     OuterScopes outer_{cell_.spec, process_, cell_.corner, cell_.warnings};
     NodeNames nodes_;
+    PassiveFinder passives_{cell_, process_};
     int statements_ = 0;
 };
 

@@ -7,6 +7,9 @@
 #include "core/spelling.hpp"
 
 namespace anamo {
+namespace {
+constexpr std::string_view kParasitic = "parasitic";
+}  // namespace
 
 std::vector<const Statement*> active_statements(Scope& scope) {
     struct Branch {
@@ -50,19 +53,29 @@ std::map<std::string, Region> annotated_regions(const Block& block) {
         names.insert(statement.text.substr(0, statement.text.find_first_of(" \t")));
     }
     for (const auto& [name, annotation] : block.annotations) {
-        if (!regions.contains(annotation.region)) {
-            throw InputError(annotation.place, fmt::format("\"{}\" is no region; write one of {}",
-                                                           annotation.region, join(names_of(regions))));
+        if (!regions.contains(annotation.region) && annotation.region != kParasitic) {
+            throw InputError(
+                annotation.place,
+                fmt::format("\"{}\" is no region; write one of {}, or {} for a resistor or capacitor",
+                            annotation.region, join(names_of(regions)), kParasitic));
         }
         const std::string element = names.contains(name) ? name : "x" + name;
         if (!names.contains(element)) {
             throw InputError(annotation.place,
-                             fmt::format("subcircuit {} has no transistor {}{}", block.name, name,
+                             fmt::format("subcircuit {} has no {} {}{}", block.name,
+                                         annotation.region == kParasitic ? "element" : "transistor", name,
                                          did_you_mean(name, {names.begin(), names.end()})));
         }
-        marked[element] = regions.at(annotation.region);
+        if (annotation.region != kParasitic) marked[element] = regions.at(annotation.region);
     }
     return marked;
+}
+
+bool is_marked_parasitic(const Block& block, const std::string& element) {
+    auto found = block.annotations.find(element);
+    if (found == block.annotations.end() && element.starts_with('x'))
+        found = block.annotations.find(element.substr(1));
+    return found != block.annotations.end() && found->second.region == kParasitic;
 }
 
 }  // namespace anamo

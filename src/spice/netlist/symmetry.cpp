@@ -56,9 +56,8 @@ private:
     std::vector<Edges> edges_;
 };
 
-}  // namespace
-
-std::vector<std::size_t> first_equivalents(const FlatCell& cell) {
+/// The transistors are its first vertices.
+ColouredGraph graph_of(const FlatCell& cell) {
     ColouredGraph graph;
     for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
         const Transistor& t = cell.transistors[i];
@@ -91,13 +90,35 @@ std::vector<std::size_t> first_equivalents(const FlatCell& cell) {
                 graph.connect(device, i, graph.vertex("element " + word.text, ""));
         }
     }
+    return graph;
+}
 
+}  // namespace
+
+std::vector<std::size_t> first_equivalents(const FlatCell& cell) {
+    ColouredGraph graph = graph_of(cell);
     const std::vector<std::size_t>& colours = graph.refined();
     std::map<std::size_t, std::size_t> firsts;
     std::vector<std::size_t> equivalents;
     equivalents.reserve(cell.transistors.size());
     for (std::size_t i = 0; i < cell.transistors.size(); ++i)
         equivalents.push_back(firsts.try_emplace(colours[i], i).first->second);
+    return equivalents;
+}
+
+std::vector<std::size_t> first_equivalent_passives(const FlatCell& cell) {
+    if (cell.passives.empty()) return {};
+    ColouredGraph graph = graph_of(cell);
+    const std::vector<std::size_t> colours = graph.refined();
+    std::map<std::string, std::size_t> firsts;
+    std::vector<std::size_t> equivalents;
+    equivalents.reserve(cell.passives.size());
+    for (const Passive& passive : cell.passives) {
+        std::string key = fmt::format("{}", passive.sigma);
+        for (const std::size_t element : passive.elements)
+            key += fmt::format(" {}", colours[graph.vertex("element " + cell.elements[element].name, "")]);
+        equivalents.push_back(firsts.try_emplace(key, equivalents.size()).first->second);
+    }
     return equivalents;
 }
 

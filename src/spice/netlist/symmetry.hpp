@@ -10,4 +10,7 @@ namespace anamo {
 /// neighbours, such as a copy that m made. A deviation in either has the same effect outside the cell.
 std::vector<std::size_t> first_equivalents(const FlatCell& cell);
 
+/// The same for each passive.
+std::vector<std::size_t> first_equivalent_passives(const FlatCell& cell);
+
 }  // namespace anamo

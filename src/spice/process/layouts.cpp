@@ -119,11 +119,11 @@ CornerLibraries::CornerLibraries(const std::vector<Layout>& layouts, const Proce
                                  process.name, cause));
 }
 
-Library CornerLibraries::load(const std::string& corner) const {
-    const auto read = [&](const std::string& lines) {
-        return Library::from_models(lines, folder_, layout_.place);
+Library CornerLibraries::load(const std::string& corner, std::string& lines) const {
+    const auto read = [&](const std::string& text) {
+        return Library::from_models(text, folder_, layout_.place);
     };
-    std::string lines = layout_.lines.at(corner);
+    lines = layout_.lines.at(corner);
     std::vector<std::string> optional;
     for (const std::string& pattern : layout_.optional_lines.at(corner)) {
         for (const std::string& line : for_present_files(pattern, folder_)) {
@@ -132,7 +132,10 @@ Library CornerLibraries::load(const std::string& corner) const {
     }
     if (optional.empty()) return read(lines);
     try {
-        return read(lines + "\n" + join(optional, "\n"));
+        const std::string all = lines + "\n" + join(optional, "\n");
+        Library library = read(all);
+        lines = all;
+        return library;
     } catch (const InputError&) {
         // This release of the PDK lacks a section, or a file that one names.
         Library library = read(lines);
@@ -150,8 +153,14 @@ Library CornerLibraries::load(const std::string& corner) const {
 
 const Library& CornerLibraries::at(const std::string& corner) {
     const std::scoped_lock lock{mutex_};
-    if (!read_.contains(corner)) read_.emplace(corner, load(corner));
+    if (!read_.contains(corner)) read_.emplace(corner, load(corner, lines_read_[corner]));
     return read_.at(corner);
+}
+
+std::string CornerLibraries::lines_read(const std::string& corner) {
+    at(corner);
+    const std::scoped_lock lock{mutex_};
+    return lines_read_.at(corner);
 }
 
 const Device* CornerLibraries::wrapper(const std::string& name, const Process& process) {

@@ -29,17 +29,21 @@ public:
                     const std::filesystem::path& root, const Place& asked);
 
     const Library& at(const std::string& corner);
+    /// The layout's lines that gave at(corner), with the optional ones that could be read.
+    std::string lines_read(const std::string& corner);
 
     /// The subcircuit `name` as a device whose mismatch is the PDK's own. Null unless it holds a transistor.
     const Device* wrapper(const std::string& name, const Process& process);
 
 private:
-    Library load(const std::string& corner) const;
+    /// Leaves the lines that it read in `lines`.
+    Library load(const std::string& corner, std::string& lines) const;
 
     Layout layout_;
     std::filesystem::path folder_;
     std::mutex mutex_;
     std::map<std::string, Library> read_;
+    std::map<std::string, std::string> lines_read_;
     std::map<std::string, std::optional<Device>> wrappers_;
 };
 

@@ -45,6 +45,13 @@ public:
         return std::sqrt(variance);
     }
 
+    double share() {
+        if (!varies(scope_, text_) || !random_) return 0;
+        const double spread = sigma();
+        const double mean = std::abs(at(1, -1));
+        return mean > 0 ? spread / mean : 0;
+    }
+
 private:
     using Arguments = std::map<std::string, double>;
 
@@ -61,22 +68,22 @@ private:
 
     static bool counts_devices(const std::string& name) { return name == "mult" || name == "par"; }
 
-    /// Whether the text leads to a random call or to the switch.
+    /// Whether the text leads to a random call, to the switch, or to a name that only ngspice knows.
     bool varies(Scope& scope, std::string_view text) {
+        bool found = false;
         while (!text.empty()) {
             const std::size_t number = leading_number(text).length;
             const std::string name{text.substr(0, number > 0 ? 0 : leading_name(text))};
             text.remove_prefix(std::max({number, name.size(), std::size_t{1}}));
-            if (!name.empty() && name_varies(scope, name)) return true;
+            const bool probe = (name == "v" || name == "i") && text.starts_with('(');
+            if (probe || (!name.empty() && name_varies(scope, name))) found = true;
         }
-        return false;
+        return found;
     }
 
     bool name_varies(Scope& scope, const std::string& name) {
-        if (name == switch_ || counts_devices(name) || name.ends_with("gauss") || name.ends_with("unif") ||
-            name == "limit") {
-            return true;
-        }
+        if (name.ends_with("gauss") || name.ends_with("unif") || name == "limit") return random_ = true;
+        if (name == switch_ || counts_devices(name) || value_at_rest(name)) return true;
         for (const auto table : {&Block::parameters, &Block::functions}) {
             Scope* owner = scope.find(table, name);
             if (owner == nullptr) continue;
@@ -103,6 +110,7 @@ private:
             if (name == switch_) return switch_value_;
             if (counts_devices(name)) return 1.0;
             Scope* owner = scope.find(&Block::parameters, name);
+            if (const auto rest = value_at_rest(name); rest && owner == nullptr) return *rest;
             if (owner == nullptr || !name_varies(scope, name)) return scope.number(name, place_);
             return value(*owner, owner->block().parameters.at(name).expression, {});
         };
@@ -125,6 +133,7 @@ private:
     Scope& scope_;
     const Place& place_;
     std::map<std::pair<const Scope*, std::string>, bool> varying_;
+    bool random_ = false;  ///< Whether varies() has met a random function.
     double switch_value_ = 0;
     int displaced_ = -1;
     int calls_ = 0;
@@ -177,14 +186,19 @@ double drawn_sigma(std::string_view expression, const std::string& mismatch_swit
     }
 }
 
-bool draws_mismatch(const Block& block, const std::string& mismatch_switch) {
-    const auto names = [&](const std::string& text) {
-        return text.find(mismatch_switch) != std::string::npos;
-    };
-    return !mismatch_switch.empty() && (std::ranges::any_of(block.statements, names, &Statement::text) ||
-                                        std::ranges::any_of(block.parameters, [&](const auto& entry) {
-                                            return names(entry.second.expression);
-                                        }));
+double drawn_share(std::string_view expression, const std::string& mismatch_switch, Scope& scope,
+                   const Place& place) {
+    try {
+        return DrawnExpression{expression, mismatch_switch, scope, place}.share();
+    } catch (const ExpressionError& error) {
+        throw InputError(place, error.what());
+    }
+}
+
+std::optional<double> value_at_rest(const std::string& name) {
+    if (name == "temper") return 27;
+    if (name == "v()" || name == "i()" || name == "time" || name == "hertz") return 0;
+    return std::nullopt;
 }
 
 Mismatch card_mismatch(const Transistor& transistor, const Device& device, const ModelCard& card,

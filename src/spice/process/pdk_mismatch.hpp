@@ -1,5 +1,6 @@
 #pragma once
 // The mismatch that a PDK's own files draw with agauss() and its like.
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -13,8 +14,13 @@ namespace anamo {
 double drawn_sigma(std::string_view expression, const std::string& mismatch_switch, Scope& scope,
                    const Place& place);
 
-/// Whether a subcircuit's own lines name the switch.
-bool draws_mismatch(const Block& block, const std::string& mismatch_switch);
+/// The same as a share of the expression's value at rest.
+double drawn_share(std::string_view expression, const std::string& mismatch_switch, Scope& scope,
+                   const Place& place);
+
+/// What a name that only ngspice knows is taken for at rest: 27 C, and no voltage, current or time. Nothing
+/// for any other name.
+std::optional<double> value_at_rest(const std::string& name);
 
 struct Mismatch {
     Voltage threshold;

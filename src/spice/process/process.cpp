@@ -97,6 +97,25 @@ void read_figures(Settings& file, Process& process) {
     process.unit_devices = file.flag("unit_devices", true);
 }
 
+/// A key that is not set leaves its rule as it is.
+void read_passive_rules(Settings& file, PassiveRules& rules) {
+    const auto read = [&]<class Q>(const char* key, Q& rule, double least, double most) {
+        rule = file.quantity(key, rule, Q{least}, Q{most});
+    };
+    read("resistors.sheet_resistance", rules.sheet_resistance, 1e-3, 1e6);
+    read("resistors.width", rules.resistor_width, kSmallest.si, kLargest.si);
+    read("resistors.a_r", rules.a_r, 0, 0.5e-6);
+    rules.least_resistor = rules.sheet_resistance;
+    read("resistors.least", rules.least_resistor, 1e-3, 1e15);
+    read("resistors.most", rules.most_resistor, 1e-3, 1e15);
+    if (rules.most_resistor < rules.least_resistor)
+        file.refuse(file.has("resistors.most") ? "resistors.most" : "resistors.least",
+                    "leaves no resistor between resistors.least and resistors.most");
+    read("capacitors.per_area", rules.capacitance_per_area, 1e-6, 1);
+    read("capacitors.a_c", rules.a_c, 0, 0.5e-6);
+    read("capacitors.least", rules.least_capacitor, 1e-18, 1e-6);
+}
+
 /// What suits the shipped cells to the process. The keys of a study have the same names.
 void read_cell_defaults(Settings& file, Process& process) {
     SignalRange& signal = process.signal;
@@ -130,6 +149,7 @@ std::vector<Layout> read_own_or_shipped_pdk(Settings& file, Process& process) {
     }
     const fs::path path = shipped_process_file(file.choice("pdk", "sky130", {"gf180mcu", "sky130"}));
     Settings shipped = Settings::from_file(path);
+    read_passive_rules(shipped, process.passives);
     return read_pdk(shipped, {path.string()}, process);
 }
 
@@ -203,6 +223,7 @@ Process read_process(Settings& settings) {
     const std::vector<Layout> layouts = read_own_or_shipped_pdk(file, process);
     read_cell_defaults(file, process);
     read_figures(file, process);
+    read_passive_rules(file, process.passives);
     process.die_spread = read_die_spread(settings, file, process);
     file.refuse_unread();
     process.libraries = std::make_shared<CornerLibraries>(layouts, process, root, asked);

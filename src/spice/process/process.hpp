@@ -39,6 +39,19 @@ struct Device {
     Length min_width, max_width{1}, min_length, max_length{1};
 };
 
+/// How a resistor or capacitor that a netlist gives only by its value would be drawn. Pelgrom's coefficients
+/// describe a pair, and also serve the PDK's devices for which it draws no mismatch.
+struct PassiveRules {
+    Resistance sheet_resistance{1e3};
+    Length resistor_width{1e-6};
+    Length a_r{0.02e-6};
+    Resistance least_resistor{1e3};  ///< A smaller one is a wire.
+    Resistance most_resistor{1e8};   ///< A larger one stands for a leak.
+    CapacitancePerArea capacitance_per_area{1e-3};
+    Length a_c{0.01e-6};
+    Capacitance least_capacitor{10e-15};  ///< A smaller one is a wire's.
+};
+
 class Library;
 class CornerLibraries;
 class LowVoltage;
@@ -58,6 +71,7 @@ struct Process {
     std::vector<Device> devices;       ///< `nch`, `pch`, then any others.
     std::string mismatch_switch;       ///< The PDK's parameter that turns its own mismatch on, if any.
     DieSpread die_spread;              ///< As the study asks for it.
+    PassiveRules passives;
     SignalRange signal;   ///< The currents that suit it, which a study has unless it sets its own.
     std::string squarer;  ///< Likewise, a shipped circuit.
     std::shared_ptr<CornerLibraries> libraries;
@@ -74,6 +88,10 @@ struct Process {
 
     /// The model files of a corner. An unknown corner is an InputError.
     const Library& library(const std::string& corner) const;
+
+    /// The lines by which a deck for plain ngspice loads those files, with absolute paths and with the PDK's
+    /// mismatch off. A path that such a line cannot hold is an InputError.
+    std::string include_lines(const std::string& corner) const;
 };
 
 /// Reads the [process] keys.

@@ -8,6 +8,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <utility>
 
 #include "spice/netlist/words.hpp"
 #include "spice/worker/analysis.hpp"
@@ -61,6 +62,7 @@ struct Simulation::State {
     SimulationLimits limits;
     std::set<std::string> source_names = sources_in(circuit);
     std::vector<Deviation> deviations = std::vector<Deviation>(circuit.transistors().size());
+    std::vector<double> passives = std::vector<double>(circuit.passives().size());
     std::map<std::string, double> sources;
     std::vector<FirstGuess> guesses;
     std::vector<std::string> notes;
@@ -113,12 +115,13 @@ struct Simulation::State {
             worker = take_worker();
         }
         const auto undeviated = [](const Deviation& one) { return one == Deviation{}; };
-        if (DeckLog::current() != nullptr && std::ranges::all_of(deviations, undeviated))
+        if (DeckLog::current() != nullptr && std::ranges::all_of(deviations, undeviated) &&
+            std::ranges::all_of(passives, [](double relative) { return relative == 0; }))
             DeckLog::current()->keep(deck(analysis, lines));
         protocol::Request request;
         // Loading and then altering, always, gives the same bits whenever a worker happens to be replaced.
         if (!loaded || loaded->lines != lines) {
-            request.netlist = circuit.netlist({}, guesses) + lines + ".end\n";
+            request.netlist = circuit.netlist({}, guesses, passives) + lines + ".end\n";
             loaded = Loaded{lines, std::vector<Deviation>(deviations.size())};
             for (Deviation& unknown : loaded->deviations) unknown = {Voltage{NAN}, NAN};
         }
@@ -197,7 +200,8 @@ struct Simulation::State {
         std::vector<std::string> commands;
         commands.reserve(sources.size());
         for (const auto& [name, si] : sources) commands.push_back(alter_source(name, si));
-        return circuit.netlist(deviations, guesses) + lines + control_block(analysis, commands) + ".end\n";
+        return circuit.netlist(deviations, guesses, passives) + lines + control_block(analysis, commands) +
+               ".end\n";
     }
 };
 
@@ -220,7 +224,24 @@ void Simulation::set_deviation(std::size_t transistor, Deviation deviation) {
     state_->deviations.at(transistor) = deviation;
 }
 
+void Simulation::set_passive_deviation(std::size_t passive, double relative) {
+    if (!std::isfinite(relative) || relative <= -1) {
+        throw Failure(fmt::format("{} cannot deviate by {:g} of its value",
+                                  circuit().passives().at(passive).passive.name, relative));
+    }
+    // ngspice turns a value that varies into sources of its own, which "alter" does not reach.
+    if (std::exchange(state_->passives.at(passive), relative) != relative) state_->loaded.reset();
+}
+
+void Simulation::set_deviations(const std::string& instance, const CellDeviations& deviations) {
+    for (std::size_t i = 0; i < deviations.transistors.size(); ++i)
+        set_deviation(circuit().transistor_index(instance, i), deviations.transistors[i]);
+    for (std::size_t i = 0; i < deviations.passives.size(); ++i)
+        set_passive_deviation(circuit().passive_index(instance, i), deviations.passives[i]);
+}
+
 void Simulation::clear_deviations() {
+    for (std::size_t i = 0; i < state_->passives.size(); ++i) set_passive_deviation(i, 0);
     std::fill(state_->deviations.begin(), state_->deviations.end(), Deviation{});
 }
 

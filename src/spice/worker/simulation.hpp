@@ -78,6 +78,11 @@ public:
 
     /// Settings last until they are changed. `transistor` indexes Circuit::transistors().
     void set_deviation(std::size_t transistor, Deviation deviation);
+    /// `passive` indexes Circuit::passives(), and 0.01 is 1 % more. After a change, ngspice loads the circuit
+    /// anew.
+    void set_passive_deviation(std::size_t passive, double relative);
+    /// Of all the transistors and passives of one instance.
+    void set_deviations(const std::string& instance, const CellDeviations& deviations);
     void clear_deviations();
     /// The DC value of an independent voltage or current source.
     void set_source(const std::string& source, double si);

@@ -31,6 +31,7 @@ public:
         Simulation simulation{std::move(circuit_)};
         for (const auto& [transistor, deviation] : deviations_)
             simulation.set_deviation(transistor, deviation);
+        for (const auto& [passive, relative] : passives_) simulation.set_passive_deviation(passive, relative);
         return simulation;
     }
 
@@ -71,6 +72,11 @@ private:
                 circuit_.transistor_index(instance, i),
                 Deviation{own.threshold + shared.threshold,
                           own.current_factor + shared.current_factor * (1 + own.current_factor)});
+        }
+        for (std::size_t i = 0; !part.ideal() && i < part.cell->passives.size(); ++i) {
+            const Passive& passive = part.cell->passives[i];
+            passives_.emplace_back(circuit_.passive_index(instance, i),
+                                   passive.sigma * draw(stage.device(passive.name), Variation::value));
         }
     }
 
@@ -128,6 +134,7 @@ private:
     Circuit circuit_;
     DiePlane plane_ = path_.plane(die_, luma().width(), luma().height());
     std::vector<std::pair<std::size_t, Deviation>> deviations_;
+    std::vector<std::pair<std::size_t, double>> passives_;
     int nodes_ = 0;
     int instances_ = 0;
 };
