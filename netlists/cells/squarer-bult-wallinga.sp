@@ -10,8 +10,9 @@ m2 out vq in in pch w={ratio*w} l={l}
 m3 out in vdd vdd pch w={ratio*w} l={l}
 .ends
 
+* Eight in parallel, since the whole array has this one's mismatch.
 .subckt squarer_bias vq vdd vss w=1u l=1u ratio=1 i0=1u
-m1 a a vdd vdd pch w={ratio*w} l={l}
-m2 vq vq a a pch w={ratio*w} l={l}
-iref vq vss {i0}
+m1 a a vdd vdd pch w={ratio*w} l={l} m=8
+m2 vq vq a a pch w={ratio*w} l={l} m=8
+iref vq vss {8*i0}
 .ends

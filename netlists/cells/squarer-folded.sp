@@ -17,8 +17,9 @@ mo1 y y vdd vdd pch w={2*w} l={l}
 mo2 out y vdd vdd pch w={2*w} l={l}
 .ends
 
+* Eight in parallel, since the whole array has this one's mismatch.
 .subckt squarer_bias vq vdd vss w=1u l=1u i0=1u
-m1 a a vss vss nch w={max(w/3, min_width)} l={l}
-m2 vq vq a a nch w={max(w/3, min_width)} l={l}
-iref vdd vq {i0}
+m1 a a vss vss nch w={max(w/3, min_width)} l={l} m=8
+m2 vq vq a a nch w={max(w/3, min_width)} l={l} m=8
+iref vdd vq {8*i0}
 .ends

@@ -92,7 +92,8 @@ Summary StudySession::finish(const StudyResult& study) {
     write_results_h5(files.results_h5, study, study_.source, summary,
                      sample_frame_of(study, summary.featured().number, observer_));
     // The report is drawn from the stored file, so that `anamo report` gives the same one.
-    const StoredResults stored = read_results(files.results_h5.draft());
+    StoredResults stored = read_results(files.results_h5.draft());
+    add_recorded_checks(stored.summary);
     const ReportPage page = render_report(stored.summary, stored.details);
     if (!page.warning.empty()) observer_.warn(page.warning);
     files.report_html.write(page.html);

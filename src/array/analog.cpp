@@ -6,11 +6,12 @@
 
 #include "array/budget/area.hpp"
 #include "array/budget/thesis_method.hpp"
-#include "array/budget/timing.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
 #include "array/model/conditions.hpp"
 #include "array/model/topology.hpp"
+#include "array/pixel/pixel_bench.hpp"
+#include "array/pixel/timing.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
 
@@ -37,6 +38,11 @@ std::string model_hash(const Datapath& path) {
             add(sensitivity.response);
         }
         for (const DieTerm& term : stage->curve.die_terms) add(term.response);
+        for (const LeakagePath& leakage : stage->curve.leakage) std::ranges::for_each(leakage.errors, add);
+    }
+    for (const PhaseTime& row : path.timing) text += fmt::format(" {}", row.duration.si);
+    for (const auto& [work, charges] : path.clocked.charges) {
+        for (const Curve* curve : {&charges.beyond_dc, &charges.lines, &charges.readout}) add(curve->nominal);
     }
     return sha256(text + converter_fingerprint(path.converters));
 }
@@ -50,15 +56,17 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
         facts.thesis_stages = thesis_stages(path);
     }
     facts.transistors = list_transistors(path);
+    if (!path.all_ideal()) facts.timing = timing_table(path);
     facts.has_full_rung = array.noise || path.converters.readout;
     facts.leaves_out =
         std::string{array.noise || (path.converters.readout && path.converters.readout->noise > Current{})
                         ? ""
                         : "temporal noise, "} +
-        converter_omissions(path) + "supply and substrate coupling, and the bias circuits' mismatch";
+        converter_omissions(path) + "and supply and substrate coupling";
     if (path.lab.process.die_spread.any())
-        facts.leaves_out += "; die-level variation moves the DC curves, not holds, noise, settling or power";
-    if (path.any_ideal()) facts.leaves_out += "; some cells are ideal";
+        facts.leaves_out +=
+            "; die-level variation moves neither the noise nor the time that the readout needs";
+    if (path.any_ideal()) facts.leaves_out += "; some cells are ideal, so no whole pixel is clocked";
     facts.model_hash = model_hash(path);
     const bool real_converter = std::any_of(path.converters.parts.begin(), path.converters.parts.end(),
                                             [](const ConverterPart& one) { return !one.part.ideal(); });
@@ -66,28 +74,28 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
     return facts;
 }
 
+void append(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
+    warnings.insert(warnings.end(), more.begin(), more.end());
+}
+
 /// Simulates the cells of a connected circuit, and returns warnings.
-std::vector<std::string> simulate(Datapath& circuit, Frequency frame_rate) {
+std::vector<std::string> simulate_cells(Datapath& circuit, Frequency frame_rate) {
     characterize_transfers(circuit);
     std::vector<std::string> warnings = check_models(circuit);
-    const auto add = [&](const std::vector<std::string>& more) {
-        warnings.insert(warnings.end(), more.begin(), more.end());
-    };
-    add(check_fusion(circuit));
+    append(warnings, check_fusion(circuit));
     characterize_dynamics(circuit, 1 / frame_rate);
-    add(check_droop(circuit));
-    naming_converter_faults(circuit, [&] { add(characterize_converters(circuit)); });
-    trim_routes(circuit);
+    append(warnings, check_droop(circuit));
+    naming_converter_faults(circuit, [&] { append(warnings, characterize_converters(circuit)); });
     return warnings;
 }
 
-/// The same, with each warning and fault under the name of its condition.
-std::vector<std::string> simulate_among_others(Datapath& circuit, Frequency frame_rate) {
-    const std::string where = "at " + condition_label(circuit.lab.condition) + ": ";
+/// Keeps the warnings of `work`. Among `several` conditions, they and its faults get the name of this one.
+void at_condition(AnalogArray::State& array, bool several,
+                  const std::function<std::vector<std::string>()>& work) {
+    if (!several) return append(array.facts.warnings, work());
+    const std::string where = "at " + condition_label(array.circuit.lab.condition) + ": ";
     try {
-        std::vector<std::string> warnings = simulate(circuit, frame_rate);
-        for (std::string& warning : warnings) warning.insert(0, where);
-        return warnings;
+        for (const std::string& warning : work()) array.facts.warnings.push_back(where + warning);
     } catch (const InputError& error) {
         throw InputError(where + error.what());
     } catch (const Failure& error) {
@@ -133,29 +141,56 @@ AnalogDesign AnalogDesign::only_at(std::size_t condition) const {
 }
 
 std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) const {
+    const bool several = conditions().size() > 1;
     std::vector<std::shared_ptr<AnalogArray::State>> states;
-    PhaseTimes slowest;
+    std::vector<std::vector<PhaseTime>> tables;
     for (std::size_t k = 0; k < conditions().size(); ++k) {
         AnalogArray::State& array = *states.emplace_back(std::make_shared<AnalogArray::State>());
         array.circuit = only_at(k).state().circuit;
-        array.facts.warnings =
-            (conditions().size() > 1 ? simulate_among_others : simulate)(array.circuit, frame_rate);
-        if (k == 0) {
-            for (const std::string& warning : check_default_cells(array.circuit.settings.cells))
-                array.facts.warnings.push_back(warning);
-        }
-        array.circuit.slowest = slowest;
-        slowest = Timing{array.circuit}.settled_phases();
+        at_condition(array, several, [&] {
+            std::vector<std::string> warnings = simulate_cells(array.circuit, frame_rate);
+            tables.push_back(settled_phases(array.circuit));
+            return warnings;
+        });
     }
+    AnalogArray::State& first = *states.front();
+    append(first.facts.warnings, check_default_cells(first.circuit.settings.cells));
+
     std::vector<AnalogArray> arrays;
     for (const auto& array : states) {
-        array->circuit.slowest = slowest;
-        // The trim is drawn in the layout, so it cannot follow the conditions.
-        array->circuit.trim = states.front()->circuit.trim;
+        Datapath& circuit = array->circuit;
+        circuit.timing = common_timing(tables);
+        at_condition(*array, several, [&] {
+            clock_pixel(circuit, 1 / frame_rate);
+            return check_rest_current(circuit);
+        });
+        array.get() == &first ? trim_routes(circuit) : trim_like(circuit, first.circuit);
         complete(*array);
         arrays.emplace_back(array);
     }
+    if (several) append(first.facts.warnings, check_common_timing(first.circuit, tables.front()));
     return arrays;
+}
+
+std::string AnalogDesign::cells_hash() const {
+    const Datapath& path = state_->circuit;
+    const Process& process = path.lab.process;
+    std::string text = fmt::format("{} {} {}", process.wire_capacitance.si, process.switch_width.si,
+                                   process.switch_length.si);
+    std::map<std::string, Part> parts;
+    for (const Stage* stage : path.stages()) parts.emplace(stage->key, stage->bench.part);
+    for (const ConverterPart& one : path.converters.parts) parts.emplace(one.instance, one.part);
+    for (const Condition& condition : conditions()) {
+        Circuit circuit{process, condition};
+        for (const auto& [name, part] : parts) {
+            text += part.spec.design_hash();
+            std::map<std::string, std::string> nodes;
+            for (const std::string& port : ports_of(part.spec.role).required) nodes[port] = port;
+            if (!part.ideal()) circuit.add(name, *part.cell, nodes);
+        }
+        text += circuit.content_hash();
+    }
+    return sha256(text);
 }
 
 const AnalogFacts& AnalogArray::facts() const { return state_->facts; }

@@ -26,11 +26,21 @@ struct TransistorSize {
     Length length;
 };
 
+/// A row of the timing table. All conditions share one clock.
+struct PhaseTime {
+    std::string phase;
+    Time duration;
+    std::string stage;      ///< The slowest of the phase, by its table under [cells]; or "array.clock".
+    std::string condition;  ///< At which the phase takes longest.
+    double runs = 0;        ///< In a frame.
+};
+
 /// What a characterized design is made of.
 struct AnalogFacts {
     std::optional<Area> gate_area;  ///< Per pixel. Nothing with ideal cells.
     std::optional<Area> cell_area;  ///< The gate area times the layout factor.
     std::vector<TransistorSize> transistors;
+    std::vector<PhaseTime> timing;
     bool has_full_rung = false;  ///< False where there is neither noise nor a real readout.
     std::string leaves_out;      ///< What the last rung does not model.
     std::string model_hash;      ///< Over every fitted model and the kernel's arithmetic (FMA or not).
@@ -71,6 +81,9 @@ public:
     const std::vector<Condition>& conditions() const;
     /// The design as if it had only that condition.
     AnalogDesign only_at(std::size_t condition) const;
+
+    /// Of its cells and their models, at each condition.
+    std::string cells_hash() const;
 
     struct State;
     const State& state() const { return *state_; }

@@ -51,19 +51,20 @@ double sine_test(const Output& output, double noise) {
 
 }  // namespace
 
-DacWeights DacModel::drawn(std::span<const double> draws) const {
+DacWeights DacModel::drawn(std::span<const double> draws, const DieShift& shift) const {
     BitValues logarithms = mean;
     for (std::size_t k = 0; k < sensitivities.size(); ++k) {
         for (int bit = 0; bit < kConverterBits; ++bit)
             logarithms[bit] += draws[k] * sensitivities[k].response[bit];
     }
     DacWeights weights = nominal;
-    for (int bit = 0; bit < kConverterBits; ++bit) weights.bits[bit] *= std::exp(logarithms[bit]);
+    for (int bit = 0; bit < kConverterBits; ++bit)
+        weights.bits[bit] *= std::exp(logarithms[bit] + die_change(die_terms[bit], shift));
     return weights;
 }
 
-Current ComparatorModel::drawn(std::span<const double> draws) const {
-    Current sum = offset;
+Current ComparatorModel::drawn(std::span<const double> draws, const DieShift& shift) const {
+    Current sum = offset + Current{die_change(die_terms, shift)};
     for (std::size_t k = 0; k < sensitivities.size(); ++k) sum += draws[k] * sensitivities[k].response;
     return sum;
 }

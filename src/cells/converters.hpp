@@ -37,14 +37,17 @@ struct DacModel {
     DacWeights nominal;
     BitValues mean{};  ///< Of each bit's logarithm: mismatch at second order.
     std::vector<BitSensitivity> sensitivities;
-    double mismatch_sigma = 0;  ///< In steps, RMS over the bits.
-    double model_error = 0;     ///< Likewise, against ngspice on draws that the fit did not see.
-    Time settling;              ///< To half a step.
-    Current supply;             ///< With the reference branch, at mid-scale.
+    std::array<std::vector<DieTerm>, kConverterBits> die_terms;  ///< Of each bit's logarithm.
+    double mismatch_sigma = 0;                                   ///< In steps, RMS over the bits.
+    double model_error = 0;  ///< Likewise, against ngspice on draws that the fit did not see.
+    Time settling;           ///< To half a step.
+    Current supply;          ///< With the reference branch, at mid-scale.
+    Time wake;               ///< To half a step, after its reference is switched on.
+    Current idle;            ///< While that is off.
     Tabulated noise_variance{{0, 1, 2, 3}, {0, 0, 0, 0}};  ///< In steps squared, against the code.
 
     /// `draws` has one standard normal value for each sensitivity.
-    DacWeights drawn(std::span<const double> draws) const;
+    DacWeights drawn(std::span<const double> draws, const DieShift& shift = {}) const;
 };
 
 struct OffsetSensitivity {
@@ -57,13 +60,14 @@ struct OffsetSensitivity {
 struct ComparatorModel {
     Current offset;  ///< The current, pushed in, at which the nominal circuit trips.
     std::vector<OffsetSensitivity> sensitivities;
+    std::vector<DieTerm> die_terms;  ///< Of the offset, in amperes.
     Current mismatch_sigma;
     Current model_error;
     Current noise;  ///< RMS, referred to the input.
     Time decision;
     Current supply;  ///< At the trip point, where it is largest.
 
-    Current drawn(std::span<const double> draws) const;
+    Current drawn(std::span<const double> draws, const DieShift& shift = {}) const;
 };
 
 /// A successive-approximation converter (Koskinen, section 7.6.1.2). Inputs are in its D/A's nominal steps.

@@ -93,6 +93,12 @@ DieShift DiePlane::at(int x, int y) const {
     return shift;
 }
 
+double die_change(std::span<const DieTerm> terms, const DieShift& shift, double x) {
+    double sum = 0;
+    for (const DieTerm& term : terms) sum += term.factor(shift) * term.response(x);
+    return sum;
+}
+
 std::vector<DieShift> probe_shifts(const DieSpread& spread) {
     std::vector<DieShift> shifts(1);
     for (const auto& [i, j] : directions_of(spread)) {

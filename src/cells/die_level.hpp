@@ -29,6 +29,7 @@ struct DieSpread {
         return (variable < kDieParameters ? sigma : slope_per_metre)[variable % kDieParameters] > 0;
     }
     bool any() const { return sigma != DieParameters{} || slope_per_metre != DieParameters{}; }
+    DieSpread without_gradients() const { return {sigma, {}, sobol_replicates}; }
 };
 
 /// One die's shifts, cell by cell.
@@ -57,6 +58,9 @@ struct DieTerm {
         return shift[first] * (second < kDieVariables ? shift[second] : 1);
     }
 };
+
+/// What the terms add to their curve at `x`.
+double die_change(std::span<const DieTerm> terms, const DieShift& shift, double x = 0);
 
 /// The shifts at which to simulate a curve: none, each variable up and down, and likewise each pair
 /// of the whole die's or of the gradients'.

@@ -1,5 +1,6 @@
 #include "cells/draws.hpp"
 
+#include <algorithm>
 #include <vector>
 
 #include "core/hash.hpp"
@@ -7,9 +8,11 @@
 namespace anamo {
 
 void draw_row(DieId die, std::string_view device, Variation variation, int y, std::span<double> draws) {
-    const int row = y + kBorderCells;
+    const bool shared = is_shared(device);
+    const int row = shared ? 0 : y + kBorderCells;
     RandomStream stream{die, name_hash(device), static_cast<std::uint64_t>(row),
                         static_cast<std::uint64_t>(variation)};
+    if (shared) return std::fill(draws.begin(), draws.end(), stream.normal());
     for (double& draw : draws) draw = stream.normal();
 }
 

@@ -31,7 +31,7 @@ void drop_negligible(Curve& curve, const Nodes& nodes, double sigma) {
     std::vector<std::pair<double, std::size_t>> variances;
     for (std::size_t k = 0; k < curve.sensitivities.size(); ++k) {
         Curve alone;
-        alone.sensitivities = {curve.sensitivities[k]};
+        alone.sensitivities = {{.device = {}, .response = curve.sensitivities[k].response}};
         variances.emplace_back(std::pow(rms_sigma(alone, nodes), 2), k);
     }
     std::sort(variances.begin(), variances.end());

@@ -15,7 +15,9 @@ Polynomial Curve::drawn(std::span<const double> draws, const DieShift& shift) co
 
 double Curve::sigma(double x) const {
     double variance = 0;
-    for (const Sensitivity& sensitivity : sensitivities) variance += std::pow(sensitivity.response(x), 2);
+    for (const Sensitivity& sensitivity : sensitivities) {
+        if (!is_shared(sensitivity.device)) variance += std::pow(sensitivity.response(x), 2);
+    }
     return std::sqrt(variance);
 }
 
@@ -23,6 +25,15 @@ void Curve::add(const Curve& error) {
     nominal.add(error.nominal);
     mean.add(error.mean);
     sensitivities.insert(sensitivities.end(), error.sensitivities.begin(), error.sensitivities.end());
+}
+
+void Curve::add(std::span<const DieTerm> terms) {
+    for (const DieTerm& term : terms) {
+        const auto same = std::ranges::find_if(die_terms, [&](const DieTerm& own) {
+            return own.first == term.first && own.second == term.second;
+        });
+        same == die_terms.end() ? die_terms.push_back(term) : same->response.add(term.response);
+    }
 }
 
 double CellModel::relative_error() const {

@@ -1,9 +1,11 @@
 #pragma once
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cells/die_level.hpp"
+#include "cells/leakage.hpp"
 #include "cells/polynomial.hpp"
 #include "cells/tabulated.hpp"
 #include "core/units.hpp"
@@ -27,6 +29,10 @@ struct SignalRange {
 /// `value` is a resistor's or a capacitor's.
 enum class Variation { threshold = 0, current_factor = 1, gain = 2, value = 3 };
 
+/// Starts the name of a bias circuit's device. A die has one of those, where it has thousands of the others.
+inline constexpr std::string_view kSharedDevice = "bias/";
+inline bool is_shared(std::string_view device) { return device.starts_with(kSharedDevice); }
+
 /// The response to one standard deviation of one device's parameter.
 struct Sensitivity {
     std::string device;
@@ -43,13 +49,18 @@ struct Curve {
     Polynomial nominal;
     Polynomial mean;  ///< The bias that mismatch gives at second order; averaging does not shrink it.
     std::vector<Sensitivity> sensitivities;
-    std::vector<DieTerm> die_terms;  ///< What shifts of the whole die add.
+    std::vector<DieTerm> die_terms;    ///< What shifts of the whole die add.
+    std::vector<LeakagePath> leakage;  ///< How a memory's differs from the nominal one's.
 
-    /// `draws` has one value for each sensitivity.
+    /// `draws` has one value for each sensitivity. The leakage is left to the caller.
     Polynomial drawn(std::span<const double> draws, const DieShift& shift = {}) const;
+    /// With no mismatch, on a die with that shift.
+    double at(double x, const DieShift& shift) const { return nominal(x) + die_change(die_terms, shift, x); }
+    /// From cell to cell.
     double sigma(double x) const;
     /// Adds an error that acts on the same input, such as a hold's.
     void add(const Curve& error);
+    void add(std::span<const DieTerm> terms);
 };
 
 /// A cell's DC behaviour under its load. x and y are codes above the origins.

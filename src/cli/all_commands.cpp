@@ -19,6 +19,7 @@ std::vector<Command> all_commands() {
     ANAMO_COMMAND(encode);
     ANAMO_COMMAND(bd_rate);
     ANAMO_COMMAND(verify);
+    ANAMO_COMMAND(export);
     ANAMO_COMMAND(submit);
     ANAMO_COMMAND(merge);
     ANAMO_COMMAND(bench);

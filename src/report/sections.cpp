@@ -2,6 +2,7 @@
 
 #include "report/sections/sensitivity.hpp"
 #include "report/sections/verdict.hpp"
+#include "report/tables/circuit_tables.hpp"
 #include "report/tables/yield_tables.hpp"
 
 namespace anamo {
@@ -13,7 +14,7 @@ std::vector<Section> report_sections(const Summary& whole, const StoredDetails& 
     const auto add = [&](Section section) { sections.push_back(std::move(section)); };
 
     // Does it pass?
-    add(verdict_section(summary, point, error_sentences(whole)));
+    add(verdict_section(summary, point, error_sentences(whole)).note(check_sentence(point)));
     for (Section& section : comparison_sections(summary)) add(std::move(section));
 
     // What is lost?
@@ -27,6 +28,7 @@ std::vector<Section> report_sections(const Summary& whole, const StoredDetails& 
 
     // What does it draw, and which transistors matter?
     add(power_section(summary, point));
+    add(Section{"Timing"}.add(phase_table(point)));
     add(sensitivity_section(point));
 
     // What does a CNN make of the frames?
@@ -38,6 +40,7 @@ std::vector<Section> report_sections(const Summary& whole, const StoredDetails& 
     add(mismatch_section(point, details));
     add(vectors_section(summary, point, details));
 
+    add(Section{"Checks against ngspice"}.add(check_table(summary)));
     add(papers_section(summary));
     for (Section& section : appendix_sections(summary, point, details)) add(std::move(section));
     return sections;

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "array/budget/timing.hpp"
 #include "array/converters/describe.hpp"
 #include "array/kernel/scalar_twin.hpp"
 #include "array/kernel/scanner.hpp"
@@ -288,25 +287,26 @@ TEST_CASE("Converters cost time, power and area", "[converters]") {
     const Footage footage{real_frames({48, 32}, 2)};
     const AnalogArray bare = array_of({"array.readout=ideal"});
     const AnalogArray real = array_of({"array.readout=adc"});
-    const auto line = [&](const AnalogArray& array, const std::string& name) {
-        const auto estimator = array.estimator(Realism::full, {1, 0}, footage.size());
-        estimator->estimate(footage.pairs);
-        const PowerBudget budget = estimator->power(Frequency{30}).value_or(PowerBudget{});
-        for (const StagePower& stage : budget.stages) {
-            if (stage.stage == name) return stage.power;
-        }
-        return Power{};
+    const auto line = [&](const AnalogArray& array, const char* name) {
+        return line_of(budget_of(array, footage), name);
     };
     const Datapath& path = real.state().circuit;
     const ReadoutModel readout = path.converters.readout.value_or(ReadoutModel{});
     CHECK(line(bare, "readout") == Power{});
-    CHECK(line(real, "readout") >
-          24 * path.lab.condition.supply * readout.supply * Timing{path}.search() * Frequency{30});
-    CHECK(line(real, "squarer") / line(bare, "squarer") ==
-          Approx(Timing{path}.matching() / Timing{bare.state().circuit}.matching()));
-    CHECK(Timing{path}.matching() > readout.time);
+    // The A/D's reference, of 128 steps, is never off.
+    CHECK(line(real, "standby").si == Approx(24 * 2.5 * 128 * readout.step().si).epsilon(0.1));
+    CHECK(line(real, "readout") > Power{});
+    const auto matching = [](const AnalogArray& array) {
+        Time sum;
+        for (const PhaseTime& row : array.facts().timing) {
+            if (row.phase.starts_with("match") || row.phase == "convert one bit") sum += row.runs * row.duration;
+        }
+        return sum;
+    };
+    CHECK(line(real, "squarer") / line(bare, "squarer") == Approx(matching(real) / matching(bare)));
+    CHECK(matching(real) > 225 * readout.time);
     CHECK(real.facts().gate_area > bare.facts().gate_area);
-    CHECK(real.facts().transistors.size() == bare.facts().transistors.size() + 41 + 11);
+    CHECK(real.facts().transistors.size() == bare.facts().transistors.size() + 41 + 11 + 1);
     CHECK(real.facts().model_hash != bare.facts().model_hash);
 
     // The margin rests on this sigma: compare it with dies that see flat frames.

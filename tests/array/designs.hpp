@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,19 @@ struct Footage {
     std::vector<Frame> frames;
     std::vector<FramePair> pairs;
 };
+
+/// One line of a budget, or zero if it has no such line.
+inline Power line_of(const PowerBudget& budget, const std::string& stage) {
+    const auto found = std::ranges::find(budget.stages, stage, &StagePower::stage);
+    return found == budget.stages.end() ? Power{} : found->power;
+}
+
+inline PowerBudget budget_of(const AnalogArray& array, const Footage& footage,
+                             Realism realism = Realism::nominal, std::uint64_t die = 0) {
+    const auto estimator = array.estimator(realism, {1, die}, footage.size());
+    estimator->estimate(footage.pairs);
+    return estimator->power(Frequency{30}).value_or(PowerBudget{});
+}
 
 inline std::vector<Frame> real_frames(FrameSize size, int count,
                                       const std::filesystem::path& file = cockatoo()) {

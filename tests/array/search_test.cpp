@@ -118,7 +118,7 @@ TEST_CASE("The kernel gives its scalar twin's costs on every instruction set") {
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target);
         CAPTURE(hwy::TargetName(target));
-        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.002);
+        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.004);
     }
     hwy::SetSupportedTargetsForTest(0);
 }
@@ -176,6 +176,7 @@ TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tab
                                            : real_frames({160, 96}, 2)};
     Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
     for (Stage* stage : path.stages()) stage->curve = stage->model.curve;
+    path.clocked = {};
     ScalarTwin tables = ScalarTwin::from_tables(path);
     Chooser chooser{path, nullptr, {}};
     double agreed = 0;

@@ -111,6 +111,8 @@ def run_anamo(words):
     for flag, value in SMALL_FLAGS.get(command, {}).items():
         at = words.index(flag) if flag in words else len(words)
         words = [*words[:at], flag, value, *words[at + 2:]]
+    if "--transient" in words:  # A block that reaches further takes minutes.
+        words += ["--set", "search.range=1"]
     if command == "submit" and "--prepare" not in words:
         return submit(words, shrinking(command, text))
     return finish(run_small(words, shrinking(command, text)))

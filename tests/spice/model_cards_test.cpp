@@ -264,8 +264,7 @@ r0 a b {1k*(1 + local*agauss(0, 0.03, 1))}
                WithinRel(9e-3 / pair, 1e-9));
     CHECK_THAT(join(cell_with("0 0 plain", "").warnings.texts()),
                Says("own.sp:2") && Says("draws no mismatch"));
-    CHECK_THAT(join(cell_with("poly", "").warnings.texts()),
-               Says("own.sp:2") && Says("poly, which is left out"));
+    CHECK(cell_with("poly", "").passives.size() == 1);
     CHECK_THROWS_WITH(Cards(models, kUsualFigures, "mismatch_switch = 'lokal'\ndevices.nch.names = ['n1']\n")
                           .shipped(CellRole::mirror, Polarity::n, "simple"),
                       Says("lokal"));

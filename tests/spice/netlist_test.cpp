@@ -299,7 +299,7 @@ TEST_CASE("equal designs share one bias circuit, on a supply of its own", "[netl
     circuit.add_lines("ia 0 a 2u\nib 0 b 9u\nic 0 c 4u");
     CHECK(circuit.bias_supply("a") == circuit.bias_supply("b"));
     const PlacedTransistor& placed = circuit.transistors()[circuit.transistor_index("b", 2)];
-    CHECK((placed.instance == "b" && placed.index == 2 && !placed.in_bias));
+    CHECK((placed.instance == "b" && placed.index == 2 && !placed.in_bias()));
     const std::vector<double> currents = Simulation{circuit}.operating_point(
         {Probe::current(circuit.bias_supply("a")), Probe::current(circuit.bias_supply("c")),
          Probe::current("vdd")});

@@ -85,11 +85,6 @@ TEST_CASE("parasitics and leaks have no area, no mismatch and no runs", "[passiv
     CHECK(mirror_beside("c1 in vss 10f\nr1 out vdd 1k").passives.size() == 2);
 }
 
-TEST_CASE("a passive on both sides of a mirror belongs to its output", "[passives]") {
-    const FlatCell cell = mirror_beside("cin in vss 1p\ncout out vss 1p\ncboth in out 1p\nrin in vss 1meg");
-    CHECK(passives_beside(cell, "in", "out") == std::vector<std::size_t>{0, 3});
-}
-
 TEST_CASE("a deviated passive follows Ohm's law, in a worker and in plain ngspice", "[passives]") {
     const std::string line =
         GENERATE("r1 a vss 10k", "r1 a vss 20k m=2", "r1 a vss r={10k*(1+0*v(a))}",

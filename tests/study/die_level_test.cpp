@@ -27,7 +27,7 @@ Verification verified(const Datapath& path) {
     source.frames = 2;
     source.scale = FrameSize{176, 96};
     RunObserver quiet;
-    return verify(path, {Clip{source}}, 1, {2, 2, {}}, quiet);
+    return verify(path, {Clip{source}}, 1, {2, 2}, quiet);
 }
 
 double worst_cost_error(const Verification& result) {

@@ -9,7 +9,6 @@
 #include <numbers>
 #include <random>
 
-#include "array/budget/timing.hpp"
 #include "array/state.hpp"
 #include "core/files.hpp"
 #include "mc/journal.hpp"
@@ -231,11 +230,13 @@ TEST_CASE("all conditions share the slowest one's clock and the first one's trim
     const AnalogArray fast = point.analog->only_at(0).characterize(rate);
     const AnalogArray slow = point.analog->only_at(1).characterize(rate);
     const auto writing = [](const AnalogArray& array) {
-        return Timing{array.state().circuit}.writing().at("current").si;
+        return std::ranges::find(array.facts().timing, "write current", &PhaseTime::phase)->duration.si;
     };
     REQUIRE(writing(fast) != writing(slow));
     for (const AnalogArray& array : both) {
         CHECK(writing(array) == std::max(writing(fast), writing(slow)));
+        CHECK(
+            array.facts().timing.front().condition.starts_with(writing(fast) > writing(slow) ? "ff" : "ss"));
         CHECK(array.state().circuit.trim == fast.state().circuit.trim);
     }
 }

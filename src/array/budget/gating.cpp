@@ -47,7 +47,7 @@ void Gating::apply(PowerBudget& budget) const {
             line.power = cells_.value() * line.power;
         if (line.stage == "readout") line.power = blocks_.value() * line.power;
     }
-    budget.leaves_out = "the switches that rest still blocks, " + budget.leaves_out;
+    budget.leaves_out = "the logic that rests still blocks, " + budget.leaves_out;
 }
 
 }  // namespace anamo

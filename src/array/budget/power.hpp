@@ -1,25 +1,45 @@
 #pragma once
-#include <array>
+// Power as a tally of phases. The datapath has no ideal cell, and its pixel has been clocked.
+#include <vector>
 
-#include "array/budget/signals.hpp"
-#include "array/model/datapath.hpp"
+#include "array/budget/supply_currents.hpp"
 #include "motion/power.hpp"
 
 namespace anamo {
 
-/// Supply voltage x supply current at the signal seen x the time that each stage is powered x its uses.
-class PowerModel {
+/// What phases take from the supply on one die, with the signals that its cells have seen.
+class PhasePrices {
 public:
-    /// The datapath has no ideal cell, and must outlive the model.
-    explicit PowerModel(const Datapath& path);
+    /// The datapath and the signals must outlive this.
+    PhasePrices(const Datapath& path, const SignalStatistics& signals, const DieShift& shift);
 
-    PowerBudget budget(const SignalStatistics& signals, FrameSize size, Frequency frame_rate) const;
+    ByConsumer<Charge> of(const Phase& phase, const Population& population) const;
+    /// Between frames, of one pixel and of one readout.
+    Current pixel_at_rest() const;
+    Current readout_at_rest() const;
 
 private:
+    double mean(const Curve& curve) const;
+
     const Datapath& path_;
-    Current bias_;         ///< Of the whole array.
-    Current leakage_;      ///< Of one cell with all its stages switched off, keepers included.
-    Capacitance clocked_;  ///< What one cell's clock and select lines charge in each phase.
+    const SignalStatistics& signals_;
+    DieShift shift_;
+    SupplyCurrents currents_;
+};
+
+class PowerModel {
+public:
+    /// The datapath must outlive the model.
+    explicit PowerModel(const Datapath& path) : path_{path}, phases_{frame_phases(path)} {}
+
+    PowerBudget budget(const SignalStatistics& signals, FrameSize size, Frequency frame_rate,
+                       const DieShift& shift = {}) const;
+
+private:
+    Current peak_current(SignalStatistics signals, const Population& array) const;
+
+    const Datapath& path_;
+    std::vector<PhaseCount> phases_;
 };
 
 }  // namespace anamo

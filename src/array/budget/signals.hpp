@@ -14,6 +14,18 @@ struct SignalStatistics {
     double brightest_mean = 0;  ///< Of any one frame.
 
     void add(const FramePair& pair, int range);
+    /// One cell. Values are rounded to codes that exist.
+    void add(double level, double difference);
+
+    /// Of a function of the grey level.
+    template <class Function>
+    auto mean(const Function& at_level) const {
+        decltype(at_level(0)) sum{};
+        for (int level = 0; level < std::ssize(levels); ++level) {
+            if (levels[level] > 0) sum += static_cast<double>(levels[level]) * at_level(level);
+        }
+        return sum / static_cast<double>(samples);
+    }
 };
 
 }  // namespace anamo

@@ -50,10 +50,10 @@ std::map<std::string, StageTotals> totals_by_stage(const Datapath& path) {
     }
     Chain chain = path.match[0];
     chain.insert(chain.end(), path.groups.back().begin(), path.groups.back().end());
-    const Time match =
-        chain[1].key == "squarer" ? std::max(chain[0].settling, chain[1].settling) : chain[0].settling;
+    const Time match = chain[1].kind == StageKind::squarer ? std::max(chain[0].settling, chain[1].settling)
+                                                           : chain[0].settling;
     for (const Stage& stage : chain) {
-        totals[stage.key].add(stage, inputs, lsb, stage.key.starts_with("average") ? stage.settling : match,
+        totals[stage.key].add(stage, inputs, lsb, stage.kind == StageKind::average ? stage.settling : match,
                               static_cast<double>(path.routes.size()));
         for (double& x : inputs) x = stage.bench.load.fan_in * stage.model.simulated(x);
     }

@@ -37,7 +37,8 @@ void drop_negligible(Curve& curve) {
 std::vector<std::size_t> output_transistors(const Stage& unit) {
     std::vector<std::size_t> indices;
     for (std::size_t i = 0; i < unit.bench.part.cell->transistors.size(); ++i) {
-        if (unit.device(i).starts_with(kUnitOutput)) indices.push_back(i);
+        if (unit.device(unit.bench.part.cell->transistors[i].name).starts_with(kUnitOutput))
+            indices.push_back(i);
     }
     return indices;
 }
@@ -56,7 +57,7 @@ Chain array_outputs(const Datapath& array, const CnnTemplate& step, const Tap& t
     if (step.mirrors == CnnMirrors::shift) return array[far ? Slot::last_far : Slot::last_near];
     if (far) return array.groups[3 * (tap.from.y / 3 + 1) + tap.from.x / 3 + 1];
     Chain chain = array.match[0];
-    std::erase_if(chain, [](const Stage& stage) { return !stage.key.starts_with("average"); });
+    std::erase_if(chain, [](const Stage& stage) { return stage.kind != StageKind::average; });
     return chain;
 }
 
@@ -68,6 +69,7 @@ CnnCircuit::CnnCircuit(Lab lab, const CellPair& mirrors, double layout_factor,
     const SignalRange& signal = lab_.signal;
     for (const Polarity polarity : {Polarity::n, Polarity::p}) {
         Stage& stage = units_[polarity == Polarity::n ? 0 : 1];
+        stage.kind = StageKind::cnn_weight;
         stage.key = polarity == Polarity::n ? "mirror.n" : "mirror.p";
         stage.bench = {Part{mirrors[polarity], lab_.process},
                        {std::nullopt, 0.5 * lab_.condition.supply, 1, {}},
@@ -156,6 +158,7 @@ WeightCircuit CnnCircuit::weight(const CnnTemplate& step, CnnSource source, cons
     const std::string mirror = mirror_name(source, polarity);
     Curve curve = unit(polarity).curve;
     for (Sensitivity& one : curve.sensitivities) {
+        if (is_shared(one.device)) continue;
         if (one.device.starts_with(kUnitInput)) {
             one.device.replace(0, kUnitInput.size(), mirror);
             continue;

@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "array/budget/area.hpp"
-#include "array/model/datapath.hpp"
+#include "array/pixel/layout.hpp"
 #include "core/parallel.hpp"
 #include "spice/bench/converters.hpp"
 #include "spice/bench/hold.hpp"
@@ -24,15 +23,13 @@ constexpr double kLargestWinner = 24;
 constexpr Capacitance kDrains{30e-15};
 constexpr Capacitance kRegisterBit{20e-15};
 
-double windows(const Datapath& path) { return std::pow(path.settings.search.block / 8, 2); }
-
 bool cost_is_sunk(const Datapath& path) { return path.groups[0].back().bench.part.sinks(); }
 
 Current uniform_cost(const Datapath& path, double difference) {
     const double sum = 9 * nominal_output(path.match[0], difference);
     double cost = 0;
     for (const Chain& group : path.groups) cost += nominal_output(group, sum);
-    return windows(path) * cost * path.lab.signal.lsb();
+    return path.windows() * cost * path.lab.signal.lsb();
 }
 
 /// The variance at a chain's output for no signal, with the stages taken as independent.
@@ -42,9 +39,24 @@ double variance_at_rest(const Chain& chain, double variance) {
     return variance;
 }
 
+using SharedErrors = std::map<std::pair<std::string, Variation>, double>;
+
+/// Likewise what each bias transistor adds, which all cells have in common.
+SharedErrors shared_at_rest(const Chain& chain, SharedErrors errors) {
+    for (const Stage& stage : chain) {
+        for (auto& [device, error] : errors) error *= stage.curve.nominal.slope(0);
+        for (const Sensitivity& one : stage.curve.sensitivities) {
+            if (is_shared(one.device)) errors[{one.device, one.variation}] += one.response(0);
+        }
+    }
+    return errors;
+}
+
 template <class Sensitivities>
 void name_devices(Sensitivities& sensitivities, const std::string& instance) {
-    for (auto& sensitivity : sensitivities) sensitivity.device = instance + "/" + sensitivity.device;
+    for (auto& sensitivity : sensitivities) {
+        if (!is_shared(sensitivity.device)) sensitivity.device = instance + "/" + sensitivity.device;
+    }
 }
 
 class ReadoutBuilder {
@@ -56,8 +68,7 @@ public:
         model_.range = path.settings.converters.readout_range.value_or(needed);
         model_.margin = std::min(spread, model_.range / 2);
         model_.sign = cost_is_sunk(path) ? -1 : 1;
-        // The wire passes the nine groups of each window.
-        wiring_ = windows(path) * (24 * cell_pitch(path) * lab_.process.wire_capacitance + kDrains);
+        wiring_ = cost_wire(path) + path.windows() * kDrains;
     }
 
     ReadoutModel build() {
@@ -103,10 +114,9 @@ private:
         model_.memory_error = transfer.relative_error();
         model_.memory.add(hold_error(lab_, hold));
         name_devices(model_.memory.sensitivities, "minimum");
-        if (path_.settings.trim) model_.memory.nominal.coefficients[0] = 0;
         if (path_.settings.noise) model_.memory_variance = hold_noise_variance(lab_, hold);
-        // Any block may have a new minimum, so every candidate has time for a write.
-        model_.time = model_.comparator.decision + settling_time(lab_, hold, wiring_, {255, 0, 255});
+        model_.write = settling_time(lab_, hold, wiring_, {255, 0, 255});
+        model_.time = model_.comparator.decision + model_.write;
         if (part.ideal()) return;
         model_.supply += transfer.supply(0) * signal.lsb();
         model_.switched = kRegisterBit;
@@ -121,7 +131,7 @@ private:
 DacModel input_dac(const Datapath& path) {
     const Part& part = path.converters.part("dac");
     DacModel model = characterize_dac(
-        path.lab, {part, path.lab.signal.lsb(), ideal_load_voltage(part, path.lab.condition.supply)},
+        path.lab, {part, path.lab.signal.lsb(), ideal_load_voltage(part, path.lab.condition.supply), true},
         time_constant(path[Slot::current].front().settling));
     name_devices(model.sensitivities, "dac");
     return model;
@@ -140,6 +150,18 @@ void check_fit(const Converters& converters, const std::string& instance, double
 }
 
 }  // namespace
+
+ReadoutModel ReadoutModel::nominal() const {
+    ReadoutModel model = *this;
+    model.dac = {};
+    model.dac.nominal = dac.nominal;
+    model.comparator.sensitivities.clear();
+    model.comparator.die_terms.clear();
+    model.memory.mean = {};
+    model.memory.sensitivities.clear();
+    model.memory.die_terms.clear();
+    return model;
+}
 
 const Part& Converters::part(const std::string& instance) const {
     for (const ConverterPart& one : parts) {
@@ -203,7 +225,17 @@ Current pedestal_sigma(const Datapath& path) {
     const double group_sum = 9 * variance_at_rest(path.match[0], 0);
     double variance = 0;
     for (const Chain& group : path.groups) variance += variance_at_rest(group, group_sum);
-    return std::sqrt(windows(path) * variance) * path.lab.signal.lsb();
+    variance *= path.windows();
+
+    SharedErrors in_sum = shared_at_rest(path.match[0], {});
+    for (auto& [device, error] : in_sum) error *= 9;
+    SharedErrors in_cost;
+    for (const Chain& group : path.groups) {
+        for (const auto& [device, error] : shared_at_rest(group, in_sum))
+            in_cost[device] += path.windows() * error;
+    }
+    for (const auto& [device, error] : in_cost) variance += error * error;
+    return std::sqrt(variance) * path.lab.signal.lsb();
 }
 
 std::string converter_fingerprint(const Converters& converters) {

@@ -28,12 +28,20 @@ struct ReadoutModel {
     Curve memory;               ///< From a cost to what the running minimum holds, both in codes.
     Tabulated memory_variance;  ///< Frozen at each write.
     double memory_error = 0;    ///< Of its DC model, as a share of the mismatch.
+    double memory_trim = 0;     ///< In codes: what is taken off a cost as it is written.
     Current noise;              ///< RMS, of one decision.
-    Time time;                  ///< For each candidate.
+    Time write;                 ///< Of the minimum's memory, on its own bench.
+    Time time;                  ///< For each candidate, likewise.
     Current supply;
     Capacitance switched;  ///< What the register charges for each candidate.
 
     Current step() const { return range / kTopCode; }
+    /// With nothing to draw.
+    ReadoutModel nominal() const;
+    void trim_memory(double codes) {
+        memory_trim += codes;
+        memory.nominal.coefficients[0] -= codes;
+    }
 };
 
 /// The models are there once characterize_converters() has run, so a DC check goes without them.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "array/converters/budget.hpp"
 #include "array/converters/instances.hpp"
 #include "array/kernel/scalar_twin.hpp"
 #include "core/hash.hpp"
@@ -54,7 +53,7 @@ void add_cell(ConverterDescription& converter, const Datapath& path, const std::
     const Part& part = path.converters.part(instance);
     converter.cells.push_back({instance, part.spec.circuit, model_error_over_sigma});
     if (part.ideal()) return;
-    converter.gate_area += part.cell->gate_area();
+    converter.gate_area += part.cell->area();
     for (const Transistor& transistor : part.cell->transistors) {
         converter.transistors.push_back(describe_transistor(transistor));
         converter.transistors.back().name = instance + "/" + transistor.name;
@@ -65,7 +64,9 @@ std::vector<BlockReadout> first_readouts(const Datapath& path, std::uint64_t see
     std::vector<BlockReadout> readouts;
     readouts.reserve(dies);
     for (int die = 0; die < dies; ++die)
-        readouts.push_back(block_readouts(readout_of(path), die_of(seed, die), 0, 1).front());
+        readouts.push_back(
+            block_readouts(readout_of(path), die_of(seed, die), 0, 1, path.die_shift(die_of(seed, die)))
+                .front());
     return readouts;
 }
 
@@ -76,7 +77,8 @@ void add_readout(ConverterDescription& converter, const Datapath& path) {
     converter.comparator_offset_sigma = readout.comparator.mismatch_sigma;
     converter.comparator_decision = readout.comparator.decision;
     converter.conversion_time = readout.time;
-    converter.conversion_energy = readout_energy(path, readout.time);
+    converter.conversion_energy = path.lab.condition.supply * (readout.supply * readout.time +
+                                                               readout.switched * path.lab.condition.supply);
     add_cell(converter, path, "comparator",
              readout.comparator.model_error / readout.comparator.mismatch_sigma);
 }
@@ -136,7 +138,7 @@ ConverterDescription describe_dac(const Datapath& path, std::uint64_t seed, int 
     std::vector<DacWeights> dacs;
     std::vector<double> spans;
     for (int die = 0; die < dies; ++die) {
-        dacs.push_back(input_dacs(model, die_of(seed, die), 0, 1).front());
+        dacs.push_back(input_dacs(model, die_of(seed, die), 0, 1, path.die_shift(die_of(seed, die))).front());
         spans.push_back((dacs.back()(kTopCode) - dacs.back()(0)) * path.lab.signal.lsb().si);
     }
     const double noise = path.settings.noise ? std::sqrt(model.noise_variance(128)) : 0;

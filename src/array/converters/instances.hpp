@@ -22,7 +22,8 @@ std::vector<std::vector<double>> draws_along(DieId die, const Sensitivities& sen
 }
 
 /// The D/As of `count` cells of row y, from x = -kBorderCells on. Without a die, the nominal circuit.
-std::vector<DacWeights> input_dacs(const DacModel& model, std::optional<DieId> die, int y, int count);
+std::vector<DacWeights> input_dacs(const DacModel& model, std::optional<DieId> die, int y, int count,
+                                   const DieShift& shift = {});
 
 /// One block's readout on one die.
 struct BlockReadout {
@@ -32,6 +33,7 @@ struct BlockReadout {
 };
 
 /// The readouts of the first `count` blocks of a row of blocks.
-std::vector<BlockReadout> block_readouts(const ReadoutModel& model, DieId die, int row, int count);
+std::vector<BlockReadout> block_readouts(const ReadoutModel& model, DieId die, int row, int count,
+                                         const DieShift& shift = {});
 
 }  // namespace anamo

@@ -127,7 +127,9 @@ void Die::prepare_rows(int top, int bottom) {
     for (; next_ <= (uniform_ ? -kBorderCells : bottom); ++next_) make_cells(next_);
     for (int y = top; path_.converters.input && y <= bottom; ++y) {
         std::vector<DacWeights>& dacs = dacs_[y + kBorderCells];
-        if (dacs.empty()) dacs = input_dacs(*path_.converters.input, id_, y, size_.width + 2 * kBorderCells);
+        if (dacs.empty())
+            dacs = input_dacs(*path_.converters.input, id_, y, size_.width + 2 * kBorderCells,
+                              id_ ? path_.die_shift(*id_) : DieShift{});
     }
 }
 

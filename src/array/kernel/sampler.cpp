@@ -17,13 +17,14 @@ void ChainSampler::Rows::resize(std::size_t rows, std::size_t cells) {
 }
 
 /// At x = 0.
-const double* ChainSampler::draws(const Sensitivity& sensitivity, int y) {
-    Draws*& row = known_[&sensitivity];
-    if (row == nullptr) row = &draws_[{sensitivity.device, sensitivity.variation}];
+const double* ChainSampler::draws(const std::string& device, Variation variation, int y) {
+    Draws*& row = known_[&device];
+    if (row == nullptr) row = &draws_[{device, variation}];
+    if (is_shared(device)) y = 0;
     if (row->y != y && die_) {
         const std::size_t cells = frame_width_ + 2 * kBorderCells;
         row->values.resize(cells + kSampleRun);
-        draw_row(*die_, sensitivity.device, sensitivity.variation, y, {row->values.data(), cells});
+        draw_row(*die_, device, variation, y, {row->values.data(), cells});
         row->y = y;
     }
     return row->values.data() + kBorderCells;
@@ -47,7 +48,12 @@ void ChainSampler::draw_coefficients(const Stage& stage, CellRun cells) {
         base.add(stage.curve.mean);
         spaced_.resize(sensitivities.size(), cells.count);
         for (const Sensitivity& sensitivity : sensitivities) {
-            const double* row = draws(sensitivity, cells.y + stage.at.y) + cells.x + stage.at.x;
+            const double* row =
+                draws(sensitivity.device, sensitivity.variation, cells.y + stage.at.y) + cells.x + stage.at.x;
+            if (is_shared(sensitivity.device)) {
+                base.add(sensitivity.response, *row);
+                continue;
+            }
             if (cells.step != 1) {
                 double* const packed = spaced_[rows.size()];
                 for (int i = 0; i < cells.count; ++i) packed[i] = row[i * cells.step];
@@ -71,6 +77,25 @@ void ChainSampler::draw_coefficients(const Stage& stage, CellRun cells) {
         for (std::size_t k = 0; k < rows.size(); ++k) weights[k] = responses[k]->coefficients[power];
         kernels_.combine(rows, weights.data(), base.coefficients[power], coefficients_[power],
                          coefficients_.length());
+    }
+    for (const LeakagePath& leakage : stage.curve.leakage) {
+        if (die_) add_leakage(stage, leakage, cells);
+    }
+}
+
+void ChainSampler::add_leakage(const Stage& stage, const LeakagePath& leakage, CellRun cells) {
+    const int y = cells.y + stage.at.y;
+    std::vector<const double*> rows;
+    rows.reserve(leakage.weights.size());
+    for (const LeakagePath::Weight& weight : leakage.weights)
+        rows.push_back(draws(weight.device, Variation::threshold, y));
+    for (int i = 0; i < cells.count; ++i) {
+        const int x = cells.x + stage.at.x + i * cells.step;
+        Voltage shift = leakage.shift_of(plane_.at(x, y));
+        for (std::size_t k = 0; k < rows.size(); ++k) shift += rows[k][x] * leakage.weights[k].shift;
+        const Polynomial change = leakage.change(shift);
+        for (std::size_t power = 0; power < change.coefficients.size(); ++power)
+            coefficients_[power][i] += change.coefficients[power];
     }
 }
 

@@ -51,16 +51,17 @@ private:
         std::vector<double> values;
     };
 
-    const double* draws(const Sensitivity& sensitivity, int y);
+    const double* draws(const std::string& device, Variation variation, int y);
     void draw_die_factors(const Stage& stage, CellRun cells);
     void draw_coefficients(const Stage& stage, CellRun cells);
+    void add_leakage(const Stage& stage, const LeakagePath& leakage, CellRun cells);
 
     ArrayKernels kernels_ = array_kernels();
     std::optional<DieId> die_;
     int frame_width_;
     DiePlane plane_;
     std::map<std::pair<std::string, Variation>, Draws> draws_;  ///< The last row of each, which stages share.
-    std::map<const Sensitivity*, Draws*> known_;
+    std::map<const std::string*, Draws*> known_;                ///< By where a model has the device's name.
     Rows spaced_;
     Rows die_factors_;
     Rows coefficients_;

@@ -31,6 +31,12 @@ const Polynomial& ScalarTwin::curve_in(const Stage& stage, Offset cell) {
             draws.push_back(draw_at(*id_, sensitivity.device, sensitivity.variation, cell.x, cell.y));
         }
         found->second = stage.curve.drawn(draws, plane_.at(cell.x, cell.y));
+        for (const LeakagePath& leakage : stage.curve.leakage) {
+            Voltage shift = leakage.shift_of(plane_.at(cell.x, cell.y));
+            for (const LeakagePath::Weight& weight : leakage.weights)
+                shift += draw_at(*id_, weight.device, Variation::threshold, cell.x, cell.y) * weight.shift;
+            found->second.add(leakage.change(shift));
+        }
     }
     return found->second;
 }
@@ -44,7 +50,9 @@ double ScalarTwin::input(const Frame& frame, Offset cell, bool converted) {
     if (!converted || !path_.converters.input) return pixel(frame, cell);
     std::vector<DacWeights>& row = dacs_[cell.y];
     const int place = cell.x + kBorderCells;
-    if (place >= std::ssize(row)) row = input_dacs(*path_.converters.input, dac_id_, cell.y, place + 16);
+    if (place >= std::ssize(row))
+        row = input_dacs(*path_.converters.input, dac_id_, cell.y, place + 16,
+                         dac_id_ ? path_.die_shift(*dac_id_) : DieShift{});
     return row[place](pixel(frame, cell));
 }
 

@@ -23,10 +23,11 @@ public:
 
     /// In codes above the pedestal, for the block whose top left pixel is `corner`.
     double cost(const FramePair& pair, Offset corner, const Route& route);
+    /// What a cell's memory is given, in codes: its pixel, through its D/A if that is `converted`.
+    double input(const Frame& frame, Offset cell, bool converted);
 
 private:
     double window_cost(const FramePair& pair, Offset corner, const Route& route);
-    double input(const Frame& frame, Offset cell, bool converted);
     double through(const Chain& chain, Offset cell, double x);
     const Polynomial& curve_in(const Stage& stage, Offset cell);
 

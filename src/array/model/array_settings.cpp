@@ -7,7 +7,7 @@
 namespace anamo {
 namespace {
 
-/// The mean of the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/array.md.
+/// From the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/pixel.md.
 constexpr double kLayoutFactor = 7.3;
 constexpr int kMostRange = 16;
 
@@ -132,6 +132,12 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     }
     array.trim = settings.flag("array.trim", false);
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
+    array.steering = settings.flag("array.steering", true);
+    array.gating = settings.flag("array.gating", true);
+    if (!array.gating && !array.steering)
+        settings.refuse(
+            "array.steering",
+            "must be true with array.gating = false: an output that stays on needs the dummy load");
     array.keeper = settings.quantity("array.keeper", array.keeper, Current{}, Current{1e-6});
     array.layout_factor = read_layout_factor(settings);
     array.converters =

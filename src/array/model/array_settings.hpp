@@ -39,7 +39,11 @@ struct ArraySettings {
     int merge = 0;                   ///< Four vectors within this many pixels of each other become one.
     bool trim = false;
     Current length_bias;  ///< Added to a candidate's cost for each pixel of |dx| + |dy|.
-    /// Left in a reference memory's input between frames. Without it the input falls to the rail, and the
+    /// A held output goes into a dummy load while it samples. One that is off then samples in triode, and
+    /// holds far too much.
+    bool steering = true;
+    bool gating = true;  ///< Each stage is switched off while it has no work.
+    /// Left in a memory's input while it holds. Without it the input falls to the rail, and the
     /// switch leaks.
     Current keeper{100e-12};
     double layout_factor = 1;

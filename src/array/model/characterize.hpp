@@ -30,8 +30,11 @@ void characterize_dynamics(Datapath& path, Time frame_time);
 /// The output current over the steps that gave a stage its settling time.
 Traces step_response(const Datapath& path, const Stage& stage);
 
-/// Sets the gains that cancel each route's systematic error, if the design trims.
+/// Sets the gains that cancel each route's systematic error, and the current that cancels the running
+/// minimum's, if the design trims. A trim is drawn in the layout, so a datapath at another condition takes
+/// that of `first`.
 void trim_routes(Datapath& path);
+void trim_like(Datapath& path, const Datapath& first);
 
 /// The output current over the input current, half way to `top` codes. Nothing for a squarer.
 std::optional<double> measured_gain(const Lab& lab, const Stage& stage, double top);
@@ -49,6 +52,9 @@ std::vector<std::string> check_fusion(const Datapath& path);
 
 /// Warns if a reference memory leaks much within a frame.
 std::vector<std::string> check_droop(const Datapath& path);
+
+/// Warns if a clocked pixel draws much between frames.
+std::vector<std::string> check_rest_current(const Datapath& path);
 
 /// Warns that a user's mirror does not replace the other cells that are built from mirrors.
 std::vector<std::string> check_default_cells(const CellSet& cells);

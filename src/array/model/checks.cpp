@@ -6,6 +6,7 @@
 
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
+#include "core/quantity.hpp"
 #include "core/spelling.hpp"
 
 namespace anamo {
@@ -104,12 +105,24 @@ std::vector<std::string> check_fusion(const Datapath& path) {
 
 std::vector<std::string> check_droop(const Datapath& path) {
     double droop = 0;
-    for (const Stage* stage : path.stages()) droop = std::max(droop, std::abs(stage->droop));
+    for (const Stage* stage : path.stages()) droop = std::max(droop, std::abs(stage->leakage(255)));
     if (droop <= 1) return {};
     return {
         fmt::format("a reference memory leaks by up to {:.1f} codes in a frame, which is part of the "
                     "loss; a larger cells.memory.hold_size or array.keeper may help",
                     droop)};
+}
+
+std::vector<std::string> check_rest_current(const Datapath& path) {
+    // Far more than the keepers and the switches' leakage.
+    constexpr Current kLarge{50e-9};
+    if (path.any_ideal() || !path.settings.gating) return {};
+    const Current resting{std::exp(path.clocked.log_pixel_rest.nominal(128))};
+    if (resting < kLarge + 4 * path.settings.keeper) return {};
+    return {
+        fmt::format("each pixel draws {} between frames, which the power counts as leakage: a mirror or a "
+                    "memory has a branch that conducts while it holds, and no switch turns that off",
+                    format_quantity(resting))};
 }
 
 std::vector<std::string> check_default_cells(const CellSet& cells) {

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "array/analog.hpp"
 #include "array/converters/converters.hpp"
 #include "array/model/array_settings.hpp"
 #include "array/model/routes.hpp"
@@ -12,8 +13,11 @@
 
 namespace anamo {
 
+enum class StageKind { memory, shift, rectifier, squarer, average, cnn_weight };
+
 /// One cell at one place in the signal's way.
 struct Stage {
+    StageKind kind = StageKind::shift;
     std::string key;  ///< Its table under [cells], such as "mirror.n".
     Bench bench;
     /// A mirror's outputs are instances of their own that share the input side.
@@ -26,14 +30,13 @@ struct Stage {
     CellModel model;  ///< At DC, under the netlist's own names.
     Curve curve;      ///< With any hold's error, and with the die's names for the devices.
     Time settling;
-    Capacitance input_load;  ///< What the input charges as it settles, besides the cell itself.
-    double droop = 0;        ///< In codes: what a reference memory loses of white in a frame.
+    std::optional<Bench> held;  ///< A memory, or a hop's mirror with its hold, as its hold is simulated.
+    Capacitance input_load;     ///< Of the wire and switches that the input charges as it settles.
+    Polynomial leakage;         ///< The part of the nominal curve that a reference memory's wait makes.
     OutputNoise noise;
     Tabulated hold_variance;  ///< Empty where nothing is held.
 
-    /// The die's name for one of the cell's transistors, such as "mirror.n/shift3/m2".
-    std::string device(std::size_t transistor) const;
-    /// The same for a transistor or a passive, by its name in the cell.
+    /// The die's name for one of the cell's transistors or passives, such as "mirror.n/shift3/m2".
     std::string device(const std::string& name) const;
     /// As `anamo cell` takes it: "mirror".
     std::string role() const { return key.substr(0, key.find('.')); }
@@ -51,13 +54,23 @@ inline constexpr int kGroups = 9;
 /// The centre of a 3x3 group of the 9x9 window, from the block's top left pixel. Groups are in raster order.
 constexpr Offset group_centre(int group) { return {3 * (group % 3), 3 * (group / 3)}; }
 
-/// How long the phases of a search take to settle.
-struct PhaseTimes {
-    std::array<Time, kSlots> sampling{};
-    Time matching;
-    Time readout;
-    Time input;                           ///< Of the D/A.
-    std::map<std::string, Time> writing;  ///< By memory.
+/// What one pixel, or one readout, takes in one phase, in coulombs against the grey level.
+struct PhaseCharges {
+    Curve beyond_dc;  ///< More than the cells' DC currents give: waking up, settling and leakage.
+    Curve lines;      ///< For its control lines.
+    Curve readout;    ///< Beyond its rest current and the cost itself.
+};
+
+/// What only the whole pixel shows, with its switches and wires. With an ideal cell, all of it is zero.
+struct ClockedPixel {
+    std::map<std::string, PhaseCharges> charges;  ///< By Phase::priced_as().
+    /// Between frames: the logarithm of the current in amperes, against the grey level.
+    Curve log_pixel_rest;
+    Curve log_readout_rest;
+    Current bias;      ///< Of all the array's bias circuits.
+    Current pedestal;  ///< How far a window's lies above the one at DC.
+    Curve
+        unshifted_offset;  ///< In codes: the zero candidate's cost has it, as no hop comes before its match.
 };
 
 /// Every circuit between the pixels and a block's cost.
@@ -73,8 +86,14 @@ struct Datapath {
     std::array<Chain, kGroups> groups;  ///< From a group's sum to its share of the cost.
     std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
     Converters converters;
-    PhaseTimes slowest;  ///< Over all of the design's conditions, which share one clock.
-    Length pitch;        ///< Of the cells; known only where the study has die-level variation.
+    Length pitch;  ///< Of the pixels.
+    std::vector<PhaseTime> timing;
+    ClockedPixel clocked;
+
+    /// The 9x9 windows of a block.
+    int windows() const { return settings.search.block * settings.search.block / 64; }
+    /// Without the gradients.
+    DieShift die_shift(DieId die) const { return plane(die, 1, 1).at(0, 0); }
 
     /// What all the transistors of each cell of a die share, in an array of `columns` x `rows`.
     DiePlane plane(DieId die, int columns, int rows) const {
@@ -86,7 +105,7 @@ struct Datapath {
     std::vector<const Stage*> stages() const;
     bool any_ideal() const;
     bool all_ideal() const;
-    /// The cost current when nothing differs. Costs count from it.
+    /// A window's cost current when nothing differs. Costs count from it.
     Current pedestal() const;
     /// A stage's input for a pixel or difference of 255. Its model leaves room for mismatch above that.
     double signal_top(const Stage& stage) const;

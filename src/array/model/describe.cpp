@@ -96,7 +96,7 @@ UseDescription describe_use(const Lab& lab, const CellUse& use) {
         described.settling = stage.settling;
         described.noise_bandwidth = 1 / (2 * std::numbers::pi * time_constant(stage.settling));
     }
-    if (!part.ideal()) described.gate_area = part.cell->gate_area();
+    if (!part.ideal()) described.gate_area = part.cell->area();
     if (!use.faults.empty()) described.error = use.faults.front().message;
     return described;
 }

@@ -1,4 +1,3 @@
-#include "array/budget/area.hpp"
 #include "array/model/characterize.hpp"
 #include "core/parallel.hpp"
 #include "spice/bench/die_response.hpp"
@@ -7,7 +6,6 @@ namespace anamo {
 
 void characterize_die_responses(Datapath& path) {
     if (!path.lab.process.die_spread.any()) return;
-    path.pitch = cell_pitch(path);
     const std::vector<Voltage> moves = rectifier_voltage_moves(path.lab, path.match[0].front().bench.part);
     const auto characterize = [&](auto& chains, bool ends_at_rectifier) {
         for_each_item_in_parallel(chains, [&](Chain& chain) {

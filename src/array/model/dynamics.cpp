@@ -1,33 +1,21 @@
 #include <numbers>
 
-#include "array/budget/area.hpp"
 #include "array/model/characterize.hpp"
+#include "array/pixel/schematic.hpp"
 #include "core/parallel.hpp"
 #include "spice/bench/hold.hpp"
 #include "spice/bench/settling.hpp"
+#include "spice/bench/source.hpp"
 
 namespace anamo {
 namespace {
 
 /// A switch's junction and overlap. A hop's wire has one for each direction at each end, all but one off.
-constexpr Capacitance kOffSwitch{0.7e-15};
-
-std::vector<std::size_t> output_side(const FlatCell& cell) {
-    std::vector<std::size_t> transistors = channel_connected(cell, "out");
-    std::erase_if(transistors,
-                  [&](std::size_t index) { return cell.transistors[index].region != Region::saturated; });
-    return transistors;
-}
-
-void add_hold_error(Stage& stage, Curve error, const std::string& instance) {
-    for (Sensitivity& sensitivity : error.sensitivities)
-        sensitivity.device = instance + "/" + sensitivity.device;
-    stage.curve.add(error);
-}
+/// This serves the cells' own benches; the clocked pixel has the switches themselves.
+constexpr Capacitance kOffSwitch{1.5e-15};
 
 /// Holds are characterized into a fixed load, so that one run serves every place where they stand.
-Bench hold_bench(const Datapath& path, const Stage& stage) {
-    const Part part{path.settings.cells.memory[stage.bench.part.spec.polarity], path.lab.process};
+Bench hold_bench(const Datapath& path, const Stage& stage, const Part& part) {
     return {
         part, {std::nullopt, ideal_load_voltage(part, path.lab.condition.supply), 1, {}}, stage.bench.input};
 }
@@ -39,10 +27,10 @@ struct StepTest {
 };
 
 StepTest step_test(const Datapath& path, const Stage& stage) {
-    if (stage.role() == "memory") return {hold_bench(path, stage), {255, 0, 255}};
+    if (stage.held) return {*stage.held, {255, 0, 255}};
     const double top = path.signal_top(stage);
     StepTest test{stage.bench, {top, 0, top}};
-    if (stage.role() != "absolute") return test;
+    if (stage.kind != StageKind::rectifier) return test;
     // Crossing zero with little current is what takes long.
     test.bench.reversed = false;
     test.codes = {255, -255, 3, -25, 3, 25, -3, 0};
@@ -50,35 +38,72 @@ StepTest step_test(const Datapath& path, const Stage& stage) {
 }
 
 Capacitance hop_wiring(const Datapath& path) {
-    const Length diagonal = std::numbers::sqrt2 * cell_pitch(path);
+    const Length diagonal = std::numbers::sqrt2 * path.pitch;
     return path.settings.neighbourhood * diagonal * path.lab.process.wire_capacitance +
-           direction_switches(path) * kOffSwitch;
+           2 * static_cast<double>(hop_directions(path).size()) * kOffSwitch;
 }
 
-void add_memory_errors(const Datapath& path, Stage& stage, Time frame_time) {
-    const Bench hold = hold_bench(path, stage);
-    add_hold_error(stage, hold_error(path.lab, hold), stage.input_instance);
-    if (stage.input_instance != "current") {
-        const Polynomial leakage = leakage_error(path.lab, hold, frame_time, path.settings.keeper);
-        stage.curve.nominal.add(leakage);
-        stage.droop = -leakage(255);
+/// `device` gives the die's names.
+void add_hold(const Datapath& path, Stage& stage, const Bench& held,
+              const std::function<std::string(const std::string&)>& device) {
+    Curve error = hold_error(path.lab, held);
+    for (Sensitivity& sensitivity : error.sensitivities) sensitivity.device = device(sensitivity.device);
+    stage.curve.add(error);
+    if (path.settings.noise) stage.hold_variance = hold_noise_variance(path.lab, held);
+    stage.held = held;
+}
+
+void add_memory(const Datapath& path, Stage& stage, Time frame_time) {
+    const Part& part = stage.bench.part;
+    if (part.ideal()) return;
+    add_hold(path, stage, hold_bench(path, stage, part),
+             [&](const std::string& own) { return stage.device(own); });
+    if (stage.input_instance == path[Slot::current].front().input_instance) return;
+
+    SchematicBuilder builder{path, path.lab.condition.corner};
+    Wait wait{frame_time};
+    if (path.settings.keeper > Current{}) wait.keeper = &builder.keeper(part)->cell;
+    if (path.settings.gating) wait.output_switch = &builder.pass()->cell;
+    Leakage leakage = characterize_leakage(path.lab, *stage.held, wait);
+    for (LeakagePath& one : leakage.paths) {
+        for (LeakagePath::Weight& weight : one.weights) weight.device = stage.device(weight.device);
     }
-    if (path.settings.noise) stage.hold_variance = hold_noise_variance(path.lab, hold);
+    stage.leakage = leakage.nominal;
+    stage.curve.nominal.add(leakage.nominal);
+    stage.curve.leakage = std::move(leakage.paths);
 }
 
 /// The hold in front of a hop is a memory's, and so are its faults.
 void add_hop_hold(const Datapath& path, Stage& stage, const StageRunner& runner) {
-    const Lab& lab = path.lab;
+    const HeldMirror mirror = SchematicBuilder{path, path.lab.condition.corner}.hop_as_memory(stage);
+    if (mirror.part.ideal()) return;
     Stage hold;
+    hold.kind = StageKind::memory;
     hold.key = "memory" + stage.key.substr(stage.role().size());
     hold.hold_instance = stage.hold_instance;
-    hold.bench = hold_bench(path, stage);
-    runner.run(lab, hold, [&] {
-        if (!hold.bench.part.ideal())
-            stage.input_load += gate_capacitance(lab, hold.bench, hold_transistors(*hold.bench.part.cell));
-        add_hold_error(stage, hold_error(lab, hold.bench), stage.hold_instance);
-        if (path.settings.noise) stage.hold_variance = hold_noise_variance(lab, hold.bench);
+    hold.bench = hold_bench(path, stage, mirror.part);
+    runner.run(path.lab, hold, [&] {
+        add_hold(path, stage, hold.bench, [&](const std::string& own) { return mirror.devices.at(own); });
     });
+}
+
+/// The pedestal joins the signal, so its errors pass through the curve's slope.
+void add_pedestal(const Datapath& path, Stage& stage) {
+    SchematicBuilder builder{path, path.lab.condition.corner};
+    const SourceErrors errors =
+        characterize_source(path.lab, builder.pedestal(stage)->cell,
+                            ideal_input_voltage(stage.bench.part, path.lab.condition.supply));
+    const Polynomial& curve = stage.model.curve.nominal;
+    Polynomial slope;
+    for (int power = 1; power <= Polynomial::kMaxDegree; ++power)
+        slope.coefficients.at(power - 1) = power * curve.coefficients.at(power);
+    for (const Sensitivity& one : errors.sensitivities) {
+        Polynomial response;
+        response.add(slope, one.response(0));
+        stage.curve.sensitivities.push_back(
+            {is_shared(one.device) ? one.device : kPedestal + ("/" + one.device), one.variation, response});
+    }
+    stage.noise.add_at_input(errors.noise_density, curve);
 }
 
 }  // namespace
@@ -86,20 +111,19 @@ void add_hop_hold(const Datapath& path, Stage& stage, const StageRunner& runner)
 void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner) {
     const Lab& lab = path.lab;
     const ArraySettings& settings = path.settings;
-    const bool hop = !stage.hold_instance.empty();
-    const bool wired = hop || stage.role() == "absolute" || stage.output_instance.ends_with("second");
+    const bool hop = stage.kind == StageKind::shift;
+    const bool wired = hop || stage.kind == StageKind::rectifier || stage.output_instance.ends_with("second");
     stage.input_load = wired ? hop_wiring(path) : Capacitance{};
     if (hop) add_hop_hold(path, stage, runner);
     runner.run(lab, stage, [&] {
         if (settings.noise) stage.noise = OutputNoise{lab, stage.bench};
-        // A hop's input also charges the gate of the output that is not in use.
-        if (hop && !stage.bench.part.ideal() && settings.version == 2 && settings.neighbourhood == 3)
-            stage.input_load += gate_capacitance(lab, stage.bench, output_side(*stage.bench.part.cell));
+        if (stage.added > Current{} && !stage.bench.part.ideal()) add_pedestal(path, stage);
+        if (stage.kind == StageKind::memory) add_memory(path, stage, frame_time);
         const StepTest test = step_test(path, stage);
         const Time settling = settling_time(lab, test.bench, stage.input_load, test.codes);
-        if (stage.role() == "memory") add_memory_errors(path, stage, frame_time);
-        if (hop && settings.clock)
-            stage.curve.nominal.add(settling_error(lab, stage.bench, stage.input_load, 1 / *settings.clock));
+        // Without an ideal cell, the clocked pixel shows this.
+        if (hop && settings.clock && path.any_ideal())
+            stage.curve.nominal.add(settling_error(lab, test.bench, stage.input_load, 1 / *settings.clock));
         stage.settling = settling;
     });
 }

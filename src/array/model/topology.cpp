@@ -1,6 +1,9 @@
 #include "array/model/topology.hpp"
 
 #include <map>
+#include <set>
+
+#include "array/pixel/mirror_unit.hpp"
 
 namespace anamo {
 namespace {
@@ -27,14 +30,14 @@ public:
     }
 
 private:
-    Stage stage(const std::string& key, const CellSpec& spec, const std::string& input,
-                const std::string& output, double gain = 1) {
+    Stage stage(StageKind kind, const std::string& key, const CellSpec& spec, const std::string& instance,
+                double gain = 1) {
         const auto found = parts_.try_emplace({key, gain}, spec, path_.lab.process, gain).first;
         Stage result;
+        result.kind = kind;
         result.key = key;
         result.bench.part = found->second;
-        result.input_instance = input;
-        result.output_instance = output;
+        result.input_instance = result.output_instance = instance;
         return result;
     }
 
@@ -44,28 +47,41 @@ private:
         return kind + (neighbourhood + suffix(polarity));
     }
 
-    Stage shift(Polarity polarity, bool far, const std::string& output) {
-        const std::string mirror = owner("mirror", polarity, far);
-        return stage("mirror" + suffix(polarity), cells_.mirror[polarity], mirror, mirror + "/" + output);
+    static bool can_share(const Part& a, const Part& b) {
+        return a.ideal() || b.ideal() || can_share_input(*a.cell, *b.cell);
     }
 
-    Stage average(Polarity polarity, bool far, const std::string& output, double gain) {
-        const bool shared = same_design(cells_.average[polarity], cells_.mirror[polarity]);
-        const std::string mirror = owner(shared ? "mirror" : "average", polarity, far);
-        return stage("average" + suffix(polarity), cells_.average[polarity], mirror, mirror + "/" + output,
-                     gain);
+    Stage shift(Polarity polarity, bool far, const std::string& output) {
+        Stage result = stage(StageKind::shift, "mirror" + suffix(polarity), cells_.mirror[polarity], {});
+        const std::string own = can_share(result.bench.part, result.bench.part) ? "" : "." + output;
+        result.input_instance = owner("mirror", polarity, far) + own;
+        result.output_instance = result.input_instance + "/" + output;
+        result.hold_instance = owner("hold", polarity, far) + own;
+        return result;
+    }
+
+    /// All averages work at once, so one whose mirror's input is among the `taken` has an input of its own.
+    Stage average(Polarity polarity, bool far, const std::string& output, double gain,
+                  std::set<std::string>& taken) {
+        Stage result =
+            stage(StageKind::average, "average" + suffix(polarity), cells_.average[polarity], {}, gain);
+        const bool shared = same_design(cells_.average[polarity], cells_.mirror[polarity]) &&
+                            can_share(shift(polarity, far, output).bench.part, result.bench.part);
+        result.input_instance = owner(shared ? "mirror" : "average", polarity, far);
+        for (int number = 2; !taken.insert(result.input_instance).second; ++number)
+            result.input_instance = owner("average", polarity, far) + std::to_string(number);
+        result.output_instance = result.input_instance + "/" + output;
+        return result;
     }
 
     Stage memory(const std::string& instance, Polarity polarity) {
-        return stage("memory" + suffix(polarity), cells_.memory[polarity], instance, instance);
+        return stage(StageKind::memory, "memory" + suffix(polarity), cells_.memory[polarity], instance);
     }
 
+    /// The first version's mirrors both hold, since their inputs also average.
     Chain hop(Polarity polarity, bool far) {
-        Chain chain = settings_.version == 2
-                          ? Chain{shift(polarity, far, far ? "shift3" : "shift1")}
-                          : Chain{shift(Polarity::n, far, "copy"), shift(Polarity::p, far, "shift")};
-        chain.front().hold_instance = owner("hold", chain.front().bench.part.spec.polarity, far);
-        return chain;
+        if (settings_.version == 2) return {shift(polarity, far, far ? "shift3" : "shift1")};
+        return {shift(Polarity::n, far, "copy"), shift(Polarity::p, far, "shift")};
     }
 
     /// Loads each stage with the next, and the last with `after` or else a fixed voltage.
@@ -112,44 +128,45 @@ private:
     /// Appends one use of an averaging template, whose input takes the opposite polarity to `driver`'s
     /// output.
     void append_template(Chain& chain, const Stage& driver, bool far, const std::string& output, double gain,
-                         Offset at) {
+                         Offset at, std::set<std::string>& taken) {
         const std::size_t first = chain.size();
         const Polarity input = driver.bench.part.sinks() ? Polarity::p : Polarity::n;
         if (settings_.version == 2) {
-            chain.push_back(average(input, far, output, gain));
+            chain.push_back(average(input, far, output, gain, taken));
         } else {
             if (input == Polarity::p) {
-                chain.push_back(stage("average.p", cells_.average.p, "turn.p", "turn.p"));
+                chain.push_back(stage(StageKind::average, "average.p", cells_.average.p, "turn.p"));
             }
-            chain.push_back(average(Polarity::n, far, "copy", 1));
-            chain.push_back(average(Polarity::p, far, output, gain));
+            chain.push_back(average(Polarity::n, far, "pass", 1, taken));
+            chain.push_back(average(Polarity::p, far, output, gain, taken));
         }
         for (std::size_t i = first; i < chain.size(); ++i) chain[i].at = at;
     }
 
     /// Without the 3-neighbourhood, an outer group's sum needs two more hops to come beside the centre.
-    Chain second_average(int group, const Stage& driver) {
+    Chain second_average(int group, const Stage& driver, std::set<std::string> taken) {
         const Offset centre = group_centre(kGroups / 2);
         const Offset inward{(centre.x - group_centre(group).x) / 3, (centre.y - group_centre(group).y) / 3};
         const bool far = settings_.neighbourhood == 3;
         Chain chain;
         Offset at;
         for (int hop = 0; !far && hop < 2; ++hop, at = at + inward) {
-            append_template(chain, Stage{hop == 0 ? driver : chain.back()}, false, "carry", 1, at);
+            append_template(chain, Stage{hop == 0 ? driver : chain.back()}, false, "carry", 1, at, taken);
         }
         append_template(chain, Stage{far ? driver : chain.back()}, far, "second",
-                        group_weight(group, settings_.weighted), at);
+                        group_weight(group, settings_.weighted), at, taken);
         load(chain, std::nullopt);
         return chain;
     }
 
     void connect_match() {
-        Chain chain{stage("absolute", cells_.absolute, "absolute", "absolute")};
+        Chain chain{stage(StageKind::rectifier, "absolute", cells_.absolute, "absolute")};
         if (settings_.search.criterion == Criterion::ssd)
-            chain.push_back(stage("squarer", cells_.squarer, "squarer", "squarer"));
-        append_template(chain, Stage{chain.back()}, false, "first", 1.0 / 9, {});
+            chain.push_back(stage(StageKind::squarer, "squarer", cells_.squarer, "squarer"));
+        std::set<std::string> taken;
+        append_template(chain, Stage{chain.back()}, false, "first", 1.0 / 9, {}, taken);
         for (int group = 0; group < kGroups; ++group)
-            path_.groups[group] = second_average(group, chain.back());
+            path_.groups[group] = second_average(group, chain.back(), taken);
         load(chain, path_.groups[0].front().bench.part);
         chain.back().bench.load.fan_in = 9;
         path_.match = {chain, chain};

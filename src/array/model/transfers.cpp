@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "array/budget/area.hpp"
 #include "array/model/characterize.hpp"
 #include "core/parallel.hpp"
 #include "spice/bench/transfer.hpp"
@@ -112,19 +113,15 @@ void characterize_stage(const Lab& lab, Stage& stage, std::optional<Current> out
         stage.model = characterize_transfer(lab, perfect, output_origin);
     }
     stage.curve = stage.model.curve;
-    for (Sensitivity& sensitivity : stage.curve.sensitivities) {
-        if (stage.bench.part.ideal()) {
-            sensitivity.device = stage.output_instance + "/" + sensitivity.device;
-            continue;
-        }
+    for (Sensitivity& sensitivity : stage.curve.sensitivities)
         sensitivity.device = stage.device(sensitivity.device);
-    }
 }
 
 void characterize_dc(Datapath& path, const StageRunner& runner) {
     prepare_benches(path, runner);
     run_both_in_parallel([&] { characterize_match(path, runner); },
                          [&] { characterize_slots(path, runner); });
+    path.pitch = cell_pitch(path);
 }
 
 void characterize_transfers(Datapath& path) {
@@ -132,7 +129,15 @@ void characterize_transfers(Datapath& path) {
     characterize_die_responses(path);
 }
 
+void trim_like(Datapath& path, const Datapath& first) {
+    path.trim = first.trim;
+    if (std::optional<ReadoutModel>& readout = path.converters.readout)
+        readout->trim_memory(first.converters.readout.value().memory_trim);
+}
+
 void trim_routes(Datapath& path) {
+    if (std::optional<ReadoutModel>& readout = path.converters.readout; readout && path.settings.trim)
+        readout->trim_memory(readout->memory.nominal(0));
     const double offset = path.lab.signal.offset / path.lab.signal.lsb();
     for (const Route& route : path.routes) {
         if (route.hops() < std::ssize(path.trim)) continue;

@@ -20,8 +20,8 @@ CellFault fault_of(const std::exception& error, std::string message) {
 
 /// The stages of other cells whose models set this role's input range.
 bool drives(const Stage& stage, const std::string& role) {
-    if (role == "squarer") return stage.role() == "absolute";
-    if (role == "average") return stage.role() == "absolute" || stage.role() == "squarer";
+    if (role == "squarer") return stage.kind == StageKind::rectifier;
+    if (role == "average") return stage.kind == StageKind::rectifier || stage.kind == StageKind::squarer;
     if (role == "dac") return stage.input_instance == "current";
     // A readout's span and errors follow from the whole array.
     return is_converter_role(role);

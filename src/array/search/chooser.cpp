@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
-#include "array/budget/timing.hpp"
 #include "array/search/noise_draws.hpp"
 #include "array/search/readout.hpp"
 #include "core/hash.hpp"
@@ -22,98 +20,66 @@ int mean_level(const Plane& luma, Offset corner, int block) {
     return sum / (block * block);
 }
 
-int length(const Route& route) { return std::abs(route.displacement.x) + std::abs(route.displacement.y); }
-
 RandomStream readout_noise(DieId die, const FramePair& pair, Offset corner) {
     const std::uint64_t place =
         static_cast<std::uint64_t>(corner.y) << 32 | static_cast<std::uint64_t>(corner.x);
     return {die, name_hash("cost noise"), static_cast<std::uint64_t>(pair.index), place};
 }
 
-/// Calls `take` with each candidate's costs in codes, of which the share `lag` is still the previous one's.
-template <class Take>
-void for_each_settled(const ScannedBlock& block, double lag, const Take& take) {
-    const std::span<const Lanes> costs = block.costs.all();
-    std::array<double, kLanes> settled{};
-    for (std::size_t candidate = 0; candidate < costs.size(); ++candidate) {
-        // The first candidate has all the time between two frames.
-        const double old = candidate == 0 ? 0 : lag;
-        for (int lane = 0; lane < kLanes; ++lane)
-            settled[lane] =
-                (1 - old) * block.codes_per_unit * costs[candidate].frame[lane] + old * settled[lane];
-        take(candidate, settled);
-    }
-}
-
 }  // namespace
 
-Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts)
+CostBias::CostBias(const Datapath& path, const DieShift& shift)
+    : per_pixel{path.settings.length_bias / path.lab.signal.lsb()},
+      unshifted{path.clocked.unshifted_offset.at(0, shift)} {}
+
+double CostBias::of_length(const Route& route) const {
+    return per_pixel * (std::abs(route.displacement.x) + std::abs(route.displacement.y));
+}
+
+Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts,
+                 const DieShift& shift)
     : noise_{noise},
       readouts_{readouts},
       die_{die},
       block_{path.settings.search.block},
       windows_{block_ * block_ / 64.0},
-      lag_{Timing{path}.lag()},
-      bias_per_pixel_{path.settings.length_bias / path.lab.signal.lsb()},
+      bias_{path, shift},
       sigmas_(path.trim.size()),
       lane_sigmas_(sigmas_.size()),
       bias_codes_(path.routes.size()),
       biases_(path.routes.size()),
       noisy_biases_(path.routes.size() + kNoiseDrawsAtOnce),
-      settled_(path.routes.size()),
-      indices_(path.routes.size()),
-      clean_(kLanes * path.routes.size()) {
-    std::iota(indices_.begin(), indices_.end(), 0);
-}
+      clean_(kLanes * path.routes.size()) {}
 
 std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
     set_biases(block);
     if (readouts_ != nullptr)
-        return readouts_->is_running_minimum() && lag_ == 0 ? run_minima(block, pairs)
-                                                            : read_out(block, pairs);
-    if (lag_ != 0) settle(block);
-    if (noise_ == nullptr) return least(block, biases_).candidate;
+        return readouts_->is_running_minimum() ? run_minima(block, pairs) : read_out(block, pairs);
+    if (noise_ == nullptr) return block.costs.least(biases_).candidate;
     draw_noise(block, pairs, least_for_noise(block));
-    return least(block, noisy_biases_).candidate;
+    return block.costs.least(noisy_biases_).candidate;
 }
 
 /// The least costs, or others that are as noisy. In a flat block nearly every candidate is close to the
 /// least.
 Lanes Chooser::least_for_noise(const ScannedBlock& block) {
-    if (lag_ == 0) {
-        const auto [low, high] = block.costs.bracket(biases_);
-        int lane = 0;
-        while (lane < block.lanes && noise_step(low.frame[lane] * block.codes_per_unit) ==
-                                         noise_step(high.frame[lane] * block.codes_per_unit))
-            ++lane;
-        if (lane == block.lanes) return high;
-    }
-    return least(block, biases_).value;
+    const auto [low, high] = block.costs.bracket(biases_);
+    int lane = 0;
+    while (lane < block.lanes && noise_step(low.frame[lane] * block.codes_per_unit) ==
+                                     noise_step(high.frame[lane] * block.codes_per_unit))
+        ++lane;
+    return lane == block.lanes ? high : block.costs.least(biases_).value;
 }
 
 double Chooser::noise_step(double least) const { return noise_->step_of(least / windows_); }
 
 void Chooser::set_biases(const ScannedBlock& block) {
-    if (bias_per_pixel_ == 0 || std::exchange(biased_, &block.candidates) == &block.candidates) return;
+    if (std::exchange(biased_, &block.candidates) == &block.candidates) return;
     for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
-        bias_codes_[k] = bias_per_pixel_ * length(*block.candidates.routes[k]);
+        const Route& route = *block.candidates.routes[k];
+        bias_codes_[k] = bias_.of_length(route) + bias_.of_circuit(route);
         biases_[k].frame.fill(static_cast<float>(bias_codes_[k] / block.codes_per_unit));
     }
-}
-
-void Chooser::settle(const ScannedBlock& block) {
-    for_each_settled(block, lag_, [&](std::size_t candidate, const std::array<double, kLanes>& codes) {
-        for (int lane = 0; lane < kLanes; ++lane)
-            settled_[candidate].frame[lane] = static_cast<float>(codes[lane] / block.codes_per_unit);
-    });
-}
-
-Leaders Chooser::least(const ScannedBlock& block, std::span<const Lanes> offsets) {
-    if (lag_ == 0) return block.costs.least(offsets);
-    Leaders leaders{};
-    kernels_.find_leaders({indices_.data(), block.candidates.routes.size()}, settled_.data(), offsets.data(),
-                          leaders);
-    return leaders;
 }
 
 void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least) {
@@ -139,10 +105,11 @@ void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> p
 
 std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<const FramePair> pairs) {
     const std::size_t count = block.candidates.routes.size();
-    for_each_settled(block, lag_, [&](std::size_t candidate, const std::array<double, kLanes>& codes) {
+    const std::span<const Lanes> costs = block.costs.all();
+    for (std::size_t k = 0; k < count; ++k) {
         for (int lane = 0; lane < kLanes; ++lane)
-            clean_[lane * count + candidate] = codes[lane] + bias_codes_[candidate];
-    });
+            clean_[lane * count + k] = block.codes_per_unit * costs[k].frame[lane] + bias_codes_[k];
+    }
     std::array<int, kLanes> winners{};
     for (int lane = 0; lane < block.lanes; ++lane) {
         const FramePair& pair = pairs[block.first_pair + lane];

@@ -11,34 +11,42 @@ namespace anamo {
 
 class Readouts;
 
+/// What a candidate's cost has besides the kernel's, in codes.
+struct CostBias {
+    CostBias(const Datapath& path, const DieShift& shift);
+
+    double of_length(const Route& route) const;
+    double of_circuit(const Route& route) const { return route.hops() == 0 ? unshifted : 0; }
+
+    double per_pixel;
+    double unshifted;
+};
+
 /// Picks each block's winner from its costs.
 class Chooser {
 public:
-    /// With no `noise` and no `readouts`, and unless the design has a clock or a bias, the least cost wins.
-    Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts = nullptr);
+    /// With no `noise` and no `readouts`, the least cost wins, with what CostBias adds.
+    Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts = nullptr,
+            const DieShift& shift = {});
 
     /// For each lane, the winner's index among the block's candidates.
     std::array<int, kLanes> choose(const ScannedBlock& block, std::span<const FramePair> pairs);
 
 private:
     void set_biases(const ScannedBlock& block);
-    Leaders least(const ScannedBlock& block, std::span<const Lanes> offsets);
     void draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least);
     Lanes least_for_noise(const ScannedBlock& block);
     double noise_step(double least) const;
-    void settle(const ScannedBlock& block);
     std::array<int, kLanes> read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
     std::array<int, kLanes> run_minima(const ScannedBlock& block, std::span<const FramePair> pairs);
     void set_sigmas(double least, const FramePair& pair, Offset corner);
 
-    ArrayKernels kernels_ = array_kernels();
     const CostNoise* noise_;
     Readouts* readouts_;
     DieId die_;
     int block_;
     double windows_;
-    double lag_;
-    double bias_per_pixel_;
+    CostBias bias_;
     std::vector<double> sigmas_;      ///< In codes, by a route's number of hops.
     std::vector<Lanes> lane_sigmas_;  ///< The same in the kernel's units, like all Lanes here.
 
@@ -46,8 +54,6 @@ private:
     std::vector<double> bias_codes_;
     std::vector<Lanes> biases_;
     std::vector<Lanes> noisy_biases_;
-    std::vector<Lanes> settled_;
-    std::vector<int> indices_;
     std::vector<double> clean_;  ///< In codes, lane after lane.
     std::vector<RunningMinimum> minima_;
 };

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "array/budget/timing.hpp"
+#include "array/pixel/phases.hpp"
+#include "spice/bench/settling.hpp"
 
 namespace anamo {
 namespace {
@@ -18,7 +19,13 @@ struct Signal {
 /// The readout is taken to be no faster than the slowest stage before it.
 class Band {
 public:
-    explicit Band(const Timing& timing) : lowest_{timing.noise_floor()}, filter_{timing.slowest_pole()} {}
+    explicit Band(const Datapath& path) {
+        // Noise that is slower than a search is common to all candidates.
+        if (const Time search = search_time(path); search > Time{}) lowest_ = 1 / search;
+        for (const Chain* chain : {&path.match.front(), &path.groups.back()}) {
+            for (const Stage& stage : *chain) filter_ = std::max(filter_, time_constant(stage.settling));
+        }
+    }
 
     Tabulated variance(const Stage& stage) const { return stage.noise.variance(lowest_, filter_); }
 
@@ -40,13 +47,15 @@ private:
 }  // namespace
 
 CostNoise::CostNoise(const Datapath& path) {
-    const Band band{Timing{path}};
+    const Band band{path};
     for (const Route& route : path.routes) {
         if (route.hops() < std::ssize(pixel_variances_)) continue;
         std::vector<Tabulated> sources{band.variance(path[Slot::current].back()),
                                        band.variance(path[route.steps.back().slot].back()),
                                        path[Slot::current].front().hold_variance};
-        for (const Step& step : route.steps) sources.push_back(path[step.slot].front().hold_variance);
+        for (const Step& step : route.steps) {
+            for (const Stage& stage : path[step.slot]) sources.push_back(stage.hold_variance);
+        }
         if (path.converters.input && path.settings.noise)
             sources.insert(sources.end(), path.settings.converters.current_dac ? 2 : 1,
                            path.converters.input->noise_variance);

@@ -15,12 +15,13 @@ public:
           path_{realism == Realism::ideal ? array_->ideal : array_->circuit},
           size_{size},
           has_power_{realism != Realism::ideal},
+          shift_{realism >= Realism::mismatch ? path_.die_shift(die) : DieShift{}},
           scanner_{path_, realism >= Realism::mismatch ? std::optional{die} : std::nullopt, size},
           readouts_{realism == Realism::full && path_.converters.readout
                         ? std::make_unique<Readouts>(path_, *path_.converters.readout, die, size)
                         : nullptr},
           chooser_{path_, realism == Realism::full && array_->noise ? &*array_->noise : nullptr, die,
-                   readouts_.get()} {}
+                   readouts_.get(), shift_} {}
 
     std::vector<MotionField> estimate(std::span<const FramePair> pairs) override {
         std::vector<MotionField> fields(pairs.size(), MotionField{size_});
@@ -55,7 +56,7 @@ public:
 
     std::optional<PowerBudget> power(Frequency frame_rate) const override {
         if (!has_power_ || !array_->power || signals_.samples == 0) return std::nullopt;
-        return array_->power->budget(signals_, size_, frame_rate);
+        return array_->power->budget(signals_, size_, frame_rate, shift_);
     }
 
 private:
@@ -63,6 +64,7 @@ private:
     const Datapath& path_;
     FrameSize size_;
     bool has_power_;
+    DieShift shift_;
     Scanner scanner_;
     std::unique_ptr<Readouts> readouts_;
     Chooser chooser_;

@@ -14,6 +14,7 @@ Readouts::Readouts(const Datapath& path, const ReadoutModel& model, DieId die, F
     : model_{model},
       kind_{path.settings.converters.readout},
       die_{die},
+      shift_{path.die_shift(die)},
       block_{path.settings.search.block},
       columns_{size.padded().width / block_},
       lsb_{path.lab.signal.lsb()},
@@ -22,7 +23,7 @@ Readouts::Readouts(const Datapath& path, const ReadoutModel& model, DieId die, F
 
 const BlockReadout& Readouts::at(Offset corner) {
     std::vector<BlockReadout>& row = rows_[corner.y / block_];
-    if (row.empty()) row = block_readouts(model_, die_, corner.y / block_, columns_);
+    if (row.empty()) row = block_readouts(model_, die_, corner.y / block_, columns_, shift_);
     return row[corner.x / block_];
 }
 

@@ -41,6 +41,7 @@ private:
     const ReadoutModel& model_;
     ReadoutKind kind_;
     DieId die_;
+    DieShift shift_;
     int block_;
     int columns_;
     Current lsb_;

@@ -18,7 +18,8 @@ Outcome report(const Arguments& arguments, Progress& /*progress*/) {
             {folder.string()},
             "is no folder with a results.h5; give the --out folder of a study that has finished");
     }
-    const StoredResults stored = read_results(folder / "results.h5");
+    StoredResults stored = read_results(folder / "results.h5");
+    add_recorded_checks(stored.summary);
     const ReportPage page = render_report(stored.summary, stored.details);
     // The report that is there may be a better one.
     if (!page.warning.empty()) throw Failure("nothing was written, as " + page.warning);

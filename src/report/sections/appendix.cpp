@@ -4,6 +4,7 @@
 #include "core/spelling.hpp"
 #include "report/plots/die_plots.hpp"
 #include "report/sections.hpp"
+#include "report/tables/circuit_tables.hpp"
 #include "report/tables/study_tables.hpp"
 #include "report/tables/wording.hpp"
 
@@ -63,7 +64,7 @@ Section point_section(const PointSummary& point, bool plotted, const StoredDetai
                                   : fmt::format("Point {} in detail: {}", point.number, label),
                     true};
     if (!plotted) {
-        section.add(rate_distortion_plot(point, 0, details));
+        section.add(rate_distortion_plot(point, 0, details)).add(phase_table(point));
         for (const Plot& plot : histograms(point, details)) section.add(plot);
     }
     for (const auto table :

@@ -74,12 +74,6 @@ Conductance output_conductance(const Lab& lab, const Part& part, Voltage load) {
     return Conductance{std::abs(((at(load + step) - at(load - step)) / (2 * step)).si)};
 }
 
-Current bias_current(const Lab& lab, const Bench& bench) {
-    if (bench.part.ideal() || !bench.part.cell->bias) return {};
-    const std::string source = bench.circuit(lab, "iin {} 0").bias_supply(Bench::kCell);
-    return Current{-bench_operating_point(lab, bench, 0, {Probe::current(source)})[0]};
-}
-
 Capacitance gate_capacitance(const Lab& lab, const Bench& bench,
                              const std::vector<std::size_t>& transistors) {
     if (transistors.empty()) return {};

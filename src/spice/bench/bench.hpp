@@ -57,9 +57,6 @@ Voltage rectifier_input_voltage(const Lab& lab, const Part& rectifier);
 /// Of a mirror or memory into a fixed voltage, at mid-grey. Zero for an ideal one.
 Conductance output_conductance(const Lab& lab, const Part& part, Voltage load);
 
-/// The current of a cell's shared bias circuit.
-Current bias_current(const Lab& lab, const Bench& bench);
-
 /// The gate capacitance, at mid-grey, of some of the bench's transistors.
 Capacitance gate_capacitance(const Lab& lab, const Bench& bench, const std::vector<std::size_t>& transistors);
 

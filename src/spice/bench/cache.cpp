@@ -20,18 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Raise the number when a bench or the simulator's options change what is read.
-constexpr std::string_view kFormat = "anamo-cell-readings 1 ";
-
-std::optional<fs::path> cache_folder() {
-    const auto variable = [](const char* name) {
-        const char* value = std::getenv(name);
-        return fs::path{value == nullptr ? "" : value};
-    };
-    if (fs::path own = variable("ANAMO_CACHE"); !own.empty()) return own;
-    if (const fs::path shared = variable("XDG_CACHE_HOME"); !shared.empty()) return shared / "anamo";
-    if (const fs::path home = variable("HOME"); !home.empty()) return home / ".cache/anamo";
-    return std::nullopt;
-}
+constexpr std::string_view kFormat = "anamo-cell-readings 2 ";
 
 struct StudyFolder {
     std::mutex guard;
@@ -96,6 +85,17 @@ void store(const fs::path& file, const Readings& readings) {
 }
 
 }  // namespace
+
+std::optional<fs::path> cache_folder() {
+    const auto variable = [](const char* name) {
+        const char* value = std::getenv(name);
+        return fs::path{value == nullptr ? "" : value};
+    };
+    if (fs::path own = variable("ANAMO_CACHE"); !own.empty()) return own;
+    if (const fs::path shared = variable("XDG_CACHE_HOME"); !shared.empty()) return shared / "anamo";
+    if (const fs::path home = variable("HOME"); !home.empty()) return home / ".cache/anamo";
+    return std::nullopt;
+}
 
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate) {

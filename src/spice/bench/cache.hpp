@@ -1,6 +1,7 @@
 #pragma once
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,9 @@ using Readings = std::vector<std::vector<double>>;
 /// or cannot be written is passed over.
 Readings cached_readings(const Circuit& circuit, std::string_view procedure,
                          const std::function<Readings()>& simulate);
+
+/// $ANAMO_CACHE, or that folder. Nothing for a user who has neither.
+std::optional<std::filesystem::path> cache_folder();
 
 /// While it lives, readings are sought in this folder first, and all that are used are kept there too. A
 /// study so carries its cells to machines that share no cache. A process has one at a time.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "spice/bench/converters.hpp"
+#include "spice/bench/die_response.hpp"
 #include "spice/bench/mismatch_runs.hpp"
 #include "spice/bench/noise.hpp"
 #include "spice/bench/settling.hpp"
@@ -70,6 +71,15 @@ Circuit ComparatorBench::circuit(const Lab& lab, const std::string& source) cons
     return result;
 }
 
+Voltage comparator_input_voltage(const Lab& lab, const Part& comparator) {
+    const Circuit circuit = ComparatorBench{comparator, {}, {}, {}}.circuit(lab, "0");
+    return Voltage{cached_readings(circuit, "input voltage", [&] {
+        Simulation simulation{circuit};
+        simulation.set_source("iin", trip_point(simulation, comparator, 4)[0]);
+        return Readings{simulation.operating_point({Probe::voltage("in")})};
+    })[0][0]};
+}
+
 Current comparator_offset_sigma(const Lab& lab, const Part& comparator) {
     return comparator.ideal() ? Current{} : fit_comparator(lab, {comparator, {}, {}, {}}).mismatch_sigma;
 }
@@ -77,6 +87,14 @@ Current comparator_offset_sigma(const Lab& lab, const Part& comparator) {
 ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench) {
     if (bench.part.ideal()) return {};
     ComparatorModel model = fit_comparator(lab, bench);
+    model.die_terms =
+        whole_die_terms(lab, [&](const Lab& shifted) {
+            const Circuit unwired = ComparatorBench{bench.part, {}, {}, {}}.circuit(shifted, "0");
+            return cached_readings(unwired, "trip", [&] {
+                Simulation simulation{unwired};
+                return Readings{trip_point(simulation, bench.part, 4)};
+            })[0];
+        }).front();
     const Circuit circuit = bench.circuit(lab, "0");
     const Readings readings = cached_readings(circuit, "supply and noise at the trip point", [&] {
         Simulation simulation{circuit};

@@ -11,9 +11,11 @@ struct DacBench {
     Part part;
     Current step;  ///< Nominal; `ref` carries 128 of them.
     Voltage load;
+    bool switched = false;  ///< Its reference is off between uses.
 
     /// The instance is "cell", and the source "vout" reads its output. `bits` are lines that drive d0 to d7.
-    Circuit circuit(const Lab& lab, const std::string& bits) const;
+    /// `reference` is the value of that source, if it is not steady.
+    Circuit circuit(const Lab& lab, const std::string& bits, const std::string& reference = {}) const;
 };
 
 /// The noise is what passes one pole with the time constant `filter`. Without one, as into an
@@ -30,6 +32,9 @@ struct ComparatorBench {
     /// The instance is "cell", and the source "iin", whose value is `source`, pushes current into it.
     Circuit circuit(const Lab& lab, const std::string& source) const;
 };
+
+/// At its trip point.
+Voltage comparator_input_voltage(const Lab& lab, const Part& comparator);
 
 /// Over dies. Zero for an ideal one.
 Current comparator_offset_sigma(const Lab& lab, const Part& comparator);

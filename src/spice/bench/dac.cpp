@@ -6,6 +6,7 @@
 
 #include "cells/ideal.hpp"
 #include "spice/bench/converters.hpp"
+#include "spice/bench/die_response.hpp"
 #include "spice/bench/mismatch_runs.hpp"
 #include "spice/bench/noise.hpp"
 #include "spice/bench/settling.hpp"
@@ -49,14 +50,50 @@ DacWeights weights_of(const DacBench& bench, const std::vector<double>& outputs)
     return weights;
 }
 
-DacModel fit_dac(const Lab& lab, const DacBench& bench) {
-    const FlatCell& cell = *bench.part.cell;
+Circuit bit_by_bit(const Lab& lab, const DacBench& bench) {
     Circuit circuit = bench.circuit(lab, single_bits(lab));
     circuit.allow_beyond_rails("u");
-    const MismatchRuns runs{cell, circuit, "bit weights", [](Simulation& simulation) {
-                                const DcSweep sweep{"vu", 0, kConverterBits, kConverterBits + 1};
-                                return simulation.sweep(sweep, {Bench::output()}).values[0];
-                            }};
+    return circuit;
+}
+
+std::vector<double> outputs_by_bit(Simulation& simulation) {
+    return simulation.sweep({"vu", 0, kConverterBits, kConverterBits + 1}, {Bench::output()}).values[0];
+}
+
+void add_die_terms(const Lab& lab, const DacBench& bench, DacModel& model) {
+    const auto terms = whole_die_terms(lab, [&](const Lab& shifted) {
+        const Circuit circuit = bit_by_bit(shifted, bench);
+        const DacWeights weights = weights_of(bench, cached_readings(circuit, "bits", [&] {
+                                                  Simulation simulation{circuit};
+                                                  return Readings{outputs_by_bit(simulation)};
+                                              })[0]);
+        std::vector<double> logarithms(kConverterBits);
+        std::ranges::transform(weights.bits, logarithms.begin(),
+                               [](double weight) { return std::log(weight); });
+        return logarithms;
+    });
+    std::ranges::copy(terms, model.die_terms.begin());
+}
+
+void add_switching(const Lab& lab, const DacBench& bench, DacModel& model) {
+    const std::string white = stepped_bits(lab, {kTopCode}, {});
+    model.wake = response_time(
+        bench.part,
+        [&](Time dwell) {
+            return bench.circuit(lab, white, staircase({0, 128 * bench.step.si}, dwell));
+        },
+        1, Bench::output(),
+        [&](std::size_t, double output) {
+            return std::abs(Current{output} / bench.step - model.nominal(kTopCode)) > 0.5;
+        });
+    Circuit off = bench.circuit(lab, stepped_bits(lab, {0}, {}), "0");
+    off.add_lines(".options gmin=1e-14\n");
+    model.idle = Current{-cached_readings(
+        off, "idle", [&] { return Readings{Simulation{off}.operating_point({Bench::supply()})}; })[0][0]};
+}
+
+DacModel fit_dac(const Lab& lab, const DacBench& bench) {
+    const MismatchRuns runs{*bench.part.cell, bit_by_bit(lab, bench), "bit weights", outputs_by_bit};
     DacModel model;
     model.nominal = weights_of(bench, runs.nominal());
     std::vector<std::size_t> kept;
@@ -106,14 +143,15 @@ std::pair<Current, double> dac_at_code(const Lab& lab, const DacBench& bench, in
 }
 }  // namespace
 
-Circuit DacBench::circuit(const Lab& lab, const std::string& bits) const {
+Circuit DacBench::circuit(const Lab& lab, const std::string& bits, const std::string& reference) const {
     Circuit result = lab.circuit();
     std::map<std::string, std::string> nodes{{"ref", "ref"}, {"out", "out"}, {"vdd", "cell_vdd"}};
     for (int bit = 0; bit < kConverterBits; ++bit) nodes[fmt::format("d{}", bit)] = fmt::format("d{}", bit);
     result.add(Bench::kCell, *part.cell, nodes);
     result.add_lines(fmt::format("vcell cell_vdd 0 {}\niref {} {}\nvload load 0 {}\n{}",
-                                 lab.condition.supply.si, driving("ref", part.sinks()), 128 * step.si,
-                                 load.si, bits));
+                                 lab.condition.supply.si, driving("ref", part.sinks()),
+                                 reference.empty() ? fmt::format("{}", 128 * step.si) : reference, load.si,
+                                 bits));
     add_meter(result, "vout", part, "out", "load");
     return result;
 }
@@ -127,6 +165,8 @@ DacModel characterize_dac(const Lab& lab, const DacBench& bench, Time filter) {
         return model;
     }
     DacModel model = fit_dac(lab, bench);
+    add_die_terms(lab, bench, model);
+    if (bench.switched) add_switching(lab, bench, model);
     const std::vector<int> codes{0, 255, 127, 128, 0};
     model.settling = response_time(
         bench.part, [&](Time dwell) { return bench.circuit(lab, stepped_bits(lab, codes, dwell)); },

@@ -164,7 +164,7 @@ void find_stray_nodes(const OperatingPoint& point, Findings& findings) {
     std::set<std::string> must_be_driven{"in", "out"};
     for (const DeviceState& device : point.devices) {
         const Transistor& transistor = device.placed.transistor;
-        must_be_driven.insert(transistor.gate);
+        if (!device.placed.in_held_twin()) must_be_driven.insert(transistor.gate);
         if (transistor.drain == transistor.source) continue;
         for (const std::string& node : {transistor.drain, transistor.source})
             channels[node].push_back(&device);
@@ -219,8 +219,9 @@ std::string DeviceState::mode() const {
 }
 
 std::string DeviceState::name() const {
-    const char* owner = placed.in_bias                    ? " of the bias"
+    const char* owner = placed.in_bias()                  ? " of the bias"
                         : placed.instance == Bench::kCell ? ""
+                        : placed.in_held_twin()           ? " as it holds"
                                                           : " of the load";
     return placed.transistor.name + owner;
 }

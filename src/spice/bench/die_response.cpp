@@ -11,7 +11,7 @@ namespace {
 void shift_all(Simulation& simulation, const DieShift& shift) {
     const std::vector<PlacedTransistor>& transistors = simulation.circuit().transistors();
     for (std::size_t i = 0; i < transistors.size(); ++i)
-        simulation.set_deviation(i, deviation_of(transistors[i].transistor, shift, transistors[i].in_bias));
+        simulation.set_deviation(i, deviation_of(transistors[i].transistor, shift, transistors[i].in_bias()));
 }
 
 std::string text_of(const std::vector<DieShift>& shifts) {
@@ -24,10 +24,20 @@ std::string text_of(const std::vector<DieShift>& shifts) {
 
 }  // namespace
 
-Deviation deviation_of(const Transistor& transistor, const DieShift& shift, bool in_bias) {
-    const std::size_t first = transistor.polarity == Polarity::n ? 0 : 2;
-    const auto sum = [&](std::size_t i) { return shift[i] + (in_bias ? 0 : shift[kDieParameters + i]); };
-    return {Voltage{sum(first)}, sum(first + 1)};
+std::vector<std::vector<DieTerm>> whole_die_terms(
+    const Lab& lab, const std::function<std::vector<double>(const Lab&)>& measure) {
+    const DieSpread spread = lab.process.die_spread.without_gradients();
+    std::vector<std::vector<Polynomial>> by_figure;
+    for (const DieShift& shift : probe_shifts(spread)) {
+        const std::vector<double> figures = measure(lab.shifted(shift));
+        by_figure.resize(figures.size());
+        for (std::size_t i = 0; i < figures.size(); ++i) by_figure[i].push_back({{figures[i]}});
+    }
+    std::vector<std::vector<DieTerm>> terms;
+    terms.reserve(by_figure.size());
+    for (const std::vector<Polynomial>& by_shift : by_figure)
+        terms.push_back(fit_die_terms(spread, by_shift));
+    return terms;
 }
 
 std::vector<Voltage> rectifier_voltage_moves(const Lab& lab, const Part& rectifier) {

@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -6,8 +7,9 @@
 
 namespace anamo {
 
-/// A die's shift, as it is for one transistor.
-Deviation deviation_of(const Transistor& transistor, const DieShift& shift, bool in_bias);
+/// How each of the figures that `measure` gives follows the shifts of a whole die.
+std::vector<std::vector<DieTerm>> whole_die_terms(
+    const Lab& lab, const std::function<std::vector<double>(const Lab&)>& measure);
 
 /// How far the rectifier's input voltage moves at each of the process's probe_shifts().
 std::vector<Voltage> rectifier_voltage_moves(const Lab& lab, const Part& rectifier);

@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
-#include "core/files.hpp"
 #include "spice/bench/mismatch.hpp"
+#include "spice/netlist/held_nodes.hpp"
 
 namespace anamo {
 namespace {
@@ -15,133 +16,239 @@ constexpr Time kClockEdge{1e-9};
 /// A two-step memory's second step has settled by then, at any size that is of use.
 constexpr Time kSecondStep{2e-6};
 
-/// One copy of the memory for each input level, so that one transient gives a whole curve.
+/// One copy of the memory for each input level, so that one transient gives a whole curve. The memory tracks
+/// until `last`.
 class HoldBench {
 public:
-    HoldBench(const Lab& lab, const Bench& memory, Time last, Time edge, std::optional<Current> idle_input)
-        : fit_{Nodes::even(memory.input.low, memory.input.high, kLevels), kHoldDegree},
+    HoldBench(const Lab& lab, const Bench& memory, Time last, Time edge)
+        : lab_{lab},
+          memory_{memory},
+          fit_{Nodes::even(memory.input.low, memory.input.high, kLevels), kHoldDegree},
           circuit_{lab.circuit()} {
-        circuit_.add_lines(hold_clocks("", lab.condition.supply, edge, last, edge) +
-                           ".options method=gear chgtol=1e-18\n");
-        for (int level = 0; level < kLevels; ++level) {
-            const std::string name = instance(level);
-            add_part(circuit_, lab, name, memory.part,
-                     clocked("", {{"in", name + "_in"}, {"out", name + "_out"}}));
-            const double current = memory.input_current(lab, fit_.nodes().x[level]).si;
-            const std::string value =
-                idle_input ? fmt::format("pwl(0 {0} {1} {0} {2} {3})", current, (last + 4 * edge).si,
-                                         (last + 5 * edge).si, idle_input->si)
-                           : fmt::format("{}", current);
-            circuit_.add_lines(fmt::format("i{0} {1} {2}\nv{0}_load {0}_load 0 {3}\n", name,
-                                           driving(name + "_in", memory.part.sinks()), value,
-                                           memory.load.voltage.si));
-            add_meter(circuit_, "v" + name, memory.part, name + "_out", name + "_load");
-            probes_.push_back(Probe::current("v" + name));
+        const double supply = lab.condition.supply.si;
+        // The trapezoid rule keeps charge in long steps.
+        circuit_.add_lines(
+            ".options reltol=1e-5 abstol=1e-12 vntol=1e-6 chgtol=1e-16 method=trap xmu=0.4 trtol=1000\n");
+        for (const auto& [clock, moment] : {std::pair{"ck1", edge}, {"ck", last}}) {
+            circuit_.add_lines(fmt::format("v{0} {0} 0 pwl(0 {1} {2} {1} {3} 0)\n", clock, supply, moment.si,
+                                           (moment + edge).si));
+            circuit_.add_lines(fmt::format("v{0}b {0}b 0 pwl(0 0 {2} 0 {3} {1})\n", clock, supply,
+                                           (moment + edge).si, (moment + 2 * edge).si));
         }
     }
 
     static std::string instance(int level) { return fmt::format("level{}", level); }
     const PolynomialFit& fit() const { return fit_; }
-    const Circuit& circuit() const { return circuit_; }
+    Circuit& circuit() { return circuit_; }
+    Current input(int level) const { return memory_.input_current(lab_, fit_.nodes().x[level]); }
 
-    /// In codes, from `since` to the end.
-    std::vector<double> change(Simulation& simulation, Time since, Transient transient, Current lsb) const {
+    /// `source` is the input's value. The output goes through `output_switch`, which the node "on" works.
+    void add(const std::string& name, const std::string& source, bool clocked,
+             const FlatCell* output_switch) {
+        const Part& part = memory_.part;
+        std::map<std::string, std::string> nodes{{"in", name + "_in"}, {"out", name + "_out"}};
+        for (const char* clock : {"ck", "ckb", "ck1", "ck1b"}) {
+            if (clocked) nodes[clock] = clock;
+        }
+        add_part(circuit_, lab_, name, part, nodes);
+        circuit_.add_lines(fmt::format("i{0} {1} {2}\nv{0}_load {0}_load 0 {3}\n", name,
+                                       driving(name + "_in", part.sinks()), source, memory_.load.voltage.si) +
+                           input_clamp(part, name + "_in", lab_.condition.supply));
+        const std::string metered = name + (output_switch == nullptr ? "_out" : "_passed");
+        if (output_switch != nullptr)
+            circuit_.wire(name + "_switch", *output_switch,
+                          {{"in", name + "_out"}, {"out", metered}, {"ck", "on"}});
+        add_meter(circuit_, "v" + name, part, metered, name + "_load");
+        probes_.push_back(Probe::current("v" + name));
+    }
+
+    /// In codes, from `since` to the end. Where there are copies that are not clocked, they give the start.
+    std::vector<double> change(Simulation& simulation, Time since, Transient transient) const {
         const Traces traces = simulation.transient(transient, probes_);
-        const auto start =
-            std::lower_bound(traces.axis.begin(), traces.axis.end(), since.si) - traces.axis.begin();
-        std::vector<double> changes;
-        changes.reserve(kLevels);
-        for (const std::vector<double>& output : traces.values)
-            changes.push_back(Current{output.back() - output[start]} / lsb);
+        const auto start = std::ranges::lower_bound(traces.axis, since.si) - traces.axis.begin();
+        std::vector<double> changes(kLevels);
+        for (std::size_t level = 0; level < kLevels; ++level) {
+            const double before = traces.values[level + traces.values.size() - kLevels][start];
+            changes[level] = Current{traces.values[level].back() - before} / lab_.signal.lsb();
+        }
         return changes;
     }
 
 private:
+    const Lab& lab_;
+    const Bench& memory_;
     PolynomialFit fit_;
     Circuit circuit_;
     std::vector<Probe> probes_;
 };
 
-Circuit off_switch(const Lab& lab) {
-    Settings settings;
-    const std::string file = (data_directory() / "netlists/benches/off-switch.sp").string();
-    Circuit circuit = lab.circuit();
-    circuit.add("switch",
-                flatten(read_cell_spec(settings, {}, CellRole::mirror, Polarity::n, {file}), lab.process),
-                {{"in", "vdd"}, {"out", "0"}});
-    circuit.add_lines(".options gmin=1e-17\n");
-    return circuit;
-}
+class LeakageBench {
+public:
+    /// Slow edges keep the time steps few; what they inject is over before the measurement starts.
+    LeakageBench(const Lab& lab, const Bench& memory, const Wait& wait)
+        : lab_{lab},
+          cell_{*memory.part.cell},
+          wait_{wait},
+          edge_{wait.duration / 1e4},
+          bench_{lab, memory, at(4), edge_} {
+        bench_.circuit().add_lines(fmt::format("von on 0 pwl(0 {0} {1} {0} {2} 0 {3} 0 {4} {0})\n",
+                                               lab.condition.supply.si, at(22).si, at(23).si,
+                                               (wait.duration + at(10)).si, (wait.duration + at(11)).si));
+        for (int level = 0; level < kLevels; ++level) {
+            const std::string name = HoldBench::instance(level);
+            bench_.add(name,
+                       fmt::format("pwl(0 {0} {1} {0} {2} 0)", bench_.input(level).si, at(8).si, at(9).si),
+                       true, wait.output_switch);
+            if (wait.keeper != nullptr)
+                bench_.circuit().wire(name + "_keeper", *wait.keeper, {{"out", name + "_in"}});
+        }
+    }
+
+    /// With the transistors of `polarity` shifted, and the threshold of the device `one` by a sigma more.
+    Polynomial error(Polarity polarity = Polarity::n, Voltage shift = {}, const std::string& one = {}) {
+        const Circuit& circuit = bench_.circuit();
+        const std::string procedure = fmt::format("leakage {} {} {} {}", lab_.signal.lsb().si,
+                                                  static_cast<int>(polarity), shift.si, one);
+        return bench_.fit()(cached_readings(circuit, procedure, [&] {
+            if (!simulation_) simulation_.emplace(circuit);
+            for (std::size_t i = 0; i < circuit.transistors().size(); ++i) {
+                const PlacedTransistor& placed = circuit.transistors()[i];
+                const Transistor& t = placed.transistor;
+                const bool own = placed.instance.find('_') == std::string::npos;
+                const bool chosen =
+                    own ? t.name == one : placed.instance.ends_with("_keeper") && kKeeper + t.name == one;
+                simulation_->set_deviation(i, {(t.polarity == polarity ? shift : Voltage{}) +
+                                               (chosen ? t.threshold_sigma : Voltage{})});
+            }
+            return Readings{
+                bench_.change(*simulation_, at(20), {at(20) + wait_.duration, wait_.duration / 50})};
+        })[0]);
+    }
+
+    std::optional<LeakagePath> path(Polarity polarity, const Polynomial& nominal, bool with_keeper) {
+        constexpr int kEnd = LeakagePath::kStepsEachWay;
+        LeakagePath path{polarity == Polarity::n ? 0U : 2U, {}, {}, {}};
+        path.step = step_for(polarity, path.die_parameter);
+        if (path.step == Voltage{} || size_of(error(polarity, kEnd * path.step), nominal) < kNegligibleCodes)
+            return std::nullopt;
+        for (int k = -kEnd; k <= kEnd; ++k)
+            path.errors.push_back(k == 0 ? nominal : error(polarity, k * path.step));
+
+        // The devices are weighed where leakage is plain to see, and not yet saturated.
+        constexpr double kSaturatingCodes = 20;
+        int k = kEnd - 1;
+        while (k > 0 && size_of(path.errors[kEnd + k + 1], path.errors.front()) > kSaturatingCodes) --k;
+        const Voltage there = k * path.step;
+        const auto rise = [&](const Polynomial& changed) {
+            return changed(255) - path.errors[kEnd + k](255);
+        };
+        for (const auto& [device, sigma] : devices(polarity, with_keeper)) {
+            const double own = rise(error(polarity, there, device));
+            // The shift of them all that gives as much.
+            Voltage low = there - 2 * path.step;
+            Voltage high = there + 2 * path.step;
+            const auto is_past = [&](Voltage shift) {
+                const double direction = path.errors.back()(255) - path.errors.front()(255);
+                return direction * (path.change(shift)(255) - path.change(there)(255) - own) > 0;
+            };
+            for (int halving = 0; halving < 20; ++halving)
+                (is_past((low + high) / 2) ? high : low) = (low + high) / 2;
+            const Voltage shift = std::clamp((low + high) / 2 - there, -sigma, sigma);
+            if (std::abs(shift / path.step) > 0.02) path.weights.push_back({device, shift});
+        }
+        return path;
+    }
+
+private:
+    static constexpr const char* kKeeper = "keeper/";
+    static constexpr double kNegligibleCodes = 0.05;
+
+    static double size_of(const Polynomial& a, const Polynomial& b) {
+        return std::max(std::abs(a(0) - b(0)), std::abs(a(255) - b(255)));
+    }
+
+    Time at(int edges) const { return edges * edge_; }
+
+    /// Those that can matter, with their threshold sigmas. Plates conduct nothing.
+    std::map<std::string, Voltage> devices(Polarity polarity, bool with_keeper) const {
+        std::map<std::string, Voltage> sigmas;
+        for (const std::size_t i : channel_connected(cell_, "in")) {
+            const Transistor& t = cell_.transistors[i];
+            if (t.polarity == polarity && t.drain != t.source) sigmas[t.name] = t.threshold_sigma;
+        }
+        if (!with_keeper || wait_.keeper == nullptr) return sigmas;
+        for (const Transistor& t : wait_.keeper->transistors) sigmas[kKeeper + t.name] = t.threshold_sigma;
+        return sigmas;
+    }
+
+    /// The table reaches four sigmas, and the edge of a large die.
+    Voltage step_for(Polarity polarity, std::size_t die_parameter) const {
+        constexpr Length kQuarterToEdge{2e-3};
+        Voltage largest;
+        for (const auto& [device, sigma] : devices(polarity, false)) largest = std::max(largest, sigma);
+        if (largest == Voltage{}) return {};
+        const DieSpread& spread = lab_.process.die_spread;
+        const Voltage step{std::hypot(spread.sigma[die_parameter], largest.si) +
+                           spread.slope_per_metre[die_parameter] * kQuarterToEdge.si};
+        return polarity == Polarity::n ? -step : step;
+    }
+
+    const Lab& lab_;
+    const FlatCell& cell_;
+    const Wait& wait_;
+    Time edge_;
+    HoldBench bench_;
+    std::optional<Simulation> simulation_;
+};
 
 }  // namespace
 
-std::string hold_clocks(const std::string& name, Voltage supply, Time first, Time last, Time edge) {
-    std::string lines;
-    for (const auto& [clock, moment] : {std::pair{"ck1", first}, {"ck", last}}) {
-        lines += fmt::format("v{0}{1} {0}{1} 0 pwl(0 {2} {3} {2} {4} 0)\n", name, clock, supply.si, moment.si,
-                             (moment + edge).si);
-        lines += fmt::format("v{0}{1}b {0}{1}b 0 pwl(0 0 {3} 0 {4} {2})\n", name, clock, supply.si,
-                             (moment + edge / 2).si, (moment + 1.5 * edge).si);
-    }
-    return lines;
+bool has_two_steps(const Part& memory) {
+    return !memory.ideal() && (memory.cell->has_port("ck1") || memory.cell->has_port("ck1b"));
 }
 
-std::map<std::string, std::string> clocked(const std::string& name,
-                                           std::map<std::string, std::string> nodes) {
-    for (const char* clock : {"ck", "ckb", "ck1", "ck1b"}) nodes[clock] = name + clock;
-    return nodes;
+std::string input_clamp(const Part& memory, const std::string& input, Voltage supply) {
+    if (memory.ideal() || !is_copier(*memory.cell)) return "";
+    return memory.sinks() ? fmt::format("b{0}_clamp {0} vdd i=1m*max(v({0})-{1},0)\n", input, supply.si)
+                          : fmt::format("b{0}_clamp {0} 0 i=1m*min(v({0}),0)\n", input);
 }
 
 Curve hold_error(const Lab& lab, const Bench& memory) {
     if (memory.part.ideal()) return {};
     const FlatCell& cell = *memory.part.cell;
-    const bool two_steps = cell.has_port("ck1") || cell.has_port("ck1b");
-    const Time last = two_steps ? kSecondStep : kClockEdge;
-    const Transient transient{two_steps ? 1.5 * last : 12 * kClockEdge,
-                              two_steps ? last / 50 : kClockEdge / 4};
-    const HoldBench bench{lab, memory, last, kClockEdge, std::nullopt};
+    // A copier's output starts only once it holds.
+    const bool copier = is_copier(cell);
+    const bool slow = has_two_steps(memory.part) || copier;
+    const Time last = slow ? kSecondStep : kClockEdge;
+    const Transient transient{slow ? 1.5 * last : 8 * kClockEdge, slow ? last / 50 : kClockEdge / 4};
+    HoldBench bench{lab, memory, last, kClockEdge};
+    const int copies = copier ? 2 * kLevels : kLevels;
+    for (int copy = 0; copy < copies; ++copy)
+        bench.add(HoldBench::instance(copy), fmt::format("{}", bench.input(copy % kLevels).si),
+                  copy < kLevels, nullptr);
     const Readings readings =
         cached_readings(bench.circuit(), fmt::format("hold {}", lab.signal.lsb().si), [&] {
             Simulation simulation{bench.circuit()};
             return read_mismatch(cell, [&](const CellDeviations& deviations) {
-                for (int level = 0; level < kLevels; ++level)
-                    simulation.set_deviations(HoldBench::instance(level), deviations);
-                return bench.change(simulation, {}, transient, lab.signal.lsb());
+                for (int copy = 0; copy < copies; ++copy)
+                    simulation.set_deviations(HoldBench::instance(copy), deviations);
+                return bench.change(simulation, {}, transient);
             });
         });
     constexpr double kNegligibleCodes = 0.005;
     return fit_mismatch(cell, bench.fit(), readings, kNegligibleCodes).curve;
 }
 
-Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration, Current keeper) {
+Leakage characterize_leakage(const Lab& lab, const Bench& memory, const Wait& wait) {
     if (memory.part.ideal()) return {};
-    // Slow edges keep the time steps few; what they inject is over before the measurement starts.
-    const Time edge = duration / 1e4;
-    const Time since = 20 * edge;
-    const HoldBench bench{lab, memory, 4 * edge, edge, keeper};
-    const Readings readings =
-        cached_readings(bench.circuit(), fmt::format("leakage {}", lab.signal.lsb().si), [&] {
-            Simulation simulation{bench.circuit()};
-            return Readings{
-                bench.change(simulation, since, {since + duration, duration / 100}, lab.signal.lsb())};
-        });
-    return bench.fit()(readings[0]);
-}
-
-std::vector<std::size_t> hold_transistors(const FlatCell& memory) {
-    std::vector<std::size_t> found;
-    for (std::size_t i = 0; i < memory.transistors.size(); ++i) {
-        const Transistor& transistor = memory.transistors[i];
-        if (transistor.gate.starts_with("ck") || transistor.drain == transistor.source) found.push_back(i);
+    LeakageBench bench{lab, memory, wait};
+    Leakage leakage{bench.error(), {}};
+    for (const Polarity polarity : {Polarity::n, Polarity::p}) {
+        const bool own = polarity == memory.part.spec.polarity;
+        if (std::optional<LeakagePath> path = bench.path(polarity, leakage.nominal, own))
+            leakage.paths.push_back(std::move(*path));
     }
-    return found;
-}
-
-Current switch_leakage(const Lab& lab) {
-    const Circuit circuit = off_switch(lab);
-    return Current{-cached_readings(circuit, "off current", [&] {
-        return Readings{Simulation{circuit}.operating_point({Probe::current("vdd")})};
-    })[0][0]};
+    return leakage;
 }
 
 }  // namespace anamo

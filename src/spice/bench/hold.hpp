@@ -1,5 +1,5 @@
 #pragma once
-#include <cstddef>
+#include <string>
 #include <vector>
 
 #include "spice/bench/bench.hpp"
@@ -10,20 +10,25 @@ namespace anamo {
 /// clock feedthrough, with their mismatch. The bench's load is a fixed voltage.
 Curve hold_error(const Lab& lab, const Bench& memory);
 
-/// How much further it moves in `duration`, with only `keeper` left in the input.
-Polynomial leakage_error(const Lab& lab, const Bench& memory, Time duration, Current keeper);
+/// A reference memory's wait for the next frame.
+struct Wait {
+    Time duration;
+    const FlatCell* keeper = nullptr;         ///< The source that is left in its input, if any.
+    const FlatCell* output_switch = nullptr;  ///< If any, it is off meanwhile.
+};
 
-/// What a memory has beyond a mirror: the transistors that are clocked or serve as capacitors.
-std::vector<std::size_t> hold_transistors(const FlatCell& memory);
+struct Leakage {
+    Polynomial nominal;  ///< How much further the output moves, in codes against the input.
+    /// Only those that matter. The keeper's transistors are named as "keeper/m".
+    std::vector<LeakagePath> paths;
+};
+Leakage characterize_leakage(const Lab& lab, const Bench& memory, const Wait& wait);
 
-/// Sources for the clock nodes `name`ck, `name`ckb, `name`ck1 and `name`ck1b of a memory that tracks until
-/// `first` and holds from `last` on. Each complement follows its clock by half an edge.
-std::string hold_clocks(const std::string& name, Voltage supply, Time first, Time last, Time edge);
+/// Whether a memory samples coarsely first, and then what that missed.
+bool has_two_steps(const Part& memory);
 
-/// Ties a memory's clock ports to those nodes.
-std::map<std::string, std::string> clocked(const std::string& name, std::map<std::string, std::string> nodes);
-
-/// Through one switch of the process that is off across the whole supply.
-Current switch_leakage(const Lab& lab);
+/// A copier that holds takes no current, so the source at its input runs into a rail. These lines stop it
+/// there. They are empty for other memories.
+std::string input_clamp(const Part& memory, const std::string& input, Voltage supply);
 
 }  // namespace anamo

@@ -90,6 +90,46 @@ std::vector<MismatchParameter> mismatch_parameters(const FlatCell& cell) {
     return parameters;
 }
 
+std::vector<MismatchParameter> bias_parameters(const Circuit& circuit) {
+    std::vector<MismatchParameter> parameters;
+    const auto add = [&](const std::string& device, Variation variation) {
+        const auto same = [&](const MismatchParameter& one) {
+            return one.device == device && one.variation == variation;
+        };
+        if (!device.empty() && std::ranges::none_of(parameters, same))
+            parameters.push_back({device, variation});
+    };
+    for (const PlacedTransistor& placed : circuit.transistors()) {
+        add(placed.shared_name, Variation::threshold);
+        add(placed.shared_name, Variation::current_factor);
+    }
+    for (const PlacedPassive& placed : circuit.passives()) add(placed.shared_name, Variation::value);
+    return parameters;
+}
+
+Readings read_each(const std::vector<MismatchParameter>& parameters,
+                   const std::function<std::vector<double>(const DeviceDraw&)>& simulate) {
+    Readings readings{simulate([](const std::string&, Variation) { return 0; })};
+    for (const MismatchParameter& parameter : parameters) {
+        for (const int sigmas : {1, -1}) {
+            readings.push_back(simulate([&](const std::string& device, Variation variation) {
+                return device == parameter.device && variation == parameter.variation ? sigmas : 0;
+            }));
+        }
+    }
+    return readings;
+}
+
+Curve fit_each(const std::vector<MismatchParameter>& parameters, const PolynomialFit& fit,
+               const Readings& readings) {
+    std::vector<Perturbed> perturbed;
+    perturbed.reserve(parameters.size());
+    for (std::size_t k = 0; k < parameters.size(); ++k)
+        perturbed.push_back(
+            {parameters[k].device, parameters[k].variation, readings[1 + 2 * k], readings[2 + 2 * k]});
+    return fit_curve(fit, readings.front(), perturbed);
+}
+
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
     const CellDeviations none{std::vector<Deviation>(cell.transistors.size()),
                               std::vector<double>(cell.passives.size())};
@@ -122,14 +162,10 @@ Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
 FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings,
                             double negligible) {
     const Nodes& nodes = fit.nodes();
-    auto next = readings.begin();
-    const std::vector<double>& nominal = *next++;
-    std::vector<Perturbed> perturbed;
-    for (const MismatchParameter& parameter : mismatch_parameters(cell)) {
-        perturbed.push_back({parameter.device, parameter.variation, next[0], next[1]});
-        next += 2;
-    }
-    FittedMismatch result{fit_curve(fit, nominal, perturbed)};
+    const std::vector<double>& nominal = readings.front();
+    const std::vector<MismatchParameter> parameters = mismatch_parameters(cell);
+    auto next = readings.begin() + 1 + 2 * std::ssize(parameters);
+    FittedMismatch result{fit_each(parameters, fit, readings)};
     drop_negligible(result.curve, nodes, std::max(negligible, 0.005 * rms_sigma(result.curve, nodes)));
 
     for (int check = 0; check < kChecks; ++check, ++next) {

@@ -20,6 +20,16 @@ struct MismatchParameter {
 /// Two for each transistor, then one for each passive.
 std::vector<MismatchParameter> mismatch_parameters(const FlatCell& cell);
 
+/// Likewise for a circuit's bias circuits, by the die's names.
+std::vector<MismatchParameter> bias_parameters(const Circuit& circuit);
+
+/// The nominal curve, and one up and one down for each of `parameters`, which `simulate` gives the devices.
+/// They are fitted with all their responses.
+Readings read_each(const std::vector<MismatchParameter>& parameters,
+                   const std::function<std::vector<double>(const DeviceDraw&)>& simulate);
+Curve fit_each(const std::vector<MismatchParameter>& parameters, const PolynomialFit& fit,
+               const Readings& readings);
+
 /// The nominal curve, one up and one down for each parameter, and some on random draws to check the fit
 /// against. Equivalent devices share their runs. In a large cell, a transistor that responds to its first
 /// like a similar transistor takes that one's other three, in proportion.

@@ -82,6 +82,13 @@ OutputNoise::OutputNoise(const Lab& lab, const Bench& bench) {
     }
 }
 
+void OutputNoise::add_at_input(const std::vector<double>& density, const Polynomial& curve) {
+    for (std::size_t code = 0; code < densities_.size(); ++code) {
+        for (std::size_t i = 0; i < density.size(); ++i)
+            densities_[code].at(i) += std::pow(curve.slope(codes_[code]), 2) * density[i];
+    }
+}
+
 Tabulated OutputNoise::variance(Frequency lowest, Time filter) const {
     Tabulated table{codes_, std::vector<double>(codes_.size())};
     for (std::size_t i = 0; i < densities_.size(); ++i)

@@ -22,6 +22,9 @@ public:
     OutputNoise() = default;
     OutputNoise(const Lab& lab, const Bench& bench);
 
+    /// Adds a spectrum in codes squared per hertz that enters with the signal, which `curve` passes on.
+    void add_at_input(const std::vector<double>& density, const Polynomial& curve);
+
     /// In codes squared, above `lowest`, as seen through one pole with the time constant `filter`.
     Tabulated variance(Frequency lowest, Time filter) const;
 

@@ -4,6 +4,25 @@
 
 namespace anamo {
 
+namespace {
+
+Deviation drawn_deviation(const Transistor& transistor, const std::string& device, const DeviceDraw& draw,
+                          const DieShift& shift) {
+    const Deviation own =
+        deviation_of(transistor, draw(device, Variation::threshold), draw(device, Variation::current_factor));
+    const Deviation common = deviation_of(transistor, shift, is_shared(device));
+    return {own.threshold + common.threshold,
+            own.current_factor + common.current_factor * (1 + own.current_factor)};
+}
+
+}  // namespace
+
+Lab Lab::shifted(const DieShift& shift) const {
+    Lab lab = *this;
+    lab.condition.shift = shift;
+    return lab;
+}
+
 Part::Part(const CellSpec& design, const Process& process, double wanted_gain)
     : spec{design}, gain{wanted_gain} {
     if (spec.ideal()) return;
@@ -54,15 +73,34 @@ Deviation deviation_of(const Transistor& transistor, double threshold_draw, doub
             current_factor_draw * transistor.current_factor_sigma};
 }
 
-CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw) {
+Deviation deviation_of(const Transistor& transistor, const DieShift& shift, bool in_bias) {
+    const std::size_t first = transistor.polarity == Polarity::n ? 0 : 2;
+    const auto sum = [&](std::size_t i) { return shift[i] + (in_bias ? 0 : shift[kDieParameters + i]); };
+    return {Voltage{sum(first)}, sum(first + 1)};
+}
+
+CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw, const DieShift& shift) {
     CellDeviations deviations;
-    for (const Transistor& transistor : cell.transistors) {
-        deviations.transistors.push_back(deviation_of(transistor, draw(transistor.name, Variation::threshold),
-                                                      draw(transistor.name, Variation::current_factor)));
-    }
+    for (const Transistor& transistor : cell.transistors)
+        deviations.transistors.push_back(drawn_deviation(transistor, transistor.name, draw, shift));
     for (const Passive& passive : cell.passives)
         deviations.passives.push_back(passive.sigma * draw(passive.name, Variation::value));
     return deviations;
+}
+
+void deviate_biases(Simulation& simulation, const DeviceDraw& draw, const DieShift& shift) {
+    const Circuit& circuit = simulation.circuit();
+    for (std::size_t i = 0; i < circuit.transistors().size(); ++i) {
+        const PlacedTransistor& placed = circuit.transistors()[i];
+        if (placed.in_bias())
+            simulation.set_deviation(i, drawn_deviation(placed.transistor, placed.shared_name, draw, shift));
+    }
+    for (std::size_t i = 0; i < circuit.passives().size(); ++i) {
+        const PlacedPassive& placed = circuit.passives()[i];
+        if (!placed.shared_name.empty())
+            simulation.set_passive_deviation(
+                i, placed.passive.sigma * draw(placed.shared_name, Variation::value));
+    }
 }
 
 }  // namespace anamo

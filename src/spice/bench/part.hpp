@@ -6,7 +6,7 @@
 #include <string>
 
 #include "cells/model.hpp"
-#include "spice/netlist/circuit.hpp"
+#include "spice/worker/simulation.hpp"
 
 namespace anamo {
 
@@ -17,6 +17,8 @@ struct Lab {
     SignalRange signal;
 
     Circuit circuit() const { return {process, condition}; }
+    /// On a die whose transistors all have that shift.
+    Lab shifted(const DieShift& shift) const;
 };
 
 /// A cell design at one gain, real or ideal.
@@ -55,10 +57,16 @@ void add_meter(Circuit& circuit, const std::string& meter, const Part& driver, c
 /// A transistor's deviation for standard normal draws.
 Deviation deviation_of(const Transistor& transistor, double threshold_draw, double current_factor_draw);
 
+/// A die's shift, as it is for one transistor.
+Deviation deviation_of(const Transistor& transistor, const DieShift& shift, bool in_bias);
+
 /// A standard normal draw for a device, by its name in the cell.
 using DeviceDraw = std::function<double(const std::string& device, Variation)>;
 
 /// The deviations of all a cell's transistors and passives, without its bias circuit's.
-CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw);
+CellDeviations draw_cell(const FlatCell& cell, const DeviceDraw& draw, const DieShift& shift = {});
+
+/// Gives the bias circuits theirs. `draw` is asked by the die's names.
+void deviate_biases(Simulation& simulation, const DeviceDraw& draw, const DieShift& shift = {});
 
 }  // namespace anamo

@@ -22,6 +22,26 @@ Readings simulate(const NodeSweep& sweep, const FlatCell& cell) {
     return readings;
 }
 
+/// What the mismatch of the bench's bias circuits adds to a curve whose own has the size `sigma`.
+Curve bias_mismatch(const Lab& lab, const NodeSweep& sweep, const PolynomialFit& fit, double sigma) {
+    const std::vector<MismatchParameter> parameters = bias_parameters(sweep.circuit());
+    if (parameters.empty()) return {};
+    Readings readings = cached_readings(sweep.circuit(), fmt::format("bias {}", kFitPoints), [&] {
+        Simulation simulation{sweep.circuit()};
+        return read_each(parameters, [&](const DeviceDraw& draw) {
+            deviate_biases(simulation, draw);
+            return simulation.sweep(NodeSweep::sweep(kFitPoints), {Bench::output()}).values[0];
+        });
+    });
+    for (std::vector<double>& row : readings) {
+        for (double& value : row) value = Current{value} / lab.signal.lsb();
+    }
+    Curve curve = fit_each(parameters, fit, readings);
+    drop_negligible(curve, fit.nodes(), 0.005 * sigma);
+    curve.nominal = {};
+    return curve;
+}
+
 /// Every branch is counted once, with the cell that drives it.
 Tabulated supply_table(const Lab& lab, const Bench& bench, const Nodes& nodes,
                        const std::vector<double>& output, const std::vector<double>& supply_pin) {
@@ -63,9 +83,10 @@ CellModel characterize_transfer(const Lab& lab, const Bench& bench, std::optiona
     model.simulated = {dense.x, readings.back()};
     readings.pop_back();
 
-    FittedMismatch fitted =
-        fit_mismatch(*part.cell, {sweep.nodes(kFitPoints), Polynomial::kMaxDegree}, readings);
+    const PolynomialFit fit{sweep.nodes(kFitPoints), Polynomial::kMaxDegree};
+    FittedMismatch fitted = fit_mismatch(*part.cell, fit, readings);
     model.curve = std::move(fitted.curve);
+    model.curve.add(bias_mismatch(lab, sweep, fit, fitted.sigma));
     model.mismatch_sigma = fitted.sigma;
     model.model_error = fitted.error;
     return model;

@@ -14,13 +14,14 @@ namespace anamo {
 
 const RolePorts& ports_of(CellRole role) {
     static const std::vector<std::string> rails_and_clocks{"vdd", "vss", "ck", "ckb"};
-    static const std::array<RolePorts, 6> roles{{
+    static const std::array<RolePorts, 7> roles{{
         {"mirror", {"in", "out"}, rails_and_clocks},
         {"absolute", {"in", "out"}, rails_and_clocks},
         {"squarer", {"in", "out"}, rails_and_clocks},
         {"memory", {"in", "out"}, {"vdd", "vss", "ck", "ckb", "ck1", "ck1b"}},
         {"dac", {"ref", "out", "d0", "d1", "d2", "d3", "d4", "d5", "d6", "d7"}, rails_and_clocks},
         {"comparator", {"in", "out"}, rails_and_clocks},
+        {"auxiliary", {}, {"in", "out", "ck", "ckb", "vdd", "vss"}},
     }};
     return roles.at(static_cast<std::size_t>(role));
 }

@@ -10,8 +10,9 @@
 
 namespace anamo {
 
-/// What a cell does in the array. docs/netlists.md describes each role's ports.
-enum class CellRole { mirror, absolute, squarer, memory, dac, comparator };
+/// What a cell does in the array. docs/netlists.md describes each role's ports. A study chooses all but
+/// the auxiliary ones, which are the pixel's switches and current sources.
+enum class CellRole { mirror, absolute, squarer, memory, dac, comparator, auxiliary };
 
 struct RolePorts {
     std::string name;                   ///< Also names the role's shipped netlists.

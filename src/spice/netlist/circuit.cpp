@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/hash.hpp"
+#include "spice/netlist/held_nodes.hpp"
 #include "spice/netlist/outer_scopes.hpp"
 #include "spice/netlist/words.hpp"
 
@@ -42,12 +43,19 @@ std::string content_of(const FlatCell& cell) {
     return text;
 }
 
+std::string twin_of(const std::string& instance) { return instance + ".held"; }
+
+std::string shared_name(const FlatCell& bias, const std::string& device) {
+    return fmt::format("{}{}/{}", kSharedDevice, bias.spec.subckt, device);
+}
+
 Voltage threshold_shift(const Transistor& transistor, Deviation deviation) {
     return transistor.own_threshold_shift + deviation.threshold;
 }
 
 double mobility_factor(const Transistor& transistor, Deviation deviation) {
-    return transistor.own_current_factor * (1 + deviation.current_factor);
+    const double copies = transistor.family == MosModel::bsim ? 1 : transistor.copies;
+    return copies * transistor.own_current_factor * (1 + deviation.current_factor);
 }
 
 }  // namespace
@@ -56,8 +64,11 @@ std::string model_and_parameters(const Transistor& transistor, Deviation deviati
     const std::string start = transistor.model + transistor.parameters;
     const double factor = mobility_factor(transistor, deviation);
     if (transistor.family != MosModel::bsim) return fmt::format("{} m={}", start, factor);
-    return fmt::format("{} delvto={} mulu0={}", start, threshold_shift(transistor, deviation).si, factor);
+    return fmt::format("{} delvto={} mulu0={}{}", start, threshold_shift(transistor, deviation).si, factor,
+                       transistor.copies == 1 ? "" : fmt::format(" m={}", transistor.copies));
 }
+
+bool PlacedTransistor::in_held_twin() const { return instance.ends_with(twin_of("")); }
 
 std::string PlacedTransistor::alter_threshold(Deviation deviation) const {
     const double shift = threshold_shift(transistor, deviation).si;
@@ -124,6 +135,33 @@ std::size_t Circuit::add(const std::string& instance, const FlatCell& given, con
     }
     place(instance, cell, outer, false);
     instances_[instance].bias_supply = supply;
+    if (!nodes.contains("ck") && is_copier(cell)) add_held_twin(instance, cell, outer);
+    return instances_[instance].first;
+}
+
+void Circuit::add_held_twin(const std::string& instance, const FlatCell& cell, NodeMap nodes) {
+    for (auto& [port, node] : nodes) {
+        if (port.starts_with("ck")) node = port.ends_with('b') ? "vdd" : "0";
+    }
+    const std::string twin = twin_of(instance);
+    place(twin, cell, nodes, false);
+    for (const std::string& node : held_nodes(cell))
+        lines_ += fmt::format("e.{0}.{2} {0}.{2} 0 {1}.{2} 0 1\n", twin, instance, node);
+}
+
+std::vector<std::string> Circuit::views_of(const std::string& instance) const {
+    if (!instances_.contains(twin_of(instance))) return {instance};
+    return {instance, twin_of(instance)};
+}
+
+std::size_t Circuit::wire(const std::string& instance, const FlatCell& cell, NodeMap nodes) {
+    const std::string bias = cell.bias ? add_bias(*cell.bias) : "";
+    for (const std::string& pin : cell.bias_pins) {
+        const std::string& line = nodes[pin] = fmt::format("{}_{}", bias, pin);
+        if (buffered_.insert(line).second) lines_ += fmt::format("e{0} {0} 0 {1}.{2} 0 1\n", line, bias, pin);
+    }
+    nodes.insert({{"vdd", "vdd"}, {"vss", "0"}});
+    place(instance, cell, nodes, false);
     return instances_[instance].first;
 }
 
@@ -148,7 +186,11 @@ void Circuit::place(const std::string& instance, const FlatCell& cell, const Nod
     for (std::size_t i = 0; i < cell.transistors.size(); ++i) {
         Transistor t = cell.transistors[i];
         for (std::string* node : {&t.drain, &t.gate, &t.source, &t.bulk}) *node = outer(*node);
-        transistors_.push_back({instance, i, in_bias, element_name('m', instance, t.name), t});
+        const std::size_t threshold = t.polarity == Polarity::n ? 0 : 2;
+        t.own_threshold_shift += Voltage{condition_.shift[threshold]};
+        t.own_current_factor *= 1 + condition_.shift[threshold + 1];
+        transistors_.push_back(
+            {instance, i, in_bias ? shared_name(cell, t.name) : "", element_name('m', instance, t.name), t});
     }
     const std::map<std::size_t, std::size_t> owners = place_passives(instance, cell, outer, in_bias);
     for (const Element& element : cell.elements) {
@@ -180,7 +222,7 @@ std::map<std::size_t, std::size_t> Circuit::place_passives(
         Passive passive = cell.passives[i];
         for (std::string& node : passive.nodes) node = outer(node);
         for (const std::size_t element : passive.elements) owners[element] = passives_.size();
-        passives_.push_back({instance, i, in_bias, std::move(passive)});
+        passives_.push_back({instance, i, in_bias ? shared_name(cell, passive.name) : "", passive});
     }
     return owners;
 }

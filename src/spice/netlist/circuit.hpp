@@ -39,10 +39,13 @@ std::string model_and_parameters(const Transistor& transistor, Deviation deviati
 /// A transistor of a Circuit.
 struct PlacedTransistor {
     std::string instance;
-    std::size_t index = 0;  ///< In its FlatCell.
-    bool in_bias = false;   ///< Part of a shared bias circuit, and so to be left without mismatch.
+    std::size_t index = 0;    ///< In its FlatCell.
+    std::string shared_name;  ///< The die's name for it if it is part of a bias circuit, and else empty.
     std::string spice_name;
     Transistor transistor;  ///< With the circuit's names for its nodes.
+
+    bool in_bias() const { return !shared_name.empty(); }
+    bool in_held_twin() const;
 
     /// The commands that give it a deviation in a circuit that ngspice has loaded.
     std::string alter_threshold(Deviation deviation) const;
@@ -52,9 +55,9 @@ struct PlacedTransistor {
 /// A resistor or capacitor of a Circuit.
 struct PlacedPassive {
     std::string instance;
-    std::size_t index = 0;  ///< In its FlatCell.
-    bool in_bias = false;
-    Passive passive;  ///< With the circuit's names for its nodes.
+    std::size_t index = 0;    ///< In its FlatCell.
+    std::string shared_name;  ///< As a transistor's.
+    Passive passive;          ///< With the circuit's names for its nodes.
 };
 
 /// Cells and bench lines at one condition. Ground is node "0", and the source "vdd" holds node "vdd" at
@@ -64,10 +67,19 @@ public:
     Circuit(Process process, Condition condition);
 
     /// `nodes` maps role ports to nodes; a port that the cell does not use is passed over. Unless they are
-    /// given, vdd is "vdd", vss is "0", and the clocks are tied so that a memory tracks.
+    /// given, vdd is "vdd", vss is "0", and the clocks are tied so that a memory tracks. A copier has no
+    /// output then, so it gets a twin that holds what it tracks; Simulation::set_deviations() serves both.
     /// Returns the index of the instance's first transistor; the others follow in the cell's order.
     std::size_t add(const std::string& instance, const FlatCell& cell,
                     const std::map<std::string, std::string>& nodes);
+
+    /// For a cell of a whole pixel, which may have any ports, and is at this corner. Thousands of pixels kick
+    /// a bias line at once, so it has a buffer, which is ideal.
+    std::size_t wire(const std::string& instance, const FlatCell& cell,
+                     std::map<std::string, std::string> nodes);
+
+    /// The instance of a bias circuit, which is added unless there is an equal one.
+    std::string add_bias(const FlatCell& bias);
 
     /// Lines for ngspice as they stand: sources, loads, an ideal cell, .nodeset, .ic or .options.
     void add_lines(std::string_view lines);
@@ -82,6 +94,9 @@ public:
     const std::set<std::string>& unbounded_nodes() const { return unbounded_; }
     /// All but the transistors and models.
     const std::string& lines() const { return lines_; }
+
+    /// The instance itself and, for a copier, its twin.
+    std::vector<std::string> views_of(const std::string& instance) const;
 
     /// The index in transistors() of an instance's transistor.
     std::size_t transistor_index(const std::string& instance, std::size_t index) const;
@@ -119,7 +134,8 @@ private:
 
     const Instance& instance_named(const std::string& instance) const;
     const FlatCell& at_corner(const FlatCell& cell);
-    std::string add_bias(const FlatCell& bias);
+    void add_held_twin(const std::string& instance, const FlatCell& cell,
+                       std::map<std::string, std::string> nodes);
     void place(const std::string& instance, const FlatCell& cell,
                const std::map<std::string, std::string>& nodes, bool in_bias);
     /// Returns the index in passives() of the passive that each of their elements belongs to.
@@ -137,6 +153,7 @@ private:
     std::map<std::string, std::string> models_;
     std::map<std::string, std::string> biases_;  ///< Content -> instance.
     std::map<std::string, FlatCell> recornered_;
+    std::set<std::string> buffered_;
     std::set<std::string> unbounded_;
     std::string lines_;
 };

@@ -347,19 +347,4 @@ std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::stri
     return indices;
 }
 
-std::vector<std::size_t> passives_beside(const FlatCell& cell, const std::string& port,
-                                         const std::string& other_port) {
-    const std::set<std::string> ours = nodes_reached(cell, port);
-    const std::set<std::string> others = nodes_reached(cell, other_port);
-    const auto is_ours = [&](const std::string& node) { return ours.contains(node); };
-    const auto is_others = [&](const std::string& node) { return others.contains(node) && !is_ours(node); };
-    std::vector<std::size_t> indices;
-    for (std::size_t i = 0; i < cell.passives.size(); ++i) {
-        const auto& nodes = cell.passives[i].nodes;
-        if (std::ranges::any_of(nodes, is_ours) && std::ranges::none_of(nodes, is_others))
-            indices.push_back(i);
-    }
-    return indices;
-}
-
 }  // namespace anamo

@@ -47,6 +47,7 @@ struct Transistor {
     std::string parameters;       ///< The rest of its M line, in SI units.
     Voltage own_threshold_shift;  ///< The delvto and mulu0 that the PDK or the netlist gives it.
     double own_current_factor = 1;
+    double copies = 1;              ///< For one that stands for several equal ones.
     bool binned_by_finger = false;  ///< Its whole width would lie in another bin.
     MosModel family = MosModel::bsim;
     Capacitance oxide_capacitance;  ///< Of the whole gate; given for the other families only.
@@ -111,7 +112,7 @@ struct FlatCell {
     std::map<std::string, std::string> models;  ///< Name -> type and parameters.
     NetlistWarnings warnings;                   ///< Its bias circuit's too.
 
-    /// The companion subcircuit that drives `bias_pins`, or null. Its transistors get no mismatch.
+    /// The companion subcircuit that drives `bias_pins`, or null. A die has one.
     std::shared_ptr<const FlatCell> bias;
     std::vector<std::string> bias_pins;
 
@@ -130,10 +131,5 @@ FlatCell flatten(const CellSpec& spec, const Process& process,
 /// The transistors that a current entering `port` can reach, through channels and two-terminal elements,
 /// without passing a rail. Indices into cell.transistors, ascending.
 std::vector<std::size_t> channel_connected(const FlatCell& cell, const std::string& port);
-
-/// The passives that touch a node which such a current reaches, and none that only a current entering
-/// `other_port` does. Indices into cell.passives, ascending.
-std::vector<std::size_t> passives_beside(const FlatCell& cell, const std::string& port,
-                                         const std::string& other_port);
 
 }  // namespace anamo

@@ -20,6 +20,7 @@ struct Condition {
     std::string corner = "tt";
     Temperature temperature{300.15};
     Voltage supply;
+    DieShift shift{};  ///< Of all transistors. The gradients' part is passed over.
 };
 
 /// A kind of transistor: one that the process file lists, or one of the PDK's other subcircuits.

@@ -84,7 +84,8 @@ Analysis transient_analysis(const Circuit& circuit, const Transient& transient,
     }
     // The default gmin, 1 pS across every junction, would drain a hold capacitor within a frame.
     const bool own_gmin = circuit.lines().find("gmin=") != std::string::npos;
-    return {fmt::format("tran {0} {1} 0 {0}", transient.max_step.si, transient.stop.si),
+    return {fmt::format("tran {0} {1} 0 {0}{2}", transient.max_step.si, transient.stop.si,
+                        transient.from_rest ? " uic" : ""),
             own_gmin ? "" : ".options gmin=1e-17\n", vectors_of(circuit, probes), 0,
             transient.stop.si * (1 - 1e-9)};
 }

@@ -15,8 +15,8 @@ bool is_checked(const Circuit& circuit, const PlacedTransistor& placed,
     const Region region = placed.transistor.region;
     if (region != Region::saturated && region != Region::linear) return false;
     return instances.empty() || std::any_of(instances.begin(), instances.end(), [&](const std::string& name) {
-               return placed.in_bias ? circuit.bias_supply(name) == circuit.bias_supply(placed.instance)
-                                     : placed.instance == name;
+               return placed.in_bias() ? circuit.bias_supply(name) == circuit.bias_supply(placed.instance)
+                                       : placed.instance == name;
            });
 }
 

@@ -234,10 +234,12 @@ void Simulation::set_passive_deviation(std::size_t passive, double relative) {
 }
 
 void Simulation::set_deviations(const std::string& instance, const CellDeviations& deviations) {
-    for (std::size_t i = 0; i < deviations.transistors.size(); ++i)
-        set_deviation(circuit().transistor_index(instance, i), deviations.transistors[i]);
-    for (std::size_t i = 0; i < deviations.passives.size(); ++i)
-        set_passive_deviation(circuit().passive_index(instance, i), deviations.passives[i]);
+    for (const std::string& view : circuit().views_of(instance)) {
+        for (std::size_t i = 0; i < deviations.transistors.size(); ++i)
+            set_deviation(circuit().transistor_index(view, i), deviations.transistors[i]);
+        for (std::size_t i = 0; i < deviations.passives.size(); ++i)
+            set_passive_deviation(circuit().passive_index(view, i), deviations.passives[i]);
+    }
 }
 
 void Simulation::clear_deviations() {

@@ -38,10 +38,10 @@ struct DcSweep {
     int points = 2;
 };
 
-/// From the operating point at time 0.
 struct Transient {
     Time stop;
     Time max_step;
+    bool from_rest = false;  ///< It starts with all nodes at 0 V, and not from an operating point.
 };
 
 /// The noise voltage of a node, or with Probe::current the noise current in a voltage source.

@@ -16,7 +16,7 @@ struct Guidance {
     CnnArray cnn;
     Realism realism = Realism::ideal;
     DieId die;
-    bool gates_array = false;  ///< The engine is the analog array, which itself knows of no guide.
+    bool gates_array = false;  ///< The engine is a gated analog array, which itself knows of no guide.
 };
 
 /// What the CNN makes of one frame. Images have the padded size.

@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "array/state.hpp"
+
 namespace anamo {
 
 MotionSource Hardware::source(Realism realism, DieId die) const {
@@ -48,8 +50,11 @@ std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::s
                 hardware.array = arrays.at(rate)[k];
             }
             if (point.segmentation) {
-                hardware.guidance = {
-                    point.segmentation->settings, cnns[k], Realism::ideal, {}, point.analog.has_value()};
+                hardware.guidance = {point.segmentation->settings,
+                                     cnns[k],
+                                     Realism::ideal,
+                                     {},
+                                     point.analog && point.analog->state().circuit.settings.gating};
             }
         }
     }

@@ -1,6 +1,8 @@
 #include "study/plan/motion_point.hpp"
 
 #include "array/state.hpp"
+#include "core/hash.hpp"
+#include "core/installation.hpp"
 
 namespace anamo {
 namespace {
@@ -98,6 +100,11 @@ std::span<const Condition> MotionPoint::conditions() const {
     if (analog) return analog->conditions();
     if (segmentation) return segmentation->cnn.conditions();
     return {};
+}
+
+std::string MotionPoint::design_hash() const {
+    if (!analog || analog->state().circuit.all_ideal()) return {};
+    return sha256(program_version() + fingerprints.circuit + analog->cells_hash());
 }
 
 std::vector<std::string> engine_names() {

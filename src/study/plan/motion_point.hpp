@@ -28,6 +28,7 @@ struct MotionPoint final : Point {
 
     const Task& task() const override { return motion_task(); }
     std::span<const Condition> conditions() const override;
+    std::string design_hash() const override;
 
     SearchSettings search;
     EncoderSettings encoder;

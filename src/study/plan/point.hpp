@@ -21,6 +21,8 @@ struct Point {
     virtual const Task& task() const = 0;
     /// None without a circuit.
     virtual std::span<const Condition> conditions() const = 0;
+    /// Of all that `anamo verify` checks. Empty where there is nothing to check.
+    virtual std::string design_hash() const { return {}; }
 
     /// "cells.mirror.size = 2.88 um", or empty without a sweep.
     std::string label() const;

@@ -172,6 +172,8 @@ PointSummary summarize_point(const StudyResult& study, std::size_t number) {
         summary.leaves_out = facts->leaves_out;
         summary.model_hash = facts->model_hash;
         summary.thesis_stages = facts->thesis_stages;
+        summary.design_hash = point.design_hash();
+        summary.timing = facts->timing;
         summary.transistors = facts->transistors;
     }
     summary.sensitivity = result.sensitivity;

@@ -11,6 +11,7 @@
 #include "mc/yield.hpp"
 #include "motion/activity_figures.hpp"
 #include "study/measures.hpp"
+#include "study/results/checks.hpp"
 
 namespace anamo {
 
@@ -201,7 +202,10 @@ struct PointSummary : Figures {
     Areas areas;  ///< For the largest clip.
     std::string leaves_out;
     std::string model_hash;
+    std::string design_hash;          ///< Empty without an array of real cells.
+    std::vector<DesignCheck> checks;  ///< They are not stored with the results.
     Json thesis_stages;
+    std::vector<PhaseTime> timing;
     std::vector<TransistorSize> transistors;
     std::optional<LossSources> sensitivity;
     std::vector<RungSummary> ladder;

@@ -206,6 +206,14 @@ void fields(JsonFields& json, TransistorSize& size) {
     json("l_m", size.length);
 }
 
+void fields(JsonFields& json, PhaseTime& row) {
+    json("phase", row.phase);
+    json("duration_s", row.duration);
+    json("stage", row.stage);
+    json("condition", row.condition);
+    json("runs_per_frame", row.runs);
+}
+
 void fields(JsonFields& json, MeanChange& change) {
     json("mean", change.mean);
     json("ci95", change.ci95);
@@ -269,6 +277,8 @@ void fields(JsonFields& json, PointSummary& point) {
     json.if_any("leaves_out", point.leaves_out);
     json.if_any("model_hash", point.model_hash);
     if (!point.model_hash.empty()) json("thesis_stages", point.thesis_stages);
+    json.if_any("design_hash", point.design_hash);
+    json("timing", point.timing);
     json("transistors", point.transistors);
     json.if_any("sensitivity", point.sensitivity);
     json("ladder", point.ladder);

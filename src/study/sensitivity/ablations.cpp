@@ -6,10 +6,12 @@
 namespace anamo {
 namespace {
 
-AnalogArray edited(const AnalogArray& array, const std::function<void(Stage&)>& edit) {
+AnalogArray edited(const AnalogArray& array, const std::function<void(Stage&)>& edit,
+                   bool level_dies = false) {
     auto state = std::make_shared<AnalogArray::State>();
     state->circuit = array.state().circuit;
     for (Stage* stage : state->circuit.stages()) edit(*stage);
+    if (level_dies) state->circuit.lab.process.die_spread = {};
     state->circuit.trim.clear();
     trim_routes(state->circuit);
     return AnalogArray{state};
@@ -31,6 +33,9 @@ std::set<std::string> mismatched_devices(const AnalogArray& array) {
     std::set<std::string> devices;
     for (const Stage* stage : array.state().circuit.stages()) {
         for (const Sensitivity& sensitivity : stage->curve.sensitivities) devices.insert(sensitivity.device);
+        for (const LeakagePath& leakage : stage->curve.leakage) {
+            for (const LeakagePath::Weight& weight : leakage.weights) devices.insert(weight.device);
+        }
     }
     return devices;
 }
@@ -53,11 +58,15 @@ AnalogArray without_mismatch(const AnalogArray& array,
             if (goes(sensitivity)) stage.curve.mean.add(sensitivity.mean, -1);
         }
         std::erase_if(stage.curve.sensitivities, goes);
+        for (LeakagePath& leakage : stage.curve.leakage)
+            std::erase_if(leakage.weights,
+                          [&](const LeakagePath::Weight& weight) { return device(weight.device); });
     });
 }
 
 AnalogArray without_die_level(const AnalogArray& array) {
-    return edited(array, [](Stage& stage) { stage.curve.die_terms.clear(); });
+    return edited(
+        array, [](Stage& stage) { stage.curve.die_terms.clear(); }, true);
 }
 
 AnalogArray without_systematic_error(const AnalogArray& array, const std::string& cell) {

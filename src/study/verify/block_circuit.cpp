@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "cells/draws.hpp"
-#include "spice/bench/die_response.hpp"
 
 namespace anamo {
 namespace {
@@ -27,57 +26,38 @@ public:
             add_group(corner + Offset{window % 2 * 8, window / 2 * 8} + group_centre(index % kGroups),
                       index % kGroups);
         }
-        shift_bias_circuits();
         Simulation simulation{std::move(circuit_)};
-        for (const auto& [transistor, deviation] : deviations_)
-            simulation.set_deviation(transistor, deviation);
-        for (const auto& [passive, relative] : passives_) simulation.set_passive_deviation(passive, relative);
+        for (const auto& [instance, deviations] : deviations_)
+            simulation.set_deviations(instance, deviations);
+        deviate_biases(
+            simulation,
+            [&](const std::string& device, Variation variation) {
+                return draw_at(die_, device, variation, 0, 0);
+            },
+            plane_.at(0, 0));
         return simulation;
     }
 
 private:
     std::string new_node() { return fmt::format("n{}", ++nodes_); }
 
-    void shift_bias_circuits() {
-        for (std::size_t i = 0; i < circuit_.transistors().size(); ++i) {
-            const PlacedTransistor& placed = circuit_.transistors()[i];
-            if (placed.in_bias)
-                deviations_.emplace_back(i, deviation_of(placed.transistor, plane_.at(0, 0), true));
-        }
-    }
-
     const Plane& luma() const { return pair_.current->luma; }
 
     void add_stage(const Stage& stage, Offset cell, const std::string& in, const std::string& out) {
         const Part& part = stage.bench.part;
         const auto draw = [&](const std::string& device, Variation variation) {
-            return draw_at(die_, device, variation, cell.x, cell.y);
+            return draw_at(die_, stage.device(device), variation, cell.x, cell.y);
         };
         std::string instance = fmt::format("{}_{}", stage.output_instance, ++instances_);
         std::replace_if(
             instance.begin(), instance.end(), [](char c) { return c == '.' || c == '/'; }, '_');
         const double ideal_gain =
-            1 + part.spec.gain_sigma * draw(stage.output_instance + "/" + kIdealDevice, Variation::gain);
+            part.ideal() ? 1 + part.spec.gain_sigma * draw(kIdealDevice, Variation::gain) : 1;
         add_part(circuit_, lab_, instance, part, {{"in", in}, {"out", out}}, ideal_gain);
         if (stage.added > Current{})
             circuit_.add_lines(
                 fmt::format("i{} {} {}\n", instance, driving(in, part.sinks()), stage.added.si));
-        for (std::size_t i = 0; !part.ideal() && i < part.cell->transistors.size(); ++i) {
-            const std::string device = stage.device(i);
-            const Transistor& transistor = part.cell->transistors[i];
-            const Deviation own = deviation_of(transistor, draw(device, Variation::threshold),
-                                               draw(device, Variation::current_factor));
-            const Deviation shared = deviation_of(transistor, plane_.at(cell.x, cell.y), false);
-            deviations_.emplace_back(
-                circuit_.transistor_index(instance, i),
-                Deviation{own.threshold + shared.threshold,
-                          own.current_factor + shared.current_factor * (1 + own.current_factor)});
-        }
-        for (std::size_t i = 0; !part.ideal() && i < part.cell->passives.size(); ++i) {
-            const Passive& passive = part.cell->passives[i];
-            passives_.emplace_back(circuit_.passive_index(instance, i),
-                                   passive.sigma * draw(stage.device(passive.name), Variation::value));
-        }
+        if (!part.ideal()) deviations_[instance] = draw_cell(*part.cell, draw, plane_.at(cell.x, cell.y));
     }
 
     void add_chain(const Chain& chain, Offset cell, std::string in, const std::string& out) {
@@ -133,18 +113,15 @@ private:
     const Route& route_;
     Circuit circuit_;
     DiePlane plane_ = path_.plane(die_, luma().width(), luma().height());
-    std::vector<std::pair<std::size_t, Deviation>> deviations_;
-    std::vector<std::pair<std::size_t, double>> passives_;
+    std::map<std::string, CellDeviations> deviations_;
     int nodes_ = 0;
     int instances_ = 0;
 };
 
-int windows_of(const Datapath& path) { return path.settings.search.block * path.settings.search.block / 64; }
-
 /// ngspice finds a whole block's operating point many times sooner from those of its groups.
 Simulation warmed_block(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
                         const Route& route) {
-    const int groups = kGroups * windows_of(path);
+    const int groups = kGroups * path.windows();
     StartingPoint start;
     for (int group = 0; group < groups; ++group)
         start.merge(Joiner{path, die, pair, route}.join(corner, group, group).starting_point());
@@ -158,7 +135,7 @@ Simulation warmed_block(const Datapath& path, DieId die, const FramePair& pair, 
 BlockCircuit::BlockCircuit(const Datapath& path, DieId die, const FramePair& pair, Offset corner,
                            const Route& route)
     : simulation_{warmed_block(path, die, pair, corner, route)},
-      pedestal_{windows_of(path) * path.pedestal()},
+      pedestal_{path.windows() * path.pedestal()},
       lsb_{path.lab.signal.lsb()} {}
 
 double BlockCircuit::simulate_cost() {

@@ -17,13 +17,6 @@ Segmenter ideal_segmenter(FrameSize size, const std::vector<std::string>& keys =
     return cnn_design(keys).ideal().segmenter(Realism::mismatch, {}, size);
 }
 
-Power line_of(const PowerBudget& budget, const std::string& name) {
-    for (const StagePower& line : budget.stages) {
-        if (line.stage == name) return line.power;
-    }
-    return {};
-}
-
 }  // namespace
 
 TEST_CASE("Remarkable Features is the thesis's chain of plain morphology", "[cnn]") {

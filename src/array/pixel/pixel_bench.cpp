@@ -1,0 +1,499 @@
+#include "array/pixel/pixel_bench.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "array/budget/supply_currents.hpp"
+#include "array/model/conditions.hpp"
+#include "array/pixel/clocked_circuit.hpp"
+#include "core/parallel.hpp"
+
+namespace anamo {
+namespace {
+
+constexpr double kMiddleLevel = 112;
+constexpr std::array<double, 5> kGreyLevels{0, 32, kMiddleLevel, 192, 255};
+/// What a die's shift changes is smaller, and smoother.
+constexpr std::array<double, 3> kFewerLevels{32, kMiddleLevel, 255};
+/// Between a pixel and the candidates that compete for it, in codes.
+constexpr std::array<double, 2> kCloseDifferences{3, 14};
+
+/// Phases, with the codes that the sensor shows in each.
+struct Script {
+    std::vector<Phase> phases;
+    std::vector<double> reference;
+    std::vector<double> current;
+    std::vector<std::size_t> candidates;  ///< The phase in which each one's cost is read.
+
+    int least_steps = Sequence::kUsualSteps;  ///< In its longest phase.
+
+    Script() = default;
+    Script(const Datapath& path, double reference_code, double current_code) {
+        add({power_up_phase(path)}, reference_code, current_code);
+    }
+
+    void add(const std::vector<Phase>& more, double reference_code, double current_code) {
+        phases.insert(phases.end(), more.begin(), more.end());
+        reference.resize(phases.size(), reference_code);
+        current.resize(phases.size(), current_code);
+    }
+
+    void write(const Datapath& path, double reference_code, double current_code) {
+        add(reference_write(path), reference_code, current_code);
+        add(current_write(path), reference_code, current_code);
+    }
+
+    /// One that is read out is written to the running minimum. One bit of a conversion stands for all.
+    void search(const Datapath& path, const Route& route, bool read_out) {
+        std::vector<Phase> more = candidate_phases(path, route, true);
+        const std::vector<Phase> metering = metering_phases(path, more);
+        if (more.back().kind == PhaseKind::convert) more.resize(more.size() - (kConverterBits - 1));
+        if (!read_out) std::erase_if(more, [](const Phase& phase) { return phase.kind > PhaseKind::match; });
+        add(more, 0, 0);
+        if (read_out) add(metering, 0, 0);
+        candidates.push_back(phases.size() - 1);
+    }
+};
+
+/// A few routes in which each stage drives each other that it ever does. Those of the longest wires go first.
+std::vector<const Route*> covering_routes(const Datapath& path) {
+    std::vector<const Route*> routes;
+    std::set<std::pair<Slot, std::optional<Slot>>> covered;
+    for (auto route = path.routes.rbegin(); route != path.routes.rend(); ++route) {
+        const std::size_t before = covered.size();
+        const std::vector<Step>& steps = route->steps;
+        for (std::size_t i = 0; i < steps.size(); ++i)
+            covered.emplace(steps[i].slot,
+                            i + 1 < steps.size() ? std::optional{steps[i + 1].slot} : std::nullopt);
+        if (covered.size() > before) routes.push_back(&*route);
+    }
+    return routes;
+}
+
+Current ring_pedestal(const Datapath& path) { return path.groups[kGroups / 2].back().model.output_origin; }
+
+std::vector<PhaseReading> run_ring(const Datapath& path, const Lab& lab, const Script& script) {
+    const Sequence sequence{script.phases, lab.condition.supply};
+    const Stage& current = path[Slot::current].front();
+    const ClockedCircuit ring{
+        path,
+        lab,
+        sequence,
+        ring_layout(path, sequence),
+        {.codes =
+             [&](Offset, const Stage& memory) {
+                 return &memory == &current ? script.current : script.reference;
+             },
+         .cancelled = cancelled_current(path) + ring_multiplier(path) * ring_pedestal(path) -
+                      path.windows() * path.pedestal(),
+         .meter_outputs = true}};
+    const std::string procedure =
+        fmt::format("pixel {} {} {}", script.least_steps, settling_tolerance(path, PhaseKind::match).si,
+                    settling_tolerance(path, PhaseKind::hop).si);
+    try {
+        return ring.readings(cached_readings(ring.circuit(), procedure, [&] {
+            return ring.reduce(Simulation{ring.circuit(), ring.limits()}.transient(
+                sequence.transient(script.least_steps), ring.probes()));
+        }));
+    } catch (const Failure& fault) {
+        throw Failure(fmt::format("each cell works alone, but the clocked pixel does not: {}", fault.what()));
+    }
+}
+
+/// Each route takes white and then black, which is the slowest to arrive.
+Script worst_steps(const Datapath& path) {
+    constexpr double kClose = kTypicalDifference;
+    Script script{path, 0, 0};
+    for (const Route* route : covering_routes(path)) {
+        // The zero candidate also takes the readout from the largest cost to a small one.
+        const bool read_out = route->hops() == 0;
+        script.write(path, 255, read_out ? 0 : 255 - kClose);
+        script.search(path, *route, read_out);
+        script.write(path, 0, kClose);
+        script.search(path, *route, read_out);
+    }
+    // A time to settle is right only in steps that are shorter than the time constant, so no phase may be
+    // long.
+    script.phases.front().duration = 2 * std::ranges::max(path.timing, {}, &PhaseTime::duration).duration;
+    script.least_steps = 120;
+    return script;
+}
+
+void refuse_unheld_mirrors(const Datapath& path) {
+    for (const Stage* stage : held_stages(path)) {
+        const FlatCell& cell = *stage->bench.part.cell;
+        if (stage->kind == StageKind::memory || !sides_of(cell).gates.empty()) continue;
+        throw InputError(
+            cell.transistors.front().place,
+            fmt::format("cells.{} cannot shift pixels: a hop holds the gates by which the input "
+                        "sets the output's current, and no transistor on the way from out to a "
+                        "rail has such a gate. Make the output a transistor whose gate follows the input",
+                        stage->key));
+    }
+}
+
+/// What the clocked pixel adds to curves, at one shift of the die.
+class Measurement {
+public:
+    Measurement(Datapath& path, const DieShift& shift, std::span<const double> levels, Time frame_time)
+        : path_{path}, shift_{shift}, lab_{path.lab.shifted(shift)}, frame_time_{frame_time} {
+        std::vector<Run> greys(levels.size());
+        for_each_in_parallel(greys.size(), [&](std::size_t i) { greys[i] = at_grey(levels[i]); });
+        fit_held_stages(greys);
+
+        // The two pixels' own errors already make a difference.
+        const double given = modelled_difference(near_route(), kMiddleLevel, 0);
+        std::array<Run, 2 * kCloseDifferences.size()> matches;
+        for_each_in_parallel(matches.size(), [&](std::size_t i) {
+            matches.at(i) = at_difference((i % 2 == 0 ? 1 : -1) * kCloseDifferences.at(i / 2) - given);
+        });
+        fit_charges(greys, matches.back());
+        fit_match(matches);
+        if (path.settings.converters.readout == ReadoutKind::minimum && has_real_readout(path))
+            fit_minimum(matches);
+    }
+
+    const std::map<Curve*, Polynomial>& additions() const { return additions_; }
+
+private:
+    struct Run {
+        double level = 0;
+        double half_difference = 0;  ///< The reference has it more, and the current pixel less.
+        Script script{};
+        std::vector<PhaseReading> readings;
+    };
+
+    /// Points to fit, in any order.
+    struct Points {
+        std::map<double, double> y;
+
+        Polynomial fit(int degree) const {
+            Nodes nodes;
+            std::vector<double> values;
+            for (const auto& [x, value] : y) {
+                // Where a stage saturates, several levels give it one input.
+                if (!nodes.x.empty() && x - nodes.x.back() < 1e-3 * (y.rbegin()->first - y.begin()->first))
+                    continue;
+                nodes.x.push_back(x);
+                values.push_back(value);
+            }
+            if (values.size() < 2) return {{values.empty() ? 0 : values.front()}};
+            nodes.weight.assign(values.size(), 1);
+            return PolynomialFit{nodes, std::min(degree, static_cast<int>(values.size()) - 1)}(values);
+        }
+    };
+
+    const Route& near_route() const {
+        return path_.routes[std::min<std::size_t>(1, path_.routes.size() - 1)];
+    }
+
+    Run at_grey(double level) const {
+        Script script{path_, level, level};
+        script.write(path_, level, level);
+        for (const Route* route : covering_routes(path_)) script.search(path_, *route, false);
+        script.add({rest_phase(path_, frame_time_)}, 0, 0);
+        return {level, 0, script, run_ring(path_, lab_, script)};
+    }
+
+    Run at_difference(double codes) const {
+        // Rounded, so that the last digits of one run do not name the next one's cache file.
+        const double half = std::round(std::clamp(codes / 2, 1 - kMiddleLevel, kMiddleLevel - 1) * 64) / 64;
+        Script script{path_, kMiddleLevel + half, kMiddleLevel - half};
+        script.write(path_, kMiddleLevel + half, kMiddleLevel - half);
+        script.search(path_, path_.routes.front(), true);
+        script.search(path_, near_route(), true);
+        return {kMiddleLevel, half, script, run_ring(path_, lab_, script)};
+    }
+
+    double in_codes(Current current) const { return (current - lab_.signal.offset) / lab_.signal.lsb(); }
+
+    double output(const Run& run, std::size_t phase, const Stage& stage) const {
+        return in_codes(run.readings[phase].outputs.at(pins::output(stage)));
+    }
+
+    double difference(const Run& run, std::size_t phase) const {
+        return output(run, phase, *run.script.phases[phase].driver) -
+               output(run, phase, path_[Slot::current].front());
+    }
+
+    /// By the cell's own benches. This pixel has not waited for a frame.
+    double expected(const Stage& stage, double x) const {
+        return stage.curve.at(x, shift_) - stage.leakage(x);
+    }
+
+    /// Once the held stages are fitted. What the rectifier's own input voltage does to it belongs to the
+    /// match.
+    double modelled_difference(const Route& route, double level, double half_difference) const {
+        const auto through = [&](Slot slot, double x) {
+            for (Stage& stage : path_[slot]) {
+                x = std::clamp(x, stage.curve.low, stage.curve.high);
+                x = expected(stage, x) + additions_.at(&stage.curve)(x);
+            }
+            return x;
+        };
+        double shifted = level + half_difference;
+        for (const Step& step : route.steps) shifted = through(step.slot, shifted);
+        return shifted - through(Slot::current, level - half_difference);
+    }
+
+    void fit_held_stages(std::span<const Run> greys) {
+        std::map<const Stage*, Points> errors;
+        for (const Run& run : greys) {
+            // By stage: the last input that it sampled, and what it then gave.
+            std::map<const Stage*, std::pair<double, double>> last;
+            double taken = 0;
+            for (std::size_t i = 0; i < run.readings.size(); ++i) {
+                const Phase& phase = run.script.phases[i];
+                if (phase.driver == nullptr) continue;
+                const double given = output(run, i, *phase.driver);
+                last[phase.driver] = {phase.driver->kind == StageKind::memory ? run.level : taken, given};
+                if (phase.kind == PhaseKind::hop) taken = given;
+                const Stage& current = path_[Slot::current].front();
+                if (phase.matching()) last[&current] = {run.level, output(run, i, current)};
+            }
+            for (const auto& [stage, seen] : last) {
+                const double x = std::clamp(seen.first, stage->curve.low, stage->curve.high);
+                if (x == seen.first) errors[stage].y[x] = seen.second - expected(*stage, x);
+            }
+        }
+        for (Chain& chain : path_.slots) {
+            for (Stage& stage : chain) additions_[&stage.curve] = errors[&stage].fit(4);
+        }
+    }
+
+    /// Only `read_out` has the readout's phases.
+    void fit_charges(std::span<const Run> greys, const Run& read_out) {
+        std::map<Curve*, Points> points;
+        Current readout_resting;
+        for (const Run& run : greys) {
+            // Leakage rises exponentially with a die's shift.
+            const auto logarithm = [](Current current) { return std::log(std::max(current.si, 1e-15)); };
+            readout_resting = run.readings.back().readout / frame_time_;
+            points[&path_.clocked.log_pixel_rest].y[run.level] =
+                logarithm(run.readings.back().pixels / frame_time_);
+            points[&path_.clocked.log_readout_rest].y[run.level] = logarithm(readout_resting);
+            for (std::size_t i = 0; i < run.readings.size(); ++i) {
+                if (run.script.phases[i].kind != PhaseKind::rest)
+                    add_charges(run, i, readout_resting, points);
+            }
+        }
+        for (std::size_t i = 0; i < read_out.readings.size(); ++i) {
+            if (read_out.script.phases[i].kind > PhaseKind::match)
+                add_charges(read_out, i, readout_resting, points);
+        }
+        for (const auto& [curve, values] : points) additions_[curve] = values.fit(2);
+    }
+
+    void add_charges(const Run& run, std::size_t i, Current readout_resting,
+                     std::map<Curve*, Points>& points) const {
+        const Phase& phase = run.script.phases[i];
+        const PhaseReading& reading = run.readings[i];
+        SignalStatistics seen;
+        seen.add(run.level, phase.matching() ? difference(run, i) : 0);
+        const Population ring{
+            .pixels = 1, .shares = path_.match[0].back().bench.part.sinks() ? 9.0 : 1.0, .groups = 1};
+        const Current at_dc = SupplyCurrents{path_, seen}.during(phase, ring).total();
+        // The DC currents count a cost that is sunk, though it comes from the readout's supply.
+        const Current cost =
+            path_.groups[0].back().bench.part.sinks() && phase.matching() ? reading.cost : Current{};
+        PhaseCharges& charges = path_.clocked.charges.at(phase.priced_as());
+        points[&charges.beyond_dc].y[run.level] = (reading.pixels - (at_dc - cost) * phase.duration).si;
+        points[&charges.lines].y[run.level] = reading.lines.si;
+        points[&charges.readout].y[run.level] =
+            (reading.readout - (readout_resting + ring_multiplier(path_) * cost) * phase.duration).si;
+    }
+
+    double last_input(const Chain& chain, double x) const {
+        for (const Stage& stage : std::span{chain}.first(chain.size() - 1)) x = expected(stage, x);
+        return x;
+    }
+
+    /// The input of the match's last stage, and what that stage must give more for the cost to be ngspice's.
+    std::pair<double, double> match_error(const Run& run, std::size_t phase, double signed_difference) const {
+        const Chain& chain = path_.match[signed_difference < 0 ? 1 : 0];
+        const double x = last_input(chain, std::abs(signed_difference));
+        const auto cost = [&](double share) {
+            double sum = 9 * share;
+            for (const Stage& stage : path_.groups[kGroups / 2]) sum = expected(stage, sum);
+            return sum;
+        };
+        const double share = expected(chain.back(), x);
+        constexpr double kStep = 0.01;
+        const double simulated = (run.readings[phase].cost - ring_pedestal(path_)) / lab_.signal.lsb();
+        return {x, (simulated - cost(share)) * kStep / (cost(share + kStep) - cost(share))};
+    }
+
+    /// For each sign, a line through its errors.
+    std::array<Polynomial, 2> match_lines(std::span<const Run> matches) const {
+        std::array<Points, 2> errors;
+        for (const Run& run : matches) {
+            const double given = modelled_difference(near_route(), run.level, run.half_difference);
+            errors.at(given < 0 ? 1 : 0).y.insert(match_error(run, run.script.candidates.back(), given));
+        }
+        return {errors.at(errors[0].y.empty() ? 1 : 0).fit(1), errors.at(errors[1].y.empty() ? 0 : 1).fit(1)};
+    }
+
+    /// The two signs must meet at no difference. A gap there means that the rectifier's corner lies
+    /// elsewhere, which an offset of the current pixel gives. A squarer has no corner, and leaves next to no
+    /// gap.
+    void fit_match(std::span<const Run> matches) {
+        const auto input_at = [&](double difference) { return last_input(path_.match[0], difference); };
+        const double rest = input_at(0);
+        std::array<Polynomial, 2> fitted = match_lines(matches);
+        if (path_.settings.search.criterion == Criterion::sad) {
+            const Stage& last = path_.match[0].back();
+            const double per_code =
+                (expected(last, input_at(kCloseDifferences.back())) - expected(last, rest)) /
+                kCloseDifferences.back();
+            additions_.at(&path_[Slot::current].front().curve).coefficients[0] -=
+                (fitted[0](rest) - fitted[1](rest)) / (2 * per_code);
+            fitted = match_lines(matches);
+        }
+        const double meeting = (fitted[0](rest) + fitted[1](rest)) / 2;
+        for (const std::size_t sign : {0, 1}) {
+            fitted.at(sign).coefficients[0] += meeting - fitted.at(sign)(rest);
+            additions_[&path_.match.at(sign).back().curve] = fitted.at(sign);
+        }
+        double offset = 0;
+        for (const Run& run : matches) {
+            const double given = modelled_difference(path_.routes.front(), run.level, run.half_difference);
+            const auto [x, error] = match_error(run, run.script.candidates.front(), given);
+            offset += error - fitted.at(given < 0 ? 1 : 0)(x);
+        }
+        additions_[&path_.clocked.unshifted_offset] = {
+            {9 * path_.windows() * offset / static_cast<double>(matches.size())}};
+    }
+
+    /// A cost is metered after it has been written.
+    void fit_minimum(std::span<const Run> matches) {
+        Curve& memory = path_.converters.readout.value().memory;
+        Points errors;
+        for (const Run& run : matches) {
+            const PhaseReading& metered = run.readings[run.script.candidates.back()];
+            const double cost =
+                ring_multiplier(path_) * ((metered.cost - ring_pedestal(path_)) / lab_.signal.lsb());
+            errors.y[cost] = in_codes(metered.outputs.at("minimum_out")) - memory.nominal(cost);
+        }
+        additions_[&memory] = errors.fit(1);
+    }
+
+    Datapath& path_;
+    DieShift shift_;
+    Lab lab_;
+    Time frame_time_;
+    std::map<Curve*, Polynomial> additions_;
+};
+
+void count_costs_from_clocked_pedestal(Datapath& path) {
+    const double sum = 9 * nominal_output(path.match[0], 0);
+    for (Chain& group : path.groups) {
+        const double at_rest = nominal_output(group, sum);
+        group.back().curve.nominal.coefficients[0] -= at_rest;
+        path.clocked.pedestal += at_rest * path.lab.signal.lsb();
+    }
+}
+
+/// No switch turns the bias circuits off.
+Current bias_current(const Datapath& path) {
+    SchematicBuilder builder{path, path.lab.condition.corner};
+    Circuit circuit = path.lab.circuit();
+    std::set<std::string> supplies;
+    for (const Schematic& schematic :
+         {builder.pixel(centre_of(path.groups.back())), builder.input(), builder.readout()}) {
+        for (const Component& component : schematic.components) {
+            if (component.cell().bias)
+                supplies.insert(circuit.bias_supply(circuit.add_bias(*component.cell().bias)));
+        }
+    }
+    std::vector<Probe> probes;
+    probes.reserve(supplies.size());
+    for (const std::string& supply : supplies) probes.push_back(Probe::current(supply));
+    if (probes.empty()) return {};
+    const Readings currents = cached_readings(
+        circuit, "biases", [&] { return Readings{Simulation{circuit}.operating_point(probes)}; });
+    return Current{-std::accumulate(currents[0].begin(), currents[0].end(), 0.0)};
+}
+
+}  // namespace
+
+std::vector<PhaseTime> settled_phases(const Datapath& path) {
+    Datapath trial = path;
+    trial.settings.clock.reset();
+    trial.timing.clear();
+    std::vector<PhaseTime> table;
+    for (const auto& [phase, count] : frame_phases(trial)) {
+        const auto row = std::ranges::find(table, phase.name, &PhaseTime::phase);
+        if (row != table.end()) row->duration = std::max(row->duration, phase.duration);
+        if (row != table.end()) continue;
+        table.push_back(
+            {phase.name, phase.duration, phase.slowest_stage, condition_label(path.lab.condition)});
+    }
+    if (const std::optional<DacModel>& dac = path.converters.input) {
+        table.push_back({kWakeDac, dac->wake, "dac", condition_label(path.lab.condition)});
+        table.push_back({kSettleDac, dac->settling, "dac", condition_label(path.lab.condition)});
+    }
+    if (path.any_ideal()) return table;
+    refuse_unheld_mirrors(path);
+
+    constexpr Time kLeastDwell{600e-9};
+    constexpr Time kLongestDwell{1e-3};
+    trial.timing = table;
+    for (PhaseTime& row : trial.timing) row.duration = std::max(4 * row.duration, kLeastDwell);
+    for (bool long_enough = false; !long_enough;) {
+        const Script script = worst_steps(trial);
+        const std::vector<PhaseReading> readings = run_ring(trial, trial.lab, script);
+        long_enough = true;
+        for (std::size_t k = 0; k < table.size(); ++k) {
+            Time settled;
+            for (std::size_t i = 0; i < readings.size(); ++i) {
+                if (script.phases[i].name == table[k].phase) settled = std::max(settled, readings[i].settled);
+            }
+            if (settled > Time{}) table[k].duration = settled + Sequence::overhead();
+            // The value at the phase's end stands for the final one only if it has long been reached.
+            Time& dwell = trial.timing[k].duration;
+            if (settled < dwell / 2) continue;
+            long_enough = false;
+            dwell = 3 * dwell;
+            if (dwell < kLongestDwell) continue;
+            throw Failure(
+                fmt::format("each cell works alone, but the clocked pixel does not settle in the phase "
+                            "\"{}\": cells.{} oscillates there, or lacks the headroom for its switches",
+                            table[k].phase, table[k].stage));
+        }
+    }
+    return table;
+}
+
+void clock_pixel(Datapath& path, Time frame_time) {
+    if (path.any_ideal()) return;
+    for (const PhaseCount& each : frame_phases(path)) path.clocked.charges[each.phase.priced_as()] = {};
+    const std::map<Curve*, Polynomial> nominal = Measurement{path, {}, kGreyLevels, frame_time}.additions();
+
+    // One parameter at a time. Their products, and the gradients, are too small to matter here.
+    std::map<Curve*, std::vector<DieTerm>> terms;
+    for (std::size_t parameter = 0; parameter < kDieParameters; ++parameter) {
+        DieSpread spread;
+        spread.sigma.at(parameter) = path.lab.process.die_spread.sigma.at(parameter);
+        if (!spread.any()) continue;
+        std::map<Curve*, std::vector<Polynomial>> by_shift;
+        for (const DieShift& shift : probe_shifts(spread)) {
+            const Measurement shifted{path, shift, kFewerLevels, frame_time};
+            for (const auto& [curve, addition] : shifted.additions()) by_shift[curve].push_back(addition);
+        }
+        for (const auto& [curve, additions] : by_shift)
+            std::ranges::copy(fit_die_terms(spread, additions), std::back_inserter(terms[curve]));
+    }
+    for (const auto& [curve, addition] : nominal) {
+        curve->nominal.add(addition);
+        curve->add(terms[curve]);
+    }
+    count_costs_from_clocked_pedestal(path);
+    path.clocked.bias = bias_current(path);
+}
+
+}  // namespace anamo

@@ -1,0 +1,466 @@
+#include "array/pixel/schematic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "array/pixel/phases.hpp"
+#include "core/installation.hpp"
+#include "spice/netlist/library.hpp"
+
+namespace anamo {
+namespace {
+using signals::plain;
+
+/// A keeper's mismatch matters little, so it is small.
+constexpr Length kKeeperSize{1e-6};
+
+const std::shared_ptr<const Library>& auxiliary_netlist() {
+    static const std::shared_ptr<const Library> netlist =
+        std::make_shared<Library>(Library::from_netlist(data_directory() / "netlists/pixel/switches.sp"));
+    return netlist;
+}
+
+/// An output's port on its mirror: "shift3".
+std::string port_of(const Stage& stage) {
+    const std::size_t slash = stage.output_instance.rfind('/');
+    return slash == std::string::npos ? "out" : stage.output_instance.substr(slash + 1);
+}
+
+/// A cell whose sources and drains that were on the supply are on the port "vgated" instead. Wells stay.
+FlatCell on_gated_supply(FlatCell cell) {
+    const auto gate = [](std::string& node) {
+        if (node == "vdd") node = "vgated";
+    };
+    for (Transistor& t : cell.transistors) {
+        gate(t.drain);
+        gate(t.source);
+    }
+    for (PdkCall& call : cell.pdk_calls) {
+        const bool transistor = call.nodes.size() == 4;
+        for (std::size_t i = 0; i < call.nodes.size(); ++i) {
+            if (transistor ? i % 2 == 0 : i < 2) gate(call.nodes[i]);
+        }
+    }
+    for (Element& element : cell.elements) {
+        for (Element::Word& word : element.words) {
+            if (word.kind == Element::Word::Kind::node) gate(word.text);
+        }
+    }
+    for (Passive& passive : cell.passives) std::ranges::for_each(passive.nodes, gate);
+    cell.ports.emplace_back("vgated");
+    return cell;
+}
+
+/// Draws the voltage of `trim` times more current at `out` than flows from there into `in`.
+std::shared_ptr<const NamedCell> ideal_trim() {
+    using Kind = Element::Word::Kind;
+    const auto text = [](const char* word) { return Element::Word{Kind::text, word}; };
+    const auto node = [](const char* word) { return Element::Word{Kind::node, word}; };
+    NamedCell trim;
+    trim.cell.ports = {"in", "out", "trim", "vss"};
+    trim.cell.elements = {{"vsense", {text(" "), node("out"), text(" "), node("in"), text(" 0")}, {}},
+                          {"bmore",
+                           {text(" "),
+                            node("out"),
+                            text(" "),
+                            node("vss"),
+                            text(" i=v("),
+                            node("trim"),
+                            text(")*i("),
+                            {Kind::element, "vsense"},
+                            text(")")},
+                           {}}};
+    return std::make_shared<NamedCell>(std::move(trim));
+}
+
+}  // namespace
+
+/// One schematic in the making.
+class SchematicBuilder::Sheet {
+public:
+    explicit Sheet(SchematicBuilder& owner) : owner_{owner}, path_{owner.path_} {}
+
+    Schematic pixel(const PixelRole& role) {
+        for (const Stage* stage : held_stages(path_)) {
+            stage->kind == StageKind::memory ? add_memory(*stage) : add_hop(*stage);
+        }
+        for (const Offset sender : hop_directions(path_)) {
+            const std::string direction = signals::direction(sender);
+            add_switch("send_" + direction, "send", add_pin(pins::sending(sender)), line({direction}));
+            add_switch("receive_" + direction, add_pin(pins::receiving(sender)), "receive",
+                       line({direction}));
+        }
+        add_match(role.shares);
+        for (const auto& [place, stage] : role.sums) {
+            add_matching_stage(*stage, add_pin(pins::sum_in(place)), {add_pin(pins::sum_out(place))});
+        }
+        for (const auto& [instance, stages] : mirrors_) add_mirror(instance, stages);
+        return std::move(sheet_);
+    }
+
+    Schematic input() {
+        std::map<std::string, std::string> nodes{{"ref", "dac_ref"}, {"out", "dac_out"}};
+        for (int bit = 0; bit < kConverterBits; ++bit)
+            nodes[fmt::format("d{}", bit)] = add_pin(fmt::format("d{}", bit));
+        add_cell("dac", "dac", owner_.at_corner(path_.converters.part("dac")), nodes, {});
+        add_switch("wake_dac", add_pin("ref"), "dac_ref", line({"wake_dac"}));
+        for (const Stage* memory : converted_memories(path_)) {
+            const std::string load = "load_" + plain(memory->input_instance);
+            add_switch(load, "dac_out", add_pin(pins::sensor(*memory)), line({load}));
+        }
+        return std::move(sheet_);
+    }
+
+    Schematic readout() {
+        const Converters& converters = path_.converters;
+        const bool adc = path_.settings.converters.readout == ReadoutKind::adc;
+        const std::string compared = adc ? add_pin(pins::kCost) : "compared";
+        add_gated("comparator", converters.part("comparator"), signals::kSearch,
+                  {{"in", compared}, {"out", add_pin(pins::kDecision)}});
+        if (adc) {
+            // Its reference would take longer than a search to wake up, so it is never switched off.
+            std::map<std::string, std::string> nodes{{"ref", add_pin(pins::kAdcReference)},
+                                                     {"out", compared}};
+            for (int bit = 0; bit < kConverterBits; ++bit)
+                nodes[fmt::format("d{}", bit)] = add_pin(fmt::format("d{}", bit));
+            add_cell("adc", "adc", owner_.at_corner(converters.part("adc")), nodes, {});
+            return std::move(sheet_);
+        }
+        const std::string minimum = signals::kMinimum;
+        const Line storing{.signal = signals::take(minimum), .conditional = true};
+        const Line comparing{.signal = storing.signal, .inverted = true, .conditional = true};
+        add_memory_cell(minimum, converters.part(minimum), "minimum_in", "minimum_out", true, {});
+        add_switch("take_minimum", add_pin(pins::kCost), "minimum_in", line(storing));
+        if (path_.settings.steering)
+            add_switch("steer_minimum", "minimum_out", add_pin(pins::kSteerRail), line(storing));
+        add_switch("drive_minimum", "minimum_out", "least", line({signals::kMatch}));
+        add_switch("compare_minimum", "least", compared, line(comparing));
+        add_switch("compare_cost", pins::kCost, compared, line(comparing));
+        return std::move(sheet_);
+    }
+
+private:
+    struct Use {
+        const Stage* stage;
+        std::string port;
+    };
+
+    std::string add_pin(std::string node) {
+        if (std::ranges::count(sheet_.pins, node) == 0) sheet_.pins.push_back(node);
+        return node;
+    }
+
+    std::string line(const Line& control) {
+        std::string node = control.signal + (control.inverted ? "_b" : "");
+        sheet_.lines.emplace(node, control);
+        return node;
+    }
+
+    void add_switch(const std::string& name, const std::string& from, const std::string& to,
+                    const std::string& control, const std::string& needed_by = {}) {
+        sheet_.components.push_back({name,
+                                     "pass",
+                                     owner_.pass(),
+                                     {{"in", from}, {"out", to}, {"ck", control}},
+                                     {needed_by.empty() ? sheet_.lines.at(control).signal : needed_by},
+                                     "switch/" + name});
+    }
+
+    /// A clock pin that no line works is tied, as on the cell's bench.
+    void add_cell(const std::string& instance, const std::string& type, FlatCell cell,
+                  std::map<std::string, std::string> nodes, const Signals& needed_by) {
+        for (const std::string& port : cell.ports) {
+            if (port.starts_with("ck")) nodes.try_emplace(port, port.ends_with('b') ? "vss" : "vdd");
+        }
+        sheet_.components.push_back({plain(instance), plain(type),
+                                     std::make_shared<NamedCell>(NamedCell{std::move(cell), {}}),
+                                     std::move(nodes), needed_by, instance});
+    }
+
+    void add_gated(const std::string& instance, const Part& part, const std::string& signal,
+                   std::map<std::string, std::string> nodes) {
+        if (part.ideal()) return;
+        const FlatCell& cell = owner_.at_corner(part);
+        if (!path_.settings.gating) return add_cell(instance, instance, cell, nodes, {signal});
+        nodes["vgated"] = instance + "_vdd";
+        add_cell(instance, instance, on_gated_supply(cell), nodes, {signal});
+        sheet_.components.push_back({instance + "_header",
+                                     "header",
+                                     owner_.auxiliary("header", {}),
+                                     {{"out", nodes["vgated"]}, {"ckb", line({signal, true})}},
+                                     {signal},
+                                     "switch/" + instance + "_header"});
+    }
+
+    void add_source(const std::string& instance, const std::string& use,
+                    const std::shared_ptr<const NamedCell>& source, const std::string& node,
+                    const Signals& needed_by) {
+        const std::string type = use + (source->cell.spec.subckt == "source_n" ? "_n" : "_p");
+        sheet_.components.push_back({plain(instance), type, source, {{"out", node}}, needed_by, instance});
+    }
+
+    std::map<std::string, std::string> clocks(const FlatCell& cell, const std::string& input,
+                                              bool conditional) {
+        std::map<std::string, std::string> nodes;
+        for (const std::string& port : cell.ports) {
+            if (!port.starts_with("ck")) continue;
+            const std::string signal =
+                port.starts_with("ck1") ? signals::coarse(input) : signals::track(input);
+            nodes[port] = line({signal, port.ends_with('b'), true, conditional});
+        }
+        return nodes;
+    }
+
+    void add_memory_cell(const std::string& instance, const Part& part, const std::string& in,
+                         const std::string& out, bool conditional, const Signals& needed_by) {
+        if (part.ideal()) return;
+        const FlatCell& cell = owner_.at_corner(part);
+        std::map<std::string, std::string> nodes = clocks(cell, instance, conditional);
+        nodes.insert({{"in", in}, {"out", out}});
+        add_cell(instance, conditional ? instance : (part.sinks() ? "memory_n" : "memory_p"), cell, nodes,
+                 needed_by);
+        if (path_.settings.keeper > Current{})
+            add_source(instance + "/keeper", "keeper", owner_.keeper(part), in, needed_by);
+    }
+
+    /// The dummy load is at about the voltage of the real one, so that the output's drain moves little when
+    /// it changes over: it would pull the held gate along.
+    void add_output_switches(const Stage& stage, const std::string& to) {
+        const std::string output = pins::output(stage);
+        const std::string drive = signals::drive(stage.output_instance);
+        add_switch(drive, output, to, line({drive}));
+        if (!path_.settings.steering) return;
+        const std::string steer = signals::steer(stage.output_instance);
+        const bool into_p_mirror = stage.bench.part.sinks() && stage.bench.load.next;
+        add_switch(steer, output, into_p_mirror ? "vdd" : add_pin(pins::kSteerRail), line({steer}), drive);
+    }
+
+    void add_memory(const Stage& stage) {
+        const Signals needed_by{signals::drive(stage.output_instance)};
+        add_memory_cell(stage.input_instance, stage.bench.part, add_pin(pins::sensor(stage)),
+                        pins::output(stage), false, needed_by);
+        const bool current = &stage == &path_[Slot::current].front();
+        add_output_switches(stage, !current ? "receive" : (path_.settings.trim ? "untrimmed" : "difference"));
+        if (!current || !path_.settings.trim) return;
+        sheet_.components.push_back(
+            {"trim",
+             "ideal_trim",
+             ideal_trim(),
+             {{"in", "untrimmed"}, {"out", "difference"}, {"trim", add_pin(pins::kTrim)}},
+             needed_by});
+    }
+
+    void add_hop(const Stage& stage) {
+        std::vector<Use>& uses = mirrors_[stage.input_instance];
+        const std::string take = signals::take(stage.input_instance);
+        if (uses.empty()) add_switch(take, "receive", plain(stage.input_instance) + "_in", line({take}));
+        uses.push_back({&stage, port_of(stage)});
+        // The first version's N mirror drives the P mirror of its own cell.
+        add_output_switches(stage, port_of(stage) == "copy" ? "receive" : "send");
+    }
+
+    /// Each output has a switch, and so has an input that hops use too.
+    void add_matching_stage(const Stage& stage, const std::string& from, const std::vector<std::string>& to) {
+        const std::string match = line({signals::kMatch});
+        std::vector<Use>& uses = mirrors_[stage.input_instance];
+        const std::string input = plain(stage.input_instance) + "_in";
+        Component& before = sheet_.components.back();
+        if (uses.empty() && before.is_switch() && before.nodes.at("out") == from) {
+            before.nodes.at("out") = input;
+        } else {
+            add_switch("match_" + input, from, input, match);
+        }
+        for (std::size_t i = 0; i < to.size(); ++i) {
+            const std::string port = port_of(stage) + (i == 0 ? "" : std::to_string(i + 1));
+            uses.push_back({&stage, port});
+            const std::string output = plain(stage.input_instance) + "_" + port;
+            add_switch("match_" + output, output, to[i], match);
+        }
+    }
+
+    void add_match(int shares) {
+        const std::string match = line({signals::kMatch});
+        add_switch("match_difference", "receive", "difference", match);
+        std::string node = "difference";
+        for (const Stage& stage : path_.match[0]) {
+            const std::string next = plain(stage.output_instance) + "_load";
+            if (stage.kind != StageKind::average) {
+                add_gated(stage.input_instance, stage.bench.part, signals::kMatch,
+                          {{"in", node}, {"out", next}});
+                node = next;
+                continue;
+            }
+            if (stage.added > Current{})
+                add_source(kPedestal, kPedestal, owner_.pedestal(stage), node, {signals::kMatch});
+            std::vector<std::string> to{next};
+            if (&stage == &path_.match[0].back()) {
+                to.clear();
+                for (int window = 0; window < shares; ++window) to.push_back(add_pin(pins::share(window)));
+            }
+            add_matching_stage(stage, node, to);
+            node = next;
+        }
+    }
+
+    void add_mirror(const std::string& instance, const std::vector<Use>& uses) {
+        std::vector<MirrorOutput> outputs;
+        Signals needed_by;
+        std::string type = plain(instance);
+        for (const Use& use : uses) {
+            const Part& part = use.stage->bench.part;
+            if (part.ideal()) continue;
+            const bool held = use.stage->kind == StageKind::shift;
+            outputs.push_back({use.port, &owner_.at_corner(part), use.stage->output_instance, held});
+            needed_by.push_back(held ? signals::take(instance) : signals::kMatch);
+            if (!held) type += "_" + use.port;
+            if (use.port == "second" && path_.settings.weighted)
+                type += fmt::format("_{:g}of64", 64 * part.gain);
+        }
+        if (outputs.empty()) return;
+        const Stage& first = *uses.front().stage;
+        const FlatCell* hold =
+            outputs.front().held ? owner_.hold_for(first.bench.part.spec.polarity) : nullptr;
+        auto unit = std::make_shared<NamedCell>(join_mirror(instance, outputs, hold, first.hold_instance));
+        std::map<std::string, std::string> nodes = clocks(unit->cell, instance, false);
+        nodes["in"] = plain(instance) + "_in";
+        for (const MirrorOutput& output : outputs) nodes[output.port] = plain(instance) + "_" + output.port;
+        sheet_.components.push_back({plain(instance), type, std::move(unit), nodes, needed_by});
+    }
+
+    SchematicBuilder& owner_;
+    const Datapath& path_;
+    Schematic sheet_;
+    std::map<std::string, std::vector<Use>> mirrors_;  ///< By input instance.
+};
+
+std::string Component::device(const std::string& own) const {
+    return instance.empty() ? part->devices.at(own) : instance + "/" + own;
+}
+
+Area Schematic::area() const {
+    Area sum;
+    for (const Component& component : components) sum += component.cell().area();
+    return sum;
+}
+
+std::string pins::sensor(const Stage& memory) { return plain(memory.input_instance) + "_in"; }
+std::string pins::sending(Offset sender) { return "out_" + signals::direction(sender); }
+std::string pins::receiving(Offset sender) { return "in_" + signals::direction(sender); }
+std::string pins::share(int window) { return window == 0 ? "share" : fmt::format("share{}", window + 1); }
+std::string pins::sum_in(std::size_t stage) { return fmt::format("sum{}_in", stage + 1); }
+std::string pins::sum_out(std::size_t stage) { return fmt::format("sum{}_out", stage + 1); }
+std::string pins::output(const Stage& stage) { return plain(stage.input_instance) + "_" + port_of(stage); }
+
+PixelRole centre_of(const Chain& group) {
+    PixelRole role;
+    for (const Stage& stage : group) role.sums.emplace_back(role.sums.size(), &stage);
+    return role;
+}
+
+Schematic SchematicBuilder::pixel(const PixelRole& role) { return Sheet{*this}.pixel(role); }
+
+Schematic SchematicBuilder::input() {
+    const bool real = path_.settings.converters.reference_dac && !path_.converters.part("dac").ideal();
+    return real ? Sheet{*this}.input() : Schematic{};
+}
+
+Schematic SchematicBuilder::readout() {
+    return has_real_readout(path_) ? Sheet{*this}.readout() : Schematic{};
+}
+
+const FlatCell& SchematicBuilder::at_corner(const Part& part) {
+    const FlatCell& given = *part.cell;
+    if (given.corner == corner_) return given;
+    const std::string design = given.spec.design_hash();
+    if (!cells_.contains(design)) cells_.emplace(design, flatten(given.spec, path_.lab.process, {}, corner_));
+    return cells_.at(design);
+}
+
+/// A memory that is more than a mirror with a hold has none to give, and the shipped one's serves.
+const FlatCell* SchematicBuilder::hold_for(Polarity polarity) {
+    const CellSpec& memory = path_.settings.cells.memory[polarity];
+    if (memory.ideal()) return nullptr;
+    if (!holds_.contains(polarity)) {
+        std::optional<FlatCell> hold = hold_of(flatten(memory, path_.lab.process, {}, corner_));
+        if (!hold) {
+            Settings none;
+            const CellSpec shipped = read_cell_spec(none, {}, CellRole::memory, polarity, {"dummy"});
+            hold = hold_of(flatten(shipped, path_.lab.process, {}, corner_));
+        }
+        holds_.emplace(polarity, std::move(hold.value()));
+    }
+    return &holds_.at(polarity);
+}
+
+HeldMirror SchematicBuilder::hop_as_memory(const Stage& hop) {
+    const Part& mirror = hop.bench.part;
+    Part memory;
+    memory.spec = path_.settings.cells.memory[mirror.spec.polarity];
+    if (mirror.ideal() || memory.spec.ideal()) return {memory, {}};
+    std::vector<MirrorOutput> outputs{{"out", &at_corner(mirror), hop.output_instance, true}};
+    for (const Stage* other : held_stages(path_)) {
+        if (other->input_instance == hop.input_instance && other->output_instance != hop.output_instance)
+            outputs.push_back({"unused", &at_corner(other->bench.part), other->output_instance, true});
+    }
+    NamedCell unit =
+        join_mirror(hop.input_instance, outputs, hold_for(mirror.spec.polarity), hop.hold_instance);
+    unit.cell.spec.role = CellRole::memory;
+    memory.cell = std::make_shared<FlatCell>(std::move(unit.cell));
+    return {memory, std::move(unit.devices)};
+}
+
+std::shared_ptr<const NamedCell> SchematicBuilder::auxiliary(
+    const std::string& subckt, const std::map<std::string, double>& parameters) {
+    CellSpec spec;
+    spec.role = CellRole::auxiliary;
+    spec.circuit = spec.subckt = subckt;
+    spec.netlist = auxiliary_netlist();
+    spec.shipped = true;
+    spec.ports = {{"vdd", "vdd"}, {"vss", "vss"}};
+    for (const std::string& pin : spec.netlist->top.subcircuits.at(subckt)->pins) {
+        if (pin != "vb") spec.ports[pin] = pin;
+    }
+    for (const auto& [name, value] : parameters) spec.parameters[name] = {value};
+    std::shared_ptr<const NamedCell>& cell = auxiliaries_[spec.design_hash()];
+    if (!cell)
+        cell = std::make_shared<NamedCell>(NamedCell{flatten(spec, path_.lab.process, {}, corner_), {}});
+    return cell;
+}
+
+std::shared_ptr<const NamedCell> SchematicBuilder::source_into(const Part& load, Current current,
+                                                               Length size) {
+    return auxiliary(load.sinks() ? "source_p" : "source_n", {{"size", size.si}, {"current", current.si}});
+}
+
+std::shared_ptr<const NamedCell> SchematicBuilder::keeper(const Part& memory) {
+    const Process& process = path_.lab.process;
+    return source_into(memory, path_.settings.keeper,
+                       std::max({kKeeperSize, process.min_width, process.min_length}));
+}
+
+std::shared_ptr<const NamedCell> SchematicBuilder::pedestal(const Stage& average) {
+    return source_into(average.bench.part, average.added,
+                       Length{path_.lab.process.netlist_parameters().at("usual_size")});
+}
+
+std::vector<Offset> hop_directions(const Datapath& path) {
+    std::set<Offset> directions;
+    for (const Route& route : path.routes) {
+        for (std::size_t i = 1; i < route.steps.size(); ++i) {
+            const Offset to = i + 1 < route.steps.size() ? route.steps[i + 1].at : Offset{};
+            directions.insert({route.steps[i].at.x - to.x, route.steps[i].at.y - to.y});
+        }
+    }
+    return {directions.begin(), directions.end()};
+}
+
+bool has_real_readout(const Datapath& path) {
+    const std::vector<ConverterPart>& parts = path.converters.parts;
+    return path.settings.converters.readout != ReadoutKind::ideal &&
+           std::ranges::none_of(
+               parts, [](const ConverterPart& one) { return one.instance != "dac" && one.part.ideal(); });
+}
+
+}  // namespace anamo

@@ -1,0 +1,184 @@
+#include "study/verify/clocked_block.hpp"
+
+#include <algorithm>
+
+#include "array/budget/power.hpp"
+#include "array/kernel/scalar_twin.hpp"
+#include "array/search/chooser.hpp"
+#include "array/search/readout.hpp"
+
+namespace anamo {
+
+double written_code(const Datapath& path, const CheckedBlock& block, Offset cell, const Stage& memory) {
+    const bool current = &memory == &path[Slot::current].front();
+    return ScalarTwin{path, block.die}.input(current ? *block.current : *block.reference, block.corner + cell,
+                                             !current || path.settings.converters.current_dac);
+}
+
+std::vector<Route> routes_of(const std::vector<CheckedCandidate*>& candidates) {
+    std::vector<Route> routes(candidates.size());
+    std::ranges::transform(candidates, routes.begin(), &CheckedCandidate::route);
+    return routes;
+}
+
+ClockedBlock::ClockedBlock(const Datapath& path, CheckedBlock& block, Time frame_time)
+    : path_{path},
+      block_{block},
+      tried_{block.in_turn()},
+      shift_{block.die ? path.die_shift(*block.die) : DieShift{}},
+      lab_{path.lab.shifted(shift_)},
+      search_{path, routes_of(tried_), frame_time},
+      sequence_{search_.phases, lab_.condition.supply},
+      layout_{block_layout(path, sequence_)},
+      circuit_{path, lab_, sequence_, layout_, clocking()},
+      simulation_{circuit_.circuit(), circuit_.limits()} {
+    if (block.die) deviate();
+}
+
+ClockingOptions ClockedBlock::clocking() const {
+    return {.codes =
+                [this](Offset cell, const Stage& memory) {
+                    return std::vector<double>(sequence_.size(), written_code(path_, block_, cell, memory));
+                },
+            .cancelled = cancelled_current(path_)};
+}
+
+/// The circuit already has the whole die's shift.
+void ClockedBlock::deviate() {
+    const DieId die = block_.die.value();
+    const DiePlane plane = path_.plane(die, block_.current->luma.width(), block_.current->luma.height());
+    const int side = path_.settings.search.block;
+    const Offset readout{block_.corner.x / side - kBorderCells, block_.corner.y / side};
+    for (const ClockedCircuit::Instance& instance : circuit_.instances()) {
+        const Offset at = instance.cell ? block_.corner + *instance.cell : readout;
+        DieShift gradient = instance.cell ? plane.at(at.x, at.y) : DieShift{};
+        std::fill_n(gradient.begin(), kDieParameters, 0);
+        const auto draw = [&](const std::string& own, Variation variation) {
+            return draw_at(die, instance.component.device(own), variation, at.x, at.y);
+        };
+        simulation_.set_deviations(instance.name, draw_cell(instance.component.cell(), draw, gradient));
+    }
+    deviate_biases(simulation_, [&](const std::string& device, Variation variation) {
+        return draw_at(die, device, variation, 0, 0);
+    });
+}
+
+std::string ClockedBlock::deck() const {
+    return simulation_.deck(sequence_.transient(), {Probe::current("vcost")});
+}
+
+/// In turn, and as the readout meets them.
+std::vector<double> ClockedBlock::costs(double CheckedCandidate::*which) const {
+    const CostBias bias{path_, shift_};
+    std::vector<double> values;
+    values.reserve(tried_.size());
+    for (const CheckedCandidate* candidate : tried_)
+        values.push_back(candidate->*which + bias.of_length(candidate->route));
+    return values;
+}
+
+std::size_t ClockedBlock::fast_winner(const std::vector<double>& costs) const {
+    const auto least = std::ranges::min_element(costs);
+    if (!has_real_readout(path_)) return least - costs.begin();
+    ReadoutModel silent = path_.converters.readout.value();
+    silent.noise = {};
+    silent.memory_variance = {};
+    if (!block_.die) silent = silent.nominal();
+    std::vector<const Route*> routes;
+    routes.reserve(tried_.size());
+    for (const CheckedCandidate* candidate : tried_) routes.push_back(&candidate->route);
+    const std::vector<double> sigmas(path_.trim.size());
+    const DieId die = block_.die.value_or(DieId{});
+    RandomStream unused{die, 0};
+    return Readouts{path_, silent, die, block_.current->visible}.choose(
+        {costs, routes, sigmas, *least, unused}, block_.corner);
+}
+
+std::size_t ClockedBlock::ngspice_winner(const std::vector<PhaseReading>& readings) const {
+    if (!has_real_readout(path_)) return fast_winner(costs(&CheckedCandidate::ngspice_cost));
+    const bool adc = path_.settings.converters.readout == ReadoutKind::adc;
+    const auto result = [&](std::size_t k) { return readings[search_.candidates[k].last].result; };
+    std::size_t winner = 0;
+    for (std::size_t k = 1; k < tried_.size(); ++k) {
+        if (adc ? result(k) < result(winner) : result(k) == 1) winner = k;
+    }
+    return winner;
+}
+
+/// A readout is timed to tell half a step, and an A/D's steps may lie anywhere.
+bool ClockedBlock::is_decisive(double tolerance) const {
+    const std::vector<double> fast = costs(&CheckedCandidate::fast_cost);
+    const std::size_t winner = fast_winner(fast);
+    const double half_step =
+        has_real_readout(path_) ? path_.converters.readout.value().step() / 2 / lab_.signal.lsb() : 0;
+    const double sigma = std::ranges::max(block_.candidates, {}, &CheckedCandidate::sigma).sigma;
+    for (const double common : {-half_step, 0.0, half_step}) {
+        for (std::size_t k = 0; k < fast.size(); ++k) {
+            for (const int sign : {-1, 1}) {
+                std::vector<double> off = fast;
+                for (double& cost : off) cost += common;
+                off[k] += sign * (tolerance * sigma + half_step);
+                if (fast_winner(off) != winner) return false;
+            }
+        }
+    }
+    return true;
+}
+
+Energy ClockedBlock::fast_energy() const {
+    Population block{
+        .shares = 81.0 * path_.windows(), .groups = 1.0 * kGroups * path_.windows(), .readouts = 1};
+    Charge charge;
+    for (std::size_t k = 0; k < tried_.size(); ++k) {
+        SignalStatistics signals;
+        for (const auto& [cell, pixel] : layout_.pixels) {
+            if (!pixel.in_window) continue;
+            const Route& route = tried_[k]->route;
+            const double shifted = written_code(path_, block_, cell + route.displacement,
+                                                path_[route.steps.front().slot].front());
+            signals.add(shifted, shifted - written_code(path_, block_, cell, path_[Slot::current].front()));
+        }
+        block.pixels = static_cast<double>(signals.samples);
+        const PhasePrices prices{path_, signals, shift_};
+        for (std::size_t i = search_.candidates[k].first; i <= search_.candidates[k].last; ++i) {
+            const Phase& phase = search_.phases[i];
+            charge += prices.of(phase, block).total() + prices.readout_at_rest() * phase.duration;
+        }
+    }
+    return lab_.condition.supply * charge;
+}
+
+ClockedResult ClockedBlock::simulate(double tolerance) {
+    const std::vector<PhaseReading> readings =
+        circuit_.readings(circuit_.reduce(simulation_.transient(sequence_.transient(), circuit_.probes())));
+    for (std::size_t k = 0; k < tried_.size(); ++k) {
+        const Current cost = readings[search_.candidates[k].read].cost;
+        tried_[k]->ngspice_cost = (cost - path_.windows() * path_.pedestal()) / lab_.signal.lsb();
+    }
+    const auto index_of = [&](std::size_t turn) {
+        return static_cast<std::size_t>(tried_[turn] - block_.candidates.data());
+    };
+    ClockedResult result{.fast_winner = index_of(fast_winner(costs(&CheckedCandidate::fast_cost))),
+                         .ngspice_winner = index_of(ngspice_winner(readings)),
+                         .decisive = is_decisive(tolerance),
+                         .fast_energy = fast_energy(),
+                         .ngspice_energy = {},
+                         .drifts = {}};
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+        const PhaseReading& reading = readings[i];
+        const std::string& phase = search_.phases[i].name;
+        if (reading.settled > Time{} && std::ranges::count(path_.timing, phase, &PhaseTime::phase) > 0)
+            result.drifts[phase] = std::max(result.drifts[phase], reading.drift);
+    }
+    for (const ShortSearch::Candidate& candidate : search_.candidates) {
+        for (const PhaseReading& reading :
+             std::span{readings}.subspan(candidate.first, candidate.last + 1 - candidate.first)) {
+            // Where the readout is ideal, its supply gives only a cost that is sunk.
+            result.ngspice_energy += lab_.condition.supply *
+                                     (reading.pixels + reading.lines + std::max(reading.readout, Charge{}));
+        }
+    }
+    return result;
+}
+
+}  // namespace anamo
