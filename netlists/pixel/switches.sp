@@ -2,9 +2,43 @@
 
 * Joins in and out while ck is high. A current that is drawn through it from a node near the supply
 * saturates it, as it would a cascode, so no PMOS twin is needed.
-.subckt pass in out ck vss
-m in ck out vss nch w={3*switch_width} l={max(min_length, 0.75*switch_length)}
+* One that stands for more in series is that many times as long.
+.subckt pass in out ck vss series=1
+m in ck out vss nch w={3*switch_width} l={series*max(min_length, 0.75*switch_length)}
 * anamo: switch m
+.ends
+
+* A switch that is tied on, as a shipped mirror has in its output. It saturates into a mirror of the other
+* polarity, and so keeps that load's voltage from the held transistor's drain, which would pull its gate along.
+.subckt guard_n in out vdd vss
+m out vdd in vss nch w={switch_width} l={switch_length}
+* anamo: switch m
+.ends
+
+.subckt guard_p in out vdd vss
+m out vss in vdd pch w={switch_width} l={switch_length}
+* anamo: switch m
+.ends
+
+* Keeps in at one voltage, so that a cost is the same when it is written as when it is compared.
+.subckt cascode_n in out vb vss size=1u current=1u
+m out vb in vss nch w={2*size} l={2*switch_length}
+.ends
+
+.subckt cascode_n_bias vb vdd vss size=1u current=1u
+iref vdd vb {current}
+m2 vb vb a vss nch w={2*size} l={2*switch_length}
+m1 a a vss vss nch w={size} l={size}
+.ends
+
+.subckt cascode_p in out vb vdd size=1u current=1u
+m out vb in vdd pch w={2*size} l={2*switch_length}
+.ends
+
+.subckt cascode_p_bias vb vdd vss size=1u current=1u
+iref vb vss {current}
+m2 vb vb a vdd pch w={2*size} l={2*switch_length}
+m1 a a vdd vdd pch w={size} l={size}
 .ends
 
 * Gives out the supply while ckb is low.

@@ -124,11 +124,11 @@ TEST_CASE("The thesis's method charges each stage as Eqs. 7.11 and 7.13 say") {
 
 TEST_CASE("Area counts each transistor once") {
     // Three memories of two mirror devices, and two mirrors of three; their five holds; the rectifier; the
-    // first average's 81/64 outputs; 9/64 of a second one's; the cells' own switches; 51 pass switches; the
-    // rectifier's header; and three keepers.
+    // first average's 81/64 outputs; 9/64 of a second one's; the cells' own switches; 51 pass switches, three
+    // of them longer; the rectifier's header; and three keepers.
     const double mirror = 2.88 * 2.88;
     const double expected = 12 * mirror + 5 * 25 + (2 * mirror + 7.4) + mirror / 9 * 81 / 64 + mirror / 64 +
-                            13 * 0.128 + 51 * 0.288 + 1.536 + 3;
+                            15 * 0.128 + (51 + 14) * 0.288 + 1.536 + 3;
     CHECK_THAT(gate_area(design_of({"search.criterion=sad"}).state().circuit).si * 1e12,
                WithinRel(expected, 0.02));
 }

@@ -132,12 +132,16 @@ public:
         const Line storing{.signal = signals::take(minimum), .conditional = true};
         const Line comparing{.signal = storing.signal, .inverted = true, .conditional = true};
         add_memory_cell(minimum, converters.part(minimum), "minimum_in", "minimum_out", true, {});
-        add_switch("take_minimum", add_pin(pins::kCost), "minimum_in", line(storing));
+        const bool sunk = path_.groups[0].back().bench.part.sinks();
+        add_auxiliary("cost_cascode", sunk ? "cascode_n" : "cascode_p",
+                      {{"size", owner_.usual_size().si}, {"current", path_.lab.process.signal.offset.si}},
+                      add_pin(pins::kCost), add_pin(pins::kCascodedCost), {});
+        add_switch("take_minimum", pins::kCascodedCost, "minimum_in", line(storing));
         if (path_.settings.steering)
             add_switch("steer_minimum", "minimum_out", add_pin(pins::kSteerRail), line(storing));
         add_switch("drive_minimum", "minimum_out", "least", line({signals::kMatch}));
         add_switch("compare_minimum", "least", compared, line(comparing));
-        add_switch("compare_cost", pins::kCost, compared, line(comparing));
+        add_switch("compare_cost", pins::kCascodedCost, compared, line(comparing));
         return std::move(sheet_);
     }
 
@@ -165,6 +169,17 @@ private:
                                      owner_.pass(),
                                      {{"in", from}, {"out", to}, {"ck", control}},
                                      {needed_by.empty() ? sheet_.lines.at(control).signal : needed_by},
+                                     "switch/" + name});
+    }
+
+    void add_auxiliary(const std::string& name, const std::string& subckt,
+                       const std::map<std::string, double>& parameters, const std::string& in,
+                       const std::string& out, const Signals& needed_by) {
+        sheet_.components.push_back({name,
+                                     subckt,
+                                     owner_.auxiliary(subckt, parameters),
+                                     {{"in", in}, {"out", out}},
+                                     needed_by,
                                      "switch/" + name});
     }
 
@@ -235,13 +250,22 @@ private:
         const std::string steer = signals::steer(stage.output_instance);
         const bool into_p_mirror = stage.bench.part.sinks() && stage.bench.load.next;
         add_switch(steer, output, into_p_mirror ? "vdd" : add_pin(pins::kSteerRail), line({steer}), drive);
+        // On the way to a P mirror, the switches and the mirror's own drop set that voltage. A longer switch
+        // to the supply stands for them.
+        const double in_series = to == "send" ? 7 : 3;
+        if (into_p_mirror) sheet_.components.back().part = owner_.auxiliary("pass", {{"series", in_series}});
     }
 
     void add_memory(const Stage& stage) {
         const Signals needed_by{signals::drive(stage.output_instance)};
-        add_memory_cell(stage.input_instance, stage.bench.part, add_pin(pins::sensor(stage)),
-                        pins::output(stage), false, needed_by);
         const bool current = &stage == &path_[Slot::current].front();
+        const Part& part = stage.bench.part;
+        const std::string output = pins::output(stage);
+        const std::string drain = current ? output : output + "_unguarded";
+        add_memory_cell(stage.input_instance, part, add_pin(pins::sensor(stage)), drain, false, needed_by);
+        if (!current)
+            add_auxiliary(plain(stage.input_instance) + "_guard", part.sinks() ? "guard_n" : "guard_p", {},
+                          drain, output, needed_by);
         add_output_switches(stage, !current ? "receive" : (path_.settings.trim ? "untrimmed" : "difference"));
         if (!current || !path_.settings.trim) return;
         sheet_.components.push_back(
@@ -434,6 +458,10 @@ std::shared_ptr<const NamedCell> SchematicBuilder::source_into(const Part& load,
     return auxiliary(load.sinks() ? "source_p" : "source_n", {{"size", size.si}, {"current", current.si}});
 }
 
+Length SchematicBuilder::usual_size() const {
+    return Length{path_.lab.process.netlist_parameters().at("usual_size")};
+}
+
 std::shared_ptr<const NamedCell> SchematicBuilder::keeper(const Part& memory) {
     const Process& process = path_.lab.process;
     return source_into(memory, path_.settings.keeper,
@@ -441,8 +469,7 @@ std::shared_ptr<const NamedCell> SchematicBuilder::keeper(const Part& memory) {
 }
 
 std::shared_ptr<const NamedCell> SchematicBuilder::pedestal(const Stage& average) {
-    return source_into(average.bench.part, average.added,
-                       Length{path_.lab.process.netlist_parameters().at("usual_size")});
+    return source_into(average.bench.part, average.added, usual_size());
 }
 
 std::vector<Offset> hop_directions(const Datapath& path) {

@@ -49,6 +49,7 @@ inline constexpr const char* kSteerRail =
     "vsteer";                                 ///< The dummy load: a rail at the rectifiers' input voltage.
 inline constexpr const char* kTrim = "trim";  ///< Its voltage is what the trim adds to the gain.
 inline constexpr const char* kCost = "cost";
+inline constexpr const char* kCascodedCost = "cascoded_cost";  ///< As a running minimum meets it.
 inline constexpr const char* kDecision = "decision";
 inline constexpr const char* kAdcReference = "adc_ref";
 /// Where the sensor writes a memory. For a hop, its mirror's input.
@@ -107,6 +108,7 @@ private:
     class Sheet;
     const FlatCell& at_corner(const Part& part);
     std::shared_ptr<const NamedCell> source_into(const Part& load, Current current, Length size);
+    Length usual_size() const;
     const FlatCell* hold_for(Polarity polarity);
     std::shared_ptr<const NamedCell> auxiliary(const std::string& subckt,
                                                const std::map<std::string, double>& parameters);

@@ -175,12 +175,13 @@ std::string block_surroundings(const Datapath& path, const Lab& lab, const Seque
     text += fmt::format("v{0} {0} 0 {1}\n", nodes::kReadoutSupply, supply.si);
     text += fmt::format(fmt::runtime(sunk ? "icancel {0} {1} {2}\n" : "icancel {1} 0 {2}\n"),
                         nodes::kReadoutSupply, pins::kCost, sequence.pwl(taken_off));
+    const bool adc = path.settings.converters.readout == ReadoutKind::adc;
     text += logic_signal(sequence, signals::kMeter);
-    text += fmt::format("bmeter {0} 0 i=1m*v(logic_{1})*(v({0})-{2})\n", pins::kCost, signals::kMeter,
-                        comparator_input_voltage(lab, path.converters.part("comparator")).si);
+    text +=
+        fmt::format("bmeter {0} 0 i=1m*v(logic_{1})*(v({0})-{2})\n", adc ? pins::kCost : pins::kCascodedCost,
+                    signals::kMeter, comparator_input_voltage(lab, path.converters.part("comparator")).si);
     // The comparator drives eight latches.
     text += fmt::format("clatches {} 0 10f\n", pins::kDecision);
-    const bool adc = path.settings.converters.readout == ReadoutKind::adc;
     return text + (adc ? adc_logic : minimum_logic)(path, sequence);
 }
 
