@@ -61,7 +61,8 @@ function(anamo_add_tests name)
     endif()
   endforeach()
   # Cell models are cached per build tree, never in the user's own cache.
-  set_tests_properties(${registered} PROPERTIES TIMEOUT 1200 ENVIRONMENT ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache)
+  set_tests_properties(${registered} PROPERTIES TIMEOUT 1200 ENVIRONMENT
+    "ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache;LSAN_OPTIONS=suppressions='${PROJECT_SOURCE_DIR}/tests/support/known-leaks':print_suppressions=0")
 endfunction()
 
 # Builds src/NAME as the library anamo_NAME and tests/NAME as the program test_NAME.

@@ -41,9 +41,9 @@ m2 vb vb a vdd pch w={2*size} l={2*switch_length}
 m1 a a vdd vdd pch w={size} l={size}
 .ends
 
-* Gives out the supply while ckb is low.
-.subckt header out ckb vdd
-m out ckb vdd vdd pch w={16*switch_width} l={max(min_length, 0.75*switch_length)}
+* Gives out the supply while ckb is low. A squarer needs several, since their drop gives its curve a linear term.
+.subckt header out ckb vdd fingers=1
+m out ckb vdd vdd pch w={16*fingers*switch_width} l={max(min_length, 0.75*switch_length)} nf={unit_devices ? fingers : 1}
 * anamo: switch m
 .ends
 

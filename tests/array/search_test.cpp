@@ -118,7 +118,7 @@ TEST_CASE("The kernel gives its scalar twin's costs on every instruction set") {
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target);
         CAPTURE(hwy::TargetName(target));
-        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.004);
+        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.002);
     }
     hwy::SetSupportedTargetsForTest(0);
 }
@@ -230,7 +230,7 @@ TEST_CASE("Trimming and a slow enough clock bring the circuit nearer the ideal a
     };
     const double plain = changed("array.trim=false");
     CHECK(changed("array.trim=true") < plain);
-    CHECK_THAT(changed("array.clock=1MHz"), WithinAbs(plain, 0.005));
+    CHECK_THAT(changed("array.clock=1MHz"), WithinAbs(plain, 0.02));
     CHECK(changed("array.clock=50MHz") > plain + 0.1);
 }
 

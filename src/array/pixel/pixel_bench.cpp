@@ -20,8 +20,8 @@ constexpr double kMiddleLevel = 112;
 constexpr std::array<double, 5> kGreyLevels{0, 32, kMiddleLevel, 192, 255};
 /// What a die's shift changes is smaller, and smoother.
 constexpr std::array<double, 3> kFewerLevels{32, kMiddleLevel, 255};
-/// Between a pixel and the candidates that compete for it, in codes.
-constexpr std::array<double, 2> kCloseDifferences{3, 14};
+/// Between a pixel and the candidates that compete for it, in codes. The last only shows how the match bends.
+constexpr std::array<double, 3> kDifferences{3, 14, 50};
 
 /// Phases, with the codes that the sensor shows in each.
 struct Script {
@@ -148,14 +148,15 @@ public:
 
         // The two pixels' own errors already make a difference.
         const double given = modelled_difference(near_route(), kMiddleLevel, 0);
-        std::array<Run, 2 * kCloseDifferences.size()> matches;
+        std::array<Run, 2 * kDifferences.size()> matches;
         for_each_in_parallel(matches.size(), [&](std::size_t i) {
-            matches.at(i) = at_difference((i % 2 == 0 ? 1 : -1) * kCloseDifferences.at(i / 2) - given);
+            matches.at(i) = at_difference((i % 2 == 0 ? 1 : -1) * kDifferences.at(i / 2) - given);
         });
-        fit_charges(greys, matches.back());
-        fit_match(matches);
+        const std::span<const Run> close = std::span{matches}.first(matches.size() - 2);
+        fit_charges(greys, close.back());
+        fit_match(matches, close);
         if (path.settings.converters.readout == ReadoutKind::minimum && has_real_readout(path))
-            fit_minimum(matches);
+            fit_minimum(close);
     }
 
     const std::map<Curve*, Polynomial>& additions() const { return additions_; }
@@ -308,65 +309,68 @@ private:
             (reading.readout - (readout_resting + ring_multiplier(path_) * cost) * phase.duration).si;
     }
 
-    double last_input(const Chain& chain, double x) const {
-        for (const Stage& stage : std::span{chain}.first(chain.size() - 1)) x = expected(stage, x);
+    /// The match's errors are given to this stage, whose input is still the difference's magnitude.
+    static constexpr std::size_t kAfterRectifier = 1;
+    static constexpr double kSmallStep = 0.01;
+
+    /// The ring's cost for an output of that stage.
+    double cost_from(const Chain& chain, double x) const {
+        for (const Stage& stage : std::span{chain}.subspan(kAfterRectifier + 1)) x = expected(stage, x);
+        x *= 9;
+        for (const Stage& stage : path_.groups[kGroups / 2]) x = expected(stage, x);
         return x;
     }
 
-    /// The input of the match's last stage, and what that stage must give more for the cost to be ngspice's.
+    /// That stage's input, and what it must give more for the cost to be ngspice's.
     std::pair<double, double> match_error(const Run& run, std::size_t phase, double signed_difference) const {
         const Chain& chain = path_.match[signed_difference < 0 ? 1 : 0];
-        const double x = last_input(chain, std::abs(signed_difference));
-        const auto cost = [&](double share) {
-            double sum = 9 * share;
-            for (const Stage& stage : path_.groups[kGroups / 2]) sum = expected(stage, sum);
-            return sum;
-        };
-        const double share = expected(chain.back(), x);
-        constexpr double kStep = 0.01;
+        const double x = expected(chain.front(), std::abs(signed_difference));
         const double simulated = (run.readings[phase].cost - ring_pedestal(path_)) / lab_.signal.lsb();
-        return {x, (simulated - cost(share)) * kStep / (cost(share + kStep) - cost(share))};
+        const double given = expected(chain[kAfterRectifier], x);
+        double needed = given;
+        for (int newton = 0; newton < 2; ++newton) {
+            const double cost = cost_from(chain, needed);
+            needed += (simulated - cost) * kSmallStep / (cost_from(chain, needed + kSmallStep) - cost);
+        }
+        return {x, needed - given};
     }
 
-    /// For each sign, a line through its errors.
-    std::array<Polynomial, 2> match_lines(std::span<const Run> matches) const {
+    /// For each sign, a parabola through its errors.
+    std::array<Polynomial, 2> match_errors(std::span<const Run> matches) const {
         std::array<Points, 2> errors;
         for (const Run& run : matches) {
             const double given = modelled_difference(near_route(), run.level, run.half_difference);
             errors.at(given < 0 ? 1 : 0).y.insert(match_error(run, run.script.candidates.back(), given));
         }
-        return {errors.at(errors[0].y.empty() ? 1 : 0).fit(1), errors.at(errors[1].y.empty() ? 0 : 1).fit(1)};
+        return {errors.at(errors[0].y.empty() ? 1 : 0).fit(2), errors.at(errors[1].y.empty() ? 0 : 1).fit(2)};
     }
 
     /// The two signs must meet at no difference. A gap there means that the rectifier's corner lies
     /// elsewhere, which an offset of the current pixel gives. A squarer has no corner, and leaves next to no
     /// gap.
-    void fit_match(std::span<const Run> matches) {
-        const auto input_at = [&](double difference) { return last_input(path_.match[0], difference); };
-        const double rest = input_at(0);
-        std::array<Polynomial, 2> fitted = match_lines(matches);
+    void fit_match(std::span<const Run> matches, std::span<const Run> close) {
+        std::array<Polynomial, 2> fitted = match_errors(matches);
         if (path_.settings.search.criterion == Criterion::sad) {
-            const Stage& last = path_.match[0].back();
-            const double per_code =
-                (expected(last, input_at(kCloseDifferences.back())) - expected(last, rest)) /
-                kCloseDifferences.back();
+            const double slope = path_.match[0][kAfterRectifier].curve.nominal.slope(0);
             additions_.at(&path_[Slot::current].front().curve).coefficients[0] -=
-                (fitted[0](rest) - fitted[1](rest)) / (2 * per_code);
-            fitted = match_lines(matches);
+                (fitted[0](0) - fitted[1](0)) / (2 * slope);
+            fitted = match_errors(matches);
         }
-        const double meeting = (fitted[0](rest) + fitted[1](rest)) / 2;
+        const double meeting = (fitted[0](0) + fitted[1](0)) / 2;
         for (const std::size_t sign : {0, 1}) {
-            fitted.at(sign).coefficients[0] += meeting - fitted.at(sign)(rest);
-            additions_[&path_.match.at(sign).back().curve] = fitted.at(sign);
+            fitted.at(sign).coefficients[0] = meeting;
+            additions_[&path_.match.at(sign)[kAfterRectifier].curve] = fitted.at(sign);
         }
         double offset = 0;
-        for (const Run& run : matches) {
+        for (const Run& run : close) {
             const double given = modelled_difference(path_.routes.front(), run.level, run.half_difference);
             const auto [x, error] = match_error(run, run.script.candidates.front(), given);
-            offset += error - fitted.at(given < 0 ? 1 : 0)(x);
+            offset += (error - fitted.at(given < 0 ? 1 : 0)(x)) / static_cast<double>(close.size());
         }
-        additions_[&path_.clocked.unshifted_offset] = {
-            {9 * path_.windows() * offset / static_cast<double>(matches.size())}};
+        const double at_rest = expected(path_.match[0][kAfterRectifier], 0);
+        const double in_cost =
+            cost_from(path_.match[0], at_rest + offset) - cost_from(path_.match[0], at_rest);
+        additions_[&path_.clocked.unshifted_offset] = {{ring_multiplier(path_) * in_cost}};
     }
 
     /// A cost is metered after it has been written.

@@ -201,12 +201,13 @@ private:
         if (!path_.settings.gating) return add_cell(instance, instance, cell, nodes, {signal});
         nodes["vgated"] = instance + "_vdd";
         add_cell(instance, instance, on_gated_supply(cell), nodes, {signal});
-        sheet_.components.push_back({instance + "_header",
-                                     "header",
-                                     owner_.auxiliary("header", {}),
-                                     {{"out", nodes["vgated"]}, {"ckb", line({signal, true})}},
-                                     {signal},
-                                     "switch/" + instance + "_header"});
+        sheet_.components.push_back(
+            {instance + "_header",
+             "header",
+             owner_.auxiliary("header", {{"fingers", cell.spec.role == CellRole::squarer ? 8 : 1}}),
+             {{"out", nodes["vgated"]}, {"ckb", line({signal, true})}},
+             {signal},
+             "switch/" + instance + "_header"});
     }
 
     void add_source(const std::string& instance, const std::string& use,
