@@ -299,7 +299,8 @@ TEST_CASE("Converters cost time, power and area", "[converters]") {
     const auto matching = [](const AnalogArray& array) {
         Time sum;
         for (const PhaseTime& row : array.facts().timing) {
-            if (row.phase.starts_with("match") || row.phase == "convert one bit") sum += row.runs * row.duration;
+            if (row.phase.starts_with("match") || row.phase == "convert one bit")
+                sum += row.runs * row.duration;
         }
         return sum;
     };

@@ -168,3 +168,19 @@ TEST_CASE_METHOD(OneDesign, "black frames do not bend a BD-rate", "[misleading]"
     // A frame of 100 dB would lift the mean by ten or more.
     for (const auto& curve : exact.point(0).clips.at(0).curves) CHECK(curve.value.at(0).psnr_db < 45);
 }
+
+TEST_CASE_METHOD(OneDesign, "a check of ideal cells stands in no report", "[misleading]") {
+    const Invocation check =
+        invoke({"verify", study, "--pairs", "1", "--candidates", "2", "--tolerance", "10"});
+    CHECK_THAT(check.errors, Says("ideal cells have no transistors") && Says("means 1000 %"));
+    CHECK(summary_of("out", {}).point(0).checks.empty());
+}
+
+TEST_CASE_METHOD(OneDesign, "an export leaves an edited netlist alone", "[misleading][slow]") {
+    const std::string cells = folder.write("cells.sp", "* edited\n");
+    const Invocation result = invoke({"export", "--set", "search.range=1", "--out", folder.path().string()});
+    CHECK(result.status == 2);
+    CHECK_THAT(result.errors, Says("cells.sp") && Says("exists already"));
+    CHECK(read_text_file(cells) == "* edited\n");
+    CHECK_FALSE(std::filesystem::exists(at("pixel.sp")));
+}

@@ -130,8 +130,9 @@ TEST_CASE("The search ends within 5 % of a dense grid's best, with a fifth of it
 
 TEST_CASE("The tolerance factor is that of the tables", "[optimize]") {
     // One-sided, 90 % of the population with 90 % confidence, from the noncentral t distribution.
-    CHECK_THAT(tolerance_factor(0.9, 10), WithinRel(2.066, 0.03));
-    CHECK_THAT(tolerance_factor(0.9, 30), WithinRel(1.657, 0.01));
+    CHECK_THAT(tolerance_factor(0.9, 10), WithinRel(2.066, 0.001));
+    CHECK_THAT(tolerance_factor(0.9, 30), WithinRel(1.657, 0.001));
+    CHECK_THAT(tolerance_factor(0.9, 4), WithinRel(3.188, 0.001));
 }
 
 TEST_CASE("The optimizer's study file gives its confirmation, and its netlist runs", "[optimize]") {

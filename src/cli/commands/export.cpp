@@ -65,6 +65,10 @@ Outcome export_study(const Arguments& arguments, Progress& progress) {
     const std::vector<NetlistFile> netlists = netlists_of(point, candidates, progress);
     const std::filesystem::path folder = arguments.text("--out");
     make_output_folder(folder);
+    for (const NetlistFile& netlist : netlists) {
+        if (std::filesystem::exists(folder / netlist.name))
+            throw InputError({folder / netlist.name}, "exists already; give another folder with --out");
+    }
     std::list<WholeFile> files;
     std::vector<std::string> names;
     for (const NetlistFile& netlist : netlists) {

@@ -204,6 +204,11 @@ private:
 };
 
 void keep_for_reports(const Checked& checked, bool transient, double tolerance, Progress& progress) {
+    const std::string design = checked.point.design_hash();
+    if (design.empty()) {
+        progress.warn("ideal cells have no transistors, so this check says nothing of a circuit");
+        return;
+    }
     const Verification& result = checked.result;
     const DesignCheck check{transient,
                             checked.condition,
@@ -214,7 +219,7 @@ void keep_for_reports(const Checked& checked, bool transient, double tolerance, 
                             result.vector_agreement,
                             result.energy_ratio,
                             checked.unsettled_phases()};
-    if (!record_check(checked.point.design_hash(), check))
+    if (!record_check(design, check))
         progress.warn(
             "the cache folder cannot be written, so reports will not know of this check; set ANAMO_CACHE");
 }
@@ -222,6 +227,11 @@ void keep_for_reports(const Checked& checked, bool transient, double tolerance, 
 Outcome verify_study(const Arguments& arguments, Progress& progress) {
     const bool transient = arguments.has("--transient");
     VerifyOptions options = read_options(arguments, transient);
+    if (options.tolerance > 1) {
+        progress.warn(fmt::format("--tolerance is a share, so {:g} means {:g} %; for {:g} %, give {:g}",
+                                  options.tolerance, 100 * options.tolerance, options.tolerance,
+                                  options.tolerance / 100));
+    }
     const std::vector<MotionPoint> points = read_motion_study(arguments.settings());
     if (std::ranges::none_of(points, [](const MotionPoint& each) { return each.analog.has_value(); }))
         throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");

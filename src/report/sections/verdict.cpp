@@ -160,6 +160,8 @@ std::string outcome_at(const PointSummary& point) {
     if (!point.chip_yield)
         return point.yield.passed > 0 ? dies_passing(point) + " dies pass" : "no die passes";
     const Share& yield = *point.chip_yield;
+    if (yield.ci95.low <= 0 && yield.ci95.high >= 1)
+        return "the share of chips that pass cannot be told (95 % interval 0 to 100 %)";
     return fmt::format(
         "{} (95 % interval {} %)",
         yield.value > 0 ? percent(yield.value, point.dies) + " % of chips pass" : "no chip passes",

@@ -39,7 +39,8 @@ Table check_table(const Summary& summary) {
             for (const DesignCheck& check : point.checks) {
                 rows.push_back(
                     {name_of(check) + " at " + check.condition, check.passed ? "passed" : "FAILED",
-                     fixed(100 * check.cost_error_over_sigma, 1, "%"), fixed(100 * check.tolerance, 0, "%"),
+                     fixed(100 * check.cost_error_over_sigma, 1, "%"),
+                     fmt::format("{:g} %", 100 * check.tolerance),
                      fmt::format("{:.0f} of {}", check.vector_agreement * check.blocks, check.blocks),
                      check.energy_ratio ? fmt::format("{:+.1f} %", 100 * (*check.energy_ratio - 1)) : kNone});
                 table.note(
@@ -62,9 +63,11 @@ std::string check_sentence(const PointSummary& point) {
     std::vector<std::string> results;
     bool clocked = false;
     for (const DesignCheck& check : point.checks) {
-        results.push_back(fmt::format("has {} the {} check at {}, with an error of {:.1f} % of the mismatch",
-                                      check.passed ? "passed" : "FAILED", name_of(check), check.condition,
-                                      100 * check.cost_error_over_sigma));
+        results.push_back(
+            fmt::format("has {} the {} check at {}, with an error of {:.1f} % of the mismatch "
+                        "against a tolerance of {:g} %",
+                        check.passed ? "passed" : "FAILED", name_of(check), check.condition,
+                        100 * check.cost_error_over_sigma, 100 * check.tolerance));
         clocked = clocked || check.transient;
     }
     return "This design " + join(results, "; it ") + (clocked ? "." : ". It has had no transient check.");

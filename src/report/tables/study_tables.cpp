@@ -53,8 +53,8 @@ public:
                             drawn ? fmt::format("{} of {}", figures.yield.passed, figures.dies) : kNone};
             table.note(
                 "The intervals cover other footage of the same kind. Chip sigma and chip yield go by each "
-                "chip's own "
-                "expected loss; scatter and pass here belong to this very footage.");
+                "chip's own expected loss; scatter and pass here belong to this very footage. A chip sigma "
+                "under the scatter, even 0, says only that it is too small to measure here.");
         } else {
             row = row + Row{of_dies(lead.sigma), yield_cell(figures, drawn)};
         }

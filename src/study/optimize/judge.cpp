@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/math/distributions/non_central_t.hpp>
 #include <cmath>
 
 #include "study/run/point_experiment.hpp"
@@ -78,11 +79,9 @@ std::optional<double> JudgedDesign::objective(bool least_area) const {
 }
 
 double tolerance_factor(double share, int count) {
-    const double confidence_squared = std::pow(normal_quantile_of(kConfidence), 2);
-    const double z = normal_quantile_of(share);
-    const double a = 1 - confidence_squared / (2 * (count - 1));
-    const double b = z * z - confidence_squared / count;
-    return (z + std::sqrt(z * z - a * b)) / a;
+    const double root = std::sqrt(count);
+    return quantile(boost::math::non_central_t{count - 1.0, normal_quantile_of(share) * root}, kConfidence) /
+           root;
 }
 
 DesignJudge::DesignJudge(const SizingProblem& problem, Journal* journal)

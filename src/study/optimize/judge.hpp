@@ -30,7 +30,7 @@ struct JudgedDesign {
 };
 
 /// The k for which mean + k sigma of `count` Gaussian values lies above `share` of their population, with
-/// 90 % confidence (Natrella's approximation).
+/// 90 % confidence.
 double tolerance_factor(double share, int count);
 
 /// Judges designs on common dies, none of which is a die of the study's own seed.

@@ -48,6 +48,7 @@ bool record_check(const std::string& design_hash, const DesignCheck& check) {
 
 void add_recorded_checks(Summary& summary) {
     for (PointSummary& point : summary.points) {
+        if (point.design_hash.empty()) continue;
         for (const ConditionSummary& condition : point.conditions) {
             for (const bool transient : {false, true}) {
                 try {
