@@ -47,7 +47,11 @@ endfunction()
 # Registers test_NAME as the test NAME. If its sources have cases that are tagged [data] and not hidden, those are
 # the test NAME-data, which is skipped without ANAMO_DATA. The sanitizers leave out cases that are tagged [slow].
 function(anamo_add_tests name)
-  add_test(NAME ${name} COMMAND test_${name} "~[data]~[.]$<$<BOOL:${ANAMO_SANITIZE}>:~[slow]>")
+  set(cases "~[data]~[.]")
+  if(ANAMO_SANITIZE)
+    string(APPEND cases "~[slow]")
+  endif()
+  add_test(NAME ${name} COMMAND test_${name} ${cases})
   set(registered ${name})
   foreach(source ${ARGN})
     file(STRINGS ${source} tagged REGEX "\"(\\[[^.\"]+\\])?\\[data\\]|^TEST_CASE_ALSO_ON_DATA")

@@ -153,7 +153,7 @@ TEST_CASE("A running minimum chooses from the costs that it asks for as it would
     CHECK(moved > 0);
 }
 
-TEST_CASE("Dropping hopeless candidates never changes a winner") {
+TEST_CASE("Dropping hopeless candidates never changes a winner", "[slow]") {
     // Few frames, so that candidates are dropped soon.
     const Footage real{real_frames({64, 48}, 3)};
     const Footage faint{random_frames({32, 32}, 2, 3)};
@@ -219,7 +219,7 @@ TEST_CASE("Cost noise is normal and independent, and the same on every instructi
     hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST_CASE("Noise picks each candidate as often as the normal distribution says") {
+TEST_CASE("Noise picks each candidate as often as the normal distribution says", "[slow]") {
     // The bias is 0.05 codes a pixel, about one sigma.
     const AnalogArray array = array_of({"search.range=1", "array.length_bias=2nA"});
     const Datapath& path = array.state().circuit;

@@ -90,7 +90,7 @@ TEST_CASE("A hold's noise is near kT/C, and a mirror's is its two transistors' c
                WithinRel(2 * 4 * kt * (2.0 / 3) * gm * bandwidth, 0.35));
 }
 
-TEST_CASE("A reference memory droops over a frame unless its input is kept up") {
+TEST_CASE("A reference memory droops over a frame unless its input is kept up", "[slow]") {
     const auto droop = [](const char* keeper) {
         const AnalogArray array = array_of({keeper});
         return array.state().circuit[Slot::reference_to_p].front().leakage(200);
@@ -151,7 +151,7 @@ TEST_CASE("The layout factor gives the test chip's cells their measured area") {
                WithinRel(45.2 * 33.6, 0.12));
 }
 
-TEST_CASE("Every shipped cell serves in the array") {
+TEST_CASE("Every shipped cell serves in the array", "[slow]") {
     const char* setting = GENERATE("cells.squarer.circuit=quadratic-1", "cells.squarer.circuit=quadratic-2",
                                    "cells.squarer.circuit=quadratic-3", "cells.memory.circuit=s2i");
     CAPTURE(setting);
@@ -162,7 +162,7 @@ TEST_CASE("Every shipped cell serves in the array") {
     CHECK(array.facts().has_full_rung);
 }
 
-TEST_CASE("A user's own netlist serves, and one that cannot is refused by name") {
+TEST_CASE("A user's own netlist serves, and one that cannot is refused by name", "[slow]") {
     const ScratchDirectory folder;
     const std::string own = "cells.mirror.n.circuit=" + folder.write("my mirror.sp", kOwnMirror).string();
     const Datapath path = transfers_of({own});

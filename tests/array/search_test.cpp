@@ -83,7 +83,7 @@ TEST_CASE("Range 7 has the routes of Eq. 7.11, and every route arrives") {
     CHECK(route_to({-7, 2}, 1).hops() == 7);
 }
 
-TEST_CASE("The ideal array picks the vectors of a plain 9x9 search") {
+TEST_CASE("The ideal array picks the vectors of a plain 9x9 search", "[slow]") {
     const bool squared = GENERATE(false, true);
     const bool weighted = GENERATE(false, true);
     const auto shape = GENERATE(std::array{8, 7, 3, 2}, std::array{16, 16, 3, 1}, std::array{8, 4, 1, 2});
@@ -151,7 +151,7 @@ TEST_CASE("A die's vectors depend on the die alone, not on the batching") {
     CHECK(footage.search(array, Realism::nominal, 4) == footage.search(array, Realism::nominal, 5));
 }
 
-TEST_CASE("A gain error spreads the cost as the closed form says") {
+TEST_CASE("A gain error spreads the cost as the closed form says", "[slow]") {
     // The reference is 100 codes brighter. Its P memory's 1 % of 225.5 codes is averaged over 81 cells.
     std::vector<Frame> frames(2, Frame{{176, 144}});
     frames[0].luma = Plane{{176, 144}, 200};
@@ -171,7 +171,7 @@ TEST_CASE("A gain error spreads the cost as the closed form says") {
     CHECK_THAT(std::sqrt(squares / count), WithinRel(2.255 / 9, 4 / std::sqrt(2 * count)));
 }
 
-TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tables", "") {
+TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tables", "[slow]") {
     const Footage footage{case_uses_data() ? real_frames({176, 144}, 2, data_path("video/foreman_qcif.y4m"))
                                            : real_frames({160, 96}, 2)};
     Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
@@ -221,7 +221,7 @@ TEST_CASE("A length bias acts as a cost on each pixel of a vector") {
     CHECK(found("array.length_bias=80nA") == MotionVector{});
 }
 
-TEST_CASE("Trimming and a slow enough clock bring the circuit nearer the ideal array") {
+TEST_CASE("Trimming and a slow enough clock bring the circuit nearer the ideal array", "[slow]") {
     const Footage footage{real_frames({176, 96}, 5)};
     const auto changed = [&](const char* setting) {
         const AnalogArray array = array_of({"search.criterion=sad", setting});

@@ -6,7 +6,7 @@
 using namespace anamo;
 using namespace anamo::test;
 
-TEST_CASE("results are the same bytes in a locale with decimal commas", "[environment]") {
+TEST_CASE("results are the same bytes in a locale with decimal commas", "[environment][slow]") {
     const Workspace space;
     // Latin-1 has the same numbers as UTF-8, and takes a tenth of the time to build.
     REQUIRE(space.shell("mkdir locales C de_DE && localedef -i de_DE -f ISO-8859-1 locales/de_DE") == 0);

@@ -14,7 +14,7 @@ using namespace anamo;
 using namespace anamo::test;
 namespace fs = std::filesystem;
 
-TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
+TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command", "[slow]") {
     const std::string unbroken = dies_of("whole", run("whole"));
     const char* const asked = std::getenv("ANAMO_KILLS");
     std::mt19937 random{1};
@@ -27,7 +27,7 @@ TEST_CASE_METHOD(LongRun, "a killed run is finished by the same command") {
     }
 }
 
-TEST_CASE_METHOD(LongRun, "a full disk, a second run at once and more dies do no harm") {
+TEST_CASE_METHOD(LongRun, "a full disk, a second run at once and more dies do no harm", "[slow]") {
     const std::string unbroken = dies_of("whole", run("whole"));
     const Words small_disk{"sh", "-c", "ulimit -f 48 && exec \"$@\"", "sh", program};
     CHECK(ChildProcess{small_disk + run("full"), at("log")}.wait() == 1);
@@ -86,7 +86,7 @@ TEST_CASE_METHOD(LongRun, "shards take their cells from the folder, not from a s
     CHECK_FALSE(fs::exists(at("node")));
 }
 
-TEST_CASE_METHOD(LongRun, "four shards on Slurm give the unbroken run's dies") {
+TEST_CASE_METHOD(LongRun, "four shards on Slurm give the unbroken run's dies", "[slow]") {
     if (const std::string obstacle = test::LoopbackSlurm::obstacle(); !obstacle.empty()) {
         WARN("Skipped: " + obstacle);
         return;

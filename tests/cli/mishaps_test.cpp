@@ -137,7 +137,7 @@ TEST_CASE_METHOD(Mishap, "a comment in an included netlist or a model library do
 }
 
 TEST_CASE_METHOD(Mishap, "a killed ranking of errors goes on from its finished cases",
-                 "[mishaps][sensitivity]") {
+                 "[mishaps][sensitivity][slow]") {
     const Words real = with_keys({"cells.mirror.circuit=simple"});
     const Words ranked = real + with_keys({"sensitivity.dies=4", "sensitivity.transistors=2"});
     REQUIRE(invoke(run("plain") + real).status == 0);
@@ -149,7 +149,8 @@ TEST_CASE_METHOD(Mishap, "a killed ranking of errors goes on from its finished c
     CHECK(kept_passes("killed") == kept_passes("whole"));
 }
 
-TEST_CASE_METHOD(Mishap, "a killed optimization goes on from its finished cases", "[mishaps][optimize]") {
+TEST_CASE_METHOD(Mishap, "a killed optimization goes on from its finished cases",
+                 "[mishaps][optimize][slow]") {
     const Words problem =
         with_keys({"video.frames=5", "cells.ideal=false", "spec.bd_rate_percent=900", "spec.yield=0.6",
                    "optimize.dies=4", "optimize.evaluations=4", "optimize.free.search.range=[1, 3]"});

@@ -58,7 +58,8 @@ TEST_CASE_METHOD(OneDesign, "points with different baselines get no difference a
     CHECK_THAT(Json(alike.warnings).dump(), !Says("baselines"));
 }
 
-TEST_CASE_METHOD(OneDesign, "a free range faces the baseline of its widest bound", "[misleading][optimize]") {
+TEST_CASE_METHOD(OneDesign, "a free range faces the baseline of its widest bound",
+                 "[misleading][optimize][slow]") {
     const Words keys{"optimize.free.search.range=[1, 3]", "spec.bd_rate_percent=900"};
     const Invocation sized = size(keys);
     INFO(sized.errors);
@@ -100,7 +101,7 @@ TEST_CASE_METHOD(OneDesign, "a point that fails in ngspice is marked, and the ot
 }
 
 TEST_CASE_METHOD(OneDesign, "a design that fails in ngspice misses the spec, and the search goes on",
-                 "[misleading][optimize]") {
+                 "[misleading][optimize][slow]") {
     const Invocation sized =
         size({"optimize.free.array.full_scale=['5uA', '1mA']", "spec.bd_rate_percent=900"});
     CAPTURE(sized.errors, sized.out);
@@ -129,7 +130,7 @@ TEST_CASE_METHOD(OneDesign, "sweeping a key that has no effect is warned of", "[
 }
 
 TEST_CASE_METHOD(OneDesign, "a key that has an effect is not warned of, and a free one that has none is",
-                 "[misleading][optimize]") {
+                 "[misleading][optimize][slow]") {
     const Summary squared =
         summary_of("out", {"search.criterion=ssd", "sweep.cells.squarer.gain_sigma=[0.01, 0.3]"});
     CHECK_THAT(Json(squared.warnings).dump(), !Says("no effect"));
@@ -170,10 +171,11 @@ TEST_CASE_METHOD(OneDesign, "black frames do not bend a BD-rate", "[misleading]"
 }
 
 TEST_CASE_METHOD(OneDesign, "a check of ideal cells stands in no report", "[misleading]") {
+    const Words keys{"cells.mirror.gain_sigma=0.01"};
     const Invocation check =
-        invoke({"verify", study, "--pairs", "1", "--candidates", "2", "--tolerance", "10"});
+        invoke(Words{"verify", study, "--pairs", "1", "--tolerance", "10"} + with_keys(keys));
     CHECK_THAT(check.errors, Says("ideal cells have no transistors") && Says("means 1000 %"));
-    CHECK(summary_of("out", {}).point(0).checks.empty());
+    CHECK(summary_of("out", keys).point(0).checks.empty());
 }
 
 TEST_CASE_METHOD(OneDesign, "an export leaves an edited netlist alone", "[misleading][slow]") {

@@ -222,7 +222,8 @@ TEST_CASE_METHOD(Reported, "estimate draws the chosen frame's vectors, as FFmpeg
     CHECK_FALSE(coloured(20, 22));
 }
 
-TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads, and names stay text") {
+TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads, and names stay text",
+                 "[slow]") {
     const auto browse = [&](const std::string& page) {
         return shell(fmt::format(
             "timeout 120 \"$(command -v chromium || command -v chromium-browser || command -v "

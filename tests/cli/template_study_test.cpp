@@ -36,7 +36,7 @@ struct TemplateStudy : LongRun {
 }  // namespace
 
 TEST_CASE_METHOD(TemplateStudy, "a template study is the same bytes when killed, in shards or drawn again",
-                 "[templates]") {
+                 "[templates][slow]") {
     const Words keys = with_keys(
         {"video.scale=48x32", "sweep.cells.mirror.size=['1um', '3um']", "conditions.corners=['tt', 'ss']"});
     const Invocation whole = invoke(run("whole") + keys + Words{"--json"});

@@ -115,7 +115,7 @@ TEST_CASE("Intervals over Sobol replicates cover a known mean and yield", "[die-
     CHECK(width < 0.8 * plain_width);
 }
 
-TEST_CASE("Die-level variation gives the costs of ngspice under the same shifts", "[die-level]") {
+TEST_CASE("Die-level variation gives the costs of ngspice under the same shifts", "[die-level][slow]") {
     Datapath path = varied_datapath(
         "process.die_to_die = true\n"
         "process.gradient_per_mm = {threshold = '1mV', current_factor = '0.1%'}\n");

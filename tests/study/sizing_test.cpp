@@ -64,7 +64,7 @@ const Json& named(const Json& rows, const std::string& name, const std::string& 
 }
 }  // namespace
 
-TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sensitivity]") {
+TEST_CASE("Sensitivity finds a transistor that was made small on purpose", "[sensitivity][slow]") {
     const test::ScratchDirectory folder;
     write_whole_file(folder.path() / "weak.sp",
                      ".subckt weak in out vss\nm1 in in vss vss nch w=8u l=8u\n"
@@ -135,7 +135,7 @@ TEST_CASE("The tolerance factor is that of the tables", "[optimize]") {
     CHECK_THAT(tolerance_factor(0.9, 4), WithinRel(3.188, 0.001));
 }
 
-TEST_CASE("The optimizer's study file gives its confirmation, and its netlist runs", "[optimize]") {
+TEST_CASE("The optimizer's study file gives its confirmation, and its netlist runs", "[optimize][slow]") {
     RunObserver quiet;
     const SizingProblem problem{tiny_problem()};
     const Sizing sizing = optimize(problem, quiet);

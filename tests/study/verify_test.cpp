@@ -59,7 +59,7 @@ TEST_CASE("The fast array gives the costs of whole blocks in ngspice") {
     CHECK(result.vector_agreement == 1);
 }
 
-TEST_CASE("Verification fails when one fitted model is corrupted") {
+TEST_CASE("Verification fails when one fitted model is corrupted", "[slow]") {
     Datapath path = datapath_of(kSmall);
     CHECK(check(path, {3, 3}).cost_error_over_sigma < 0.05);
     for (Sensitivity& sensitivity : path[Slot::last_near].front().curve.sensitivities)
