@@ -43,7 +43,9 @@ public:
             pins.insert(pins.end(), cell.bias_pins.begin(), cell.bias_pins.end());
             text_ += written_subcircuit(subcircuit, part, pins) + "x" + subcircuit;
             for (const std::string& pin : pins)
-                text_ += " " + (nodes.contains(pin) ? nodes.at(pin) : pin == "vdd" ? pin : name + "_" + pin);
+                text_ += " " + (nodes.contains(pin) ? nodes.at(pin)
+                                : pin == "vdd"      ? pin
+                                                    : fmt::format("{}_{}", name, pin));
             text_ += " " + subcircuit + "\n";
             models_.merge(written_models(part));
         };

@@ -280,7 +280,7 @@ TEST_CASE("an error that is planted in every other die comes back as the chips' 
         video.frames = 33
         search.criterion = "sad"
         array.readout = "minimum"
-        sweep."cells.mirror.size" = ["4.3um", "3.2um"]
+        sweep."cells.mirror.size" = ["5.76um", "2.88um"]
     )");
     settings.set_texts("video.clips", {test::data_path("video/foreman_qcif.y4m").string()}, "test");
     RunObserver silent;
@@ -297,7 +297,11 @@ TEST_CASE("an error that is planted in every other die comes back as the chips' 
                             loss_of(study.points[0].verdict().samples).mean.value()) /
                            2;
     const Statistic found = loss_of(lot);
-    CAPTURE(planted, found.sigma.value());
-    CHECK_THAT(found.chip_sigma.value(), WithinRel(planted, 0.25));
-    CHECK(found.chip_sigma_ci95.value().holds(planted));
+    // Chips of one size differ too, by their bias circuits.
+    double within_sizes = 0;
+    for (const auto& point : study.points)
+        within_sizes += std::pow(loss_of(point.verdict().samples).chip_sigma.value(), 2) / 2;
+    CAPTURE(planted, within_sizes, found.sigma.value(), found.chip_sigma.value());
+    CHECK_THAT(std::sqrt(std::pow(found.chip_sigma.value(), 2) - within_sizes), WithinRel(planted, 0.25));
+    CHECK(found.chip_sigma_ci95.value().holds(std::sqrt(planted * planted + within_sizes)));
 }

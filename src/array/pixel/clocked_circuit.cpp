@@ -154,8 +154,8 @@ void ClockedCircuit::add_idle_switches(const std::string& pixel,
     for (const auto& [node, ends] : ends_by_node) {
         FlatCell idle = builder_.pass()->cell;
         for (Transistor& transistor : idle.transistors) transistor.copies = ends / 2.0;
-        circuit_.wire(fmt::format("{}.idle_{}", pixel, node), idle,
-                      {{"in", pixel + "." + node}, {"out", pixel + "." + node}, {"ck", "0"}});
+        const std::string net = fmt::format("{}.{}", pixel, node);
+        circuit_.wire(fmt::format("{}.idle_{}", pixel, node), idle, {{"in", net}, {"out", net}, {"ck", "0"}});
     }
 }
 
@@ -194,7 +194,8 @@ void ClockedCircuit::add_pixel(Offset cell, const PlacedPixel& pixel, const Sche
             const auto output =
                 std::ranges::find(held, node, [](const Stage* one) { return pins::output(*one); });
             const bool meter = options.meter_outputs && !component.is_switch() && output != held.end();
-            return meter ? metered(node, name + "." + node, (*output)->bench.part) : name + "." + node;
+            const std::string net = fmt::format("{}.{}", name, node);
+            return meter ? metered(node, net, (*output)->bench.part) : net;
         };
         const std::size_t first = add_component(name + "." + component.name, component, cell, node_of);
         for (const Stage* stage : held) {

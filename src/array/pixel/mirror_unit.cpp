@@ -255,7 +255,8 @@ NamedCell join_mirror(const std::string& input_instance, std::span<const MirrorO
         const std::string number = ++count == 1 ? "" : std::to_string(count);
         append(
             cell, *hold, [](const std::string&) { return true; },
-            named("hold" + number + ".", hold_instance + (number.empty() ? "" : "/" + number)),
+            named("hold" + number + ".",
+                  number.empty() ? hold_instance : fmt::format("{}/{}", hold_instance, number)),
             [&](const std::string& node) {
                 if (node == "in") return gate;
                 if (node == "held") return "held_" + gate;

@@ -140,8 +140,9 @@ std::size_t Circuit::add(const std::string& instance, const FlatCell& given, con
 }
 
 void Circuit::add_held_twin(const std::string& instance, const FlatCell& cell, NodeMap nodes) {
-    for (auto& [port, node] : nodes) {
-        if (port.starts_with("ck")) node = port.ends_with('b') ? "vdd" : "0";
+    for (const auto& port : nodes) {
+        if (port.first.starts_with("ck"))
+            nodes.insert_or_assign(port.first, port.first.ends_with('b') ? "vdd" : "0");
     }
     const std::string twin = twin_of(instance);
     place(twin, cell, nodes, false);
