@@ -289,7 +289,8 @@ TEST_CASE("an error that is planted in every other die comes back as the chips' 
         return MeasuredDies{samples, samples.sites(), {&kBdRate}}.statistic(0, 0);
     };
 
-    // The odd dies have the mismatch of the smaller mirrors.
+    // The odd dies have the mismatch of the smaller mirrors. With 20 dies, the step must be well over the
+    // scatter.
     Samples lot{1, 1, 20};
     for (std::size_t die = 0; die < lot.dies(); ++die)
         lot.put({}, die, study.points[die % 2].verdict().samples.readings({}, die));
@@ -297,11 +298,7 @@ TEST_CASE("an error that is planted in every other die comes back as the chips' 
                             loss_of(study.points[0].verdict().samples).mean.value()) /
                            2;
     const Statistic found = loss_of(lot);
-    // Chips of one size differ too, by their bias circuits.
-    double within_sizes = 0;
-    for (const auto& point : study.points)
-        within_sizes += std::pow(loss_of(point.verdict().samples).chip_sigma.value(), 2) / 2;
-    CAPTURE(planted, within_sizes, found.sigma.value(), found.chip_sigma.value());
-    CHECK_THAT(std::sqrt(std::pow(found.chip_sigma.value(), 2) - within_sizes), WithinRel(planted, 0.25));
-    CHECK(found.chip_sigma_ci95.value().holds(std::sqrt(planted * planted + within_sizes)));
+    CAPTURE(planted, found.sigma.value());
+    CHECK_THAT(found.chip_sigma.value(), WithinRel(planted, 0.25));
+    CHECK(found.chip_sigma_ci95.value().holds(planted));
 }
