@@ -30,7 +30,7 @@ std::string file_read_by(std::string_view line) {
     return words[1];
 }
 
-std::string first_file(const Layout& layout, const Process& process) {
+std::string first_file(const PdkLayout& layout, const Process& process) {
     for (const std::string_view line : lines_of(layout.lines.at(process.corners[0]))) {
         if (std::string file = file_read_by(line); !file.empty()) return file;
     }
@@ -65,9 +65,9 @@ bool holds_transistor(const Block& top, const std::string& name, std::set<std::s
 
 }  // namespace
 
-std::vector<Layout> read_layouts(Settings& file, const Place& place,
-                                 const std::vector<std::string>& corners) {
-    std::vector<Layout> layouts;
+std::vector<PdkLayout> read_layouts(Settings& file, const Place& place,
+                                    const std::vector<std::string>& corners) {
+    std::vector<PdkLayout> layouts;
     std::vector<std::string> names = file.names_in("layouts");
     std::ranges::sort(names);
     if (names.empty()) throw InputError(place, "a process file needs a table [layouts.NAME] with lines");
@@ -75,7 +75,7 @@ std::vector<Layout> read_layouts(Settings& file, const Place& place,
         const std::string table = "layouts." + name;
         const std::string key = table + ".lines";
         if (!file.has(key)) throw InputError(place, "a process file needs the key " + key);
-        Layout layout{file.texts(table + ".folders", {}), {}, {}, file.place(key)};
+        PdkLayout layout{file.texts(table + ".folders", {}), {}, {}, file.place(key)};
         const std::string lines = join(file.texts(key, {}), "\n");
         if (corners.size() > 1 && lines.find(kCornerMark) == std::string::npos)
             file.refuse(key, "has no {corner}, so all corners would be the same");
@@ -91,10 +91,10 @@ std::vector<Layout> read_layouts(Settings& file, const Place& place,
     return layouts;
 }
 
-CornerLibraries::CornerLibraries(const std::vector<Layout>& layouts, const Process& process,
+CornerLibraries::CornerLibraries(const std::vector<PdkLayout>& layouts, const Process& process,
                                  const fs::path& root, const Place& asked) {
     std::vector<std::string> sought;
-    for (const Layout& layout : layouts) {
+    for (const PdkLayout& layout : layouts) {
         layout_ = layout;
         folder_ = fs::path{layout.place.file}.parent_path();
         if (layout.folders.empty()) return;

@@ -11,7 +11,7 @@
 namespace anamo {
 
 /// One way in which the model files may lie.
-struct Layout {
+struct PdkLayout {
     std::vector<std::string> folders;          ///< Under the PDK's root; none means beside the process file.
     std::map<std::string, std::string> lines;  ///< By corner, as are the next.
     std::map<std::string, std::vector<std::string>> optional_lines;
@@ -19,13 +19,14 @@ struct Layout {
 };
 
 /// The [layouts] of the process file at `place`, in the order of their names.
-std::vector<Layout> read_layouts(Settings& file, const Place& place, const std::vector<std::string>& corners);
+std::vector<PdkLayout> read_layouts(Settings& file, const Place& place,
+                                    const std::vector<std::string>& corners);
 
 /// A process's model files, where they were found. Each corner is read once, when it is first needed.
 class CornerLibraries {
 public:
     /// Takes the first layout whose first file is there. If none is, the error is at `asked`.
-    CornerLibraries(const std::vector<Layout>& layouts, const Process& process,
+    CornerLibraries(const std::vector<PdkLayout>& layouts, const Process& process,
                     const std::filesystem::path& root, const Place& asked);
 
     const Library& at(const std::string& corner);
@@ -39,7 +40,7 @@ private:
     /// Leaves the lines that it read in `lines`.
     Library load(const std::string& corner, std::string& lines) const;
 
-    Layout layout_;
+    PdkLayout layout_;
     std::filesystem::path folder_;
     std::mutex mutex_;
     std::map<std::string, Library> read_;

@@ -129,7 +129,7 @@ void read_cell_defaults(Settings& file, Process& process) {
 }
 
 /// How the PDK's files are read, which several processes can have in common.
-std::vector<Layout> read_pdk(Settings& file, const Place& place, Process& process) {
+std::vector<PdkLayout> read_pdk(Settings& file, const Place& place, Process& process) {
     process.scale = file.quantity("scale", Length{1}, kSmallest, Length{1});
     process.corners = file.texts("corners", {"tt"});
     if (process.corners.empty()) file.refuse("corners", "must name the typical corner at least");
@@ -141,7 +141,7 @@ fs::path shipped_process_file(const std::string& name) {
     return data_directory() / kProcessFolder / (name + ".toml");
 }
 
-std::vector<Layout> read_own_or_shipped_pdk(Settings& file, Process& process) {
+std::vector<PdkLayout> read_own_or_shipped_pdk(Settings& file, Process& process) {
     if (!file.has("pdk")) return read_pdk(file, process.place, process);
     for (const char* key : {"scale", "corners", "mismatch_switch", "sections", "layouts"}) {
         if (file.has(key) || !file.names_in(key).empty())
@@ -220,7 +220,7 @@ Process read_process(Settings& settings) {
     if (file.integer("format", kFormatVersion, 1, 1000) != kFormatVersion) {
         file.refuse("format", "is from a newer anamo; upgrade to read this file");
     }
-    const std::vector<Layout> layouts = read_own_or_shipped_pdk(file, process);
+    const std::vector<PdkLayout> layouts = read_own_or_shipped_pdk(file, process);
     read_cell_defaults(file, process);
     read_figures(file, process);
     read_passive_rules(file, process.passives);
