@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "../designs.hpp"
 #include "array/segmentation/noise_threshold.hpp"
 #include "images.hpp"
 
