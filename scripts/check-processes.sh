@@ -37,7 +37,7 @@ for name in "${names[@]}"; do
     "$anamo" run "${study[@]}" --out "$work/$name" >"$work/log" 2>&1 || status=1
     grep -E '^(warning|error)' "$work/log" || true
     if grep -q 'fast model is off' "$work/log"; then status=1; fi
-    "$anamo" verify "${study[@]}" --set 'sweep.cells.mirror.size=["2.88um", "11.52um"]' \
+    "$anamo" verify "${study[@]}" --set 'sweep.cells.mirror.size=["1.5um", "5.76um"]' \
         --pairs "${PAIRS:-20}" --tolerance 0.1 || status=1
 done
 exit $status

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "digital/matching/reach.hpp"
+#include "digital/matching/refiner.hpp"
 #include "digital/searcher.hpp"
 #include "motion/partitioning.hpp"
 
@@ -14,8 +16,10 @@ using Parameters = std::map<std::string, double>;
 
 class AddedSearcher final : public Searcher {
 public:
-    AddedSearcher(std::string name, const v1::EstimatorFactory& make, v1::SearchSetup setup)
+    AddedSearcher(std::string name, const v1::EstimatorFactory& make, v1::SearchSetup setup,
+                  const SearchSettings& search)
         : name_{std::move(name)}, setup_{std::move(setup)}, estimator_{make(setup_)} {
+        if (search.refine_range > 0) refiner_.emplace(search);
         if (!estimator_) throw InputError(fmt::format("the factory of estimator \"{}\" gave none", name_));
     }
 
@@ -26,6 +30,7 @@ public:
         const v1::FrameToSearch frame{task.index, view(task.current), view(task.references.front()),
                                       blocks_to_search(task)};
         index_ = task.index;
+        if (refiner_) refiner_->start(*task.references.front());
         v1::Work work;
         const std::vector<v1::BlockVector> vectors = estimator_->estimate(frame, work);
         if (vectors.size() != frame.blocks.size())
@@ -40,24 +45,34 @@ public:
             vector_at(frame.blocks[i].x, frame.blocks[i].y) = checked(frame.blocks[i], vectors[i]);
     }
 
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) override {
         work.memory_bits += task.memory_bits(setup_.range);
         Partitioning& blocks = offers.emplace_back();
         for (BlockMotion block : task.blocks(setup_.block)) {
-            if (!task.is_still(block)) block.vector = vector_at(task.box(block).x, task.box(block).y);
+            const PixelBox box = task.box(block);
+            if (!task.is_still(block)) block.vector = vector_at(box.x, box.y);
+            if (refiner_ && !task.is_still(block)) {
+                const MotionVector whole =
+                    Reach{box, task.current().size(), setup_.range}.nearest(block.vector);
+                block.vector = refiner_->refine_given(task.current(), box, whole, {}, work);
+            }
             blocks.push_back(block);
         }
     }
 
-    void complete(Activity& work, std::int64_t /*macroblocks*/) const override {
+    void complete(LogicWork& work, std::int64_t /*macroblocks*/) const override {
         work.block_costs += work_.block_costs;
         work.pixel_operations += work_.pixel_operations;
+        // It is priced as a search that takes its candidates one at a time.
+        work.buffer_bits +=
+            8 * std::min(work_.pixel_operations, std::numeric_limits<std::int64_t>::max() / 16);
     }
 
-    std::vector<StageEnergy> energy(const Activity& /*work*/, Energy per_operation) const override {
+    std::vector<StageEnergy> energy(const LogicWork& work, Energy per_operation) const override {
         // Frame memory alone would pass for a very good design.
         if (searched_any_ && work_.pixel_operations == 0) return {};
-        return Searcher::energy({.pixel_operations = work_.pixel_operations}, per_operation);
+        return {{"block_matching",
+                 static_cast<double>(work.pixel_operations + work_.pixel_operations) * per_operation}};
     }
 
 private:
@@ -105,6 +120,7 @@ private:
     std::string name_;
     v1::SearchSetup setup_;
     std::unique_ptr<v1::MotionEstimator> estimator_;
+    std::optional<Refiner> refiner_;
     v1::Work work_;
     bool searched_any_ = false;
     int index_ = 0;
@@ -136,9 +152,9 @@ DigitalEngineReader added_engine(const std::string& name, const v1::EstimatorFac
                 fmt::format("must be false: estimator \"{}\" is not told the encoder's prices", name));
         }
         const v1::SearchSetup setup = setup_for(search, read_added_parameters(settings, name, defaults));
-        return make_design({fmt::format("{0} (added), {1}x{1}", name, search.block), search, false,
-                            EnergyModel{settings},
-                            [=](FrameSize) { return std::make_unique<AddedSearcher>(name, make, setup); }});
+        return make_design(
+            {fmt::format("{0} (added), {1}x{1}", name, search.block), search, false, EnergyModel{settings},
+             [=](FrameSize) { return std::make_unique<AddedSearcher>(name, make, setup, search); }});
     };
     return {name, read, [=](Settings& settings) { read_added_parameters(settings, name, defaults); }};
 }

@@ -8,12 +8,12 @@
 #include "array/budget/thesis_method.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
-#include "array/model/conditions.hpp"
 #include "array/model/topology.hpp"
 #include "array/pixel/pixel_bench.hpp"
 #include "array/pixel/timing.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
+#include "spice/process/conditions.hpp"
 
 namespace anamo {
 namespace {

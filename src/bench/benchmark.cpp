@@ -94,6 +94,17 @@ public:
         return die_on(Clip{source});
     }
 
+    /// With the study's encoder, and refined to the codec's finest vectors or not at all.
+    Workload study_die(bool refines) const {
+        SearchSettings search = point_.search;
+        search.half_pixel = true;
+        search.quarter_pixel = search.codec.is_h264();
+        Settings defaults;
+        MotionSource source = motion_source(array_, point_.search, most_real(), {point_.seed, 0});
+        if (refines) source = refined(source, Refinement{defaults, search});
+        return {size_of(frames_.size()), [this, source] { run_pass(clip_, source, point_.encoder); }};
+    }
+
     /// The synthetic scene is as long as one likes.
     Workload die_on_scene(int frames) const {
         ClipSource source;
@@ -158,7 +169,7 @@ private:
 }  // namespace
 
 std::vector<SpeedRatio> run_benchmark(const MotionPoint& point, RunObserver& observer) {
-    observer.stage("Benchmark", 10);
+    observer.stage("Benchmark", 11);
     const Benchmark bench{point};
     std::vector<SpeedRatio> ratios;
     const auto add = [&](SpeedRatio ratio) {
@@ -178,6 +189,8 @@ std::vector<SpeedRatio> run_benchmark(const MotionPoint& point, RunObserver& obs
     add({"h264_given", "H.264 encoder, modes = \"given\"", "x264, preset ultrafast",
          compare_speeds(bench.encoder(bench.h264()), bench.x264()), 0.5});
     for (SpeedRatio& ratio : bench.mask_ratios()) add(std::move(ratio));
+    add({"refined", "A whole die, refined", "the same, unrefined",
+         compare_speeds(bench.study_die(true), bench.study_die(false)), 1 / 1.3});
     add({"large_frames", "A whole die at 1080p", "the same frames at QCIF",
          compare_speeds(bench.die_scaled_to({1920, 1080}), bench.die_scaled_to({176, 144}).repeated(20), 1),
          1 / 1.5});

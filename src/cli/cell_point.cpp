@@ -1,6 +1,6 @@
 #include "cli/cell_point.hpp"
 
-#include "array/model/conditions.hpp"
+#include "spice/process/conditions.hpp"
 
 namespace anamo {
 namespace {

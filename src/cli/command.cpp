@@ -49,6 +49,7 @@ std::string Arguments::study_file() const {
 Settings Arguments::settings() const {
     Settings settings = study_file().empty() ? Settings{} : Settings::from_file(study_file());
     for (const std::string& assignment : texts("--set")) settings.set(assignment);
+    if (has("--clip")) settings.set_texts("video.clips", texts("--clip"), "--clip");
     return settings;
 }
 

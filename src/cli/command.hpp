@@ -40,7 +40,7 @@ public:
 
     /// STUDY or --study, or empty.
     std::string study_file() const;
-    /// The study file, if any, under the --set flags.
+    /// The study file, if any, under the --set and --clip flags.
     Settings settings() const;
     /// Refuses outputs that are the same file as an input or as each other.
     void refuse_overwriting(const std::vector<std::string>& outputs,
@@ -73,6 +73,11 @@ struct Command {
 
 inline constexpr const char* kPurpose =
     "what transistor mismatch in an analog motion estimator costs in bit rate, yield and power";
+
+inline Parameter clip_parameter() {
+    return {"--clip", "FILE", "Use this clip instead of the study's; may be repeated",
+            Parameter::Use::repeated};
+}
 
 /// Makes a folder that the user has named, if it is not there.
 void make_output_folder(const std::filesystem::path& folder);

@@ -1,8 +1,8 @@
 #pragma once
 #include <fmt/core.h>
 
-#include "array/model/conditions.hpp"
 #include "report/progress.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/plan/study.hpp"
 
 namespace anamo {

@@ -5,6 +5,7 @@
 #include "api/study_session.hpp"
 #include "core/files.hpp"
 #include "core/parallel.hpp"
+#include "study/motion/pass.hpp"
 
 namespace anamo {
 namespace {
@@ -27,6 +28,22 @@ private:
     std::string path_;
 };
 
+/// The cell cache is that folder while it lives.
+class OwnCache {
+public:
+    explicit OwnCache(const std::string& folder) {
+        if (const char* usual = std::getenv(kVariable)) usual_ = usual;
+        setenv(kVariable, folder.c_str(), 1);
+    }
+    ~OwnCache() { setenv(kVariable, usual_.c_str(), 1); }
+    OwnCache(const OwnCache&) = delete;
+    OwnCache& operator=(const OwnCache&) = delete;
+
+private:
+    static constexpr const char* kVariable = "ANAMO_CACHE";
+    std::string usual_;
+};
+
 /// Warnings are about the design, which is not the question here.
 class StagesOnly final : public RunObserver {
 public:
@@ -39,6 +56,28 @@ private:
     RunObserver& observer_;
 };
 }  // namespace
+
+std::optional<std::array<Time, 2>> pricing_times(const MotionPoint& point) {
+    if (!point.logic) return std::nullopt;
+    const TemporaryFolder folder;
+    const OwnCache cache{folder.path()};
+    const Clip clip{point.clips.front()};
+    ClipSource opening = point.clips.front();
+    opening.frames = 2;
+    const Clip two_frames{opening};
+    std::array<Time, 2> times;
+    for (Time& time : times) {
+        const Time start = wall_time();
+        const auto prices = std::make_shared<const PriceList>(*point.logic, 0, clip);
+        // A unit is priced when an engine first uses it.
+        std::vector<DigitalEngine> engines = point.rivals;
+        engines.insert(engines.end(), {point.baseline, point.full_encoder});
+        for (const DigitalEngine& engine : engines)
+            run_pass(two_frames, motion_source(engine.design, prices), point.encoder);
+        time = wall_time() - start;
+    }
+    return times;
+}
 
 SpeedRatio study_speed(StudyRequest request, RunObserver& observer) {
     request.assignments.emplace_back("encoder.modes=given");

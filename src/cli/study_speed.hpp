@@ -9,4 +9,8 @@ namespace anamo {
 /// die's frames.
 SpeedRatio study_speed(StudyRequest request, RunObserver& observer);
 
+/// By the wall clock, what simulating the gates adds to a study: with an empty cell cache, and with a warm
+/// one. Nothing where the study takes the published estimates.
+std::optional<std::array<Time, 2>> pricing_times(const MotionPoint& point);
+
 }  // namespace anamo

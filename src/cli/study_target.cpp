@@ -27,8 +27,7 @@ std::vector<Parameter> target_parameters() {
         {"STUDY", "",
          "The study file, or a folder in which a study was begun; without one, every key has its default"},
         {"-o,--out", "DIR", "The folder for the results (default: STUDY's name and \"-results\")"},
-        {"--clip", "FILE", "Use this clip instead of the study's; may be repeated",
-         Parameter::Use::repeated}};
+        clip_parameter()};
 }
 
 StudyTarget read_target(const Arguments& arguments) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "digital/price_list.hpp"
 #include "digital/searcher.hpp"
 #include "motion/partitioning.hpp"
 
@@ -13,17 +14,25 @@ namespace {
 template <class Interface>
 class Driver : public Interface {
 public:
-    Driver(const Recipe& recipe, FrameSize size)
-        : recipe_{recipe}, padded_{size.padded()}, searcher_{recipe.make_searcher(padded_)} {}
+    Driver(const Recipe& recipe, FrameSize size, Prices prices)
+        : recipe_{recipe},
+          prices_{std::move(prices)},
+          padded_{size.padded()},
+          searcher_{recipe.make_searcher(padded_)} {}
 
     Activity activity() const override {
-        Activity all = work_;
-        if (any_searched_) searcher_->complete(all, macroblocks_);
-        return all;
+        const LogicWork all = completed();
+        return static_cast<const Activity&>(all);
     }
     std::optional<PowerBudget> power(Frequency frame_rate) const override {
-        return recipe_.energy.power(activity(), frame_rate, recipe_.chip,
-                                    searcher_->energy(work_, recipe_.energy.per_operation()));
+        const LogicWork all = completed();
+        std::optional<PowerBudget> published = recipe_.energy.power(
+            all, frame_rate, recipe_.chip, searcher_->energy(work_, recipe_.energy.per_operation()));
+        if (!published || !prices_) return published;
+        PowerBudget simulated = prices_->power(
+            all, {recipe_.matching, settings(), recipe_.references, settings().range, padded_}, frame_rate);
+        simulated.normalization = published->normalization;
+        return simulated;
     }
 
 protected:
@@ -66,6 +75,12 @@ protected:
     bool has_started() const { return frame_.current != nullptr; }
 
 private:
+    LogicWork completed() const {
+        LogicWork all = work_;
+        if (any_searched_) searcher_->complete(all, macroblocks_);
+        return all;
+    }
+
     void follow(const MacroblockGuide& guide, MacroblockTask& task) {
         if (!guide.partitioning.empty()) {
             if (!recipe_.takes_partitions || !settings().codec.is_h264())
@@ -80,13 +95,14 @@ private:
     }
 
     Recipe recipe_;
+    Prices prices_;
     FrameSize padded_;
     std::unique_ptr<Searcher> searcher_;
     std::vector<const Plane*> planes_;
     FrameTask frame_;
     Partitioning given_;
     int previous_column_ = -1;
-    Activity work_;
+    LogicWork work_;
     std::int64_t macroblocks_ = 0;
     bool any_searched_ = false;
 };
@@ -156,10 +172,7 @@ public:
     explicit RecipeDesign(Recipe recipe) : recipe_{std::move(recipe)} {}
 
     std::string description() const override {
-        const char* fraction = search().quarter_pixel ? ", quarter pixels"
-                               : search().half_pixel  ? ", half pixels"
-                                                      : "";
-        return fmt::format("{}, range {}{}{}{}{}", recipe_.title, search().range, fraction,
+        return fmt::format("{}, range {}{}{}{}{}", recipe_.title, search().range, search().refinement_text(),
                            search().vector_cost ? ", vector cost" : "",
                            search().reference == Reference::reconstructed ? ", reconstructed reference" : "",
                            recipe_.references > 1 ? ", two frames" : "");
@@ -174,13 +187,14 @@ public:
                    : "MPEG-4 has only 16x16 and 8x8 blocks; set encoder.codec = \"h264\"";
     }
 
-    std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size) const override {
+    std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size, const Prices& prices) const override {
         if (closed_loop()) throw Failure(description() + " needs an encoder");
-        return std::make_unique<OpenLoopDriver>(recipe_, size);
+        return std::make_unique<OpenLoopDriver>(recipe_, size, prices);
     }
-    std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size) const override {
+    std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size,
+                                                          const Prices& prices) const override {
         if (!closed_loop()) throw Failure(description() + " is open-loop");
-        return std::make_unique<ClosedLoopDriver>(recipe_, size);
+        return std::make_unique<ClosedLoopDriver>(recipe_, size, prices);
     }
 
 private:
@@ -192,7 +206,7 @@ std::shared_ptr<const DigitalDesign> make_design(Recipe recipe) {
     return std::make_shared<RecipeDesign>(std::move(recipe));
 }
 
-void add_figure(Activity& work, const std::string& name, double value) {
+void add_figure(LogicWork& work, const std::string& name, double value) {
     work.figures.push_back({name, value});
 }
 

@@ -1,5 +1,7 @@
 #include "digital/energy.hpp"
 
+#include "spice/process/process.hpp"
+
 namespace anamo {
 namespace {
 // The full-search array of Ou et al. in 0.18 um, as S.-H. Wang's thesis (2007) gives it in Table 4.10:
@@ -15,6 +17,12 @@ double scaling(Technology from, Technology to) {
     const double factor = (to.feature_size / from.feature_size) * (to.supply / from.supply);
     return factor * factor;
 }
+
+Technology read_technology(Settings& settings) {
+    const Process process = read_process(settings);
+    return {settings.quantity("digital.feature_size", process.min_length, Length{1e-9}, Length{10e-6}),
+            settings.quantity("digital.supply", process.supply, Voltage{0.1}, Voltage{15})};
+}
 }  // namespace
 
 EnergyModel::EnergyModel(Settings& settings)
@@ -22,8 +30,7 @@ EnergyModel::EnergyModel(Settings& settings)
                                        Energy{1e-6})},
       per_memory_bit_{
           settings.quantity("digital.energy_per_memory_bit", kPerMemoryBit, Energy{0}, Energy{1e-6})},
-      reference_{settings.quantity("digital.feature_size", Length{0.25e-6}, Length{1e-9}, Length{10e-6}),
-                 settings.quantity("digital.supply", Voltage{2.5}, Voltage{0.1}, Voltage{15})} {}
+      reference_{read_technology(settings)} {}
 
 Chip EnergyModel::common_chip() {
     return {"the common energy of an operation", kCommonTechnology,
@@ -45,6 +52,7 @@ std::optional<PowerBudget> EnergyModel::power(const Activity& activity, Frequenc
     budget.leaves_out = "the sensor's A/D converter, writes to frame memory, leakage";
     if (!chip.leaves_out.empty()) budget.leaves_out += ", " + chip.leaves_out;
     budget.normalization = Normalization{unscaled, chip.source, chip.technology, reference_};
+    budget.digital = DigitalPower{budget.total()};
     return budget;
 }
 

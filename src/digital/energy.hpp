@@ -21,13 +21,13 @@ struct Chip {
     std::string leaves_out;  ///< Besides what every estimate leaves out. May be empty.
 };
 
-/// Turns counted activity into power: an estimate, not a simulation.
+/// Turns counted activity into power by published chips: an estimate, not a simulation.
 class EnergyModel {
 public:
     /// The process of the two common energies.
     static constexpr Technology kCommonTechnology{Length{0.18e-6}, Voltage{1.8}};
 
-    /// Reads the keys that lie directly under [digital].
+    /// Reads its keys under [digital]. It scales to the study's process unless they say otherwise.
     explicit EnergyModel(Settings& settings);
 
     /// For an engine with no chip of its own, which spends per_operation() on each pixel operation.

@@ -10,6 +10,10 @@
 
 namespace anamo {
 
+class PriceList;
+/// Null takes the published estimates.
+using Prices = std::shared_ptr<const PriceList>;
+
 /// A digital motion estimator with all its settings. It is immutable: threads share it, and each makes
 /// estimators of its own.
 class DigitalDesign {
@@ -31,8 +35,10 @@ public:
     /// Says which of the two functions below makes this design's estimators; the other is a Failure.
     virtual bool closed_loop() const = 0;
     /// The caller puts the frame that search().reference names into each FramePair.
-    virtual std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size) const = 0;
-    virtual std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size) const = 0;
+    virtual std::unique_ptr<OpenLoopEstimator> make_open_loop(FrameSize size,
+                                                              const Prices& prices = {}) const = 0;
+    virtual std::unique_ptr<ClosedLoopEstimator> make_closed_loop(FrameSize size,
+                                                                  const Prices& prices = {}) const = 0;
 };
 
 struct DigitalEngineReader {

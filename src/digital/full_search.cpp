@@ -34,10 +34,11 @@ public:
     }
 
     /// If `summed`, its whole-pixel costs are sums of smaller blocks', and take no operations.
-    Candidate best(PixelBox block, const VectorPrice& price, bool summed, Activity& work) {
+    Candidate best(PixelBox block, const VectorPrice& price, bool summed, LogicWork& work) {
         const Square square{block.x, block.y, block.width};
         const std::int64_t candidates = by_cells_ ? cells_.candidates(block) : quarters_.candidates(square);
         work.block_costs += candidates;
+        if (summed) work.sums += candidates;
         if (!summed) work.pixel_operations += candidates * block.width * block.height;
         const Candidate whole = by_cells_ ? cells_.best(block, price) : quarters_.best(square, price);
         return refiner_.refine(*current_, block, whole, price, work);
@@ -62,8 +63,9 @@ public:
             references_[i].start_frame(*frame.references[i]);
     }
 
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) override {
         work.memory_bits += task.memory_bits(search_.range);
+        work.buffer_bits += 8 * std::ssize(task.frame.references) * task.swept_pixels(search_.range);
         const bool all = search_.all_partitions && task.query != nullptr && task.given.empty();
         smallest_pixels_ = !all ? 256 : search_.codec.is_h264() ? 16 : 64;
         for (std::size_t i = 0; i < task.frame.references.size(); ++i)
@@ -74,29 +76,30 @@ public:
     }
 
     /// The array has a processing element for each pixel of a macroblock.
-    void complete(Activity& work, std::int64_t /*macroblocks*/) const override {
+    void complete(LogicWork& work, std::int64_t /*macroblocks*/) const override {
         work.cycles = (work.pixel_operations + 255) / 256;
     }
 
 private:
     using Blocks = std::span<const BlockMotion>;
 
-    void offer_one_partition(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
+    void offer_one_partition(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) {
         const Blocks blocks = task.blocks(search_.block);
         add_parts(task, blocks, offers.emplace_back(), work);
-        if (task.query == nullptr || search_.half_pixel) return;
+        if (task.query == nullptr || search_.refines()) return;
 
         // A price pulls all vectors to the predictor, which leaves a rate-distortion choice less to try than
         // plain SAD does: alone, it lost up to 4 % to that. Whole-pixel costs are known already, so the
         // vectors of least distortion are offered too, for free.
         MacroblockTask unpriced = task;
         unpriced.query = nullptr;
-        Activity uncounted;
+        LogicWork uncounted;
         add_parts(unpriced, blocks, offers.emplace_back(), uncounted);
         if (offers.back() == offers.front()) offers.pop_back();
     }
 
-    void offer_two_partitions(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
+    void offer_two_partitions(const MacroblockTask& task, std::vector<Partitioning>& offers,
+                              LogicWork& work) {
         const std::int64_t cost = add_parts(task, tiling({8, 8}), offers.emplace_back(), work);
         if (task.still == 0 && add_parts(task, tiling({16, 16}), offers.emplace_back(), work) <= cost)
             std::swap(offers[0], offers[1]);
@@ -105,7 +108,7 @@ private:
     /// Offers 16x16, 16x8 and 8x16 unless part of the macroblock is still, 8x8, and the best split of each
     /// 8x8 block. The cheapest comes first.
     void offer_seven_partitions(const MacroblockTask& task, std::vector<Partitioning>& offers,
-                                Activity& work) {
+                                LogicWork& work) {
         constexpr std::array<FrameSize, 4> kSplits{{{16, 16}, {16, 8}, {8, 16}, {8, 8}}};
         constexpr std::array kTypeBits{1, 3, 3, 5};
         const std::int64_t per_bit = VectorPrice{*task.query, search_.criterion, {}}.per_bit();
@@ -153,7 +156,7 @@ private:
 
     /// Adds `blocks`, which are in coding order, to `found` with their vectors, and returns their summed
     /// cost.
-    std::int64_t add_parts(const MacroblockTask& task, Blocks blocks, Partitioning& found, Activity& work) {
+    std::int64_t add_parts(const MacroblockTask& task, Blocks blocks, Partitioning& found, LogicWork& work) {
         found.reserve(blocks.size());
         std::int64_t cost = 0;
         while (!blocks.empty()) {
@@ -165,7 +168,7 @@ private:
     }
 
     /// The same for a large block or the blocks of one 8x8, which share the reference that serves them best.
-    std::int64_t add_part(const MacroblockTask& task, Blocks part, Partitioning& found, Activity& work) {
+    std::int64_t add_part(const MacroblockTask& task, Blocks part, Partitioning& found, LogicWork& work) {
         const auto start = std::ssize(found);
         const std::int64_t least = add_blocks(task, part, 0, found, work);
         const auto is_still = [&](const BlockMotion& block) { return task.is_still(block); };
@@ -177,7 +180,7 @@ private:
     }
 
     std::int64_t add_blocks(const MacroblockTask& task, Blocks part, int reference, Partitioning& found,
-                            Activity& work) {
+                            LogicWork& work) {
         std::int64_t cost = 0;
         for (BlockMotion block : part) {
             if (!task.is_still(block)) {
@@ -209,6 +212,7 @@ std::shared_ptr<const DigitalDesign> full_search_design(Settings& settings, cons
                         .closed_loop = search.vector_cost,
                         .energy = EnergyModel{settings},
                         .make_searcher = [=](FrameSize) { return std::make_unique<FullSearcher>(search); },
+                        .matching = kMacroblockArray,
                         .references = search.vector_cost ? search.codec.references : 1,
                         .takes_partitions = true});
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "digital/matching/reach.hpp"
 #include "motion/block_tally.hpp"
 #include "motion/partitioning.hpp"
 
@@ -32,6 +33,11 @@ std::span<const BlockMotion> tiling(FrameSize shape) {
 }
 
 std::int64_t MacroblockTask::window_pixels(int range) const { return window_part(*this, range, 0); }
+
+std::int64_t MacroblockTask::swept_pixels(int range) const {
+    const Reach reach{box(), current().size(), range};
+    return 256 + std::int64_t{16} * reach.down() * (reach.across() + 15);
+}
 
 std::int64_t MacroblockTask::new_window_pixels(int range) const {
     return window_part(*this, range, previous_column < 0 ? 0 : 16 * previous_column + 16 + range);

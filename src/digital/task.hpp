@@ -3,6 +3,7 @@
 #include <span>
 
 #include "digital/matching/candidate.hpp"
+#include "digital/work.hpp"
 #include "motion/interpolation.hpp"
 
 namespace anamo {
@@ -62,6 +63,9 @@ struct MacroblockTask {
     std::int64_t memory_bits(int range) const {
         return own_bits() + 8 * std::ssize(frame.references) * new_window_pixels(range);
     }
+    /// What an array of the macroblock's size reads from its buffer to try every candidate in one reference:
+    /// the macroblock, and for each row of candidates the pixels that they share.
+    std::int64_t swept_pixels(int range) const;
 };
 
 }  // namespace anamo

@@ -5,8 +5,16 @@
 namespace anamo {
 
 std::string SearchSettings::fingerprint() const {
-    return fmt::format(" {} {} {} {} {} {} {} {}\n", range, block, static_cast<int>(criterion), vector_cost,
-                       half_pixel, static_cast<int>(reference), quarter_pixel, all_partitions);
+    return fmt::format(" {} {} {} {} {} {} {} {} {}\n", range, block, static_cast<int>(criterion),
+                       vector_cost, half_pixel, static_cast<int>(reference), quarter_pixel, all_partitions,
+                       refine_range);
+}
+
+std::string SearchSettings::refinement_text() const {
+    const std::string whole =
+        refine_range == 0 ? ""
+                          : fmt::format(", refined by {} pixel{}", refine_range, refine_range > 1 ? "s" : "");
+    return whole + (quarter_pixel ? ", quarter pixels" : half_pixel ? ", half pixels" : "");
 }
 
 SearchSettings read_search_settings(Settings& settings, const std::string& table,
@@ -21,6 +29,9 @@ SearchSettings read_search_settings(Settings& settings, const std::string& table
         table + ".criterion", fallback.criterion == Criterion::sad ? "sad" : "ssd", {"sad", "ssd"});
     search.criterion = criterion == "sad" ? Criterion::sad : Criterion::ssd;
     search.vector_cost = settings.flag(table + ".vector_cost", fallback.vector_cost);
+    constexpr int kMaxRefineRange = 8;
+    search.refine_range = static_cast<int>(
+        settings.integer(table + ".refine_range", fallback.refine_range, 0, kMaxRefineRange));
     search.half_pixel = settings.flag(table + ".half_pixel", fallback.half_pixel);
     search.codec = fallback.codec;
     search.quarter_pixel = settings.flag(table + ".quarter_pixel", fallback.quarter_pixel);

@@ -21,7 +21,12 @@ struct SearchSettings {
     bool quarter_pixel = false;   ///< Refines to half pixels first: the reader then sets `half_pixel` too.
     bool all_partitions = false;  ///< Every block size that the codec has, whatever `block` says.
     CodecTools codec{};
+    int refine_range = 0;  ///< Whole pixels each way around the winner, before any fractions.
     bool operator==(const SearchSettings&) const = default;
+
+    bool refines() const { return half_pixel || refine_range > 0; }
+    /// To end a description: ", refined by 1 pixel, half pixels".
+    std::string refinement_text() const;
     /// A text that is equal for equal searches with one codec.
     std::string fingerprint() const;
 };

@@ -6,10 +6,11 @@
 #include <cmath>
 
 #include "core/spelling.hpp"
+#include "digital/price_list.hpp"
 #include "report/plots/hexagon.hpp"
+#include "report/tables/digital_tables.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/wording.hpp"
-#include "study/results/comparison.hpp"
 
 namespace anamo {
 namespace {
@@ -52,9 +53,36 @@ private:
     }
 
     std::string standing(const ComparedDesign& design) const {
-        return fmt::format("{} ({} {}, BD-rate {})", design.name, si(design.metrics.power_w, "W"),
-                           analog(design) ? "simulated" : "estimated",
+        return fmt::format("{} ({} {}, BD-rate {})", design.name, power_range(point(design).power),
+                           origin(point(design).power.value_or(PowerBudget{})),
                            change(design.bd_rate_percent, 2, "%"));
+    }
+
+    bool is_estimate(const ComparedDesign& design) const {
+        const std::optional<PowerBudget>& power = point(design).power;
+        return power && !power->range();
+    }
+    bool has_estimates() const {
+        return std::ranges::any_of(designs_, [&](const ComparedDesign& each) { return is_estimate(each); });
+    }
+    bool contends(const ComparedDesign& design) const {
+        return std::ranges::count(comparison_.contenders, design.point) > 0;
+    }
+
+    std::string without_a_winner() const {
+        Texts names;
+        bool has_array = false;
+        for (const std::size_t number : comparison_.contenders) {
+            names.push_back(standing(design_at(number)));
+            has_array = has_array || analog(design_at(number));
+        }
+        const bool beats_arrays =
+            !has_array &&
+            std::ranges::any_of(designs_, [&](const ComparedDesign& each) { return analog(each); });
+        return fmt::format(
+            "{}, as the ranges of the least powers within {:g} % BD-rate overlap: {}.",
+            beats_arrays ? "Digital wins, but no one engine is named" : "No winner is declared", limit(),
+            join(names, "; "));
     }
 
     /// The designs that would qualify if their power were known. Any of them might take the least.
@@ -79,8 +107,11 @@ private:
                                limit());
         const ComparedDesign& winner = design_at(ranking.front());
         std::string text =
-            fmt::format("The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
-                        standing(winner), limit());
+            comparison_.contenders.size() > 1
+                ? without_a_winner()
+                : fmt::format(
+                      "The winner is {}: it takes the least power of the designs within {:g} % BD-rate.",
+                      standing(winner), limit());
         Texts unsure;
         for (const ComparedDesign& design : designs_) {
             if (watts(design) <= watts(winner) && is_unsure(design)) unsure.push_back(design.name);
@@ -96,32 +127,34 @@ private:
         const std::vector<std::size_t>& ranking = comparison_.ranking;
         std::string text = headline();
         if (!unranked().empty()) return text;
-        if (!ranking.empty()) {
+        if (comparison_.contenders.size() == 1) {
             const ComparedDesign& winner = design_at(ranking.front());
             if (ranking.size() > 1) {
                 const ComparedDesign& second = design_at(ranking[1]);
                 text += fmt::format(" Next is {}, at {:.2f} times its power.", standing(second),
                                     watts(second) / watts(winner));
-                if (watts(second) < 2 * watts(winner) && !(analog(winner) && analog(second)))
+                if (watts(second) < 2 * watts(winner) && (is_estimate(winner) || is_estimate(second)))
                     text += " The estimates are too rough to tell these two apart.";
             }
             const ComparedDesign& on_chip = design_at(comparison_.ranking_without_frame_memory.at(0));
-            if (&on_chip != &winner) {
+            if (&on_chip != &winner && has_estimates()) {
                 text += fmt::format(" Without frame memory, whose energy is assumed, {} would win.",
                                     on_chip.name);
             }
         }
         return text + analog_verdict() +
-               " Digital powers are estimates from counted operations; analog ones are simulated.";
+               (has_estimates()
+                    ? " Digital powers are estimates from counted operations; analog ones are simulated."
+                    : "");
     }
 
-    /// Where the array stands if it has not won or come second.
+    /// Where the array stands unless it has been named.
     std::string analog_verdict() const {
         const std::vector<std::size_t>& ranking = comparison_.ranking;
         for (std::size_t place = 0; place < ranking.size(); ++place) {
             const ComparedDesign& design = design_at(ranking[place]);
             if (!analog(design)) continue;
-            return place < 2
+            return contends(design) || (place == 1 && comparison_.contenders.size() == 1)
                        ? ""
                        : fmt::format(" In place {1} is the best array: {0}.", standing(design), place + 1);
         }
@@ -152,25 +185,26 @@ private:
         for (std::size_t place = 0; place < ranking.size(); ++place) {
             if (ranking[place] == design.point)
                 text = !unranked().empty() ? "qualifies"
-                       : place == 0        ? "wins"
+                       : contends(design)  ? (comparison_.contenders.size() == 1 ? "wins" : "may win")
                                            : fmt::format("place {}", place + 1);
         }
         return text + (design.on_front ? ", on the front" : "");
     }
 
     Table powers() const {
-        Table table{
-            "Engine against engine: " + terms(),
-            {"Point", "Design", "Outcome", "BD-rate", "As published", "For", "Normalized", "Of it memory"},
-            3,
-            {},
-            {}};
-        const std::string target = technology(settings().digital);
+        Table table{"Engine against engine: " + terms(),
+                    Row{"Point", "Design", "Outcome", "BD-rate"} +
+                        (has_estimates() ? Row{"As published", "For", "Normalized", "Of it memory"}
+                                         : Row{"Power", "Lowest supply", "Area"}),
+                    3,
+                    {},
+                    {}};
+        table.note(has_estimates() ? "As published is for the source's own process and supply, without frame "
+                                     "memory. Normalized is for " +
+                                         technology(settings().digital) + ", with it."
+                                   : kRangeNote);
         table.note(
-            "As published is for the source's own process and supply, without frame memory. Normalized is "
-            "for " +
-            target +
-            ", with it. A design qualifies if its chips meet the limit on every clip: all of them, or the "
+            "A design qualifies if its chips meet the limit on every clip: all of them, or the "
             "share that spec.yield asks for.");
         std::vector<std::pair<std::string, Texts>> omissions;
         for (const ComparedDesign& design : designs_) {
@@ -178,18 +212,17 @@ private:
             const PowerBudget power = own.power.value_or(PowerBudget{});
             const std::optional<Normalization>& scaled = power.normalization;
             const auto memory = std::ranges::find(power.stages, "frame_memory", &StagePower::stage);
-            table.rows.push_back({std::to_string(design.point), design.name, outcome(design),
-                                  change(design.bd_rate_percent, 2, "%"),
-                                  scaled ? format_quantity(scaled->as_published) : kNone,
-                                  scaled ? technology(scaled->from) : kNone, si(design.metrics.power_w, "W"),
-                                  memory != power.stages.end() ? format_quantity(memory->power) : kNone});
+            const Row estimates{scaled ? format_quantity(scaled->as_published) : kNone,
+                                scaled ? technology(scaled->from) : kNone, power_range(own.power),
+                                memory != power.stages.end() ? format_quantity(memory->power) : kNone};
+            table.rows.push_back(Row{std::to_string(design.point), design.name, outcome(design),
+                                     change(design.bd_rate_percent, 2, "%")} +
+                                 (has_estimates() ? estimates
+                                                  : Row{power_range(own.power), at_lowest_supply(own.power),
+                                                        si(own.areas.whole)}));
             if (!own.power) continue;
-            if (analog(design)) {
-                table.note(
-                    fmt::format("The array is simulated in {} and not scaled; digital.feature_size and "
-                                "digital.supply should be that process's.",
-                                own.settings.process));
-            }
+            if (analog(design) && has_estimates())
+                table.note(fmt::format("The array is simulated in {} and not scaled.", own.settings.process));
             const std::string& omitted = power.leaves_out;
             auto entry = std::find_if(omissions.begin(), omissions.end(),
                                       [&](const auto& each) { return each.first == omitted; });
@@ -217,7 +250,7 @@ private:
                                   rounded(six.memory_bytes_per_macroblock, " B"), si(six.power_w, "W")});
             if (analog(design)) {
                 table.note(
-                    fmt::format("The array has no clock cycles and holds its own reference frame. Its gates "
+                    fmt::format("An array has cycles and traffic only in its refinement. Its gates "
                                 "are its whole area, at {:g} squares of the feature size each.",
                                 kSquaresPerGate));
             }
@@ -229,11 +262,16 @@ private:
         FrontPlot plot;
         for (const ComparedDesign& design : designs_) {
             if (!design.bd_rate_percent || !(watts(design) > 0)) continue;
-            plot.designs.push_back({design.name, *design.bd_rate_percent, Power{watts(design)},
-                                    analog(design), design.on_front});
+            const Power low{watts(design)};
+            const Power high =
+                point(design).power.value_or(PowerBudget{}).range().value_or(PowerRange{}).high;
+            plot.designs.push_back({design.name, *design.bd_rate_percent, low,
+                                    high > 1.000001 * low ? high : low, analog(design), design.on_front});
         }
         plot.title = "Power against BD-rate: " + terms();
-        plot.y_label = fmt::format("Power (mW); digital normalized to {}", technology(settings().digital));
+        plot.estimated = has_estimates();
+        plot.y_label = plot.estimated ? "Power (mW); digital normalized to " + technology(settings().digital)
+                                      : "Power (mW) on " + settings().process;
         plot.limit_percent = limit();
         return plot;
     }
@@ -262,7 +300,7 @@ std::string unmatched_points_note(const Summary& summary) {
     if (numbers.empty()) return "";
     return fmt::format(
         "Not compared, as no other engine has the same clips, frame size and rate, search range, encoder, "
-        "baseline, limit and normalization: point{} {}. The baseline follows search.block and "
+        "baseline, limit and process: point{} {}. The baseline follows search.block and "
         "search.reference unless baseline.block and baseline.reference are set.",
         numbers.size() > 1 ? "s" : "", join(numbers));
 }

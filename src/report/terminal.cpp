@@ -5,6 +5,7 @@
 #include "report/sections/verdict.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/cnn_tables.hpp"
+#include "report/tables/digital_tables.hpp"
 #include "report/tables/study_tables.hpp"
 #include "report/tables/yield_tables.hpp"
 
@@ -17,7 +18,8 @@ std::string terminal_summary(const Summary& whole) {
          {legend_table(summary), ladder_table(summary), vector_table(summary), activity_table(summary),
           mask_table(summary), sad_table(summary), power_ratio_table(summary), partition_table(summary),
           shape_table(summary), power_table(summary), difference_table(summary), condition_table(summary),
-          verdict_table(summary), target_table(summary), published_table(summary)}) {
+          rival_table(summary.featured()), verdict_table(summary), target_table(summary),
+          published_table(summary)}) {
         if (!table.rows.empty()) text += table.text() + '\n';
     }
     text += sensitivity_text(summary);

@@ -92,8 +92,8 @@ std::string bad_study(const Study& study) {
 TEST_CASE("a textbook full search, added, has the figures of the shipped one", "[api]") {
     const std::string variant =
         GENERATE("search.block=8", "search.block=16", "search.reference=reconstructed", "encoder.b_frames=1");
-    const Results results =
-        run(plugged_study(textbook_search, {variant, "sweep.engine=['plugged', 'full']"}));
+    const Results results = run(plugged_study(
+        textbook_search, {variant, "digital.energy=published", "sweep.engine=['plugged', 'full']"}));
     REQUIRE(results.points.size() == 2);
     const PointResults& added = results.points[0];
     CHECK(added.label == "engine = plugged");
@@ -101,6 +101,16 @@ TEST_CASE("a textbook full search, added, has the figures of the shipped one", "
     CHECK_THAT(added.power_w.value_or(1), WithinAbs(results.points[1].power_w.value_or(2), 1e-15));
     CHECK_FALSE(added.area_m2);
     CHECK(Json::parse(results.summary_json)["points"][0]["bd_psnr_db"]["mean"].number() == added.bd_psnr_db);
+}
+
+TEST_CASE("an added estimator is refined and priced as a shipped one is", "[api]") {
+    const Results results =
+        run(plugged_study(textbook_search, {"search.half_pixel=true", "sweep.engine=['plugged', 'full']"}));
+    CHECK(results.points.at(0).bd_rate_percent.value_or(1) ==
+          results.points.at(1).bd_rate_percent.value_or(2));
+    // It takes its candidates one at a time, where the shipped array shares its reads.
+    CHECK(results.points[0].power_w.value() > results.points[1].power_w.value());
+    CHECK(results.points[0].area_m2.value() < results.points[1].area_m2.value());
 }
 
 TEST_CASE("an estimator's parameters are study keys, and uncounted work has no power", "[api]") {

@@ -75,7 +75,8 @@ TEST_CASE_METHOD(Workspace, "bad input leaves no folder, and a full disk no file
 }
 
 TEST_CASE_METHOD(Workspace, "estimate and encode replay a study's die, and FFmpeg decodes the stream") {
-    const std::string reference = "search.reference=" + std::string{GENERATE("original", "reconstructed")};
+    const std::string reference =
+        GENERATE("search.reference=original", "search.reference=reconstructed", "search.half_pixel=true");
     const Invocation run =
         invoke({"run", study, "--clip", clip, "--set", reference, "--out", at("out"), "--json"});
     REQUIRE(run.status == 0);

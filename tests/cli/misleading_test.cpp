@@ -178,6 +178,19 @@ TEST_CASE_METHOD(OneDesign, "a check of ideal cells stands in no report", "[misl
     CHECK(summary_of("out", keys).point(0).checks.empty());
 }
 
+TEST_CASE_METHOD(OneDesign, "a check stands in the report of that very design", "[misleading][slow]") {
+    const auto keys = [](const std::string& size) {
+        return Words{"cells.ideal=false", "search.range=1", "cells.mirror.size=" + size};
+    };
+    CHECK_THAT(invoke({"verify", study, "--die", "2"}).errors, Says("under the study's 2 dies"));
+    const Invocation check =
+        invoke(Words{"verify", study, "--pairs", "1", "--json"} + with_keys(keys("3um")));
+    const DesignCheck kept = summary_of("checked", keys("3um")).point(0).checks.at(0);
+    CHECK(kept.passed);
+    CHECK(kept.cost_error_over_sigma == check.json()["cost_error_over_sigma"].number());
+    CHECK(summary_of("other", keys("2.88um")).point(0).checks.empty());
+}
+
 TEST_CASE_METHOD(OneDesign, "an export leaves an edited netlist alone", "[misleading][slow]") {
     const std::string cells = folder.write("cells.sp", "* edited\n");
     const Invocation result = invoke({"export", "--set", "search.range=1", "--out", folder.path().string()});

@@ -65,14 +65,15 @@ struct Found {
     }
 };
 
-/// One frame through either kind of estimator, at one frame a second.
+/// One frame through either kind of estimator.
 inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Frame& current,
                     const std::vector<const Frame*>& references, double lambda = 4,
-                    MotionVector predictor = {}, const Guide* guide = nullptr) {
+                    MotionVector predictor = {}, const Guide* guide = nullptr, const Prices& prices = {},
+                    Frequency frame_rate = Frequency{1}) {
     Found found{MotionField{current.visible}, {}, {}, {}};
     std::unique_ptr<Estimator> used;
     if (made->closed_loop()) {
-        auto estimator = made->make_closed_loop(current.visible);
+        auto estimator = made->make_closed_loop(current.visible, prices);
         for (int row = 0; row < found.field.rows(); ++row) {
             for (int column = 0; column < found.field.columns(); ++column) {
                 estimator->search(
@@ -84,13 +85,13 @@ inline Found search(const std::shared_ptr<const DigitalDesign>& made, const Fram
         }
         used = std::move(estimator);
     } else {
-        auto estimator = made->make_open_loop(current.visible);
+        auto estimator = made->make_open_loop(current.visible, prices);
         const FramePair pair{&current, references[0], 1, guide};
         found.field = estimator->estimate({&pair, 1}).at(0);
         used = std::move(estimator);
     }
     found.activity = used->activity();
-    found.power = used->power(Frequency{1}).value_or(PowerBudget{});
+    found.power = used->power(frame_rate).value_or(PowerBudget{});
     return found;
 }
 

@@ -22,6 +22,7 @@ struct Entrant {
     double memory_watts = 0;
     int range = 7;
     double fastest = 1000;
+    double dearest_watts = 0;  ///< Of simulated logic.
 
     Json json(std::size_t number) const {
         Json point =
@@ -33,7 +34,11 @@ struct Entrant {
         const Json yield = Json().set("value", share).set("ci95", std::vector{share, share});
         point.set("yield", yield).set("chip_yield", yield).set("area_m2", 3e-6);
         Json power;
-        power.set("stages_w", Json().set("frame_memory", memory_watts)).set("max_frame_rate_hz", fastest);
+        power.set("stages_w",
+                  Json().set("frame_memory", memory_watts).set("rest", watts.number() - memory_watts));
+        power.set("max_frame_rate_hz", fastest).set("simulated", engine == "analog" || dearest_watts > 0);
+        if (engine != "analog") power.set("digital_w", watts);
+        if (dearest_watts > 0) power.set("digital_range_w", std::vector{watts.number(), dearest_watts});
         point.set("power_w", watts).set("power", power);
         point.set("clips", std::vector{Json().set("frame_rate_hz", 30).set("power", power)});
         return point.set("ladder", std::vector{Json(), Json(), Json().set("power_w", watts)});
@@ -88,6 +93,19 @@ TEST_CASE("The least power within the limit wins, and the front holds what nothi
     CHECK_THAT(view.hexagons.at(1).second, !Says(power_at_rim) && Says("Cycles ?"));
 }
 
+TEST_CASE("A winner is declared only where the ranges do not overlap", "[comparison]") {
+    const auto verdict = [](double array_watts) {
+        const Summary summary = summary_of({{"analog", 1.0, array_watts},
+                                            {"hop", 1.0, 2e-3, 0, 7, 1000, 4e-3},
+                                            {"full", 0.0, 6e-3, 0, 7, 1000, 9e-3}});
+        return comparison_views(summary).at(0).verdict;
+    };
+    CHECK_THAT(verdict(1.9e-3), Says("The winner is analog"));
+    CHECK_THAT(verdict(3e-3),
+               Says("No winner is declared") && Says("hop (2 to 4 mW simulated") && !Says("full"));
+    CHECK_THAT(verdict(4.1e-3), Says("The winner is hop"));
+}
+
 TEST_CASE("A design that is too slow or has no power cannot win", "[comparison]") {
     const Summary summary =
         summary_of({{"analog", 1.0, 1e-3, 0, 7, 10}, {"analog", 2.0, Json()}, {"full", 6.0, 1.0}});
@@ -122,15 +140,15 @@ TEST_CASE("A sweep of engines is compared in the terminal and in the report", "[
     for (const ComparedDesign& design : summary.comparisons.at(0).designs) names.push_back(design.name);
     CHECK(names == std::vector<std::string>{"analog", "full", "ibs, iterations 1", "ibs, iterations 2"});
     CHECK_THAT(terminal_summary(summary), Says("No winner is declared") && Says("Wang's six metrics") &&
-                                              Says("The power of ibs leaves out"));
+                                              Says("The power of full, ibs leaves out"));
     const ReportPage page = render_report(summary);
     CHECK(page.warning.empty());
     CHECK_THAT(page.html,
-               Says("No winner is declared") && Says(">Digital, estimated<") && Says(">Utilization<"));
+               Says("No winner is declared") && Says(">Digital, simulated<") && Says(">Utilization<"));
 }
 
 TEST_CASE("A design's name stays text in the chart", "[comparison]") {
-    const FrontPlot plot{"", "", 5, {{"a' `b` <c>", 1, Power{1e-3}, true, true}}};
+    const FrontPlot plot{"", "", 5, false, {{"a' `b` <c>", 1, Power{1e-3}, Power{2e-3}, true, true}}};
     CHECK_THAT(draw_svg(plot, "x"), Says(">a' `b` &lt;c&gt;<"));
 }
 

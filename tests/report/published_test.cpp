@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "report/tables/digital_tables.hpp"
 #include "report/tables/study_tables.hpp"
 #include "study/results/summarize.hpp"
 #include "study/results/summary_json.hpp"

@@ -190,7 +190,7 @@ TEST_CASE("a digital engine has one exact result") {
     CHECK(point["bd_rate_percent"]["mean"].number() == 0);
     CHECK(point["yield"]["ci95"].dump() == "[1.0,1.0]");
     CHECK(point["power_w"].number() == point["baseline_power_w"].number());
-    CHECK(point["area_m2"].is_null());
+    CHECK(point["area_m2"].number() == point["power"]["digital_area_m2"].number());
 }
 
 TEST_CASE("an undefined baseline curve stops the study before any die") {

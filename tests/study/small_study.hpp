@@ -17,6 +17,7 @@ inline Settings small_settings(const std::vector<std::string>& overrides = {}) {
         search.range = 4
         encoder.qp = [3, 8, 16, 26]
         cells.ideal = true
+        digital.rivals = []
         cells.mirror.gain_sigma = 0.05
     )",
                                             "small.toml");

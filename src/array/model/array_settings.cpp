@@ -67,8 +67,6 @@ void refuse_unserved(const Settings& settings, const SearchSettings& search) {
                         "needs the encoder's predictor, which the analog array does not have; "
                         "array.length_bias favours short vectors instead");
     }
-    if (search.half_pixel)
-        settings.refuse("search.half_pixel", "is set, but the analog array shifts by whole pixels");
 }
 
 }  // namespace

@@ -9,9 +9,9 @@
 #include <set>
 
 #include "array/budget/supply_currents.hpp"
-#include "array/model/conditions.hpp"
 #include "array/pixel/clocked_circuit.hpp"
 #include "core/parallel.hpp"
+#include "spice/process/conditions.hpp"
 
 namespace anamo {
 namespace {

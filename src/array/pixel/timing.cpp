@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <climits>
+#include <map>
 
 #include "array/pixel/phases.hpp"
 #include "core/quantity.hpp"
@@ -25,13 +27,18 @@ std::vector<PhaseTime> timing_table(const Datapath& path) {
         if (row.phase == kWakeDac) row.runs = 1;
         if (row.phase == kSettleDac) row.runs = static_cast<double>(converted_memories(path).size());
     }
+    // A D/A's rows come first, and the reference's write last.
+    std::map<std::string, int> places;
     for (const auto& [phase, count] : frame_phases(path)) {
+        const bool ends_frame = phase.kind == PhaseKind::write && places.size() > 1;
+        places.try_emplace(phase.name, ends_frame ? INT_MAX : static_cast<int>(phase.kind));
         PhaseTime& row = *std::ranges::find(table, phase.name, &PhaseTime::phase);
         row.runs += count;
         row.duration = phase.duration;
         if (path.settings.clock && (phase.kind == PhaseKind::hop || phase.kind == PhaseKind::match))
             row.stage = "array.clock";
     }
+    std::ranges::stable_sort(table, {}, [&](const PhaseTime& row) { return places[row.phase]; });
     return table;
 }
 

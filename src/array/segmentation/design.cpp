@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
-#include "array/model/conditions.hpp"
 #include "array/model/shared_keys.hpp"
 #include "array/segmentation/state.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
+#include "spice/process/conditions.hpp"
 
 namespace anamo {
 namespace {

@@ -10,7 +10,8 @@ namespace {
 Outcome bench(const Arguments& arguments, Progress& progress) {
     const StudyRequest request =
         read_request(arguments.study_file(), arguments.texts("--set"), arguments.texts("--clip"));
-    std::vector<SpeedRatio> ratios = run_benchmark(read_motion_study(request.settings()).front(), progress);
+    const MotionPoint point = read_motion_study(request.settings()).front();
+    std::vector<SpeedRatio> ratios = run_benchmark(point, progress);
     ratios.push_back(study_speed(request, progress));
     Table table{
         "Speed, in QCIF frames/s", {"What", "Against", "Ours", "Theirs", "Ratio", "Target"}, 2, {}, {}};
@@ -34,6 +35,13 @@ Outcome bench(const Arguments& arguments, Progress& progress) {
     outcome.json.set("peak_memory_bytes", peak_memory_bytes());
     table.note(fmt::format("Peak memory, with the die at 1080p: {:.2f} GB; the target is under 2.",
                            1e-9 * static_cast<double>(peak_memory_bytes())));
+    if (const std::optional<std::array<Time, 2>> times = pricing_times(point)) {
+        outcome.json.set("pricing_cold_s", times->front().si).set("pricing_warm_s", times->back().si);
+        table.note(
+            fmt::format("Pricing digital logic takes {:.1f} s with a cold cache and {:.2f} s with a warm "
+                        "one; the targets are 10 and 1.",
+                        times->front().si, times->back().si));
+    }
     outcome.text = table.text();
     return outcome;
 }

@@ -5,7 +5,6 @@
 #include <map>
 #include <set>
 
-#include "array/model/conditions.hpp"
 #include "array/model/describe.hpp"
 #include "array/state.hpp"
 #include "cli/cell_files.hpp"
@@ -14,6 +13,7 @@
 #include "core/files.hpp"
 #include "core/spelling.hpp"
 #include "core/text.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/plan/study.hpp"
 
 namespace anamo {

@@ -5,11 +5,11 @@
 #include <limits>
 
 #include "array/cnn/sequence.hpp"
-#include "array/model/conditions.hpp"
 #include "cli/command.hpp"
 #include "core/files.hpp"
 #include "core/spelling.hpp"
 #include "report/table.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/results/summarize.hpp"
 #include "study/run/inputs.hpp"
 #include "study/run/runner.hpp"

@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "motion/vector_file.hpp"
 #include "report/plots/pictures.hpp"
+#include "report/tables/wording.hpp"
 #include "study/motion/guide_figures.hpp"
 #include "study/motion/hardware.hpp"
 #include "study/results/summary_json.hpp"
@@ -33,7 +34,8 @@ Engine choose_engine(const Arguments& arguments, const MotionPoint& point, const
     const Hardware hardware = characterize(point, clip);
     for (const std::string& warning : hardware.facts().warnings) progress.warn(warning);
 
-    std::string description = point.digital ? point.digital->design->description() : "analog array";
+    std::string description = point.digital ? point.digital->design->description()
+                                            : "analog array" + point.search.refinement_text();
     if (point.segmentation) description += " (" + point.segmentation->settings.description() + ")";
     if (point.has_circuit())
         description += drawn ? fmt::format(", die {} of seed {}", die, point.seed) : ", nominal circuit";
@@ -144,7 +146,7 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     if (result.power) {
         outcome.text +=
             fmt::format("Power at {}: {} ({}).\n", format_quantity(clip.frame_rate(), 4),
-                        format_quantity(result.power->total()),
+                        wording::power_range(result.power),
                         result.power->simulated ? "simulated" : "an estimate from counted operations");
     }
     return outcome;

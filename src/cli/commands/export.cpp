@@ -7,7 +7,9 @@
 #include "array/state.hpp"
 #include "cli/command.hpp"
 #include "core/files.hpp"
+#include "core/installation.hpp"
 #include "core/spelling.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/export/netlists.hpp"
 #include "study/plan/study.hpp"
 #include "study/plan/template_point.hpp"
@@ -39,7 +41,24 @@ std::vector<NetlistFile> netlists_of(const Point& point, int candidates, Progres
     CheckedBlock block = choose_blocks(clips, motion.seed, 1, motion.search.block).front();
     block.die.reset();
     choose_candidates(path, block, candidates);
+    if (std::ssize(block.candidates) < candidates)
+        progress.warn(fmt::format("the block has only {} candidates within the search's range",
+                                  block.candidates.size()));
     return exported_netlists(path, frame_rate, block);
+}
+
+/// The first line of each file. A name with a line break in it must not end the comment.
+std::string origin_of(const Point& point, const Arguments& arguments) {
+    const auto process = std::ranges::find(point.settings, "process.name", &Settings::Resolved::key);
+    std::string line = fmt::format("* From anamo {}: {}{}, on {} at {}.", program_version(),
+                                   arguments.study_file().empty()
+                                       ? "the default study"
+                                       : std::filesystem::path{arguments.study_file()}.filename().string(),
+                                   point.label().empty() ? "" : " with " + point.label(),
+                                   value_text(*process), condition_label(point.conditions().front()));
+    std::ranges::replace_if(
+        line, [](unsigned char letter) { return letter < ' '; }, ' ');
+    return line + "\n";
 }
 
 Outcome export_study(const Arguments& arguments, Progress& progress) {
@@ -72,7 +91,7 @@ Outcome export_study(const Arguments& arguments, Progress& progress) {
     std::list<WholeFile> files;
     std::vector<std::string> names;
     for (const NetlistFile& netlist : netlists) {
-        files.emplace_back(folder / netlist.name).write(netlist.text);
+        files.emplace_back(folder / netlist.name).write(origin_of(point, arguments) + netlist.text);
         names.push_back((folder / netlist.name).string());
     }
     for (WholeFile& file : files) file.commit();
@@ -91,6 +110,7 @@ Command export_command() {
             {{"STUDY", "", "The study file; without one, every key has its default"},
              {"-o,--out", "DIR", "The folder for cells.sp, pixel.sp, block.sp and testbench.cir",
               Parameter::Use::required},
+             clip_parameter(),
              {"--point", "N", "The point of a sweep, from 0 (default: the first with an array)"},
              {"--candidates", "N", "The test bench tries the first N candidates of one block (default: 4)"}},
             true,

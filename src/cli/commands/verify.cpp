@@ -4,14 +4,15 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
-#include "array/model/conditions.hpp"
 #include "array/state.hpp"
 #include "cli/command.hpp"
 #include "core/json_fields.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
 #include "report/table.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/run/inputs.hpp"
 
 namespace anamo {
@@ -235,8 +236,15 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     const std::vector<MotionPoint> points = read_motion_study(arguments.settings());
     if (std::ranges::none_of(points, [](const MotionPoint& each) { return each.analog.has_value(); }))
         throw InputError({arguments.study_file()}, "has no analog engine, so there is nothing to verify");
+    const std::int64_t only = arguments.integer("--point", -1, 0, std::ssize(points) - 1);
+    if (only >= 0 && !points[only].analog)
+        throw InputError(fmt::format("point {} has a digital engine, so there is nothing to verify", only));
     StudyInputs inputs;
     for (const MotionPoint& point : points) {
+        if (point.analog && std::cmp_greater_equal(options.die.value_or(0), point.dies) &&
+            (only < 0 || &point == &points[only]))
+            throw InputError(
+                fmt::format("--die must be under the study's {} dies, which count from 0", point.dies));
         inputs.motion_clips(point);  // A bad clip is refused before any work.
         if (transient && point.analog) require_real_cells(point.analog->state().circuit);
     }
@@ -246,7 +254,7 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
     VerifyReport report{transient, options.tolerance};
     for (std::size_t number = 0; number < points.size(); ++number) {
         const MotionPoint& point = points[number];
-        if (!point.analog) continue;
+        if (!point.analog || (only >= 0 && std::cmp_not_equal(number, only))) continue;
         const std::vector<Clip> clips = inputs.motion_clips(point);
         const Frequency rate = clips.front().frame_rate();
         const std::vector<AnalogArray> arrays =
@@ -278,6 +286,8 @@ Command verify_command() {
         "Check the fast array against transistor-level ngspice, on the same dies",
         "anamo verify study.toml --pairs 5 --keep decks",
         {{"STUDY", "", "The study file; without one, every key has its default"},
+         clip_parameter(),
+         {"--point", "N", "Check only this point of a sweep, from 0"},
          {"--transient", "", "Clock whole blocks, with their holds and readout, in place of the DC check"},
          {"--pairs", "N",
           "Pairs of a block and a die to check at each point (default: 20; 5 with --transient)"},

@@ -37,7 +37,7 @@ int distortion_at(const Plane& current, const Plane& reference, Square block, in
 }  // namespace
 
 Candidate refine_to_half_pixel(const Plane& current, const Plane& reference, Square block, Candidate whole,
-                               Criterion criterion, const VectorPrice& price, Activity& activity) {
+                               Criterion criterion, const VectorPrice& price, LogicWork& activity) {
     const auto distortion = block.side == 8 ? distortion_at<8> : distortion_at<16>;
     Candidate best = whole;
     for (int dy = whole.vector.dy - 2; dy <= whole.vector.dy + 2; dy += 2) {
@@ -52,8 +52,7 @@ Candidate refine_to_half_pixel(const Plane& current, const Plane& reference, Squ
                                       kCostScale * distortion(current, reference, block, x, y, criterion) +
                                           price.of_dx(dx) + price.of_dy(dy)};
             if (candidate.beats(best)) best = candidate;
-            ++activity.block_costs;
-            activity.pixel_operations += block.side * block.side;
+            activity.add_refining({block.x, block.y, block.side, block.side});
         }
     }
     return best;

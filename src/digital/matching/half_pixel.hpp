@@ -1,5 +1,6 @@
 #pragma once
 #include "digital/matching/candidate.hpp"
+#include "digital/work.hpp"
 
 namespace anamo {
 
@@ -7,6 +8,6 @@ namespace anamo {
 /// for an 8x8 or 16x16 block. Interpolation is bilinear and rounds halves up. The work is added to
 /// `activity`.
 Candidate refine_to_half_pixel(const Plane& current, const Plane& reference, Square block, Candidate whole,
-                               Criterion criterion, const VectorPrice& price, Activity& activity);
+                               Criterion criterion, const VectorPrice& price, LogicWork& activity);
 
 }  // namespace anamo

@@ -2,7 +2,9 @@
 
 #include <cstring>
 
+#include "digital/matching/distortion.hpp"
 #include "digital/matching/half_pixel.hpp"
+#include "digital/matching/reach.hpp"
 
 namespace anamo {
 namespace {
@@ -52,13 +54,14 @@ const std::uint8_t* Refiner::at_half_pixels(int x, int y) const {
 
 template <int kWidth>
 Candidate Refiner::refine_h264(const Plane& current, PixelBox block, Candidate best, const VectorPrice& price,
-                               Activity& activity) const {
+                               LogicWork& activity) const {
     const int stride = current.width();
     Samples wanted;
     Samples a;
     Samples b;
     pack<kWidth>(current.row(block.y) + block.x, stride, block.height, wanted);
     for (int step = 2; step >= (search_.quarter_pixel ? 1 : 2); --step) {
+        activity.interpolate(block, search_.codec);
         const MotionVector centre = best.vector;
         const std::array dx_prices{price.of_dx(centre.dx - step), price.of_dx(centre.dx),
                                    price.of_dx(centre.dx + step)};
@@ -71,8 +74,8 @@ Candidate Refiner::refine_h264(const Plane& current, PixelBox block, Candidate b
             const int y = 4 * block.y + vector.dy;
             if (x < 0 || y < 0 || x > 4 * (stride - kWidth) || y > 4 * (current.height() - block.height))
                 continue;
-            ++activity.block_costs;
-            activity.pixel_operations += kWidth * block.height;
+            activity.add_refining(block);
+            if (step == 1) activity.quarter_samples += kWidth * block.height;
             const std::int64_t bits_cost = dx_prices[i % 3] + dy_prices[i / 3];
             if (bits_cost > best.cost) continue;
             // Of the two diagonals through a quarter position, H.264 takes the one that misses the whole
@@ -89,10 +92,43 @@ Candidate Refiner::refine_h264(const Plane& current, PixelBox block, Candidate b
     return best;
 }
 
+Candidate Refiner::whole_pixel(const Plane& current, PixelBox block, MotionVector vector,
+                               const VectorPrice& price, LogicWork& activity) const {
+    activity.add_refining(block);
+    return {vector, kCostScale * block_distortion(current, *reference_, block, vector, search_.criterion) +
+                        price.of_dx(vector.dx) + price.of_dy(vector.dy)};
+}
+
+MotionVector Refiner::refine_given(const Plane& current, PixelBox block, MotionVector whole,
+                                   const VectorPrice& price, LogicWork& activity) const {
+    const int margins = 2 * search_.refine_range + (!search_.half_pixel       ? 0
+                                                    : search_.codec.is_h264() ? 6
+                                                                              : 2);
+    activity.memory_bits += 8 * (block.width + margins) * (block.height + margins);
+    activity.hold_block(block);
+    return refine(current, block, whole_pixel(current, block, whole, price, activity), price, activity)
+        .vector;
+}
+
 Candidate Refiner::refine(const Plane& current, PixelBox block, Candidate whole, const VectorPrice& price,
-                          Activity& activity) const {
+                          LogicWork& activity) const {
+    if (const int around = search_.refine_range; around > 0) {
+        const Reach reach{block, current.size(), search_.range};
+        const MotionVector centre = whole.vector;
+        activity.buffer_bits += 8 * (block.width + 2 * around) * (block.height + 2 * around);
+        for (int dy = -around; dy <= around; ++dy) {
+            for (int dx = -around; dx <= around; ++dx) {
+                const MotionVector vector =
+                    MotionVector::whole_pixels(centre.dx / 4 + dx, centre.dy / 4 + dy);
+                if (vector == centre || !reach.holds(vector)) continue;
+                const Candidate other = whole_pixel(current, block, vector, price, activity);
+                if (other.beats(whole)) whole = other;
+            }
+        }
+    }
     if (!search_.half_pixel) return whole;
     if (!search_.codec.is_h264()) {
+        activity.interpolate(block, search_.codec);
         return refine_to_half_pixel(current, *reference_, {block.x, block.y, block.width}, whole,
                                     search_.criterion, price, activity);
     }

@@ -4,8 +4,6 @@
 
 #include <utility>
 
-#include "digital/matching/distortion.hpp"
-
 namespace anamo::reduced {
 namespace {
 /// The MPEG-4 verification model takes four vectors only if they save this much absolute difference.
@@ -20,7 +18,7 @@ VectorPrice price_in(CostUnit unit, const MacroblockTask& task, const BlockMotio
 }
 }  // namespace
 
-void Matcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
+void Matcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) {
     const CostUnit unit = load(task, work);
     const bool both = both_sizes_ && task.still == 0;
     const std::int64_t cost =
@@ -32,12 +30,12 @@ void Matcher::search(const MacroblockTask& task, std::vector<Partitioning>& offe
             std::swap(offers[0], offers[1]);
         if (task.query == nullptr) offers.pop_back();
     }
-    if (!settings_.half_pixel) return;
+    if (!settings_.refines()) return;
     for (Partitioning& blocks : offers) refine(task, blocks);
 }
 
 std::int64_t Matcher::add_blocks(const MacroblockTask& task, int side, CostUnit unit, Partitioning& found,
-                                 Activity& work) {
+                                 LogicWork& work) {
     std::int64_t cost = 0;
     for (BlockMotion block : task.blocks(side)) {
         if (!task.is_still(block)) {
@@ -56,36 +54,27 @@ void Matcher::refine(const MacroblockTask& task, Partitioning& blocks) {
     for (std::size_t i = 0; i < blocks.size(); ++i) {
         BlockMotion& block = blocks[i];
         if (task.is_still(block)) continue;
-        const PixelBox box = task.box(block);
         const VectorPrice price = task.price(settings_.criterion, block, {blocks.data(), i});
-        const int distortion =
-            block_distortion(task.current(), task.reference(block), box, block.vector, settings_.criterion);
-        const Candidate centre{block.vector, kCostScale * distortion + price.of_dx(block.vector.dx) +
-                                                 price.of_dy(block.vector.dy)};
-        ++refinement_.block_costs;
-        refinement_.pixel_operations += std::int64_t{box.width} * box.height;
-        const std::int64_t fetched = box.width + (settings_.codec.is_h264() ? 6 : 2);
-        refinement_.memory_bits += 8 * fetched * fetched;
-        block.vector = refiner_.refine(task.current(), box, centre, price, refinement_).vector;
+        block.vector =
+            refiner_.refine_given(task.current(), task.box(block), block.vector, price, refinement_);
     }
 }
 
-void Matcher::complete(Activity& work, std::int64_t /*macroblocks*/) const {
+void Matcher::complete(LogicWork& work, std::int64_t /*macroblocks*/) const {
     add_figures(work);
-    work.block_costs += refinement_.block_costs;
-    work.pixel_operations += refinement_.pixel_operations;
-    work.memory_bits += refinement_.memory_bits;
+    work += refinement_;
     work.cycles += (refinement_.pixel_operations + 255) / 256;
 }
 
-std::vector<StageEnergy> Matcher::energy(const Activity& work, Energy per_operation) const {
+std::vector<StageEnergy> Matcher::energy(const LogicWork& work, Energy per_operation) const {
     std::vector<StageEnergy> spent = matching_energy(work, per_operation);
-    if (settings_.half_pixel)
+    if (settings_.refines())
         spent.push_back({"refinement", static_cast<double>(refinement_.pixel_operations) * per_operation});
     return spent;
 }
 
-Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchSettings& search, Chip chip,
+Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchSettings& search,
+                      MatchingArray matching, Chip chip,
                       std::function<std::unique_ptr<Searcher>(FrameSize padded)> make_matcher,
                       bool both_sizes) {
     return {fmt::format("{0}, {1}{2}x{2}", name, both_sizes && search.block == 8 ? "16x16 and " : "",
@@ -94,6 +83,7 @@ Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchS
             search.vector_cost,
             EnergyModel{settings},
             std::move(make_matcher),
+            matching,
             std::move(chip)};
 }
 

@@ -11,7 +11,7 @@ struct CostUnit {
 };
 
 /// An engine that finds whole-pixel vectors by a cost of its own. This adds the choice of block size, vector
-/// costs in that unit, and fractional refinement.
+/// costs in that unit, and refinement.
 class Matcher : public Searcher {
 public:
     /// With `both_sizes` and 8x8 blocks, it weighs one 16x16 vector against the four.
@@ -19,34 +19,35 @@ public:
         : settings_{settings}, both_sizes_{both_sizes && settings.block == 8}, refiner_{settings} {}
 
     void start_frame(const FrameTask& frame) override { refiner_.start(*frame.references.front()); }
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) final;
-    void complete(Activity& work, std::int64_t macroblocks) const final;
-    std::vector<StageEnergy> energy(const Activity& work, Energy per_operation) const final;
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) final;
+    void complete(LogicWork& work, std::int64_t macroblocks) const final;
+    std::vector<StageEnergy> energy(const LogicWork& work, Energy per_operation) const final;
 
 protected:
-    virtual CostUnit load(const MacroblockTask& task, Activity& work) = 0;
+    virtual CostUnit load(const MacroblockTask& task, LogicWork& work) = 0;
     /// For the loaded macroblock or one of its 8x8 blocks. If both sizes are asked for, 16x16 comes first.
-    virtual Candidate best(Square block, const VectorPrice& price, Activity& work) = 0;
+    virtual Candidate best(Square block, const VectorPrice& price, LogicWork& work) = 0;
 
     /// In both, `work` is without the refinement.
-    virtual void add_figures(Activity& work) const = 0;
-    virtual std::vector<StageEnergy> matching_energy(const Activity& work, Energy per_operation) const = 0;
+    virtual void add_figures(LogicWork& work) const = 0;
+    virtual std::vector<StageEnergy> matching_energy(const LogicWork& work, Energy per_operation) const = 0;
 
     const SearchSettings& settings() const { return settings_; }
 
 private:
     std::int64_t add_blocks(const MacroblockTask& task, int side, CostUnit unit, Partitioning& found,
-                            Activity& work);
+                            LogicWork& work);
     void refine(const MacroblockTask& task, Partitioning& blocks);
 
     SearchSettings settings_;
     bool both_sizes_;
     Refiner refiner_;
-    Activity refinement_;
+    LogicWork refinement_;
 };
 
 /// The recipe of a Matcher. Its title is `name` and the block size.
-Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchSettings& search, Chip chip,
+Recipe matcher_recipe(const std::string& name, Settings& settings, const SearchSettings& search,
+                      MatchingArray matching, Chip chip,
                       std::function<std::unique_ptr<Searcher>(FrameSize padded)> make_matcher,
                       bool both_sizes = false);
 

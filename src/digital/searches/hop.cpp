@@ -43,7 +43,7 @@ public:
         hops_left_ = 0;
     }
 
-    void complete(Activity& work, std::int64_t macroblocks) const override {
+    void complete(LogicWork& work, std::int64_t macroblocks) const override {
         add_figure(work, "predictors_per_block", ratio(predictors_, blocks_));
         add_figure(work, "hops_per_block", ratio(hops_, blocks_));
         add_figure(work, "blocks_out_of_hops_percent", 100 * ratio(cut_short_, blocks_));
@@ -52,7 +52,7 @@ public:
     }
 
 private:
-    Candidate find(const Block& block, Activity& work) override {
+    Candidate find(const Block& block, LogicWork& work) override {
         ++blocks_;
         hops_left_ += allowance_;
         budget_cycles_ += allowance_ * pattern_cycles(block.box);
@@ -87,8 +87,9 @@ private:
     }
 
     /// The nine pipelines match a whole pattern at once, and keep nothing of the last one.
-    static Candidate square(const Block& block, MotionVector centre, int pixels, Activity& work) {
+    static Candidate square(const Block& block, MotionVector centre, int pixels, LogicWork& work) {
         work.cycles += pattern_cycles(block.box);
+        work.buffer_bits += 8 * (block.box.width + 2 * pixels) * (block.box.height + 2 * pixels);
         Walk walk{block.reach, block.cost};
         walk.start_at(centre);
         walk.step(kSquare, pixels);
@@ -146,6 +147,7 @@ std::shared_ptr<const DigitalDesign> read_hop(Settings& settings, const SearchSe
          .energy = EnergyModel{settings},
          .make_searcher =
              [=](FrameSize padded) { return std::make_unique<HopSearcher>(search, hops, padded); },
+         .matching = {.lanes = 9 * 16},
          .takes_partitions = true});
 }
 

@@ -15,18 +15,19 @@ public:
     PatternSearcher(const SearchSettings& settings, FrameSize padded, Strategy strategy)
         : BlockSearcher{settings, padded}, strategy_{std::move(strategy)} {}
 
-    void complete(Activity& work, std::int64_t /*macroblocks*/) const override {
+    void complete(LogicWork& work, std::int64_t /*macroblocks*/) const override {
         add_figure(work, "candidates_per_block", ratio(candidates_, blocks_));
     }
 
 private:
-    Candidate find(const Block& block, Activity& work) override {
+    Candidate find(const Block& block, LogicWork& work) override {
         const std::int64_t before = work.block_costs;
         const auto neighbours = found().neighbours(block.box);
         Walk walk{block.reach, block.cost};
         strategy_(walk, Neighbours{neighbours}.first(3));
         const std::int64_t candidates = work.block_costs - before;
         work.cycles += candidates * block.box.width * block.box.height / kOperationsPerCycle;
+        work.buffer_bits += 8 * candidates * block.box.width * block.box.height;
         candidates_ += candidates;
         ++blocks_;
         return walk.best();

@@ -89,6 +89,7 @@ std::string script_for(const FrontPlot& plot, const TextQuoter& quoted) {
     for (const FrontDesign& design : plot.designs) {
         across.include(design.bd_rate_percent);
         up.include(decades(design));
+        up.include(std::log10(design.dearest.si * 1e3));
     }
     // A limit far beyond every design would only squeeze them together.
     if (plot.limit_percent < across.high + 10) across.include(plot.limit_percent);
@@ -136,7 +137,17 @@ std::string script_for(const FrontPlot& plot, const TextQuoter& quoted) {
             "lines dt 2 lc '#555555'", "Limit");
     }
     add(those(&FrontDesign::on_front, true), "steps lw 2 lc '#9ad3bf'", "Front");
-    add(those(&FrontDesign::analog, false), "points pt 7 ps 0.9 lc '#0072B2'", "Digital, estimated");
+    for (const bool analog : {false, true}) {
+        std::string bars;
+        for (const FrontDesign& design : sorted) {
+            if (design.analog != analog || design.dearest == design.power) continue;
+            bars += fmt::format("{0} {1}\n{0} {2}\n\n", design.bd_rate_percent, design.power.si * 1e3,
+                                design.dearest.si * 1e3);
+        }
+        add(bars, analog ? "lines lw 2 lc '#f0b88c'" : "lines lw 2 lc '#9cc8e2'", analog ? "" : "Range");
+    }
+    add(those(&FrontDesign::analog, false), "points pt 7 ps 0.9 lc '#0072B2'",
+        plot.estimated ? "Digital, estimated" : "Digital, simulated");
     add(those(&FrontDesign::analog, true), "points pt 13 ps 1.3 lc '#D55E00'", "Analog, simulated");
     return script + "plot " + join(curves) + "\n";
 }

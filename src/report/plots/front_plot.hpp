@@ -9,7 +9,8 @@ namespace anamo {
 struct FrontDesign {
     std::string name;
     double bd_rate_percent;
-    Power power;  ///< More than zero.
+    Power power;    ///< More than zero.
+    Power dearest;  ///< The high end of its range.
     bool analog;
     bool on_front;
 };
@@ -19,6 +20,7 @@ struct FrontPlot {
     std::string title;
     std::string y_label;
     double limit_percent = 0;
+    bool estimated = false;  ///< Digital power is not simulated.
     std::vector<FrontDesign> designs;
 };
 

@@ -8,10 +8,10 @@
 namespace anamo {
 namespace {
 Figure front_figure(const FrontPlot& plot) {
-    std::string csv = "design,bd_rate_percent,power_w,analog,on_front\n";
+    std::string csv = "design,bd_rate_percent,power_w,analog,on_front,high_power_w\n";
     for (const FrontDesign& design : plot.designs) {
-        csv += fmt::format("{},{},{},{:d},{:d}\n", csv_field(design.name), design.bd_rate_percent,
-                           design.power.si, design.analog, design.on_front);
+        csv += fmt::format("{},{},{},{:d},{:d},{}\n", csv_field(design.name), design.bd_rate_percent,
+                           design.power.si, design.analog, design.on_front, design.dearest.si);
     }
     return {"front",
             plot.title,

@@ -5,6 +5,7 @@
 #include "core/quantity.hpp"
 #include "report/plots/sweep_plots.hpp"
 #include "report/sections.hpp"
+#include "report/tables/digital_tables.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/study_tables.hpp"
 #include "report/tables/wording.hpp"
@@ -17,7 +18,7 @@ BarChart stage_chart(const PointSummary& point) {
     const ScaledUnit unit = scaled_unit(total, "W");
     BarChart chart{"power-by-stage",
                    fmt::format("Power by stage{}: {}, {}", at_point(point), format_si(total, "W"),
-                               point.power->simulated ? "simulated" : "estimated"),
+                               wording::origin(*point.power)),
                    "Power (" + unit.symbol + ")"};
     for (const StagePower& line : point.power->stages) {
         const double watts = line.power.si;
@@ -39,7 +40,10 @@ Section yield_section(const Summary& summary) {
 
 Section power_section(const Summary& summary, const PointSummary& point) {
     Section section{"Power"};
-    return section.add(stage_chart(point)).add(power_table(summary)).add(activity_table(summary));
+    return section.add(stage_chart(point))
+        .add(power_table(summary))
+        .add(activity_table(summary))
+        .add(rival_table(point));
 }
 
 Section papers_section(const Summary& summary) {

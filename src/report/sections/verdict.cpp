@@ -10,6 +10,7 @@
 #include "report/comparison_view.hpp"
 #include "report/sections.hpp"
 #include "report/tables/by_point.hpp"
+#include "report/tables/digital_tables.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/yield_tables.hpp"
 
@@ -60,10 +61,14 @@ std::vector<KeyFigure> key_figures(const PointSummary& point) {
     if (point.has_dies()) figures.push_back(yield_figure(point));
     figures.push_back(loss_figure(point));
     if (point.power) {
-        const Number baseline = point.baseline_power_w();
-        figures.push_back({"Power", measured(kPower, point[kPower].mean),
-                           baseline ? "baseline: " + si(baseline, "W") + ", estimated" : "",
-                           point.power->simulated ? "simulated" : "estimated"});
+        Row details;
+        if (point.power->digital && point.power->analog() > Power{})
+            details.push_back("analog part: " + format_quantity(point.power->analog()));
+        if (const RungSummary* const baseline = point.rung(rungs::kBaseline);
+            baseline != nullptr && baseline->power)
+            details.push_back(
+                fmt::format("baseline: {}, {}", power_range(baseline->power), origin(*baseline->power)));
+        figures.push_back({"Power", power_range(point.power), join(details, "; "), origin(*point.power)});
     }
     if (point.areas.whole)
         figures.push_back({"Area", si(point.areas.whole),
@@ -99,6 +104,7 @@ Row omissions(const Summary& summary, const PointSummary& shown) {
 Table origins(const Summary& summary) {
     Row processes;
     bool simulated_power = false;
+    bool simulated_logic = false;
     bool estimated_power = false;
     bool area = false;
     for (const PointSummary& point : summary.points) {
@@ -106,7 +112,11 @@ Table origins(const Summary& summary) {
         if (!point.transistors.empty() || point.areas.gates) add_once(processes, point.settings.process);
         area = area || point.areas.whole;
         for (const RungSummary& rung : point.ladder) {
-            if (rung.power) (rung.power->simulated ? simulated_power : estimated_power) = true;
+            if (!rung.power) continue;
+            simulated_power = simulated_power || (rung.power->simulated && rung.power->analog() > Power{});
+            simulated_logic = simulated_logic || rung.power->has_simulated_logic();
+            estimated_power =
+                estimated_power || (!rung.power->simulated && !rung.power->has_simulated_logic());
         }
     }
     Table table{"Where the numbers come from", {"Numbers", "Kind", "Basis"}, 3, {}, {}};
@@ -117,12 +127,17 @@ Table origins(const Summary& summary) {
     add(true, "Loss and yield", "Simulated",
         std::string{of_motion ? "Real bitstreams from each engine's vectors."
                               : "Each die's output, pixel by pixel against the ideal one."} +
-            (processes.empty() ? " No transistor was simulated."
+            (processes.empty() ? " No analog cell was simulated."
                                : " The array's cells are models fitted to ngspice; the shipped circuits are "
                                  "rebuilt from the papers' prose."));
     add(simulated_power, "The array's power", "Simulated",
         "Supply currents and settling times from ngspice, at the clip's signals.");
-    add(area, "Area", "Estimated", "Gate area times array.layout_factor. Nothing was laid out.");
+    add(area, "Area", "Estimated",
+        "The array's gate area times array.layout_factor, and digital transistors at an assumed size. "
+        "Nothing was laid out.");
+    add(simulated_logic, "Digital power", "Simulated",
+        "Counted work, priced by gates and memories in ngspice. A range's high end scales that by quoted "
+        "figures.");
     add(estimated_power, "Digital power", "Estimated",
         "Counted operations, times energies calibrated to published chips.");
     const bool generic = std::ranges::count(processes, "generic025") > 0;
@@ -222,8 +237,8 @@ std::vector<std::string> verdict_sentences(const Summary& summary) {
             add_once(baselines, baseline->description);
         add_once(templates, join(point.settings.templates, ", then "));
     }
-    return {
-        verdict_sentence(summary),
+    Row sentences{
+        verdict_sentence(summary), rival_sentence(summary.featured()),
         fmt::format("{}: {}.", clips.size() > 1 ? "Clips" : "Clip", join(clips, "; ")),
         templates.empty()
             ? fmt::format("Baseline: {}. A positive BD-rate is more bits for the same luma PSNR ({}).",
@@ -232,6 +247,8 @@ std::vector<std::string> verdict_sentences(const Summary& summary) {
                   "Templates: {}. Errors are against the same templates on ideal cells, with both outputs "
                   "rounded to 8 bits.",
                   join(templates, "; or "))};
+    std::erase(sentences, "");
+    return sentences;
 }
 
 std::vector<std::string> error_sentences(const Summary& summary) {
@@ -251,6 +268,8 @@ Section verdict_section(const Summary& summary, const PointSummary& point,
     const std::vector<ComparisonView> comparisons = comparison_views(summary);
     for (const ComparisonView& view : comparisons) section.say(view.headline, Role::verdict);
     section.say(sentences.at(0), comparisons.empty() ? Role::verdict : Role::body);
+    const std::string rival = rival_sentence(summary.featured());
+    section.say(rival, comparisons.empty() ? Role::verdict : Role::body);
     for (const std::string& error : errors) section.say(error, Role::warning);
     section.say(zero_vector_note(summary), Role::warning);
     if (!at_point(point).empty())
@@ -261,7 +280,7 @@ Section verdict_section(const Summary& summary, const PointSummary& point,
     }
     section.add(key_figures(point));
     for (const std::string& warning : summary.warnings) section.say("Warning: " + warning, Role::warning);
-    for (std::size_t i = 1; i < sentences.size(); ++i) section.say(sentences[i]);
+    for (std::size_t i = rival.empty() ? 1 : 2; i < sentences.size(); ++i) section.say(sentences[i]);
     section.say(unmatched_points_note(summary));
     section.add(legend_table(summary));
 

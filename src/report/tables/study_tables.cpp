@@ -84,6 +84,8 @@ void note_omissions(Table& table, const std::string& subject, const std::string&
 void note_power(Table& table, const std::string& whose, const Figures& figures) {
     if (!figures.power) return table.note(whose + " is not given: " + figures[kPower].reason + ".");
     const char* kind = figures.power->simulated ? " is simulated" : " is an estimate from counted operations";
+    if (figures.power->has_simulated_logic())
+        table.note("Where digital logic is simulated, power is the low end of its range.");
     if (figures.power->leaves_out.empty()) return table.note(whose + kind + ".");
     note_omissions(table, whose + kind + ", and", figures.power->leaves_out);
 }
@@ -161,28 +163,6 @@ Table vector_table(const Summary& summary) {
                             row.push_back(measured(*measure, point[*measure].mean));
                         return row;
                     });
-}
-
-Table activity_table(const Summary& summary) {
-    const Row headings{"Operations", "Memory bytes", "Cycles", "As published", "For", "Normalized"};
-    return by_point(
-        summary, "Digital engines: work a macroblock, and power", headings,
-        [](const PointSummary& point, Table& notes) {
-            if (!point.power || !point.power->normalization) return Row{};
-            const Normalization& scaled = *point.power->normalization;
-            notes.note(
-                "Both powers are estimates. As published is for the source's own process and supply, without "
-                "frame memory. Normalized is for " +
-                technology(scaled.to) + ", with it.");
-            if (point.segmentation) notes.note("With a mask, normalized has the CNN's templates too.");
-            const auto counted = [&](const char* name) { return count(find_figure(point.activity, name)); };
-            return Row{counted("operations_per_macroblock"),
-                       counted("memory_bytes_per_macroblock"),
-                       counted("cycles_per_macroblock"),
-                       format_quantity(scaled.as_published),
-                       technology(scaled.from),
-                       measured(kPower, point[kPower].mean)};
-        });
 }
 
 Table published_table(const Summary& summary) {

@@ -10,8 +10,6 @@ Table verdict_table(const Summary& summary);
 Table ladder_table(const Summary& summary);
 Table power_table(const Summary& summary);
 Table vector_table(const Summary& summary);
-/// The same for the points with a digital engine: no rows if there is none.
-Table activity_table(const Summary& summary);
 /// With a row for each [[published]] entry.
 Table published_table(const Summary& summary);
 

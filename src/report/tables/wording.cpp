@@ -73,6 +73,25 @@ std::string percent_range(const Interval& interval, std::size_t dies, const char
            percent(std::ceil(steps * interval.high) / steps, dies);
 }
 
+std::string power_range(const PowerRange& range) {
+    if (range.low == range.high) return format_quantity(range.low);
+    const ScaledUnit unit = scaled_unit(range.high.si, "W");
+    return fmt::format("{:.3g} to {}", range.low.si / unit.factor, format_quantity(range.high));
+}
+
+std::string power_range(const std::optional<PowerBudget>& budget) {
+    return budget ? power_range(budget->range().value_or(PowerRange{budget->total(), budget->total()}))
+                  : kNone;
+}
+
+std::string at_lowest_supply(const std::optional<PowerBudget>& budget) {
+    if (!budget || !budget->digital || !budget->digital->lowest) return kNone;
+    return fmt::format("{} at {:.3g} V", power_range(budget->range_at_lowest_supply().value_or(PowerRange{})),
+                       budget->digital->lowest->supply.si);
+}
+
+const char* origin(const PowerBudget& budget) { return budget.simulated ? "simulated" : "estimated"; }
+
 std::string technology(const Technology& technology) {
     return format_quantity(technology.feature_size) + ", " + format_quantity(technology.supply);
 }

@@ -50,6 +50,15 @@ ScaledUnit axis_unit(const Measure& measure, double largest);
 std::string percent(double share, std::size_t dies);
 std::string percent_range(const Interval& interval, std::size_t dies, const char* dash);
 
+/// "0.57 to 2.3 mW", or one figure where the ends are the same.
+std::string power_range(const PowerRange& range);
+/// Its range or, without one, its total.
+std::string power_range(const std::optional<PowerBudget>& budget);
+/// "0.1 to 0.4 mW at 1 V", with the digital part at its lowest supply.
+std::string at_lowest_supply(const std::optional<PowerBudget>& budget);
+/// "simulated" or "estimated"
+const char* origin(const PowerBudget& budget);
+
 /// "250 nm, 2.5 V"
 std::string technology(const Technology& technology);
 /// A name in snake_case, with spaces.

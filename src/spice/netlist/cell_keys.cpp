@@ -92,6 +92,8 @@ private:
             key = tables_.back() + ".circuit";
             settings_.text(key, spec_.circuit);  // Records the default among the study's settings.
         }
+        if (spec_.circuit == "ideal" && is_digital(spec_.role))
+            settings_.refuse(key, "must be a netlist; for no simulation, set digital.energy = \"published\"");
         if (spec_.circuit == "ideal") return;
 
         Names shipped = shipped_circuits(spec_.role);
@@ -103,7 +105,7 @@ private:
         const fs::path file = settings_.resolve(key, spec_.circuit);
         std::error_code error;
         if (!fs::exists(file, error) || spec_.circuit.empty()) {
-            shipped.emplace_back("ideal");
+            if (!is_digital(spec_.role)) shipped.emplace_back("ideal");
             settings_.refuse(key, fmt::format("is \"{}\", which is none of {}, and there is no netlist {}{}",
                                               spec_.circuit, join(shipped), file.string(),
                                               did_you_mean(spec_.circuit, shipped)));
@@ -133,6 +135,19 @@ private:
 
     const Block& block() const { return *spec_.netlist->top.subcircuits.at(spec_.subckt); }
 
+    /// A file that serves several digital roles has a subcircuit of each one's name.
+    bool choose_by_role() {
+        const Block& top = spec_.netlist->top;
+        spec_.subckt = ports_of(spec_.role).name;
+        if (top.subcircuits.contains(spec_.subckt)) return true;
+        if (settings_.has(tables_.front() + ".circuit")) return false;
+        require_inclusions(*spec_.netlist);
+        throw InputError(top.place,
+                         fmt::format("there is no subcircuit {0}; add it, name another with {1}.subckt, "
+                                     "or keep ours with {1}.circuit = \"{2}\"",
+                                     spec_.subckt, tables_.front(), kShippedLogic));
+    }
+
     void choose_subcircuit() {
         const Block& top = spec_.netlist->top;
         if (const auto key = find("subckt")) {
@@ -142,6 +157,7 @@ private:
             settings_.refuse(*key, fmt::format("is \"{}\", but {} defines only: {}", spec_.subckt,
                                                top.place.file, join(names_of(top.subcircuits))));
         }
+        if (is_digital(spec_.role) && choose_by_role()) return;
         Names ports = ports_of(spec_.role).required;
         for (std::string& port : ports) {
             if (const auto key = find("ports." + port)) port = lower_case(settings_.text(*key, ""));

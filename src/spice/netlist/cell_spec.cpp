@@ -14,7 +14,8 @@ namespace anamo {
 
 const RolePorts& ports_of(CellRole role) {
     static const std::vector<std::string> rails_and_clocks{"vdd", "vss", "ck", "ckb"};
-    static const std::array<RolePorts, 7> roles{{
+    static const std::vector<std::string> rails{"vdd", "vss"};
+    static const std::array<RolePorts, 16> roles{{
         {"mirror", {"in", "out"}, rails_and_clocks},
         {"absolute", {"in", "out"}, rails_and_clocks},
         {"squarer", {"in", "out"}, rails_and_clocks},
@@ -22,6 +23,15 @@ const RolePorts& ports_of(CellRole role) {
         {"dac", {"ref", "out", "d0", "d1", "d2", "d3", "d4", "d5", "d6", "d7"}, rails_and_clocks},
         {"comparator", {"in", "out"}, rails_and_clocks},
         {"auxiliary", {}, {"in", "out", "ck", "ckb", "vdd", "vss"}},
+        {"inverter", {"a", "y"}, rails},
+        {"buffer", {"a", "y"}, rails},
+        {"nand", {"a", "b", "y"}, rails},
+        {"nor", {"a", "b", "y"}, rails},
+        {"xor", {"a", "b", "y"}, rails},
+        {"adder", {"a", "b", "ci", "s", "co"}, rails},
+        {"flip_flop", {"d", "ck", "q"}, rails},
+        {"bit_cell", {"wl", "bl", "blb"}, rails},
+        {"column", {"bl", "blb", "en", "wr", "d", "qb"}, rails},
     }};
     return roles.at(static_cast<std::size_t>(role));
 }
@@ -48,16 +58,18 @@ bool same_design(const CellSpec& a, const CellSpec& b) { return a.design_hash() 
 std::shared_ptr<const Library> shipped_netlist(CellRole role, const std::string& circuit) {
     static std::mutex guard;
     static std::map<std::string, std::shared_ptr<const Library>> read;
-    const std::string name = fmt::format("{}-{}.sp", ports_of(role).name, circuit);
+    const std::string name = !is_digital(role) ? fmt::format("cells/{}-{}.sp", ports_of(role).name, circuit)
+                             : role < CellRole::bit_cell ? "digital/gates.sp"
+                                                         : "digital/memory.sp";
     const std::scoped_lock lock{guard};
     std::shared_ptr<const Library>& netlist = read[name];
     if (!netlist)
-        netlist =
-            std::make_shared<Library>(Library::from_netlist(data_directory() / "netlists/cells" / name));
+        netlist = std::make_shared<Library>(Library::from_netlist(data_directory() / "netlists" / name));
     return netlist;
 }
 
 std::vector<std::string> shipped_circuits(CellRole role) {
+    if (is_digital(role)) return {kShippedLogic};
     static const std::vector<std::string> stems = shipped_names("netlists/cells", ".sp");
     const std::string prefix = ports_of(role).name + "-";
     std::vector<std::string> names;

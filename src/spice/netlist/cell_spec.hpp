@@ -10,9 +10,30 @@
 
 namespace anamo {
 
-/// What a cell does in the array. docs/netlists.md describes each role's ports. A study chooses all but
-/// the auxiliary ones, which are the pixel's switches and current sources.
-enum class CellRole { mirror, absolute, squarer, memory, dac, comparator, auxiliary };
+/// What a cell does. docs/netlists.md describes each role's ports. A study chooses all but the auxiliary
+/// ones, which are the pixel's switches and current sources. Those after them are digital.
+enum class CellRole {
+    mirror,
+    absolute,
+    squarer,
+    memory,
+    dac,
+    comparator,
+    auxiliary,
+    inverter,
+    buffer,
+    nand,
+    nor,
+    exclusive_or,
+    adder,
+    flip_flop,
+    bit_cell,
+    column,
+};
+constexpr bool is_digital(CellRole role) { return role > CellRole::auxiliary; }
+
+/// The one shipped circuit of each digital role.
+inline constexpr const char* kShippedLogic = "cmos";
 
 struct RolePorts {
     std::string name;                   ///< Also names the role's shipped netlists.

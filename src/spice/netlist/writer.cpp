@@ -58,13 +58,21 @@ void check_header(const std::string& name, const FlatCell& cell, const std::vect
     }
 }
 
+/// Sizes in metres are written as designers type them.
+std::string assignment(const std::string& name, double value) {
+    const bool length = name == "w" || name == "l" || name == "pd" || name == "ps";
+    if (length && value > 0 && value < 1e-3) return fmt::format(" {}={:.12g}u", name, value * 1e6);
+    if ((name == "ad" || name == "as") && value > 0 && value < 1e-6)
+        return fmt::format(" {}={:.12g}p", name, value * 1e12);
+    return fmt::format(" {}={}", name, spice_number(value));
+}
+
 std::string call_parameters(std::map<std::string, double> values) {
     std::string text;
     for (const char* first : {"w", "l", "nf"}) {
-        if (const auto entry = values.extract(first))
-            text += fmt::format(" {}={}", first, spice_number(entry.mapped()));
+        if (const auto entry = values.extract(first)) text += assignment(first, entry.mapped());
     }
-    for (const auto& [name, value] : values) text += fmt::format(" {}={}", name, spice_number(value));
+    for (const auto& [name, value] : values) text += assignment(name, value);
     return text;
 }
 

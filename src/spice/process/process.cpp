@@ -175,6 +175,7 @@ std::map<std::string, double> Process::netlist_parameters() const {
             {"switch_width", switch_width.si},
             {"switch_length", switch_length.si},
             {"dummy_width", dummy_width.si},
+            {"wire_capacitance", wire_capacitance.si},
             {"unit_devices", unit_devices ? 1 : 0},
             {"usual_full_scale", signal.full_scale.si},
             {"low_voltage", low_voltage->holds_for(*this) ? 1 : 0}};

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "array/model/conditions.hpp"
 #include "spice/bench/hold.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/export/subcircuits.hpp"
 #include "study/verify/clocked_block.hpp"
 
@@ -20,7 +20,12 @@ constexpr const char* kCellsHeading =
 
 constexpr const char* kPixelHeading =
     "* A pixel. Those at the centres of a window's 3x3 groups also hold a stage of the second average.\n"
-    "* in_from_ne3 takes the wire from the pixel 3 to the north-east, whose pin out_from_ne3 drives it.\n"
+    "* in_from_ne1 takes the wire from the pixel 1 to the north-east, whose pin out_from_ne1 drives it.\n"
+    "* Control lines: from_* closes both ends of that wire; track_* lets a hold sample; take_* joins a "
+    "mirror's\n"
+    "* input to the wire; drive_* joins an output to its load, and steer_* to the dummy load; match powers "
+    "the\n"
+    "* match. The test bench has their waveforms.\n"
     "* The sensor writes the memories at the pins current_in and reference_*_in. vsteer is the dummy load's "
     "rail.\n"
     "* A line whose name ends in _b is the complement of another. It needs cells.sp.\n\n";

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "spice/netlist/writer.hpp"
 
@@ -22,6 +23,30 @@ std::string statement(const std::vector<std::string>& words) {
         text += (text.empty() ? "" : " ") + word;
     }
     return text + "\n";
+}
+
+/// A comment for the cells whose type starts so.
+std::string purpose_of(const std::string& type) {
+    constexpr std::array<std::array<const char*, 2>, 15> kPurposes{
+        {{"memory", "A current memory, which tracks its input while ck is high."},
+         {"mirror", "A mirror, with a hold for the hops' outputs."},
+         {"average", "A stage of an average."},
+         {"absolute", "The rectifier."},
+         {"squarer", "The squarer."},
+         {"keeper", "A trickle of current, which keeps a resting memory's switch from leaking."},
+         {"pedestal", "The standing current of the averages."},
+         {"pass", "A switch in a signal's path."},
+         {"guard", "A switch that is tied on, to shield a held output from its load."},
+         {"header", "A switch in a cell's supply, which is on while ckb is low."},
+         {"cascode", "It keeps the cost's node at one voltage."},
+         {"minimum", "The memory of the least cost so far."},
+         {"comparator", "The readout's comparator."},
+         {"adc", "The D/A of the readout's A/D converter."},
+         {"dac", "A pixel's D/A converter."}}};
+    for (const auto& [start, purpose] : kPurposes) {
+        if (type.starts_with(start)) return fmt::format("* {}\n", purpose);
+    }
+    return "";
 }
 
 /// With the rails last.
@@ -69,7 +94,7 @@ const CellSheet::Entry& CellSheet::add(const std::string& type, const FlatCell& 
     if (!fresh) return entry;
     const int use = ++uses_of_name_[type];
     entry.subcircuit = {use == 1 ? type : fmt::format("{}_{}", type, use), pins};
-    text_ += written_subcircuit(entry.subcircuit.name, cell, pins) + "\n";
+    text_ += purpose_of(type) + written_subcircuit(entry.subcircuit.name, cell, pins) + "\n";
     models_.merge(written_models(cell));
     if (cell.bias) entry.bias_lines = add_bias(entry.subcircuit.name, cell).bias_lines;
     return entry;

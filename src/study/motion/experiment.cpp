@@ -89,7 +89,11 @@ ClipExtremes extremes_on(const RungResult& rung, std::size_t clip, bool guided) 
 }  // namespace
 
 MotionExperiment::MotionExperiment(const std::shared_ptr<const MotionPoint>& point, StudyInputs& inputs)
-    : PointExperiment{point}, motion_{*point}, inputs_{inputs}, clips_{inputs.motion_clips(*point)} {
+    : PointExperiment{point},
+      motion_{*point},
+      inputs_{inputs},
+      clips_{inputs.motion_clips(*point)},
+      reference_prices_(clips_.size()) {
     for (const Clip& clip : clips_) clip_facts_.push_back(facts_of(clip, clip.size().padded()));
     add_digital_rung(rungs::kFullEncoder, "Full digital encoder", motion_.full_encoder);
     baseline_ = rungs_.size();
@@ -107,10 +111,15 @@ std::size_t MotionExperiment::add_rung(Rung rung, Recipe recipe) {
 }
 
 void MotionExperiment::add_digital_rung(const char* name, const char* title, const DigitalEngine& engine) {
-    const auto source = [design = engine.design](const MotionExperiment&, Site, std::size_t) {
-        return motion_source(design);
+    const auto source = [design = engine.design](const MotionExperiment& self, Site site, std::size_t) {
+        return motion_source(design, self.reference_prices_[site.clip]);
     };
     add_rung({name, title, engine.design->description()}, {source, engine.fingerprint});
+}
+
+std::size_t MotionExperiment::add_rival(const DigitalEngine& rival) {
+    add_digital_rung(rival.name.c_str(), rival.name.c_str(), rival);
+    return rungs_.size() - 1;
 }
 
 void MotionExperiment::add_ideal_rung(Rung rung, const std::string& fingerprint, bool guided) {
@@ -121,8 +130,9 @@ void MotionExperiment::add_ideal_rung(Rung rung, const std::string& fingerprint,
     };
     Recipe recipe{source, fingerprint};
     for (std::size_t c = 0; c < clips_.size(); ++c)
-        recipe.kept.push_back(
-            inputs_.ideal_pass(fingerprint + motion_.fingerprints.encoder + clip_identity(c)));
+        recipe.kept.push_back(inputs_.ideal_pass(fingerprint + motion_.fingerprints.encoder +
+                                                 clip_identity(c) +
+                                                 prices_identity(Rung::Stage::ideal, {0, c})));
     rung.stage = Rung::Stage::ideal;
     ideal_ = add_rung(std::move(rung), std::move(recipe));
 }
@@ -153,8 +163,10 @@ std::size_t MotionExperiment::add_altered_rung(const std::string& name, Realism 
                                                std::function<AnalogArray(const AnalogArray&)> alter) {
     const auto source = [realism, alter = std::move(alter)](const MotionExperiment& self, Site site,
                                                             std::size_t die) {
-        return motion_source(alter(self.hardware(site).array.value()), self.motion_.search, realism,
-                             {self.motion_.seed, die});
+        Hardware altered = self.hardware(site);
+        altered.array = alter(altered.array.value());
+        altered.guidance.reset();
+        return altered.source(realism, {self.motion_.seed, die});
     };
     return add_rung({name, name, "", Rung::Stage::circuit, dies},
                     {.source = source,
@@ -162,8 +174,13 @@ std::size_t MotionExperiment::add_altered_rung(const std::string& name, Realism 
                      .on_ladder = false});
 }
 
+void MotionExperiment::price_references() {
+    for (std::size_t c = 0; c < clips_.size(); ++c)
+        reference_prices_[c] = inputs_.prices(motion_, 0, clips_[c]);
+}
+
 void MotionExperiment::characterize() {
-    hardware_ = anamo::characterize(motion_, clips_);
+    hardware_ = anamo::characterize(motion_, clips_, inputs_);
     if (!motion_.has_circuit()) return;
     std::vector<AnalogFacts> by_site;
     for (const std::vector<Hardware>& at_condition : hardware_) {
@@ -185,11 +202,18 @@ std::string MotionExperiment::circuit_identity(Site site) const {
                        clip_identity(site.clip));
 }
 
+std::string MotionExperiment::prices_identity(Rung::Stage stage, Site site) const {
+    const Prices& prices =
+        stage == Rung::Stage::reference ? reference_prices_[site.clip] : hardware(site).prices;
+    return prices ? prices->hash() : "";
+}
+
 std::string MotionExperiment::identity(std::size_t rung, Site site) const {
     // A guided study's records have more figures, and only the baseline's keeps what others are scored by.
     return fmt::format(
-        "{} {} {} {} {}{}", recipes_[rung].fingerprint, recipes_[baseline_].fingerprint, rung == baseline_,
-        motion_.segmentation.has_value(), motion_.fingerprints.encoder,
+        "{} {} {} {} {} {}{}", prices_identity(rungs_[rung].stage, site), recipes_[rung].fingerprint,
+        recipes_[baseline_].fingerprint, rung == baseline_, motion_.segmentation.has_value(),
+        motion_.fingerprints.encoder,
         rungs_[rung].stage == Rung::Stage::circuit ? circuit_identity(site) : clip_identity(site.clip));
 }
 
@@ -222,7 +246,6 @@ PassResult MotionExperiment::make_pass(const Case& one, const CaseContext& conte
     hooks.field = [&](int frame, const MotionField& field) { changes.add(frame, field); };
     PassResult pass = run_pass(clip, source, motion_.encoder, hooks);
     record.set(kChangedVectors, changes.percent());
-    if (const std::optional<Area> area = hardware(one.site).area(clip.size())) record.set(kArea, {area->si});
     if (!borrows_metering || !pass.power) return pass;
     if (const Reading* const nominal = context.record_of({nominal_, one.site}).find(kPower)) {
         for (const double more : nominal->segments)
@@ -240,6 +263,11 @@ Record MotionExperiment::run(const Case& one, const CaseContext& context) const 
     PassResult pass = make_pass(one, context, while_running);
     Record record = score(pass, one.rung == baseline_ ? pass : pass_of(baseline_), clip.frame_rate());
     record.entries.insert(record.entries.end(), while_running.entries.begin(), while_running.entries.end());
+    const bool of_circuit = rungs_[one.rung].stage == Rung::Stage::circuit;
+    const std::optional<Area> analog = of_circuit ? hardware(one.site).area(clip.size()) : std::nullopt;
+    if (const std::optional<Area> area = with_digital_area(analog, pass.power);
+        area && (analog || !of_circuit))
+        record.set(kArea, {area->si});
     if (!pass.segmentation.empty()) add_counted_ratios(pass, pass_of(unguided_));
     if (motion_.segmentation) add_search_figures(pass, clip.size());
     if (one.rung != baseline_) pass.parts.clear();
@@ -279,6 +307,15 @@ std::vector<std::string> MotionExperiment::cautions(const PointResult& result) c
                 fmt::format("on {}, the PSNR leaves out {} frame{} coded without loss, as black ones are; "
                             "the bits still count",
                             name, frames, frames == 1 ? " that is" : "s that are"));
+        }
+        const RungResult& plain = *std::ranges::find(result.ladder, rungs::kPlainSad, &RungResult::name);
+        const double plain_loss = plain.samples.readings({0, c}, 0).value(kBdRate).value_or(0);
+        if (plain_loss < -1 && motion_.plain_sad.design->search().half_pixel &&
+            motion_.baseline.design->search().half_pixel && motion_.baseline.design->search().vector_cost) {
+            cautions.push_back(
+                fmt::format("on {}, plain SAD needs {:.1f} % fewer bits than the baseline, which flatters "
+                            "the array; set baseline.vector_cost = false",
+                            name, -plain_loss));
         }
         if (worst.overlap_percent < kLeastOverlapPercent) {
             cautions.push_back(

@@ -14,6 +14,7 @@ public:
     MotionExperiment(const std::shared_ptr<const MotionPoint>& point, StudyInputs& inputs);
 
     std::string check_reference(Scheduler& scheduler) const override;
+    void price_references() override;
     void characterize() override;
     std::vector<std::string> cautions(const PointResult& result) const override;
     SampleFrame sample_frame(const PointResult& result) const override;
@@ -31,6 +32,8 @@ public:
     /// tell it from other alterations.
     std::size_t add_altered_rung(const std::string& name, Realism realism, std::optional<std::size_t> dies,
                                  std::function<AnalogArray(const AnalogArray&)> alter);
+    /// Adds a rung for one of the point's rivals, and gives its number.
+    std::size_t add_rival(const DigitalEngine& rival);
 
 private:
     /// How a rung's passes are made.
@@ -46,6 +49,8 @@ private:
     void add_digital_rung(const char* name, const char* title, const DigitalEngine& engine);
     void add_ideal_rung(Rung rung, const std::string& fingerprint, bool guided);
     void add_circuit_rungs();
+    /// Of the gates' prices in that rung.
+    std::string prices_identity(Rung::Stage stage, Site site) const;
     const IdealPass& ideal_pass(std::size_t rung, std::size_t clip,
                                 const std::function<void()>& frame_done) const;
     /// `record` gets what the pass tells only while it runs.
@@ -55,6 +60,7 @@ private:
     StudyInputs& inputs_;
     std::vector<Clip> clips_;
     std::vector<std::vector<Hardware>> hardware_;  ///< By condition, then by clip.
+    std::vector<Prices> reference_prices_;         ///< By clip.
     std::vector<Recipe> recipes_;                  ///< By rung.
     // Numbers of rungs.
     std::size_t baseline_ = 0;

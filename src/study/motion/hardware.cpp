@@ -7,7 +7,8 @@
 namespace anamo {
 
 MotionSource Hardware::source(Realism realism, DieId die) const {
-    MotionSource made = array ? motion_source(*array, search, realism, die) : motion_source(digital);
+    MotionSource made = array ? motion_source(*array, search, realism, die) : motion_source(digital, prices);
+    if (refinement) made = refined(std::move(made), *refinement, prices);
     if (guidance) made.guidance = {guidance->settings, guidance->cnn, realism, die, guidance->gates_array};
     return made;
 }
@@ -24,8 +25,9 @@ AnalogFacts Hardware::facts() const {
     if (!guidance) return all;
     const CnnFacts& cnn = guidance->cnn.facts();
     add_cnn_facts(all, cnn, array.has_value());
-    if (!array) all.leaves_out = "the digital engine's area";
-    if (!cnn.leaves_out.empty()) all.leaves_out += "; of the CNN, " + cnn.leaves_out;
+    if (!array) all.leaves_out = prices ? "" : "the digital engine's area";
+    if (!cnn.leaves_out.empty())
+        all.leaves_out += (all.leaves_out.empty() ? "of the CNN, " : "; of the CNN, ") + cnn.leaves_out;
     return all;
 }
 
@@ -34,7 +36,8 @@ std::optional<Area> Hardware::area(FrameSize size) const {
     return cell ? std::optional{static_cast<double>(size.padded().pixels()) * *cell} : std::nullopt;
 }
 
-std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::span<const Clip> clips) {
+std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::span<const Clip> clips,
+                                                StudyInputs& inputs) {
     std::map<Frequency, std::vector<AnalogArray>> arrays;
     const std::vector<CnnArray> cnns =
         point.segmentation ? point.segmentation->cnn.characterize_all() : std::vector<CnnArray>{};
@@ -44,6 +47,8 @@ std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::s
             Hardware& hardware = all[k].emplace_back();
             hardware.search = point.search;
             if (point.digital) hardware.digital = point.digital->design;
+            hardware.refinement = point.refinement;
+            if (point.digital || point.refinement) hardware.prices = inputs.prices(point, k, clip);
             if (point.analog) {
                 const Frequency rate = clip.frame_rate();
                 if (!arrays.contains(rate)) arrays.emplace(rate, point.analog->characterize_all(rate));
@@ -62,7 +67,8 @@ std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::s
 }
 
 Hardware characterize(const MotionPoint& point, const Clip& clip) {
-    return characterize(point, std::span{&clip, 1}).front().front();
+    StudyInputs inputs;
+    return characterize(point, std::span{&clip, 1}, inputs).front().front();
 }
 
 }  // namespace anamo

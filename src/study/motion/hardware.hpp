@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "study/motion/pass.hpp"
-#include "study/plan/study.hpp"
+#include "study/run/inputs.hpp"
 
 namespace anamo {
 
@@ -15,7 +15,9 @@ struct Hardware {
     /// The engine is one of these two.
     std::optional<AnalogArray> array;
     std::shared_ptr<const DigitalDesign> digital;
-    std::optional<Guidance> guidance;  ///< For the ideal CNN.
+    std::optional<Refinement> refinement;  ///< After the array.
+    Prices prices;                         ///< Of the engine's digital logic, if it has any.
+    std::optional<Guidance> guidance;      ///< For the ideal CNN.
 
     /// `die` is ignored below Realism::mismatch.
     MotionSource source(Realism realism, DieId die) const;
@@ -28,7 +30,8 @@ struct Hardware {
 };
 
 /// Runs ngspice for the models that are not in the cache. By condition, then by clip.
-std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::span<const Clip> clips);
+std::vector<std::vector<Hardware>> characterize(const MotionPoint& point, std::span<const Clip> clips,
+                                                StudyInputs& inputs);
 
 /// The same at the first condition, with the clock that all of them need.
 Hardware characterize(const MotionPoint& point, const Clip& clip);

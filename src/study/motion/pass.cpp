@@ -273,12 +273,12 @@ int pairs_at_once(FrameSize size) {
     return fitting < kBatch ? std::max(fitting, 1) : std::min(fitting / kBatch, 8) * kBatch;
 }
 
-MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design) {
+MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design, const Prices& prices) {
     MotionSource source{design->search(), {}, {}};
     if (design->closed_loop()) {
-        source.closed_loop = [design](FrameSize size) { return design->make_closed_loop(size); };
+        source.closed_loop = [=](FrameSize size) { return design->make_closed_loop(size, prices); };
     } else {
-        source.open_loop = [design](FrameSize size) { return design->make_open_loop(size); };
+        source.open_loop = [=](FrameSize size) { return design->make_open_loop(size, prices); };
     }
     return source;
 }
@@ -286,6 +286,13 @@ MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design) {
 MotionSource motion_source(const AnalogArray& array, const SearchSettings& search, Realism realism,
                            DieId die) {
     return {search, [=](FrameSize size) { return array.estimator(realism, die, size); }, {}};
+}
+
+MotionSource refined(MotionSource coarse, const Refinement& refinement, const Prices& prices) {
+    coarse.open_loop = [=, make = coarse.open_loop](FrameSize size) {
+        return refinement.after(make(size), size, prices);
+    };
+    return coarse;
 }
 
 PassResult run_pass(const Clip& clip, const MotionSource& source, const EncoderSettings& encoder,

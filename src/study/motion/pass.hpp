@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "array/analog.hpp"
-#include "digital/engines.hpp"
+#include "digital/hybrid.hpp"
 #include "study/motion/frame_guider.hpp"
 #include "study/motion/pass_result.hpp"
 #include "video/clip.hpp"
@@ -22,9 +22,11 @@ struct MotionSource {
     bool needs_encoder() const { return closed_loop || search.reference == Reference::reconstructed; }
 };
 
-MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design);
+MotionSource motion_source(const std::shared_ptr<const DigitalDesign>& design, const Prices& prices = {});
 MotionSource motion_source(const AnalogArray& array, const SearchSettings& search, Realism realism,
                            DieId die);
+/// `coarse` is open-loop.
+MotionSource refined(MotionSource coarse, const Refinement& refinement, const Prices& prices = {});
 
 struct PassHooks {
     /// Each field in coding order: one a frame, or one a frame and QP where the source needs the encoder.

@@ -8,6 +8,53 @@ namespace anamo {
 namespace {
 /// A QCIF frame has as many rows.
 constexpr std::size_t kMostRegions = 9;
+
+void add_share(DigitalPower& mean, const DigitalPower& one, double count) {
+    mean.power += one.power / count;
+    if (one.dearest) mean.dearest = mean.dearest.value_or(Power{}) + *one.dearest / count;
+    mean.area = std::max(mean.area, one.area);
+    mean.gates = std::max(mean.gates, one.gates);
+    if (!one.lowest) mean.lowest.reset();
+    if (!mean.lowest || !one.lowest) return;
+    mean.lowest->supply = std::max(mean.lowest->supply, one.lowest->supply);
+    mean.lowest->power.low += one.lowest->power.low / count;
+    mean.lowest->power.high += one.lowest->power.high / count;
+}
+
+/// A range is the pair of its ends.
+void range_field(JsonFields& json, const char* name, std::optional<PowerRange>& range) {
+    std::optional<std::array<Power, 2>> ends;
+    if (range) ends = {range->low, range->high};
+    json(name, ends);
+    if (ends) range = {ends->front(), ends->back()};
+}
+
+/// What follows from other fields is only written.
+void digital_fields(JsonFields& json, PowerBudget& budget) {
+    std::optional<PowerRange> whole = budget.range();
+    range_field(json, "range_w", whole);
+    Power analog = budget.analog();
+    json("analog_w", analog);
+    DigitalPower part = budget.digital.value_or(DigitalPower{});
+    json("digital_w", part.power);
+    std::optional<PowerRange> own;
+    if (part.dearest) own = {part.power, *part.dearest};
+    range_field(json, "digital_range_w", own);
+    json("digital_supply_v", part.supply);
+    json("digital_area_m2", part.area);
+    json("digital_gates", part.gates);
+    json.inside("lowest_supply", part.lowest.has_value(), [&](JsonFields& inner) {
+        LowestSupply lowest = part.lowest.value_or(LowestSupply{});
+        inner("supply_v", lowest.supply);
+        std::optional<PowerRange> all = budget.range_at_lowest_supply();
+        range_field(inner, "range_w", all);
+        std::optional<PowerRange> logic = lowest.power;
+        range_field(inner, "digital_range_w", logic);
+        part.lowest = {lowest.supply, logic.value_or(PowerRange{})};
+    });
+    if (own) part.dearest = own->high;
+    if (json.reading() && part.power > Power{}) budget.digital = part;
+}
 }  // namespace
 
 std::size_t region_count(std::size_t rows) { return std::min(rows, kMostRegions); }
@@ -62,6 +109,11 @@ void MeanPower::add(const PowerBudget& budget) {
         mean_->stages.clear();
         mean_->thesis_method.reset();
         if (mean_->normalization) mean_->normalization->as_published = {};
+        if (std::optional<DigitalPower>& digital = mean_->digital) {
+            digital->power = {};
+            digital->dearest.reset();
+            if (digital->lowest) digital->lowest->power = {};
+        }
     }
     PowerBudget& mean = *mean_;
     for (const StagePower& line : budget.stages) {
@@ -73,8 +125,14 @@ void MeanPower::add(const PowerBudget& budget) {
     mean.max_frame_rate = std::min(mean.max_frame_rate, budget.max_frame_rate);
     if (mean.normalization && budget.normalization)
         mean.normalization->as_published += budget.normalization->as_published / count_;
+    if (mean.digital && budget.digital) add_share(*mean.digital, *budget.digital, count_);
     if (budget.thesis_method)
         mean.thesis_method = mean.thesis_method.value_or(Power{}) + *budget.thesis_method / count_;
+}
+
+std::optional<Area> with_digital_area(std::optional<Area> analog, const std::optional<PowerBudget>& budget) {
+    if (!budget || !budget->digital || !budget->digital->area) return analog;
+    return analog.value_or(Area{}) + *budget->digital->area;
 }
 
 void fields(JsonFields& json, Technology& technology) {
@@ -93,6 +151,7 @@ void fields(JsonFields& json, PowerBudget& budget) {
         json("published_for", scaled->from);
         json("normalized_to", scaled->to);
     }
+    digital_fields(json, budget);
     json("peak_current_a", budget.peak_current);
     json("max_frame_rate_hz", budget.max_frame_rate);
     json("thesis_method_w", budget.thesis_method);

@@ -87,7 +87,8 @@ struct PassResult {
     static PassResult from_detail(const std::string& detail);
 };
 
-/// Stage by stage the mean of `count` budgets, with the highest peak current and the lowest frame rate.
+/// Stage by stage the mean of `count` budgets, with the highest peak current, area and lowest supply, and the
+/// lowest frame rate.
 class MeanPower {
 public:
     explicit MeanPower(std::size_t count) : count_{static_cast<double>(count)} {}
@@ -99,6 +100,9 @@ private:
     double count_;
     std::optional<PowerBudget> mean_;
 };
+
+/// Nothing if there is neither.
+std::optional<Area> with_digital_area(std::optional<Area> analog, const std::optional<PowerBudget>& budget);
 
 /// These two are the same in summary.json.
 void fields(JsonFields& json, PowerBudget& budget);

@@ -1,8 +1,11 @@
 #include "study/plan/motion_point.hpp"
 
+#include <fmt/core.h>
+
 #include "array/state.hpp"
 #include "core/hash.hpp"
 #include "core/installation.hpp"
+#include "core/spelling.hpp"
 
 namespace anamo {
 namespace {
@@ -29,6 +32,7 @@ void read_engine(Settings& settings, MotionPoint& point) {
     if (engine == "analog") {
         const ArraySettings& array = point.analog.emplace(settings, point.search).state().circuit.settings;
         point.fingerprints.ideal_engine = engine + point.search.fingerprint() + array.idealized_fingerprint();
+        if (point.search.refines()) point.refinement.emplace(settings, point.search);
         return;
     }
     point.fingerprints.ideal_engine =
@@ -61,16 +65,51 @@ void read_digital_rungs(Settings& settings, MotionPoint& point) {
     plain.block = point.search.block;
     plain.reference = point.search.reference;
     plain.criterion = Criterion::sad;
-    point.plain_sad = read_digital(settings, "full", plain, "search");
-
     SearchSettings with_cost = plain;
     with_cost.vector_cost = true;
+    if (point.analog) {
+        // The ladder's next step is then the array's window alone.
+        plain.half_pixel = point.search.half_pixel;
+        plain.quarter_pixel = point.search.quarter_pixel;
+    }
+    point.plain_sad = read_digital(settings, "full", plain, "search");
+
     const std::string engine = settings.choice("baseline.engine", "full", digital_engine_names());
     const SearchSettings search = read_search_settings(settings, "baseline", with_cost);
     point.baseline = read_digital(settings, engine, search, "baseline");
     point.full_encoder = read_engine_with(settings, "full encoder", [&] {
         return read_full_encoder_design(settings, search.range, search.codec);
     });
+}
+
+/// They search as the array does, but by SAD, as a digital design would.
+std::vector<DigitalEngine> read_rivals(Settings& settings, const MotionPoint& point) {
+    const std::string key = "digital.rivals";
+    const Settings::Unused unused{settings, point.analog ? "" : "the engine is digital"};
+    const std::vector<std::string> names =
+        settings.texts(key, {"full", "diamond", "mvfast", "hop", "bbme", "ibs"});
+    const std::vector<std::string> known = digital_engine_names();
+    for (const std::string& name : names) {
+        if (std::ranges::count(known, name) > 0 || (name == "false" && names.size() == 1)) continue;
+        settings.refuse(key, fmt::format("names \"{}\", which is none of {}; [] names no rival{}", name,
+                                         join(known), did_you_mean(name, known)));
+    }
+    SearchSettings search = point.search;
+    search.criterion = Criterion::sad;
+    std::vector<DigitalEngine> rivals;
+    for (const std::string& name : known) {
+        if (!point.analog || std::ranges::count(names, name) == 0) continue;
+        // An engine records the search that it settles on, which is no setting of this point.
+        Settings own = settings;
+        try {
+            rivals.push_back(read_digital(own, name, search, "rival"));
+        } catch (const InputError& fault) {
+            if (!settings.has(key)) continue;
+            settings.refuse(key, fmt::format("names \"{}\", which cannot search as the array does\n  {}",
+                                             name, fault.what()));
+        }
+    }
+    return rivals;
 }
 
 SensitivitySettings read_sensitivity(Settings& settings) {
@@ -92,6 +131,8 @@ MotionPoint::MotionPoint(Settings& keys, const std::vector<std::string>& swept_k
     });
     refuse_unguidable(keys, *this);
     read_digital_rungs(keys, *this);
+    rivals = read_rivals(keys, *this);
+    logic = read_logic_library(keys);
     sensitivity = read_sensitivity(keys);
     finish_reading(keys, swept_keys);
 }

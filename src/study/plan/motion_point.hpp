@@ -4,7 +4,8 @@
 
 #include "array/analog.hpp"
 #include "codec/encoder.hpp"
-#include "digital/engines.hpp"
+#include "digital/hybrid.hpp"
+#include "digital/price_list.hpp"
 #include "study/plan/point.hpp"
 #include "study/plan/segmentation.hpp"
 
@@ -37,11 +38,15 @@ struct MotionPoint final : Point {
     /// The engine under test is one of these two.
     std::optional<AnalogDesign> analog;
     std::optional<DigitalEngine> digital;
+    std::optional<Refinement> refinement;  ///< Of the array's vectors. A digital engine has its own.
     std::optional<Segmentation> segmentation;
 
     DigitalEngine full_encoder;
     DigitalEngine baseline;
     DigitalEngine plain_sad;
+    std::vector<DigitalEngine> rivals;  ///< Of an array.
+    /// Null where digital logic takes the published estimates.
+    std::shared_ptr<const gates::LogicLibrary> logic;
 
     /// Of the keys that each part has used.
     struct Fingerprints {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "digital/price_list.hpp"
 #include "study/papers/quoted_chips.hpp"
 #include "study/results/summary_json.hpp"
 
@@ -59,21 +60,22 @@ DesignMetrics metrics_of(const PointSummary& point) {
         .power_w = point[kPower].mean};
     if (!metrics.utilization_percent) metrics.utilization_percent = chip.utilization_percent;
     if (point.settings.engine != "analog") return metrics;
-    metrics.cycles_per_macroblock.reset();
-    metrics.memory_bytes_per_macroblock = 0;
+    metrics.memory_bytes_per_macroblock = metrics.memory_bytes_per_macroblock.value_or(0);
     const double feature = point.settings.digital.feature_size.si;
     if (point.areas.whole) metrics.gates = point.areas.whole->si / (kSquaresPerGate * feature * feature);
     return metrics;
 }
 
-Handicap handicap_of(const PointSummary& point) {
-    if (point[kBdRate].undefined_dies > 0) return Handicap::no_bd_rate;
-    if (point.judged_yield().value < point.yield.target.value_or(1)) return Handicap::over_the_limit;
+/// A rival has no figures by clip, so its slowest must do for all.
+Handicap handicap_of(const Figures& design, const PointSummary& point) {
+    if (design[kBdRate].undefined_dies > 0) return Handicap::no_bd_rate;
+    if (design.judged_yield().value < point.yield.target.value_or(1)) return Handicap::over_the_limit;
     for (const ClipSummary& clip : point.clips) {
-        if (clip.power && clip.power->max_frame_rate.value_or(clip.frame_rate) < clip.frame_rate)
+        const std::optional<PowerBudget>& power = &design == &point ? clip.power : design.power;
+        if (power && power->max_frame_rate.value_or(clip.frame_rate) < clip.frame_rate)
             return Handicap::too_slow;
     }
-    return point[kPower].mean ? Handicap::none : Handicap::no_power_model;
+    return design[kPower].mean ? Handicap::none : Handicap::no_power_model;
 }
 
 ComparedDesign compared(const PointSummary& point, const Rivals& rivals) {
@@ -81,7 +83,7 @@ ComparedDesign compared(const PointSummary& point, const Rivals& rivals) {
     design.point = point.number;
     design.name = name_of(point, rivals);
     if (point[kBdRate].undefined_dies == 0) design.bd_rate_percent = point[kBdRate].mean;
-    design.handicap = handicap_of(point);
+    design.handicap = handicap_of(point, point);
     design.metrics = metrics_of(point);
     if (!design.metrics.power_w) return design;
     Power on_chip{*design.metrics.power_w};
@@ -124,6 +126,16 @@ Comparison comparison_of(const Rivals& rivals) {
         ranking(comparison.designs, [](const ComparedDesign& each) { return each.metrics.power_w; });
     comparison.ranking_without_frame_memory = ranking(
         comparison.designs, [](const ComparedDesign& each) { return each.power_without_frame_memory; });
+    const auto range_of = [&](std::size_t number) {
+        const PowerBudget power =
+            (*std::ranges::find(rivals, number, &PointSummary::number))->power.value_or(PowerBudget{});
+        return power.range().value_or(PowerRange{power.total(), power.total()});
+    };
+    for (const std::size_t number : comparison.ranking) {
+        if (number == comparison.ranking.front() ||
+            range_of(number).low < range_of(comparison.ranking.front()).high)
+            comparison.contenders.push_back(number);
+    }
     return comparison;
 }
 
@@ -133,6 +145,10 @@ bool has_several_engines(const Rivals& some) {
     });
 }
 }  // namespace
+
+bool qualifies(const Figures& design, const PointSummary& point) {
+    return handicap_of(design, point) == Handicap::none;
+}
 
 void add_comparisons(Summary& summary) {
     Rivals all;

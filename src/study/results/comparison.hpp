@@ -7,7 +7,7 @@ namespace anamo {
 /// terms: the same baseline on the same clips, frame rate, search range, limits and normalization.
 void add_comparisons(Summary& summary);
 
-/// A two-input NAND gate takes about this many squares of the feature size. It turns area into gates.
-inline constexpr double kSquaresPerGate = 300;
+/// Whether the design meets the spec on enough chips, keeps up with the point's clips, and has a power.
+bool qualifies(const Figures& design, const PointSummary& point);
 
 }  // namespace anamo

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "array/model/conditions.hpp"
 #include "core/csv.hpp"
 #include "core/spelling.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/results/summarize.hpp"
 
 namespace anamo {

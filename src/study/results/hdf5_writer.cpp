@@ -215,6 +215,8 @@ void write_rung(const H5::Group& group, const PointResult& result, const RungRes
         const PowerBudget budget = pass.power.value_or(PowerBudget{});
         for (const StagePower& line : budget.stages) arrays.add("stages_w/" + line.stage, line.power.si, 0);
         if (budget.normalization) arrays.add("as_published_w", budget.normalization->as_published.si);
+        if (const std::optional<PowerRange> range = budget.range(); range && budget.digital)
+            arrays.add("high_power_w", range->high.si);
         arrays.next_die();
     }
 }

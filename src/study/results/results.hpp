@@ -44,6 +44,7 @@ struct PointResult {
     std::string error{};               ///< Why its cells could not be characterized.
     std::size_t baseline_group = 0;
     std::optional<LossSources> sensitivity{};
+    std::vector<RungResult> rivals{};  ///< Each has its engine's name.
     std::shared_ptr<const PointExperiment> experiment{};
 
     /// Null where the ladder has no such rung.

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <boost/version.hpp>
+#include <cmath>
 #include <set>
 #include <utility>
 
-#include "array/model/conditions.hpp"
 #include "core/installation.hpp"
+#include "spice/process/conditions.hpp"
 #include "study/papers/beside_paper.hpp"
 #include "study/results/comparison.hpp"
 
@@ -72,21 +73,24 @@ std::vector<MeanRdPoint> mean_curve(const RungResult& rung, std::size_t clip, Fr
     return curve;
 }
 
-Areas areas_of(const PointResult& result, std::int64_t cells) {
+Areas areas_of(const PointResult& result, std::int64_t cells, const std::optional<PowerBudget>& power) {
     const AnalogFacts facts = result.analog.value_or(AnalogFacts{});
     const auto whole = [&](const std::optional<Area>& cell) {
         return cell ? std::optional{*cell * static_cast<double>(cells)} : std::nullopt;
     };
+    const std::optional<Area> all =
+        result.analog && !facts.cell_area ? std::nullopt : with_digital_area(whole(facts.cell_area), power);
     const char* const reason = !result.error.empty() ? "the point has an error"
                                : result.analog       ? "ideal cells have no area"
-                                                     : "digital engines have no area model";
-    return {whole(facts.cell_area), whole(facts.gate_area), facts.cell_area, facts.cell_area ? "" : reason};
+                                               : "digital engines have an area only where they are simulated";
+    return {all, whole(facts.gate_area), facts.cell_area, all ? "" : reason};
 }
 
 /// `figures` are the rung's on that clip.
 ClipSummary clip_with(const PointResult& result, std::size_t clip, Figures figures) {
     const ClipFacts& facts = result.clips[clip];
-    ClipSummary summary{facts, std::move(figures), areas_of(result, facts.cells), {}};
+    Areas areas = areas_of(result, facts.cells, figures.power);
+    ClipSummary summary{facts, std::move(figures), std::move(areas), {}};
     for (const RungResult& rung : result.ladder) {
         if (std::vector<MeanRdPoint> curve = mean_curve(rung, clip, facts.frame_rate); !curve.empty())
             summary.curves.push_back({rung.name, std::move(curve)});
@@ -147,6 +151,16 @@ void add_ladder(PointSummary& summary, const PointResult& result) {
     }
 }
 
+void add_rivals(PointSummary& summary, const PointResult& result) {
+    for (const RungResult& rung : result.rivals) {
+        const Figures figures = figures_of(*result.point, rung);
+        summary.rivals.push_back({figures, rung.name, rung.description, qualifies(figures, summary)});
+    }
+    std::ranges::stable_sort(summary.rivals, {}, [](const RivalSummary& rival) {
+        return std::pair{!rival.qualifies, rival[rival.qualifies ? kPower : kBdRate].mean.value_or(HUGE_VAL)};
+    });
+}
+
 PointSummary summarize_point(const StudyResult& study, std::size_t number) {
     const PointResult& result = study.points[number];
     const Point& point = *result.point;
@@ -160,14 +174,17 @@ PointSummary summarize_point(const StudyResult& study, std::size_t number) {
     summary.settings = PointSettings{std::move(settings)};
     summary.error = result.error;
     summary.baseline_group = result.baseline_group;
-    summary.areas = areas_of(result, std::ranges::max(result.clips, {}, &ClipFacts::cells).cells);
+    const std::int64_t most_cells = std::ranges::max(result.clips, {}, &ClipFacts::cells).cells;
     if (!result.error.empty()) {
+        summary.areas = areas_of(result, most_cells, {});
         static_cast<Figures&>(summary) = no_figures(point.task());
         for (std::size_t c = 0; c < result.clips.size(); ++c)
             summary.clips.push_back(clip_with(result, c, summary));
         return summary;
     }
     add_ladder(summary, result);
+    add_rivals(summary, result);
+    summary.areas = areas_of(result, most_cells, summary.power);
     if (const std::optional<AnalogFacts>& facts = result.analog) {
         summary.leaves_out = facts->leaves_out;
         summary.model_hash = facts->model_hash;

@@ -188,6 +188,13 @@ struct LossSources {
     std::vector<Screened> screening;
 };
 
+/// A digital engine that has searched as the array did, on its clips and against its baseline and spec.
+struct RivalSummary : Figures {
+    std::string engine;
+    std::string description;
+    bool qualifies = false;  ///< It meets the spec, and keeps up with the clips.
+};
+
 /// Its own figures are the last rung's.
 struct PointSummary : Figures {
     std::size_t number = 0;
@@ -212,7 +219,12 @@ struct PointSummary : Figures {
     std::vector<ClipSummary> clips;
     std::vector<ConditionSummary> conditions;
     std::vector<Difference> differences;
+    std::vector<RivalSummary> rivals;  ///< Those that qualify first, and of those the least power.
 
+    /// Null where none qualifies.
+    const RivalSummary* best_rival() const {
+        return !rivals.empty() && rivals.front().qualifies ? &rivals.front() : nullptr;
+    }
     /// Null where the ladder has no such rung.
     const RungSummary* rung(std::string_view name) const;
     bool has_dies() const { return !ladder.empty() && ladder.back().drawn; }
@@ -253,6 +265,8 @@ struct Comparison {
     std::vector<ComparedDesign> designs;
     std::vector<std::size_t> ranking;  ///< The points that may win, the least power first.
     std::vector<std::size_t> ranking_without_frame_memory;
+    /// The first of the ranking, and those whose range of power overlaps its own. One alone is the winner.
+    std::vector<std::size_t> contenders;
 };
 
 /// A paper's figure with ours, or with the reason why we have none.

@@ -259,6 +259,13 @@ void fields(JsonFields& json, LossSources& sources) {
     json("screening", sources.screening);
 }
 
+void fields(JsonFields& json, RivalSummary& rival) {
+    json("engine", rival.engine);
+    json("description", rival.description);
+    json("qualifies", rival.qualifies);
+    figure_fields(json, rival);
+}
+
 void fields(JsonFields& json, PointSummary& point) {
     json("point", point.number);
     json("label", point.label);
@@ -285,6 +292,9 @@ void fields(JsonFields& json, PointSummary& point) {
     json("clips", point.clips);
     json("conditions", point.conditions);
     json("differences", point.differences);
+    json("rivals", point.rivals);
+    std::string best_rival = point.best_rival() != nullptr ? point.best_rival()->engine : "";
+    json.text_or_null("best_rival", best_rival);
 }
 
 void fields(JsonFields& json, DesignMetrics& metrics) {
@@ -310,6 +320,10 @@ void fields(JsonFields& json, Comparison& comparison) {
     json("designs", comparison.designs);
     json("ranking", comparison.ranking);
     json("ranking_without_frame_memory", comparison.ranking_without_frame_memory);
+    json("contenders", comparison.contenders);
+    // Results of release 0.1.0 have no ranges.
+    if (json.reading() && !json.has("contenders") && !comparison.ranking.empty())
+        comparison.contenders = {comparison.ranking.front()};
 }
 
 void fields(JsonFields& json, BesidePaper& entry) {

@@ -31,6 +31,13 @@ std::shared_ptr<IdealPass> StudyInputs::ideal_pass(const std::string& identity) 
     return pass;
 }
 
+Prices StudyInputs::prices(const MotionPoint& point, std::size_t condition, const Clip& clip) {
+    if (!point.logic) return nullptr;
+    Prices& known = prices_[logic_identity(*point.logic) + std::to_string(condition) + " " + clip.hash()];
+    if (!known) known = std::make_shared<PriceList>(*point.logic, condition, clip);
+    return known;
+}
+
 ClipFacts facts_of(const Clip& clip, FrameSize cells) {
     return {clip.name(),
             clip.hash(),

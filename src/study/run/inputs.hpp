@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "study/motion/field_log.hpp"
+#include "study/plan/motion_point.hpp"
 #include "study/results/results.hpp"
 
 namespace anamo {
@@ -30,12 +31,15 @@ public:
     const std::vector<std::string>& warnings() const { return warnings_; }
 
     std::shared_ptr<IdealPass> ideal_pass(const std::string& identity);
+    /// Null where the point takes the published estimates. Runs ngspice for what is not in the cache.
+    Prices prices(const MotionPoint& point, std::size_t condition, const Clip& clip);
 
 private:
     std::multimap<std::filesystem::path, std::pair<ClipSource, Clip>> clips_;
     std::int64_t memory_left_ = std::int64_t{512} << 20;  ///< For the frames of all clips together.
     std::vector<std::string> warnings_;
     std::map<std::string, std::shared_ptr<IdealPass>> ideal_passes_;
+    std::map<std::string, Prices> prices_;
 };
 
 /// For an array of `cells`.

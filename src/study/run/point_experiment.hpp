@@ -20,6 +20,9 @@ public:
     const std::vector<Rung>& rungs() const { return rungs_; }
     Samples blank_samples(std::size_t rung) const;
 
+    /// Runs ngspice for what prices the rungs of Rung::Stage::reference. Without it they take estimates.
+    virtual void price_references() {}
+
     /// Refuses a point on whose clips no die could be judged. Otherwise gives a text that is equal for points
     /// whose losses are measured against the same thing.
     virtual std::string check_reference(Scheduler& scheduler) const = 0;

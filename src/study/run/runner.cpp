@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 #include <exception>
 #include <map>
 
@@ -34,15 +35,18 @@ public:
         if (options_.identified) options_.identified(result_.identity);
         for (const std::string& warning : inputs_.warnings()) warnings_.say(warning);
         warnings_.about_unused_keys();
+        warnings_.about_unequal_tools();
     }
 
     StudyIdentity prepare() {
+        price_references();
         characterize_points();
         return result_.identity;
     }
 
     StudyIdentity run() {
         const bool of_motion = &result_.points.front().point->task() == &motion_task();
+        price_references();
         run_stage(Rung::Stage::reference, of_motion ? "Digital searches" : "Ideal CNN");
         group_by_baseline();
         characterize_points();
@@ -54,8 +58,9 @@ public:
     StudyResult study() {
         run();
         warnings_.about_results(result_);
-        // No shard ranks the errors.
+        // No shard runs the rivals or ranks the errors.
         scheduler_.stop_gathering();
+        run_rivals();
         for (PointResult& each : result_.points) {
             const auto* const motion = dynamic_cast<const MotionExperiment*>(each.experiment.get());
             if (motion != nullptr && each.error.empty())
@@ -83,6 +88,23 @@ private:
         scheduler_.run(name, jobs);
     }
 
+    void run_rivals() {
+        std::deque<MotionExperiment> with_rivals;
+        std::vector<Job> jobs;
+        for (PointResult& result : result_.points) {
+            const auto* const motion = dynamic_cast<const MotionExperiment*>(result.experiment.get());
+            if (motion == nullptr || !result.error.empty()) continue;
+            MotionExperiment& experiment = with_rivals.emplace_back(*motion);
+            result.rivals.reserve(motion->point().rivals.size());  // The jobs point into it.
+            for (const DigitalEngine& rival : motion->point().rivals) {
+                const std::size_t rung = experiment.add_rival(rival);
+                result.rivals.push_back({experiment.rungs()[rung], experiment.blank_samples(rung)});
+                jobs.push_back({&experiment, rung, &result.rivals.back().samples});
+            }
+        }
+        scheduler_.run("Digital rivals", jobs);
+    }
+
     void group_by_baseline() {
         std::map<std::string, std::size_t> first_with;
         for (std::size_t p = 0; p < experiments_.size(); ++p) {
@@ -92,29 +114,31 @@ private:
         warnings_.about_baselines(result_);
     }
 
-    /// A simulator that hung or was killed may do better a second time, and finished readings are kept.
-    void characterize_with_retry(PointExperiment& experiment, const Point& point) {
-        try {
-            experiment.characterize();
-        } catch (const Failure& fault) {
-            observer_.warn(point.about() + fault.what() + "; trying once more");
-            experiment.characterize();
-        }
-    }
-
-    /// Gives the fault, if there is one.
-    std::exception_ptr characterize_point(std::size_t p) {
+    /// A point at fault gets an error. If all have one, the study ends with the first.
+    void simulate(std::size_t p, void (PointExperiment::*step)()) {
         PointResult& result = result_.points[p];
+        if (!result.error.empty()) return;
         try {
-            characterize_with_retry(*experiments_[p], *result.point);
-            return nullptr;
+            try {
+                (*experiments_[p].*step)();
+            } catch (const Failure& fault) {
+                // A simulator that hung or was killed may do better a second time, and finished readings are
+                // kept.
+                observer_.warn(result.point->about() + fault.what() + "; trying once more");
+                (*experiments_[p].*step)();
+            }
         } catch (const InputError& fault) {
             result.error = result.point->about() + fault.what();
-            return std::make_exception_ptr(InputError{result.error});
+            faults_.push_back(std::make_exception_ptr(InputError{result.error}));
         } catch (const Failure& fault) {
             result.error = result.point->about() + fault.what();
-            return std::make_exception_ptr(Failure{result.error});
+            faults_.push_back(std::make_exception_ptr(Failure{result.error}));
         }
+        if (faults_.size() == experiments_.size()) std::rethrow_exception(faults_.front());
+    }
+
+    void price_references() {
+        for (std::size_t p = 0; p < experiments_.size(); ++p) simulate(p, &PointExperiment::price_references);
     }
 
     /// It completes the study's identity.
@@ -122,14 +146,13 @@ private:
         const auto count = std::ranges::count_if(
             result_.points, [](const PointResult& each) { return each.point->has_circuit(); });
         if (count > 0) observer_.stage("Cell models", count);
-        std::vector<std::exception_ptr> faults;
         std::vector<std::vector<std::string>> warnings(experiments_.size());
         std::string models;
         for (std::size_t p = 0; p < experiments_.size(); ++p) {
             PointResult& result = result_.points[p];
             const PointExperiment& experiment = *experiments_[p];
-            if (const std::exception_ptr fault = characterize_point(p)) {
-                faults.push_back(fault);
+            simulate(p, &PointExperiment::characterize);
+            if (!result.error.empty()) {
                 result.ladder.clear();
             } else if (experiment.rungs().back().stage == Rung::Stage::circuit) {
                 result.analog = experiment.facts();
@@ -141,7 +164,6 @@ private:
                                      : std::nullopt);
             if (result.point->has_circuit()) observer_.advance(1);
         }
-        if (faults.size() == experiments_.size()) std::rethrow_exception(faults.front());
         warnings_.say_by_point(warnings);
         for (const PointResult& result : result_.points) {
             if (!result.error.empty()) observer_.warn("a point is left out: " + result.error);
@@ -156,6 +178,7 @@ private:
     Scheduler scheduler_;
     StudyWarnings warnings_;
     std::vector<std::shared_ptr<PointExperiment>> experiments_;  ///< By point.
+    std::vector<std::exception_ptr> faults_;                     ///< Of the points that have an error.
     StudyResult result_;
 };
 }  // namespace

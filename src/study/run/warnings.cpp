@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "core/hash.hpp"
 #include "core/quantity.hpp"
 #include "core/spelling.hpp"
+#include "study/plan/motion_point.hpp"
 #include "study/run/point_experiment.hpp"
 
 namespace anamo {
@@ -51,6 +53,40 @@ std::vector<std::string> limit_cautions(const PointResult& result) {
                 cautions.push_back(fmt::format("the yield does not count spec.{}: {}", measure.limit.name,
                                                measure.why_missing));
         }
+    }
+    return cautions;
+}
+
+/// What saves bits whatever the engine.
+struct Tool {
+    const char* name;
+    const char* key;
+    bool SearchSettings::*flag;
+};
+constexpr std::array kTools{Tool{"half pixels", "half_pixel", &SearchSettings::half_pixel},
+                            Tool{"quarter pixels", "quarter_pixel", &SearchSettings::quarter_pixel},
+                            Tool{"all partitions", "all_partitions", &SearchSettings::all_partitions},
+                            Tool{"a vector cost", "vector_cost", &SearchSettings::vector_cost}};
+
+/// An engine may settle some of it for itself.
+const SearchSettings& search_of(const MotionPoint& point) {
+    return point.digital ? point.digital->design->search() : point.search;
+}
+
+/// The baseline's vector cost is part of what a loss means, and so is not named.
+std::vector<std::string> tools_against_baseline(const MotionPoint& point) {
+    const SearchSettings& ours = search_of(point);
+    const SearchSettings& theirs = point.baseline.design->search();
+    std::vector<std::string> cautions;
+    for (const Tool& tool : std::span{kTools}.first(3)) {
+        const bool own = ours.*tool.flag;
+        const bool implied =
+            tool.flag == &SearchSettings::half_pixel && ours.quarter_pixel != theirs.quarter_pixel;
+        if (own == theirs.*tool.flag || implied) continue;
+        cautions.push_back(
+            fmt::format("only the {} has {}, which the BD-rate counts {} the engine; for equal terms, set "
+                        "baseline.{} = {}",
+                        own ? "engine" : "baseline", tool.name, own ? "for" : "against", tool.key, own));
     }
     return cautions;
 }
@@ -138,6 +174,31 @@ void StudyWarnings::about_unused_keys() {
         if (used) continue;
         unused_keys_.push_back(key);
         say(fmt::format("sweeping {} has no effect: {}", key, why));
+    }
+}
+
+void StudyWarnings::about_unequal_tools() {
+    std::vector<const MotionPoint*> points;
+    std::vector<std::vector<std::string>> cautions;
+    for (const std::shared_ptr<const Point>& each : points_) {
+        const auto* const point = dynamic_cast<const MotionPoint*>(each.get());
+        if (point == nullptr) return;
+        points.push_back(point);
+        cautions.push_back(tools_against_baseline(*point));
+    }
+    say_by_point(cautions);
+    for (const Tool& tool : kTools) {
+        std::vector<std::size_t> having;
+        std::set<std::string> with;
+        std::set<std::string> without;
+        for (std::size_t p = 0; p < points.size(); ++p) {
+            const bool has = search_of(*points[p]).*tool.flag;
+            if (has) having.push_back(p);
+            (has ? with : without).insert(points[p]->digital ? points[p]->digital->name : "analog");
+        }
+        if (with.empty() || without.empty() || with == without) continue;
+        say(fmt::format("only {} {} {}, so the engines are not compared on equal terms", points_text(having),
+                        having.size() > 1 ? "have" : "has", tool.name));
     }
 }
 

@@ -21,6 +21,8 @@ public:
 
     /// Swept keys that no point uses.
     void about_unused_keys();
+    /// Of an engine and its baseline, and of the engines of a sweep.
+    void about_unequal_tools();
     void about_baselines(const StudyResult& study);
     /// What the figures alone would hide, and swept keys that turned out to change nothing.
     void about_results(const StudyResult& study);

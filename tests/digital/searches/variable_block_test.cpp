@@ -209,20 +209,20 @@ TEST_CASE("One pass finds the central 25 fractions at the true cost, but for rou
                                   static_cast<std::int16_t>(i / 5 - 2)};
         Frame current = reference;
         interpolate_h264(reference.luma, box, wanted, current.luma.row(16) + 16, 48);
-        FractionalWork work;
+        LogicWork work;
         const Candidate found =
             search_fractions(Fractional::one_pass, current.luma, reference.luma, box, {4, 0}, {}, work);
         CHECK(found.vector == wanted);
         CHECK(found.cost < kCostScale * 128);
         CHECK(search_fractions(Fractional::two_step, current.luma, reference.luma, box, {4, 0}, {}, work)
                   .vector == wanted);
-        CHECK(work.candidates == 25 + 17);
-        CHECK(work.buffer_bytes == (1 + 2) * 22 * 14);
+        CHECK(work.block_costs == 25 + 17);
+        CHECK(work.buffer_bits == 8 * (1 + 2) * 22 * 14);
     }
     // An impulse of 10 has sixteen Hadamard coefficients of 10.
     const Frame flat = picture({48, 48}, [](int, int) { return 50; });
     const Frame impulse = picture({48, 48}, [](int x, int y) { return x == 21 && y == 22 ? 60 : 50; });
-    FractionalWork work;
+    LogicWork work;
     CHECK(search_fractions(Fractional::half, impulse.luma, flat.luma, box, {}, {}, work).cost ==
           kCostScale * 160 / 2);
 }

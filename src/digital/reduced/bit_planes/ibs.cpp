@@ -51,13 +51,13 @@ public:
     }
 
     /// The next frame may refer to it, so its planes are made all the same.
-    void skip(const MacroblockTask& task, Activity& work) override {
+    void skip(const MacroblockTask& task, LogicWork& work) override {
         vectors_[task.row * columns_ + task.column] = {};
         preprocess(task, work);
     }
 
 private:
-    CostUnit load(const MacroblockTask& task, Activity& work) override {
+    CostUnit load(const MacroblockTask& task, LogicWork& work) override {
         const int column = task.column;
         const int row = task.row;
         const int buffered = iterations_;
@@ -72,18 +72,18 @@ private:
         return {Criterion::sad, iterations_ / keys_.sad_per_bit};
     }
 
-    Candidate best(Square block, const VectorPrice& price, Activity& work) override {
+    Candidate best(Square block, const VectorPrice& price, LogicWork& work) override {
         const std::int64_t before = slots();
         const Candidate found = TableMatcher::best(block, price, work);
         slots_by_iterations_[iterations_ - 1] += slots() - before;
         return found;
     }
 
-    void add_figures(Activity& work) const override {
+    void add_figures(LogicWork& work) const override {
         add_figure(work, "mean_iterations", ratio(all_iterations_, macroblocks_));
     }
 
-    std::vector<StageEnergy> matching_energy(const Activity& /*work*/,
+    std::vector<StageEnergy> matching_energy(const LogicWork& /*work*/,
                                              Energy /*per_operation*/) const override {
         Energy spent;
         for (std::size_t i = 0; i < kMeasuredPower.size(); ++i) {
@@ -113,18 +113,20 @@ private:
     }
 
     /// The preprocessor reads each pixel once (Table 4.5).
-    static void preprocess(const MacroblockTask& task, Activity& work) {
+    void preprocess(const MacroblockTask& task, LogicWork& work) const {
+        work.filtered_pixels += keys_.iterations * task.own_bits() / 8;
         work.memory_bits += task.own_bits();
     }
 
     /// The chip holds `buffered` planes of the last window.
-    void count(const MacroblockTask& task, int buffered, Activity& work) {
+    void count(const MacroblockTask& task, int buffered, LogicWork& work) {
         ++macroblocks_;
         all_iterations_ += iterations_;
         const int range = settings().range;
         // The window is searched in regions of 8 x 8 candidates, each a line in a cycle.
         const int regions = (2 * range + 8) / 8;
         work.cycles += regions * regions * 8 * iterations_;
+        work.buffer_bits += iterations_ * task.swept_pixels(range);
 
         const int shared = std::min(buffered, iterations_);
         work.memory_bits += shared * task.new_window_pixels(range) +
@@ -154,7 +156,7 @@ std::shared_ptr<const DigitalDesign> read_ibs(Settings& settings, const SearchSe
     return make_design(matcher_recipe(
         fmt::format("iterative binary search, {}{} of 8 planes", keys.adaptive ? "up to " : "",
                     keys.iterations),
-        settings, search,
+        settings, search, {.lanes = 8 * 256, .slides = true, .bits = keys.iterations, .counts_bits = true},
         {"Wang, section 4.6.2", EnergyModel::kCommonTechnology, "the filters that make the bit planes"},
         [=](FrameSize padded) { return std::make_unique<IterativeSearch>(keys, search, padded); }));
 }

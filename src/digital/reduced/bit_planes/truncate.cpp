@@ -21,16 +21,16 @@ public:
     }
 
 private:
-    CostUnit load(const MacroblockTask& task, Activity& work) override {
-        load_whole_pixels(task, mask_, work);
+    CostUnit load(const MacroblockTask& task, LogicWork& work) override {
+        load_whole_pixels(task, mask_, bits_, work);
         return {settings().criterion, 1};
     }
 
-    void add_figures(Activity& work) const override {
+    void add_figures(LogicWork& work) const override {
         add_figure(work, "relative_power_percent", 100 * (kFixedShare + bits_ * kSharePerBit));
     }
 
-    std::vector<StageEnergy> matching_energy(const Activity& work, Energy per_operation) const override {
+    std::vector<StageEnergy> matching_energy(const LogicWork& work, Energy per_operation) const override {
         const Energy unmasked = static_cast<double>(work.pixel_operations) * per_operation;
         return {{"block_matching", bits_ * kSharePerBit * unmasked}, {"registers", kFixedShare * unmasked}};
     }
@@ -49,7 +49,7 @@ std::shared_ptr<const DigitalDesign> read_truncate(Settings& settings, const Sea
     const int bits = read_truncated_bits(settings);
     return make_design(
         matcher_recipe(fmt::format("truncation to {} of 8 bits, {}", bits, criterion_name(search.criterion)),
-                       settings, search,
+                       settings, search, {.lanes = 256, .slides = true, .bits = bits},
                        {"the common energy of an operation, shared out as in Wang, Table 4.9",
                         EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
                        [=](FrameSize) { return std::make_unique<Truncation>(bits, search); }));

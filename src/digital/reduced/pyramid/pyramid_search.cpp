@@ -76,9 +76,12 @@ public:
     const Candidate& best() const { return best_; }
     Step winner() const { return {best_.vector.dx / 4, best_.vector.dy / 4}; }
 
-    void count(Activity& work, bool compares_bits = true) const {
+    void count(LogicWork& work, bool compares_bits = true) const {
         work.block_costs += entries_;
-        if (compares_bits) work.pixel_operations += entries_ * block_.side * block_.side;
+        const std::int64_t bits = compares_bits ? entries_ * block_.side * block_.side : 0;
+        work.pixel_operations += bits;
+        work.buffer_bits += bits;
+        if (!compares_bits) work.sums += 3 * entries_;
     }
 
 private:
@@ -112,7 +115,7 @@ public:
     }
 
     /// The next frame may refer to it, so its pyramid is made all the same.
-    void skip(const MacroblockTask& task, Activity& work) override {
+    void skip(const MacroblockTask& task, LogicWork& work) override {
         macroblock_ = square_of(task.box());
         fields_[direction_][index()] = {};
         preprocess(work);
@@ -120,13 +123,15 @@ public:
     }
 
 private:
-    void preprocess(Activity& work) {
+    void preprocess(LogicWork& work) {
         if (direction_ != 0) return;
         ++preprocessed_;
         work.memory_bits += chip_.traffic(1).current;
+        work.written_bits += chip_.traffic(1).binarized;
+        work.filtered_pixels += chip_.window * chip_.window * (16 + 4 + 1) / 16;
     }
 
-    CostUnit load(const MacroblockTask& task, Activity& work) override {
+    CostUnit load(const MacroblockTask& task, LogicWork& work) override {
         macroblock_ = square_of(task.box());
         Contest top = contest(2);
         top.enter_square({}, -chip_.top_reach(), chip_.top_reach() - 1);
@@ -146,7 +151,7 @@ private:
         return {Criterion::sad, 1 / sad_per_bit_};
     }
 
-    Candidate best(Square block, const VectorPrice& price, Activity& work) override {
+    Candidate best(Square block, const VectorPrice& price, LogicWork& work) override {
         Contest bottom{(*current_)[0], (*reference_)[0], block, chip_.range, price};
         bottom.enter_square(centre_, -2, 2);
         // BBME matches both sizes around one centre, so a 16x16 cost is a sum of 8x8 costs.
@@ -158,7 +163,7 @@ private:
         return bottom.best();
     }
 
-    void add_figures(Activity& work) const override {
+    void add_figures(LogicWork& work) const override {
         for (int directions = 1; directions <= 2 && searched_[directions - 1]; ++directions) {
             const std::string name = directions == 1 ? "bus_p_macroblock" : "bus_b_macroblock";
             const int bits = chip_.traffic(directions).total();
@@ -168,7 +173,7 @@ private:
         }
     }
 
-    std::vector<StageEnergy> matching_energy(const Activity& work, Energy /*per_operation*/) const override {
+    std::vector<StageEnergy> matching_energy(const LogicWork& work, Energy /*per_operation*/) const override {
         return chip_.energy(preprocessed_, work.pixel_operations);
     }
 
@@ -248,6 +253,7 @@ std::shared_ptr<const DigitalDesign> pyramid_design(Settings& settings, const Se
     const bool bbme = keys.chip.bidirectional;
     return make_design(matcher_recipe(
         bbme ? fmt::format("BBME, window {}", keys.chip.window) : "ABME", settings, search,
+        {.lanes = bbme ? 512 : 256, .bits = 1, .counts_bits = true},
         {bbme ? "Wang, section 3.5.2" : "Wang, Table 3.14", EnergyModel::kCommonTechnology, ""},
         [=](FrameSize padded) { return std::make_unique<PyramidSearch>(keys, search, padded); }, true));
 }

@@ -72,18 +72,21 @@ public:
     }
 
 private:
-    CostUnit load(const MacroblockTask& task, Activity& work) override {
+    CostUnit load(const MacroblockTask& task, LogicWork& work) override {
         const Square macroblock = square_of(task.box());
         const int index = task.row * columns_ + task.column;
         if (task.frame.is_new)
             keys_.edges ? follow_edges(task, *keys_.edges, index) : all_.add(32 * mode_, 32 * mode_);
         mask_ = &masks_[index];
-        load_whole_pixels(task, *mask_, work);
-        if (keys_.edges && !task.frame.second_direction) filtered_pixels_ += 256;
+        load_whole_pixels(task, *mask_, 8, work);
+        if (keys_.edges && !task.frame.second_direction) {
+            filtered_pixels_ += 256;
+            work.filtered_pixels += 2 * 256;  // A gradient takes eight neighbours, and the unit four.
+        }
         return {settings().criterion, kept_pixels(*mask_, macroblock) / 256.0};
     }
 
-    void add_figures(Activity& work) const override {
+    void add_figures(LogicWork& work) const override {
         constexpr Energy kUnit{1};
         Energy spent;
         for (const StageEnergy& line : matching_energy(work, kUnit)) spent += line.energy;
@@ -96,7 +99,7 @@ private:
     }
 
     /// The paper gives no watts, so the array with every element on is taken to be the common full search.
-    std::vector<StageEnergy> matching_energy(const Activity& work, Energy per_operation) const override {
+    std::vector<StageEnergy> matching_energy(const LogicWork& work, Energy per_operation) const override {
         const Energy per_gate = per_operation / kArrayGates;
         std::vector<StageEnergy> spent{
             {"block_matching", static_cast<double>(work.pixel_operations) * kMaskedGates * per_gate},
@@ -157,7 +160,7 @@ std::shared_ptr<const DigitalDesign> mask_design(Settings& settings, const Searc
                                                 join(modes, " then "), keys.edges->filter_name)
                                   : fmt::format("subsampling, {} of 8 pixels", join(modes, " then "));
     return make_design(matcher_recipe(
-        title + ", " + criterion_name(search.criterion), settings, search,
+        title + ", " + criterion_name(search.criterion), settings, search, kMacroblockArray,
         {"the common energy of an operation, shared out as in Cheng and Dung, Table 4",
          EnergyModel::kCommonTechnology, "vector costs, and the multipliers of SSD"},
         [=](FrameSize padded) { return std::make_unique<MaskMatcher>(keys, search, padded); }));

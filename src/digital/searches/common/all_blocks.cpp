@@ -19,9 +19,12 @@ const ForAllBlocks<BlockMotion>& all_blocks() {
     return blocks;
 }
 
-void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, Activity& work) {
+void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, LogicWork& work) {
     const auto moves = [&](const BlockMotion& block) { return !task.is_still(block); };
-    work.block_costs += candidates * std::ranges::count_if(all_blocks(), moves);
+    const std::int64_t blocks = std::ranges::count_if(all_blocks(), moves);
+    work.block_costs += candidates * blocks;
+    work.shared_vectors += candidates * (blocks - 1);
+    work.sums += candidates * kFirstSmallest;
     work.pixel_operations += candidates * 16 * (16 - std::popcount(task.still));
 }
 

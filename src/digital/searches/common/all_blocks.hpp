@@ -36,7 +36,7 @@ constexpr int smallest_block(int column, int row) {
 }
 
 /// Counts the work of matching all blocks at once at `candidates` vectors. The units of still blocks are off.
-void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, Activity& work);
+void count_parallel_matches(const MacroblockTask& task, std::int64_t candidates, LogicWork& work);
 
 using MacroblockPixels = std::array<std::uint8_t, 256>;
 

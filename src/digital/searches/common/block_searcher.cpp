@@ -11,7 +11,7 @@ struct BlockCost {
     PixelBox box;
     Criterion criterion;
     VectorPrice price;
-    Activity& work;
+    LogicWork& work;
 
     std::int64_t operator()(MotionVector vector) const {
         ++work.block_costs;
@@ -35,7 +35,7 @@ void BlockSearcher::start_frame(const FrameTask& frame) {
     refiner_.start(*frame.references.front());
 }
 
-void BlockSearcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) {
+void BlockSearcher::search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) {
     work.memory_bits += task.memory_bits(settings_.range);
     const std::span<const BlockMotion> wanted = task.blocks(settings_.block);
     Partitioning& blocks = offers.emplace_back();
@@ -47,6 +47,7 @@ void BlockSearcher::search(const MacroblockTask& task, std::vector<Partitioning>
             blocks.push_back(block);
             continue;
         }
+        work.hold_block(box);
         const BlockCost cost{
             task.current(),
             task.reference(block),

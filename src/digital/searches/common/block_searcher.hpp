@@ -18,8 +18,8 @@ public:
         : settings_{settings}, found_{padded}, refiner_{settings} {}
 
     void start_frame(const FrameTask& frame) override;
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) final;
-    void skip(const MacroblockTask& task, Activity& /*work*/) final { found_.set(task.box(), {}); }
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) final;
+    void skip(const MacroblockTask& task, LogicWork& /*work*/) final { found_.set(task.box(), {}); }
 
 protected:
     struct Block {
@@ -27,8 +27,8 @@ protected:
         Reach reach;
         Walk::Cost cost;  ///< Counts its operations.
     };
-    /// The best whole-pixel candidate. It counts the cycles that it takes.
-    virtual Candidate find(const Block& block, Activity& work) = 0;
+    /// The best whole-pixel candidate. It counts its cycles, and its reads of the reference.
+    virtual Candidate find(const Block& block, LogicWork& work) = 0;
 
     /// In this frame.
     const VectorMap& found() const { return found_; }

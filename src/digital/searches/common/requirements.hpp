@@ -17,6 +17,13 @@ inline SearchSettings with_sad(Settings& settings, SearchSettings search, const 
     return search;
 }
 
+inline void refuse_refine_range(Settings& settings, const SearchSettings& search, const std::string& table,
+                                const std::string& engine) {
+    if (search.refine_range > 0)
+        settings.refuse(table + ".refine_range",
+                        "must be 0: " + engine + " chooses its partitions as it searches");
+}
+
 inline void refuse_b_frames(Settings& settings, const SearchSettings& search, const std::string& engine) {
     if (search.codec.b_frames > 0)
         settings.refuse("encoder.b_frames", "must be 0: " + engine + " searches for P frames only");

@@ -60,19 +60,31 @@ private:
 };
 }  // namespace
 
+void count_pass(LogicWork& work, PixelBox block, int candidates) {
+    work.add_refining(block, candidates);
+    work.interpolate(block, {"h264"});
+    work.cycles += std::int64_t{block.width / 4} * (block.height + 6);
+}
+
 Candidate search_fractions(Fractional method, const Plane& current, const Plane& reference, PixelBox block,
-                           MotionVector whole, const VectorPrice& price, FractionalWork& work) {
+                           MotionVector whole, const VectorPrice& price, LogicWork& work) {
     FractionalSearch search{current, reference, block, price};
     std::array<Residue, 9> halves;
     const auto half = [&](int x, int y) -> Residue& { return halves[3 * (y + 1) + x + 1]; };
     half(0, 0) = search.match(whole);
     for (const Step step : kSquare) half(step.x, step.y) = search.match(moved(whole, step, 2));
-    work.add_pass(block, method == Fractional::one_pass ? 25 : 9);
+    count_pass(work, block, method == Fractional::one_pass ? 25 : 9);
+    // The transform takes four additions a pixel, and each quarter pixel a mean.
+    const int area = block.width * block.height;
+    work.sums += 4 * area * (method == Fractional::two_step ? 17 : 9);
+    work.quarter_samples += area * (method == Fractional::one_pass   ? 16
+                                    : method == Fractional::two_step ? 8
+                                                                     : 0);
 
     if (method == Fractional::two_step) {
         const MotionVector centre = search.best().vector;
         for (const Step step : kSquare) search.match(moved(centre, step, 1));
-        work.add_pass(block, 8);
+        count_pass(work, block, 8);
     } else if (method == Fractional::one_pass) {
         // Each quarter pixel lies between the same two samples as in the standard.
         for (const auto [x, y] : kSquare) {

@@ -40,33 +40,36 @@ public:
         : search_{search}, keys_{keys}, found_{padded} {}
 
     void start_frame(const FrameTask& /*frame*/) override { found_.clear(); }
-    void skip(const MacroblockTask& task, Activity& /*work*/) override { found_.set(task.box(), {}); }
+    void skip(const MacroblockTask& task, LogicWork& /*work*/) override { found_.set(task.box(), {}); }
 
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) override {
         const std::int64_t earlier_candidates = candidates_;
         std::optional<Partitioning> skipped = pre_skip(task);
         offers.push_back(skipped ? std::move(*skipped) : search_in_full(task));
         for (const BlockMotion& block : offers[0]) found_.set(task.box(block), rounded(block.vector));
         count_parallel_matches(task, candidates_ - earlier_candidates, work);
         work.memory_bits += task.memory_bits(search_.range);
+        work.buffer_bits += task.own_bits();
     }
 
-    std::vector<StageEnergy> energy(const Activity& work, Energy per_operation) const override {
-        const std::int64_t operations = work.pixel_operations + fractional_.operations + pre_skip_.operations;
+    std::vector<StageEnergy> energy(const LogicWork& work, Energy per_operation) const override {
+        const std::int64_t operations =
+            work.pixel_operations + fractional_.pixel_operations + pre_skip_.pixel_operations;
         return {{"block_matching", static_cast<double>(operations) * per_operation}};
     }
 
-    void complete(Activity& work, std::int64_t macroblocks) const override {
-        work.block_costs += fractional_.candidates + pre_skip_.candidates;
-        work.pixel_operations += fractional_.operations + pre_skip_.operations;
-        work.cycles = integer_cycles_ + fractional_.cycles + pre_skip_.cycles;
+    void complete(LogicWork& work, std::int64_t macroblocks) const override {
+        work += fractional_;
+        work += pre_skip_;
+        work.cycles += integer_cycles_;
+        work.buffer_bits += 8 * 16 * integer_cycles_;
         add_figure(work, "candidates_per_macroblock", ratio(candidates_, macroblocks));
         add_figure(work, "starts_per_macroblock", ratio(starts_, macroblocks));
         add_figure(work, "pre_skipped_percent", 100 * ratio(skipped_, macroblocks));
         add_figure(work, "integer_cycles_per_macroblock", ratio(integer_cycles_, macroblocks));
         add_figure(work, "fractional_cycles_per_macroblock", ratio(fractional_.cycles, macroblocks));
         add_figure(work, "fractional_buffer_bytes_per_macroblock",
-                   ratio(fractional_.buffer_bytes, macroblocks));
+                   ratio(fractional_.buffer_bits / 8, macroblocks));
         if (keys_.fractional == Fractional::two_step && refined_blocks_ > 0)
             add_figure(work, "central_fractions_percent", 100 * ratio(central_blocks_, refined_blocks_));
     }
@@ -85,7 +88,7 @@ private:
         for (const MotionVector vector : vectors) {
             MacroblockPixels predicted;
             interpolate_h264(task.reference(block), box, vector, predicted.data(), 16);
-            pre_skip_.add_pass(box, 1);
+            count_pass(pre_skip_, box, 1);
             int sad = 0;
             for (int i = 0; i < 256; ++i) sad += std::abs(wanted[i] - predicted[i]);
             if (sad >= least) continue;
@@ -179,8 +182,8 @@ private:
     SearchSettings search_;
     FssKeys keys_;
     VectorMap found_;
-    FractionalWork fractional_;
-    FractionalWork pre_skip_;
+    LogicWork fractional_;
+    LogicWork pre_skip_;
     std::int64_t candidates_ = 0;
     std::int64_t starts_ = 0;
     std::int64_t skipped_ = 0;
@@ -206,6 +209,7 @@ std::shared_ptr<const DigitalDesign> read_fss(Settings& settings, const SearchSe
         settings.refuse("encoder.codec",
                         "must be \"h264\" for fss, which uses that codec's partitions and quarter pixels");
     SearchSettings search = with_sad(settings, given, table, "fss");
+    refuse_refine_range(settings, search, table, "fss");
     const std::string why = "fss refines as digital.fss.refined_modes and digital.fss.fractional say";
     search.vector_cost = decided(settings, table + ".vector_cost", true, "fss always prices its vectors");
     search.half_pixel = decided(settings, table + ".half_pixel", keys.refined_modes > 0, why);
@@ -228,6 +232,7 @@ std::shared_ptr<const DigitalDesign> read_fss(Settings& settings, const SearchSe
          .energy = EnergyModel{settings},
          .make_searcher =
              [=](FrameSize padded) { return std::make_unique<FssSearcher>(search, keys, padded); },
+         .matching = kMacroblockArray,
          .references = search.codec.references});
 }
 

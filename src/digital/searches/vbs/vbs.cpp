@@ -117,12 +117,13 @@ public:
 
     void start_frame(const FrameTask& /*frame*/) override {}
 
-    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, Activity& work) override {
+    void search(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) override {
         const MacroblockScan scan{task, search_, keys_};
         candidates_ += scan.candidates();
         count_parallel_matches(task, scan.candidates(), work);
         work.memory_bits += task.memory_bits(search_.range);
         work.cycles += scan.cycles();
+        work.buffer_bits += 8 * scan.cycles() * keys_.architecture.bytes_per_cycle;
         const Reach reach{task.box(), task.current().size(), search_.range};
         if (std::min(reach.across(), reach.down()) == 2 * search_.range + 1) {
             ++inner_macroblocks_;
@@ -138,7 +139,7 @@ public:
         }
     }
 
-    void complete(Activity& work, std::int64_t macroblocks) const override {
+    void complete(LogicWork& work, std::int64_t macroblocks) const override {
         const Architecture& architecture = keys_.architecture;
         const double per_candidate = ratio(work.cycles, candidates_);
         add_figure(work, "candidates_per_macroblock", ratio(candidates_, macroblocks));
@@ -158,7 +159,7 @@ public:
         }
     }
 
-    std::vector<StageEnergy> energy(const Activity& work, Energy /*per_operation*/) const override {
+    std::vector<StageEnergy> energy(const LogicWork& work, Energy /*per_operation*/) const override {
         return {{"block_matching", static_cast<double>(work.cycles) * keys_.per_cycle}};
     }
 
@@ -179,6 +180,7 @@ std::shared_ptr<const DigitalDesign> read_vbs(Settings& settings, const SearchSe
     const VbsKeys keys = read_vbs_keys(settings);
     const SearchSettings search = with_sad(settings, given, table, "vbs");
     refuse_b_frames(settings, search, "vbs");
+    refuse_refine_range(settings, search, table, "vbs");
     if (search.half_pixel) {
         settings.refuse(table + (search.quarter_pixel ? ".quarter_pixel" : ".half_pixel"),
                         "must be false: vbs finds whole-pixel vectors only; fss has a fractional search");
@@ -196,10 +198,13 @@ std::shared_ptr<const DigitalDesign> read_vbs(Settings& settings, const SearchSe
     const char* blocks = search.block == 16       ? "16x16"
                          : search.codec.is_h264() ? "16x16 to 4x4"
                                                   : "16x16 and 8x8";
-    return make_design({fmt::format("{} search on a {}, {}, SAD", keys.three_step ? "three-step" : "full",
-                                    keys.architecture.title, blocks),
-                        search, true, EnergyModel{settings},
-                        [=](FrameSize) { return std::make_unique<VbsSearcher>(search, keys); }, fpga});
+    return make_design(
+        {fmt::format("{} search on a {}, {}, SAD", keys.three_step ? "three-step" : "full",
+                     keys.architecture.title, blocks),
+         search, true, EnergyModel{settings},
+         [=](FrameSize) { return std::make_unique<VbsSearcher>(search, keys); },
+         keys.architecture.kind == Architecture::Kind::one_dimension ? MatchingArray{} : kMacroblockArray,
+         fpga});
 }
 
 }  // namespace anamo::searches

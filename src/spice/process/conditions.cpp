@@ -1,4 +1,4 @@
-#include "array/model/conditions.hpp"
+#include "spice/process/conditions.hpp"
 
 #include <fmt/core.h>
 
