@@ -16,6 +16,8 @@ set(ANAMO_COMMON_HEADERS <algorithm> <array> <chrono> <cmath> <filesystem> <func
                          <optional> <set> <span> <string> <vector>)
 if(ANAMO_SANITIZE AND NOT ANAMO_FUZZ)
   set(ANAMO_COLD_OPTIONS -O0)
+else()
+  set(ANAMO_COLD_OPTIONS -O1 $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>) # Which is wrong at -O1.
 endif()
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
 foreach(headers anamo_hot_headers anamo_cold_headers)
@@ -70,7 +72,7 @@ function(anamo_add_tests name)
 endfunction()
 
 # Builds src/NAME as the library anamo_NAME and tests/NAME as the program test_NAME.
-#   COLD         it touches no pixel, so the sanitizers need not wait for it to be optimized
+#   COLD         it touches no pixel, so a build need not wait for it to be optimized
 #   LAYERS       the folders that it may include from
 #   LIBRARIES    what its sources use
 #   TEST_LIBRARIES  what its tests use besides
@@ -86,7 +88,7 @@ function(anamo_layer name)
   if(ARG_COLD)
     target_compile_options(anamo_${name} PRIVATE ${ANAMO_COLD_OPTIONS})
   endif()
-  if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS AND ARG_COLD AND ANAMO_SANITIZE)
+  if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS AND ARG_COLD)
     target_precompile_headers(anamo_${name} REUSE_FROM anamo_cold_headers)
   elseif(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
     target_precompile_headers(anamo_${name} REUSE_FROM anamo_hot_headers)

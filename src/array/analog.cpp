@@ -53,11 +53,13 @@ AnalogFacts facts_of(const AnalogArray::State& array) {
     if (!path.any_ideal()) {
         facts.gate_area = gate_area(path);
         facts.cell_area = path.settings.layout_factor * gate_area(path);
+        if (path.settings.architecture.in_sections()) facts.cells_for = SectionedArea{path};
         facts.thesis_stages = thesis_stages(path);
     }
     facts.transistors = list_transistors(path);
     if (!path.all_ideal()) facts.timing = timing_table(path);
     facts.has_full_rung = array.noise || path.converters.readout;
+    facts.has_defects = path.settings.defects_per_square_metre > 0;
     facts.leaves_out =
         std::string{array.noise || (path.converters.readout && path.converters.readout->noise > Current{})
                         ? ""
@@ -84,7 +86,6 @@ std::vector<std::string> simulate_cells(Datapath& circuit, Frequency frame_rate)
     std::vector<std::string> warnings = check_models(circuit);
     append(warnings, check_fusion(circuit));
     characterize_dynamics(circuit, 1 / frame_rate);
-    append(warnings, check_droop(circuit));
     naming_converter_faults(circuit, [&] { append(warnings, characterize_converters(circuit)); });
     return warnings;
 }
@@ -140,13 +141,14 @@ AnalogDesign AnalogDesign::only_at(std::size_t condition) const {
     return design;
 }
 
-std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) const {
+std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate, FrameSize size) const {
     const bool several = conditions().size() > 1;
     std::vector<std::shared_ptr<AnalogArray::State>> states;
     std::vector<std::vector<PhaseTime>> tables;
     for (std::size_t k = 0; k < conditions().size(); ++k) {
         AnalogArray::State& array = *states.emplace_back(std::make_shared<AnalogArray::State>());
         array.circuit = only_at(k).state().circuit;
+        array.circuit.stored = size.padded();
         at_condition(array, several, [&] {
             std::vector<std::string> warnings = simulate_cells(array.circuit, frame_rate);
             tables.push_back(settled_phases(array.circuit));
@@ -161,8 +163,11 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate) co
         Datapath& circuit = array->circuit;
         circuit.timing = common_timing(tables);
         at_condition(*array, several, [&] {
+            add_leakage_in_search(circuit);
             clock_pixel(circuit, 1 / frame_rate);
-            return check_rest_current(circuit);
+            std::vector<std::string> warnings = check_droop(circuit);
+            append(warnings, check_rest_current(circuit));
+            return warnings;
         });
         array.get() == &first ? trim_routes(circuit) : trim_like(circuit, first.circuit);
         complete(*array);

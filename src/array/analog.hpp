@@ -1,4 +1,5 @@
 #pragma once
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,10 +15,12 @@ namespace anamo {
 
 /// The analog rungs of the loss ladder, each with more of the real chip in it.
 enum class Realism {
-    ideal,     ///< Textbook cells; only the 9x9 window is left.
-    nominal,   ///< The circuit's systematic error.
-    mismatch,  ///< A die.
-    full,      ///< A die with temporal noise and the chosen readout.
+    ideal,      ///< Textbook cells; only the 9x9 window is left.
+    nominal,    ///< The circuit's systematic error.
+    mismatch,   ///< A die.
+    full,       ///< A die with temporal noise and the chosen readout.
+    sensed,     ///< It gets a sensor's raw frames.
+    defective,  ///< Some of its cells are stuck.
 };
 
 struct TransistorSize {
@@ -39,12 +42,16 @@ struct PhaseTime {
 struct AnalogFacts {
     std::optional<Area> gate_area;  ///< Per pixel. Nothing with ideal cells.
     std::optional<Area> cell_area;  ///< The gate area times the layout factor.
+    /// The array for a padded frame, with any overlap and frame store, counted in such pixels. Without it,
+    /// the frame's own.
+    std::function<double(FrameSize)> cells_for{};
     std::vector<TransistorSize> transistors;
     std::vector<PhaseTime> timing;
     bool has_full_rung = false;  ///< False where there is neither noise nor a real readout.
-    std::string leaves_out;      ///< What the last rung does not model.
-    std::string model_hash;      ///< Over every fitted model and the kernel's arithmetic (FMA or not).
-    std::string simulator;       ///< "ngspice 39", or empty where none ran.
+    bool has_defects = false;
+    std::string leaves_out;  ///< What the last rung does not model.
+    std::string model_hash;  ///< Over every fitted model and the kernel's arithmetic (FMA or not).
+    std::string simulator;   ///< "ngspice 39", or empty where none ran.
     std::vector<std::string> warnings;
     Json thesis_stages;  ///< Our rows of Koskinen's Table 7.5. Null with ideal cells.
 };
@@ -71,11 +78,13 @@ public:
     AnalogDesign(Settings& settings, const SearchSettings& search);
 
     /// Runs ngspice on the caller's oneTBB arena for the models that are not in the cache. The frame rate
-    /// sets how long the reference memory leaks. There is an array for each condition, and all have one
-    /// clock and one trim.
-    std::vector<AnalogArray> characterize_all(Frequency frame_rate) const;
+    /// sets how long the reference memory leaks, and the size matters to a frame store alone. There is an
+    /// array for each condition, and all have one clock and one trim.
+    std::vector<AnalogArray> characterize_all(Frequency frame_rate, FrameSize size = {176, 144}) const;
     /// The first of those.
-    AnalogArray characterize(Frequency frame_rate) const { return characterize_all(frame_rate).front(); }
+    AnalogArray characterize(Frequency frame_rate, FrameSize size = {176, 144}) const {
+        return characterize_all(frame_rate, size).front();
+    }
 
     /// One or more.
     const std::vector<Condition>& conditions() const;

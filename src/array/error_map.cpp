@@ -40,6 +40,7 @@ Chain chain_along(const Datapath& path, const Route& route) {
 
 ErrorMap error_map(const AnalogArray& array, DieId die, FrameSize size, int step) {
     const Datapath& path = array.state().circuit;
+    size = path.settings.architecture.in_sections() ? path.settings.floorplan(size).drawn : size;
     const Route& route = route_for(path, size);
     const Chain shift = chain_along(path, route);
     const double offset = path.lab.signal.offset / path.lab.signal.lsb();

@@ -1,4 +1,4 @@
-anamo_layer(core COLD LIBRARIES PkgConfig::avutil TBB::tbb tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
+anamo_layer(core LIBRARIES PkgConfig::avutil TBB::tbb tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
             ALONE installation.cpp parallel.cpp)
 target_link_libraries(anamo_core PUBLIC fmt::fmt Boost::boost)
 set_property(SOURCE installation.cpp PROPERTY COMPILE_DEFINITIONS ANAMO_VERSION="${PROJECT_VERSION}"

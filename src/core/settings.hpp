@@ -50,6 +50,10 @@ public:
     std::vector<std::string> texts(const std::string& key, const std::vector<std::string>& fallback);
     std::vector<std::int64_t> integers(const std::string& key, const std::vector<std::int64_t>& fallback,
                                        std::int64_t least, std::int64_t most);
+    /// A list such as [[0, 0], [1, -2]]. Nothing, and the key stays unread, where its value is no list.
+    std::optional<std::vector<std::vector<std::int64_t>>> integer_pairs(const std::string& key,
+                                                                        std::int64_t least,
+                                                                        std::int64_t most);
     std::vector<double> si_numbers(const std::string& key, std::string_view unit,
                                    const std::vector<double>& fallback, double least, double most);
 

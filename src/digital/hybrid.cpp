@@ -19,9 +19,13 @@ public:
 
     std::vector<MotionField> estimate(std::span<const FramePair> pairs) override {
         std::vector<MotionField> fields = coarse_->estimate(pairs);
-        for (std::size_t i = 0; i < pairs.size(); ++i) refine(pairs[i], fields[i]);
+        for (std::size_t i = 0; design_.search.refines() && i < pairs.size(); ++i)
+            refine(pairs[i], fields[i]);
         work_.frames += std::ssize(pairs);
-        work_.cycles = work_.pixel_operations / design_.matching.lanes;
+        const Activity steering = coarse_->activity();
+        work_.schedule_sums = steering.schedule_sums;
+        work_.schedule_comparisons = steering.schedule_comparisons;
+        work_.cycles = work_.pixel_operations / design_.matching.lanes + schedule_operations();
         return fields;
     }
 
@@ -39,13 +43,16 @@ public:
     std::optional<PowerBudget> power(Frequency frame_rate) const override {
         std::optional<PowerBudget> budget = coarse_->power(frame_rate);
         const Energy matching = static_cast<double>(work_.pixel_operations) * energy_.per_operation();
-        std::optional<PowerBudget> own =
-            energy_.power(work_, frame_rate, EnergyModel::common_chip(), {{"refinement", matching}});
+        std::vector<StageEnergy> spent{{"refinement", matching}};
+        if (schedule_operations() > 0)
+            spent.push_back(
+                {"schedule", static_cast<double>(schedule_operations()) * energy_.per_operation()});
+        std::optional<PowerBudget> own = energy_.power(work_, frame_rate, EnergyModel::common_chip(), spent);
         if (!budget || !own) return std::nullopt;
         if (prices_) own = prices_->power(work_, design_, frame_rate);
         budget->stages.insert(budget->stages.end(), own->stages.begin(), own->stages.end());
         budget->simulated = budget->simulated && own->simulated;
-        budget->leaves_out += "; of the refinement, " + own->leaves_out;
+        budget->leaves_out += "; of the digital logic, " + own->leaves_out;
         budget->digital = own->digital;
         // One frame is refined while the next is searched.
         if (own->max_frame_rate)
@@ -54,6 +61,8 @@ public:
     }
 
 private:
+    std::int64_t schedule_operations() const { return work_.schedule_sums + work_.schedule_comparisons; }
+
     void refine(const FramePair& pair, MotionField& field) {
         refiner_.start(pair.reference->luma);
         for (int row = 0; row < field.rows(); ++row) {

@@ -4,7 +4,8 @@
 
 namespace anamo {
 
-/// A digital unit that refines the whole-pixel vectors of an open-loop estimator, as the search asks.
+/// A digital unit that refines the whole-pixel vectors of an open-loop estimator, as the search asks, and
+/// does the work that the estimator counts for its schedule.
 class Refinement {
 public:
     Refinement(Settings& settings, const SearchSettings& search) : search_{search}, energy_{settings} {}

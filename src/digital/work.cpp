@@ -8,7 +8,7 @@ LogicWork& LogicWork::operator+=(const LogicWork& more) {
              &LogicWork::cycles, &LogicWork::refining_operations, &LogicWork::buffer_bits,
              &LogicWork::register_bytes, &LogicWork::sums, &LogicWork::shared_vectors,
              &LogicWork::half_samples, &LogicWork::quarter_samples, &LogicWork::filtered_pixels,
-             &LogicWork::written_bits})
+             &LogicWork::written_bits, &LogicWork::schedule_sums, &LogicWork::schedule_comparisons})
         this->*count += more.*count;
     return *this;
 }

@@ -12,7 +12,7 @@
 namespace anamo {
 
 /// Raise it when records change: older ones are then not found, and their cases run again.
-inline constexpr int kRecordFormat = 4;
+inline constexpr int kRecordFormat = 5;
 
 /// Records on disk, each under a key that names all that shaped it. Every process appends to a file
 /// of its own, a line with a checksum for each record, so none needs a lock and a kill can spoil only the

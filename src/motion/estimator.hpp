@@ -27,6 +27,9 @@ struct Activity {
     std::int64_t memory_bits = 0;  ///< Read from frame memory.
     std::int64_t cycles = 0;
     std::vector<EngineFigure> figures{};
+    /// By the logic that chooses an array's candidates.
+    std::int64_t schedule_sums = 0;
+    std::int64_t schedule_comparisons = 0;
 };
 
 /// One estimator serves one pass over one clip, on one thread.
@@ -44,6 +47,9 @@ struct FramePair {
     int index;  ///< Of the current frame in its clip.
     const Guide* guide = nullptr;
     bool second_direction = false;  ///< Of a B frame, whose first direction is the pair before.
+    /// What analog circuits get in place of the two frames, where a sensor stands before them.
+    const Frame* raw_current = nullptr;
+    const Frame* raw_reference = nullptr;
 };
 
 /// Needs nothing from the encoder but, if it searches the reconstruction, the reference frame.

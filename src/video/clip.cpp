@@ -42,6 +42,25 @@ private:
     int end_;
 };
 
+class SensorReader final : public FrameReader {
+public:
+    SensorReader(std::unique_ptr<FrameReader> processed, const ClipSource& source)
+        : processed_{std::move(processed)}, settings_{source.sensor.value()}, die_{source.sensor_seed, 0} {}
+    std::shared_ptr<const Frame> next() override {
+        const std::shared_ptr<const Frame> frame = processed_->next();
+        if (!frame) return nullptr;
+        if (!sensor_) sensor_.emplace(settings_, die_, frame->visible);
+        return std::make_shared<const Frame>(sensor_->raw(*frame, index_++));
+    }
+
+private:
+    std::unique_ptr<FrameReader> processed_;
+    SensorSettings settings_;
+    DieId die_;
+    std::optional<Sensor> sensor_;
+    int index_ = 0;
+};
+
 /// Tells whether a file was written to or replaced.
 struct FileStamp {
     explicit FileStamp(fs::path stamped) : file{std::move(stamped)} {
@@ -96,6 +115,10 @@ std::string last_name_in(const fs::path& path) {
 struct Clip::State {
     explicit State(const ClipSource& wanted) : source{wanted} {}
 
+    std::unique_ptr<FrameReader> through_sensor(std::unique_ptr<FrameReader> reader) const {
+        return source.sensor ? std::make_unique<SensorReader>(std::move(reader), source) : std::move(reader);
+    }
+
     void read_through(FrameReader& reader) {
         Sha256 samples;
         Frames kept;
@@ -108,6 +131,10 @@ struct Clip::State {
             if (!fits) kept.clear();
         }
         hash = samples.finish();
+        if (const std::optional<SensorSettings>& raw = source.sensor)
+            hash = sha256(fmt::format("{} {} {} {} {} {} {} {}", hash, source.sensor_seed, raw->gain_sigma,
+                                      raw->offset_sigma, raw->full_well, raw->read_noise, raw->linear,
+                                      raw->headroom));
         if (fits) frames = std::make_shared<const Frames>(std::move(kept));
     }
 
@@ -180,9 +207,9 @@ std::optional<std::string> Clip::shortfall() const {
 }
 
 std::unique_ptr<FrameReader> Clip::read() const {
-    if (state_->frames) return std::make_unique<MemoryReader>(state_->frames);
-    if (synthetic()) return std::make_unique<SceneReader>(state_->source);
-    return std::make_unique<RepeatReader>(state_->source, state_->stamps);
+    if (state_->frames) return state_->through_sensor(std::make_unique<MemoryReader>(state_->frames));
+    if (synthetic()) return state_->through_sensor(std::make_unique<SceneReader>(state_->source));
+    return state_->through_sensor(std::make_unique<RepeatReader>(state_->source, state_->stamps));
 }
 
 }  // namespace anamo

@@ -9,6 +9,7 @@
 #include "core/settings.hpp"
 #include "core/units.hpp"
 #include "video/frame.hpp"
+#include "video/sensor.hpp"
 
 namespace anamo {
 
@@ -23,6 +24,9 @@ struct ClipSource {
     std::string name{};                                    ///< In results; the file's name where empty.
     std::int64_t memory_budget = std::int64_t{128} << 20;  ///< Bytes of frames that may stay in memory.
     std::string raw_format{};  ///< FFmpeg's name for the layout of raw YUV; may be empty.
+    /// The frames are then the raw ones of this sensor, on die 0 of that seed.
+    std::optional<SensorSettings> sensor{};
+    std::uint64_t sensor_seed = 0;
 
     bool operator==(const ClipSource&) const = default;
 };
@@ -55,7 +59,7 @@ public:
     /// Whether `file` is the clip's file, or one of its images.
     bool is_read_from(const std::filesystem::path& file) const;
     Frequency frame_rate() const;
-    /// SHA-256 over the visible samples of the frames used.
+    /// SHA-256 over the visible samples of the frames used, and any sensor.
     const std::string& hash() const;
     std::unique_ptr<FrameReader> read() const;
 

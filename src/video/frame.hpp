@@ -56,6 +56,8 @@ struct Frame {
     Plane luma;
     Plane cb;
     Plane cr;
+    /// Only in a sensor's raw frame: luma is short of the signal by (this - 128) / 256.
+    Plane finer;
 };
 
 /// The visible samples in I420 order: all rows of luma, then of Cb, then of Cr.

@@ -12,7 +12,7 @@ TEST_CASE("The error map is the product of the gains along the route, each drawn
     const DieId die{3, 17};
     const int step = GENERATE(1, 3);
     const ErrorMap map = error_map(array, die, {64, 40}, step);
-    const Route route = route_to(map.displacement, 3);
+    const Route route = route_to(map.displacement, {3});
     REQUIRE(route.hops() == 3);
     CHECK_THAT(map.nominal_codes, WithinAbs(0, 1e-9));
     REQUIRE(map.rows() * step >= 33);

@@ -71,16 +71,16 @@ double share_changed(const std::vector<MotionField>& a, const std::vector<Motion
 
 TEST_CASE("Range 7 has the routes of Eq. 7.11, and every route arrives") {
     std::array<int, 4> by_hops{};
-    for (const Route& route : routes_within(7, 3)) ++by_hops.at(route.hops());
+    for (const Route& route : routes_within(7, {3})) ++by_hops.at(route.hops());
     CHECK(by_hops == std::array{1, 16, 80, 128});
 
     // Section 7.4.4's own example: P over one cell, then N and P over three.
-    const Route example = route_to({0, 7}, 3);
+    const Route example = route_to({0, 7}, {3});
     REQUIRE(example.hops() == 3);
     CHECK((example.steps[1].slot == Slot::p_near && example.steps[1].at == Offset{0, 7}));
     CHECK((example.steps[2].slot == Slot::n_far && example.steps[2].at == Offset{0, 6}));
     CHECK((example.steps[3].slot == Slot::last_far && example.steps[3].at == Offset{0, 3}));
-    CHECK(route_to({-7, 2}, 1).hops() == 7);
+    CHECK(route_to({-7, 2}, {1}).hops() == 7);
 }
 
 TEST_CASE("The ideal array picks the vectors of a plain 9x9 search", "[slow]") {

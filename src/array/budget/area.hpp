@@ -13,5 +13,20 @@ std::vector<TransistorSize> list_transistors(const Datapath& path);
 Area gate_area(const Datapath& path);
 
 Length cell_pitch(const Datapath& path);
+/// Of a cell of the frame store, laid out. Zero without one.
+Area store_cell_area(const Datapath& path);
+
+/// An array that takes the frame in sections, in units of a pixel that matches.
+class SectionedArea {
+public:
+    explicit SectionedArea(const Datapath& path);
+    double operator()(FrameSize frame) const;
+
+private:
+    Architecture architecture_;
+    int range_;
+    double overlap_cell_;
+    double store_cell_;
+};
 
 }  // namespace anamo

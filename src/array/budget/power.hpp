@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "array/budget/supply_currents.hpp"
+#include "array/budget/tally.hpp"
 #include "motion/power.hpp"
 
 namespace anamo {
@@ -30,16 +31,27 @@ private:
 class PowerModel {
 public:
     /// The datapath must outlive the model.
-    explicit PowerModel(const Datapath& path) : path_{path}, phases_{frame_phases(path)} {}
+    explicit PowerModel(const Datapath& path);
 
-    PowerBudget budget(const SignalStatistics& signals, FrameSize size, Frequency frame_rate,
-                       const DieShift& shift = {}) const;
+    /// The tally has one frame or more.
+    PowerBudget budget(const Tally& tally, Frequency frame_rate, const DieShift& shift = {}) const;
 
 private:
+    /// Summed over a frame's runs of one phase.
+    struct Use {
+        double times = 0;
+        Population population{};
+    };
+    using Places = std::vector<std::size_t>;  ///< In `phases_`.
+
+    Places places_of(const std::vector<Phase>& phases) const;
+    Population blocks_of(double count, double cells) const;
+    std::vector<Use> uses_in_a_frame(const Tally& tally) const;
     Current peak_current(SignalStatistics signals, const Population& array) const;
 
     const Datapath& path_;
     std::vector<PhaseCount> phases_;
+    std::vector<std::array<Places, 2>> by_route_;  ///< As in a tally.
 };
 
 }  // namespace anamo

@@ -6,14 +6,13 @@
 
 namespace anamo {
 
-/// What the cells have seen, from one pixel in sixteen: supply currents follow the signal.
+/// What the cells have seen: supply currents follow the signal.
 struct SignalStatistics {
     std::array<std::int64_t, 256> levels{};
     std::array<std::int64_t, 511> differences{};  ///< Reference - current + 255, over all candidates.
     std::int64_t samples = 0;
-    double brightest_mean = 0;  ///< Of any one frame.
+    double brightest_mean = 0;  ///< Of any one section of a frame.
 
-    void add(const FramePair& pair, int range);
     /// One cell. Values are rounded to codes that exist.
     void add(double level, double difference);
 

@@ -27,6 +27,7 @@ SupplyCurrents::SupplyCurrents(const Datapath& path, const SignalStatistics& sig
     for (const Chain& chain : path.slots) {
         for (const Stage& stage : chain) outputs_[&stage] = signals.mean(stage.model.supply) * signal.lsb();
     }
+    for (const Stage& stage : path.store) outputs_[&stage] = signals.mean(stage.model.supply) * signal.lsb();
     sensor_ = signals.mean([&](int level) { return signal.current(level); });
     // The current pixel's memory sinks the branch that the last hop sources, so only what it draws besides
     // counts.
@@ -52,9 +53,9 @@ void SupplyCurrents::add_match(const SignalStatistics& signals) {
         }
         mean_share += weight * x;
     }
-    for (const Chain& group : path_.groups) {
-        double x = 9 * mean_share;
-        for (const Stage& stage : group) {
+    for (int group = 0; group < kGroups; ++group) {
+        double x = path_.members(group) * mean_share;
+        for (const Stage& stage : path_.groups.at(group)) {
             group_ += stage.model.supply(x) * lsb / kGroups;
             x = stage.model.simulated(x);
         }
@@ -67,7 +68,7 @@ ByConsumer<Current> SupplyCurrents::during(const Phase& phase, const Population&
         if (std::ranges::count(phase.at_receiver, signals::steer(stage->output_instance)) > 0)
             drawn.of(Consumer::steering) += outputs_.at(stage);
     }
-    if (phase.kind == PhaseKind::write)
+    if (phase.kind == PhaseKind::write && phase.driver == nullptr)
         drawn.of(Consumer::memories) += static_cast<double>(phase.sampling.size()) * sensor_;
     if (phase.driver != nullptr) drawn.of(consumer_of(phase.driver->kind)) += outputs_.at(phase.driver);
     if (phase.matching()) drawn.of(Consumer::memories) += current_memory_;

@@ -10,9 +10,9 @@
 namespace anamo {
 
 /// The lines of the budget that phases add to.
-enum class Consumer { memories, shifts, steering, rectifier, squarer, averages, clocks, readout };
-inline constexpr std::array kConsumerNames{"memories", "shifts",   "steering", "rectifier",
-                                           "squarer",  "averages", "clocks",   "readout"};
+enum class Consumer { memories, shifts, steering, rectifier, squarer, averages, clocks, readout, store };
+inline constexpr std::array kConsumerNames{"memories", "shifts", "steering", "rectifier", "squarer",
+                                           "averages", "clocks", "readout",  "store"};
 
 template <class Quantity>
 struct ByConsumer : std::array<Quantity, kConsumerNames.size()> {

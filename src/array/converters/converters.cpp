@@ -23,13 +23,11 @@ constexpr double kLargestWinner = 24;
 constexpr Capacitance kDrains{30e-15};
 constexpr Capacitance kRegisterBit{20e-15};
 
-bool cost_is_sunk(const Datapath& path) { return path.groups[0].back().bench.part.sinks(); }
+bool array_sinks_cost(const Datapath& path) { return path.groups[0].back().bench.part.sinks(); }
 
-Current uniform_cost(const Datapath& path, double difference) {
-    const double sum = 9 * nominal_output(path.match[0], difference);
-    double cost = 0;
-    for (const Chain& group : path.groups) cost += nominal_output(group, sum);
-    return path.windows() * cost * path.lab.signal.lsb();
+/// As the readout meets it. A memory gives a current of the other direction.
+bool cost_is_sunk(const Datapath& path) {
+    return array_sinks_cost(path) != path.settings.converters.samples_cost;
 }
 
 /// The variance at a chain's output for no signal, with the stages taken as independent.
@@ -63,12 +61,14 @@ class ReadoutBuilder {
 public:
     explicit ReadoutBuilder(const Datapath& path) : path_{path}, lab_{path.lab} {
         const Current offset = comparator_offset_sigma(lab_, path.converters.part("comparator"));
-        const Current spread{kMarginSigmas * std::hypot(pedestal_sigma(path).si, offset.si)};
-        const Current needed = 2 * spread + uniform_cost(path, kLargestWinner);
+        wiring_ = cost_wire(path) + path.windows() * kDrains;
+        if (path.settings.converters.samples_cost) add_sample();
+        const Current sampled = model_.sample ? model_.sample->sigma(0) * lab_.signal.lsb() : Current{};
+        const Current spread{kMarginSigmas * std::hypot(pedestal_sigma(path).si, offset.si, sampled.si)};
+        const Current needed = 2 * spread + path.uniform_cost(kLargestWinner) * lab_.signal.lsb();
         model_.range = path.settings.converters.readout_range.value_or(needed);
         model_.margin = std::min(spread, model_.range / 2);
         model_.sign = cost_is_sunk(path) ? -1 : 1;
-        wiring_ = cost_wire(path) + path.windows() * kDrains;
     }
 
     ReadoutModel build() {
@@ -82,6 +82,9 @@ public:
         } else {
             add_memory();
         }
+        // A sample's noise is in the comparison, and again in what the minimum keeps.
+        model_.noise.si = std::hypot(model_.noise.si, std::sqrt(sample_variance_) * lab_.signal.lsb().si);
+        for (double& variance : model_.memory_variance.y) variance += sample_variance_;
         if (!path_.settings.noise) model_.noise = {};
         if (const std::optional<Frequency> clock = path_.settings.clock)
             model_.time = std::ceil(model_.time * *clock) / *clock;
@@ -102,29 +105,55 @@ private:
         if (!part.ideal()) model_.switched = kConverterBits * kRegisterBit;
     }
 
+    struct CostMemory {
+        CellModel transfer;
+        Curve curve;
+        Tabulated variance;
+        Time write;
+    };
+
     /// The nominal pedestal is replaced by the pixels' offset, so the memory works where theirs do.
-    void add_memory() {
-        const Part& part = path_.converters.part("minimum");
+    CostMemory cost_memory(const std::string& instance) const {
+        const Part& part = path_.converters.part(instance);
         const SignalRange& signal = lab_.signal;
         const InputRange input{signal.offset, signal.least_code(), signal.most_code()};
+        const Bench hold{part, {std::nullopt, ideal_load_voltage(part, lab_.condition.supply), 1, {}}, input};
         const CellModel transfer = characterize_transfer(
             lab_, {part, {std::nullopt, lab_.condition.supply / 2, 1, {}}, input}, signal.offset);
-        const Bench hold{part, {std::nullopt, ideal_load_voltage(part, lab_.condition.supply), 1, {}}, input};
-        model_.memory = transfer.curve;
-        model_.memory_error = transfer.relative_error();
-        model_.memory.add(hold_error(lab_, hold));
-        name_devices(model_.memory.sensitivities, "minimum");
-        if (path_.settings.noise) model_.memory_variance = hold_noise_variance(lab_, hold);
-        model_.write = settling_time(lab_, hold, wiring_, {255, 0, 255});
+        CostMemory memory{transfer, transfer.curve,
+                          path_.settings.noise ? hold_noise_variance(lab_, hold) : Tabulated{},
+                          settling_time(lab_, hold, wiring_, {255, 0, 255})};
+        memory.curve.add(hold_error(lab_, hold));
+        name_devices(memory.curve.sensitivities, instance);
+        return memory;
+    }
+
+    /// The cost's long wire ends here.
+    void add_sample() {
+        const CostMemory memory = cost_memory("sample");
+        model_.sample = memory.curve;
+        model_.sampling = memory.write;
+        if (!memory.variance.empty())
+            sample_variance_ = memory.variance(path_.uniform_cost(kLargestWinner / 2));
+        wiring_ = kDrains;
+    }
+
+    void add_memory() {
+        const CostMemory memory = cost_memory("minimum");
+        model_.memory = memory.curve;
+        model_.memory_error = memory.transfer.relative_error();
+        model_.memory_variance = memory.variance;
+        model_.write = memory.write;
         model_.time = model_.comparator.decision + model_.write;
-        if (part.ideal()) return;
-        model_.supply += transfer.supply(0) * signal.lsb();
+        if (path_.converters.part("minimum").ideal()) return;
+        model_.supply += memory.transfer.supply(0) * lab_.signal.lsb();
         model_.switched = kRegisterBit;
     }
 
     const Datapath& path_;
     const Lab& lab_;
     Capacitance wiring_;
+    double sample_variance_ = 0;
     ReadoutModel model_;
 };
 
@@ -157,9 +186,13 @@ ReadoutModel ReadoutModel::nominal() const {
     model.dac.nominal = dac.nominal;
     model.comparator.sensitivities.clear();
     model.comparator.die_terms.clear();
-    model.memory.mean = {};
-    model.memory.sensitivities.clear();
-    model.memory.die_terms.clear();
+    const auto level = [](Curve& curve) {
+        curve.mean = {};
+        curve.sensitivities.clear();
+        curve.die_terms.clear();
+    };
+    level(model.memory);
+    if (model.sample) level(*model.sample);
     return model;
 }
 
@@ -179,6 +212,10 @@ void connect_converters(Datapath& path) {
     if (settings.reference_dac) add("dac", settings.dac, 1);
     if (settings.readout == ReadoutKind::ideal) return;
     const auto opposing = static_cast<std::size_t>(cost_is_sunk(path) ? Polarity::p : Polarity::n);
+    if (settings.samples_cost) {
+        add("sample", settings.sample.at(1 - opposing), block);
+        refuse_two_steps(path.converters.parts.back().part, "cells.sample");
+    }
     if (settings.readout == ReadoutKind::adc) add("adc", settings.adc[opposing], block);
     if (settings.readout == ReadoutKind::minimum) add("minimum", settings.minimum[opposing], block);
     add("comparator", settings.comparator, block);
@@ -222,15 +259,14 @@ std::vector<std::string> characterize_converters(Datapath& path) {
 }
 
 Current pedestal_sigma(const Datapath& path) {
-    const double group_sum = 9 * variance_at_rest(path.match[0], 0);
     double variance = 0;
-    for (const Chain& group : path.groups) variance += variance_at_rest(group, group_sum);
-    variance *= path.windows();
-
-    SharedErrors in_sum = shared_at_rest(path.match[0], {});
-    for (auto& [device, error] : in_sum) error *= 9;
     SharedErrors in_cost;
-    for (const Chain& group : path.groups) {
+    for (int number = 0; number < kGroups; ++number) {
+        const Chain& group = path.groups.at(number);
+        variance += path.windows() *
+                    variance_at_rest(group, path.members(number) * variance_at_rest(path.match[0], 0));
+        SharedErrors in_sum = shared_at_rest(path.match[0], {});
+        for (auto& [device, error] : in_sum) error *= path.members(number);
         for (const auto& [device, error] : shared_at_rest(group, in_sum))
             in_cost[device] += path.windows() * error;
     }
@@ -258,6 +294,7 @@ std::string converter_fingerprint(const Converters& converters) {
     for (const OffsetSensitivity& sensitivity : readout.comparator.sensitivities)
         add(std::array{sensitivity.response.si});
     add(readout.memory.nominal.coefficients);
+    if (readout.sample) add(readout.sample->nominal.coefficients);
     for (const Sensitivity& sensitivity : readout.memory.sensitivities)
         add(sensitivity.response.coefficients);
     return text;

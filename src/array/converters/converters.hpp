@@ -25,13 +25,15 @@ struct ReadoutModel {
     Current margin;   ///< How far below the nominal pedestal the span starts.
     DacModel dac;
     ComparatorModel comparator;
-    Curve memory;               ///< From a cost to what the running minimum holds, both in codes.
-    Tabulated memory_variance;  ///< Frozen at each write.
-    double memory_error = 0;    ///< Of its DC model, as a share of the mismatch.
-    double memory_trim = 0;     ///< In codes: what is taken off a cost as it is written.
-    Current noise;              ///< RMS, of one decision.
-    Time write;                 ///< Of the minimum's memory, on its own bench.
-    Time time;                  ///< For each candidate, likewise.
+    std::optional<Curve> sample;  ///< From a cost to its sample, both in codes.
+    Time sampling;                ///< On its own bench.
+    Curve memory;                 ///< From a cost to what the running minimum holds, both in codes.
+    Tabulated memory_variance;    ///< Frozen at each write.
+    double memory_error = 0;      ///< Of its DC model, as a share of the mismatch.
+    double memory_trim = 0;       ///< In codes: what is taken off a cost as it is written.
+    Current noise;                ///< RMS, of one decision.
+    Time write;                   ///< Of the minimum's memory, on its own bench.
+    Time time;                    ///< For each candidate, likewise.
     Current supply;
     Capacitance switched;  ///< What the register charges for each candidate.
 

@@ -23,6 +23,9 @@ std::vector<BlockReadout> block_readouts(const ReadoutModel& model, DieId die, i
         readouts.push_back(
             {{dacs[i], offset / model.step()}, offset, model.memory.drawn(memories[i], shift)});
     }
+    if (!model.sample) return readouts;
+    const auto samples = draws_along(die, model.sample->sensitivities, row, count);
+    for (int i = 0; i < count; ++i) readouts[i].sample = model.sample->drawn(samples[i], shift);
     return readouts;
 }
 

@@ -30,6 +30,7 @@ struct BlockReadout {
     SarConverter adc;
     Current offset;  ///< The comparator's: the cost must exceed what it is compared with by this to count.
     Polynomial memory;
+    std::optional<Polynomial> sample{};
 };
 
 /// The readouts of the first `count` blocks of a row of blocks.

@@ -11,6 +11,11 @@ ConverterSettings read_converter_settings(Settings& settings, const SearchSettin
     if (readout != "ideal") converters.readout = readout == "adc" ? ReadoutKind::adc : ReadoutKind::minimum;
     const auto unless = [](bool used, const char* why) { return std::string{used ? "" : why}; };
 
+    converters.samples_cost = settings.flag("array.sample_cost", false);
+    if (converters.samples_cost && readout == "ideal")
+        settings.refuse("array.sample_cost",
+                        "needs array.readout = \"minimum\" or \"adc\": an ideal readout takes no time");
+
     const bool ideal = settings.flag("cells.ideal", false);
     const CellDefaults binary{ideal ? "ideal" : "binary"};
     {
@@ -24,6 +29,12 @@ ConverterSettings read_converter_settings(Settings& settings, const SearchSettin
             const Settings::Unused unused{settings, unless(readout == "adc", "array.readout is not \"adc\"")};
             converters.adc[index] =
                 read_cell_spec(settings, {"cells.adc", "cells.dac"}, CellRole::dac, polarity, binary);
+        }
+        {
+            const Settings::Unused unused{settings,
+                                          unless(converters.samples_cost, "array.sample_cost is false")};
+            converters.sample[index] = read_cell_spec(settings, {"cells.sample"}, CellRole::memory, polarity,
+                                                      {ideal ? "ideal" : "dummy"});
         }
         const Settings::Unused unused{settings,
                                       unless(readout == "minimum", "array.readout is not \"minimum\"")};

@@ -16,7 +16,10 @@ struct ConverterSettings {
     ReadoutKind readout = ReadoutKind::ideal;
     std::optional<Current> readout_range;  ///< Without one, it follows from the cells.
 
+    bool samples_cost = false;  ///< A memory takes each cost, and the array rests while that is read out.
+
     CellSpec dac;
+    std::array<CellSpec, 2> sample;
     std::array<CellSpec, 2> adc;  ///< The A/D's own D/A, by Polarity.
     std::array<CellSpec, 2> minimum;
     CellSpec comparator;

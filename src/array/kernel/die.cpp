@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "array/budget/area.hpp"
 #include "array/converters/instances.hpp"
 #include "cells/draws.hpp"
+#include "core/hash.hpp"
 
 namespace anamo {
 namespace {
 
 constexpr std::array kLastSlots{Slot::reference_direct, Slot::last_near, Slot::last_far};
+constexpr MatchCurve kNoMatch{};
 constexpr std::size_t kCellBytes =
     kSlots * sizeof(PixelCurve) + kLastSlots.size() * sizeof(RoughCurve) + sizeof(MatchCurve);
 
@@ -81,28 +84,34 @@ KernelUnits::KernelUnits(const Datapath& path) {
                   static_cast<float>(average.high * per_group_code)};
 }
 
-Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band, std::size_t memory_budget)
+Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int band, std::size_t memory_budget,
+         bool has_defects)
     : path_{path},
       id_{id},
-      size_{size},
-      uniform_{!id || !has_spread(path)},
+      size_{path.settings.floorplan(frame).drawn},
+      has_defects_{has_defects},
+      uniform_{!id || !(has_defects || has_spread(path))},
       units_{path},
       bounds_{path, units_.sum_limits},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
       match_fit_{match_fit(path.lab.signal)},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
-      sampler_{id, size.width, id ? path.plane(*id, size.width, size.height) : DiePlane{}},
-      memory_{uniform_ ? 0 : static_cast<std::size_t>(size.pixels()) * kCellBytes, memory_budget},
+      sampler_{id, size_.width, id ? path.plane(*id, size_.width, size_.height) : DiePlane{}},
+      memory_{uniform_ ? 0 : static_cast<std::size_t>(size_.pixels()) * kCellBytes, memory_budget},
       band_{uniform_            ? 1
-            : memory_.granted() ? size.height + 2 * kBorderCells
+            : memory_.granted() ? size_.height + 2 * kBorderCells
                                 : band},
-      curves_{size.width, band_, kSlots},
-      rough_curves_{size.width, band_, kLastSlots.size()},
-      matches_{size.width, band_, 1},
-      extras_{size.width, band_, 1},
-      blocks_(size.height / 8),
-      dacs_(size.height + 2 * kBorderCells) {
+      curves_{size_.width, band_, kSlots},
+      rough_curves_{size_.width, band_, kLastSlots.size()},
+      matches_{size_.width, band_, 1},
+      extras_{size_.width, band_, 1},
+      blocks_(size_.height / 8),
+      dacs_(size_.height + 2 * kBorderCells),
+      store_width_{frame.width + 2 * kBorderCells},
+      store_cell_{has_defects ? store_cell_area(path) : Area{}},
+      store_sampler_{id, frame.width, id ? path.plane(*id, frame.width, frame.height) : DiePlane{}},
+      store_(frame.height + 2 * kBorderCells) {
     for (const Route& route : path.routes) {
         const Offset sender = route.steps.back().at;
         if (std::find(senders_.begin(), senders_.end(), sender) == senders_.end()) senders_.push_back(sender);
@@ -143,17 +152,44 @@ const BlockCoefficients& Die::block(int x, int y) {
     return blocks[x / 8];
 }
 
+const PixelCurve* Die::stored(int y) {
+    if (path_.store.empty()) return nullptr;
+    std::vector<PixelCurve>& row = store_[y + kBorderCells];
+    if (row.empty()) {
+        const CellRun run{-kBorderCells, y, store_width_, 1};
+        row.resize(run.count);
+        make_curves(store_sampler_, path_.store, run, row.data());
+        stick("stuck store", store_cell_, run, row.data());
+    }
+    return row.data() + kBorderCells;
+}
+
+void Die::make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, PixelCurve* curves) {
+    sampler.sample(chain, run, pixel_fit_.nodes().x, samples_[0]);
+    sampler.fit(pixel_fit_, kPixelDegree, samples_[0], fitted_);
+    for (int power = 0; power <= kPixelDegree; ++power) {
+        const Narrowing narrow{power, pixel_fit_.nodes().x.back(), 1, 1};
+        for (int i = 0; i < run.count; ++i) curves[i][power] = narrow(fitted_[power][i]);
+    }
+}
+
+/// A cell that a defect has hit gives black or white, whatever it is given.
+void Die::stick(const char* part, Area cell_area, CellRun run, PixelCurve* curves) const {
+    if (!has_defects_) return;
+    const double chance = -std::expm1(-path_.settings.defects_per_square_metre * cell_area.si);
+    RandomStream stream{id_.value(), name_hash(part), static_cast<std::uint64_t>(run.y + kBorderCells)};
+    for (int i = 0; i < run.count; ++i) {
+        const double draw = stream.uniform();
+        if (draw < chance) curves[i] = {draw < chance / 2 ? 0.0F : 255.0F};
+    }
+}
+
 void Die::make_cells(int y) {
     const CellRun run{-kBorderCells, y, size_.width + 2 * kBorderCells, 1};
     for (std::size_t slot = 0; slot < kSlots; ++slot) {
         if (path_.slots[slot].empty()) continue;
-        sampler_.sample(path_.slots[slot], run, pixel_fit_.nodes().x, samples_[0]);
-        sampler_.fit(pixel_fit_, kPixelDegree, samples_[0], fitted_);
-        PixelCurve* const curves = curves_.at({run.x, y}, slot);
-        for (int power = 0; power <= kPixelDegree; ++power) {
-            const Narrowing narrow{power, pixel_fit_.nodes().x.back(), 1, 1};
-            for (int i = 0; i < run.count; ++i) curves[i][power] = narrow(fitted_[power][i]);
-        }
+        make_curves(sampler_, path_.slots[slot], run, curves_.at({run.x, y}, slot));
+        stick("stuck cells", path_.pitch * path_.pitch, run, curves_.at({run.x, y}, slot));
     }
     make_match(run);
     make_rough_curves(run);
@@ -238,8 +274,10 @@ void Die::find_bounds(int y, std::vector<BlockCoefficients>& blocks) const {
             std::array<BoundedCell, 9> cells{};
             for (int i = 0; i < 9; ++i) {
                 const Offset at = first + Offset{i % 3, i / 3};
-                cells[i] = {matches_.at(at), roughness[at.y - y + 1][at.x + kBorderCells]};
-                group.rest += extras_.at(at)->rest;
+                const bool member = path_.is_member(index, i);
+                cells[i] = {member ? matches_.at(at) : &kNoMatch,
+                            roughness[at.y - y + 1][at.x + kBorderCells]};
+                if (member) group.rest += extras_.at(at)->rest;
             }
             group.bound = bounds_.bound(group, cells);
         }

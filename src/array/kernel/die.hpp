@@ -28,10 +28,10 @@ public:
     /// In bytes. Enough for 1080p, which takes 646 MiB.
     static constexpr std::size_t kMemoryBudget = std::size_t{672} << 20;
 
-    /// Without an id, the nominal circuit. `size` is padded, and at most `band` rows are prepared at a time.
-    /// The datapath must outlive the die.
-    Die(const Datapath& path, std::optional<DieId> id, FrameSize size, int band,
-        std::size_t memory_budget = kMemoryBudget);
+    /// Without an id, the nominal circuit. At most `band` rows are prepared at a time. Cells count as in
+    /// the frame's Floorplan. The datapath must outlive the die.
+    Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int band,
+        std::size_t memory_budget = kMemoryBudget, bool has_defects = false);
 
     /// Makes the cells of rows `top` to `bottom`, as far as the array has them. A die that does not get the
     /// memory for all forgets the rows above.
@@ -47,6 +47,9 @@ public:
     /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
     const DacWeights* dacs(int y) const;
 
+    /// A row of the frame store, indexed like the frame. Null if there is none.
+    const PixelCurve* stored(int y);
+
     /// For the block whose top left pixel is (x, y). The rows that its routes cross must be prepared.
     const BlockCoefficients& block(int x, int y);
 
@@ -57,6 +60,8 @@ private:
     };
 
     void make_cells(int y);
+    void make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, PixelCurve* curves);
+    void stick(const char* part, Area cell_area, CellRun run, PixelCurve* curves) const;
     void make_match(CellRun run);
     void make_rough_curves(CellRun run);
     std::vector<float> roughest_senders(int y) const;
@@ -66,6 +71,7 @@ private:
     const Datapath& path_;
     std::optional<DieId> id_;
     FrameSize size_;
+    bool has_defects_;
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
     GroupBounds bounds_;
@@ -87,6 +93,10 @@ private:
     CellBand<CellExtras> extras_;
     std::vector<std::vector<BlockCoefficients>> blocks_;
     std::vector<std::vector<DacWeights>> dacs_;
+    int store_width_;
+    Area store_cell_;
+    ChainSampler store_sampler_;
+    std::vector<std::vector<PixelCurve>> store_;
 };
 
 }  // namespace anamo

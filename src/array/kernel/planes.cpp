@@ -52,11 +52,12 @@ ShiftedPlanes::ShiftedPlanes(const Datapath& path, FrameSize size)
         Offset at = route.displacement;
         include(nodes_[plane].needed, at);
         for (const Step& step : std::span{route.steps}.first(route.steps.size() - 1)) {
-            plane = node_for(plane, {at.x - step.at.x, at.y - step.at.y}, step.slot, step.at);
+            plane = node_for(plane, at - step.at, step.slot, step.at);
             at = step.at;
         }
         const std::ptrdiff_t planes =
             static_cast<std::ptrdiff_t>(plane) - static_cast<std::ptrdiff_t>(kCurrent);
+        last_planes_.push_back(plane);
         inputs_.push_back(static_cast<int>(planes * plane_size_ + at.y * stride_ + at.x));
     }
     // Not cleared: the parts of a plane that no route reads stay untouched, and so out of memory.
@@ -76,6 +77,14 @@ std::size_t ShiftedPlanes::node_for(std::size_t parent, Offset from, Slot slot, 
     return found - nodes_.begin();
 }
 
+void ShiftedPlanes::select(std::span<const std::size_t> routes) {
+    for (Node& node : std::span{nodes_}.subspan(kCurrent + 1)) node.selected = false;
+    for (const std::size_t route : routes) {
+        for (std::size_t plane = last_planes_[route]; !nodes_[plane].selected; plane = nodes_[plane].parent)
+            nodes_[plane].selected = true;
+    }
+}
+
 /// A tile's new columns take the place of those that the row below has left behind.
 Lanes* ShiftedPlanes::cell(std::size_t plane, Offset at) const {
     return planes_.get() + plane * plane_size_ + (at.y - corner_.y + reach_) * stride_ + at.x + reach_;
@@ -85,39 +94,58 @@ Lanes* ShiftedPlanes::cell(std::size_t plane, Offset at) const {
 Box ShiftedPlanes::new_region(const Node& node) const {
     Offset first = corner_ + Offset{-1, -1} + node.needed.first;
     const Offset last = corner_ + Offset{kTileWidth - 1, kTileHeight - 1} + node.needed.last;
-    if (corner_.x > 0) first.x = last.x - kTileWidth + 1;
+    if (corner_.x > section_.box.x) first.x = last.x - kTileWidth + 1;
     return {{std::max(first.x, -kBorderCells), std::max(first.y, -kBorderCells)},
             {std::min(last.x, size_.width - 1 + kBorderCells),
              std::min(last.y, size_.height - 1 + kBorderCells)}};
 }
 
-void ShiftedPlanes::load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs) {
+void ShiftedPlanes::load_pixels(Die& die, std::size_t plane, std::span<const FramePair> pairs) {
     const Box box = new_region(nodes_[plane]);
-    if (box.first.x > box.last.x) return;
-    std::array<const std::uint8_t*, kLanes> rows{};
-    for (int y = box.first.y; y <= box.last.y; ++y) {
-        for (std::size_t lane = 0; lane < kLanes; ++lane) {
-            const FramePair& pair = pairs[std::min(lane, pairs.size() - 1)];
-            rows[lane] = (plane == kCurrentPixels ? pair.current : pair.reference)
-                             ->luma.row(std::clamp(y, 0, size_.height - 1));
-        }
-        Lanes* const out = cell(plane, {box.first.x, y});
+    const int width = box.last.x - box.first.x + 1;
+    if (width <= 0) return;
+    const auto frame_of = [&](std::size_t lane) {
+        const FramePair& pair = pairs[std::min(lane, pairs.size() - 1)];
+        return plane == kCurrentPixels ? pair.current : pair.reference;
+    };
+    const auto gather = [&](Plane Frame::*samples, int y, Lanes* out) {
+        std::array<const std::uint8_t*, kLanes> rows{};
+        for (std::size_t lane = 0; lane < kLanes; ++lane)
+            rows[lane] = (frame_of(lane)->*samples).row(std::clamp(y, 0, size_.height - 1));
         kernels_.gather_frames(rows, size_.width, box.first.x, box.last.x, out);
-        const DacWeights* dacs = plane == kReferencePixels || current_dac_ ? die.dacs(y) : nullptr;
-        for (int x = box.first.x; dacs != nullptr && x <= box.last.x; ++x)
-            convert(dacs[x], limits_, out[x - box.first.x]);
+    };
+    for (int y = box.first.y; y <= box.last.y; ++y) {
+        Lanes* const out = cell(plane, {box.first.x, y});
+        gather(&Frame::luma, y, out);
+        const DacWeights* dacs =
+            plane == kReferencePixels || current_dac_ ? die.dacs(y - section_.origin.y) : nullptr;
+        for (int x = 0; dacs != nullptr && x < width; ++x)
+            convert(dacs[box.first.x + x - section_.origin.x], limits_, out[x]);
+        if (dacs == nullptr && frame_of(0)->finer.width() > 0) {
+            finer_.resize(width);
+            gather(&Frame::finer, y, finer_.data());
+            for (int x = 0; x < width; ++x) {
+                for (int lane = 0; lane < kLanes; ++lane)
+                    out[x].frame[lane] += (finer_[x].frame[lane] - 128) / 256;
+            }
+        }
+        if (const PixelCurve* store = plane == kReferencePixels ? die.stored(y) : nullptr)
+            kernels_.pass({{store + box.first.x, 0}, width, 1, out, out, 0, limits_});
     }
 }
 
-void ShiftedPlanes::compute(const Die& die, std::span<const FramePair> pairs, Offset corner) {
+void ShiftedPlanes::compute(Die& die, std::span<const FramePair> pairs, const Section& section,
+                            Offset corner) {
+    section_ = section;
     corner_ = corner;
     load_pixels(die, kReferencePixels, pairs);
     load_pixels(die, kCurrentPixels, pairs);
     for (std::size_t plane = kCurrent; plane < nodes_.size(); ++plane) {
         const Node& node = nodes_[plane];
         const auto [first, last] = new_region(node);
-        if (first.x > last.x || first.y > last.y) continue;
-        kernels_.pass({{die.curves().at(first, static_cast<std::size_t>(node.slot)), die.curves().stride()},
+        if (!node.selected || first.x > last.x || first.y > last.y) continue;
+        kernels_.pass({{die.curves().at(first - section.origin, static_cast<std::size_t>(node.slot)),
+                        die.curves().stride()},
                        last.x - first.x + 1,
                        last.y - first.y + 1,
                        cell(node.parent, first + node.from),

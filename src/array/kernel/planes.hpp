@@ -26,9 +26,13 @@ public:
     /// How far beyond a tile's cells its routes read.
     int reach() const { return reach_; }
 
+    /// Only these routes' planes are computed from now on.
+    void select(std::span<const std::size_t> routes);
+
     /// For the tile whose top left pixel is `corner`. There are at most kLanes pairs. Unless it is the first
-    /// of its row, the last call was for the tile to its left and the same pairs: what they share is kept.
-    void compute(const Die& die, std::span<const FramePair> pairs, Offset corner);
+    /// of its section's row, the last call was for the tile to its left and the same pairs: what they share
+    /// is kept.
+    void compute(Die& die, std::span<const FramePair> pairs, const Section& section, Offset corner);
 
     /// The current pixel, as its memory gives it, at a place in the frame.
     const Lanes* current(Offset at) const { return cell(kCurrent, at); }
@@ -43,6 +47,7 @@ private:
         Offset from;
         Slot slot;
         Box needed;  ///< Where it is read, from the cells that match.
+        bool selected = true;
     };
     static constexpr std::size_t kReferencePixels = 0;
     static constexpr std::size_t kCurrentPixels = 1;
@@ -51,7 +56,7 @@ private:
     std::size_t node_for(std::size_t parent, Offset from, Slot slot, Offset at);
     Lanes* cell(std::size_t plane, Offset at) const;
     Box new_region(const Node& node) const;
-    void load_pixels(const Die& die, std::size_t plane, std::span<const FramePair> pairs);
+    void load_pixels(Die& die, std::size_t plane, std::span<const FramePair> pairs);
 
     ArrayKernels kernels_ = array_kernels();
     FrameSize size_;
@@ -62,6 +67,9 @@ private:
     std::ptrdiff_t plane_size_;
     std::vector<Node> nodes_;
     std::vector<int> inputs_;
+    std::vector<std::size_t> last_planes_;  ///< By route.
+    std::vector<Lanes> finer_;
+    Section section_;
     std::unique_ptr<Lanes, void (*)(void*)> planes_;
     Offset corner_;
 };

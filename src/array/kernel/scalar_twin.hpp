@@ -23,19 +23,23 @@ public:
 
     /// In codes above the pedestal, for the block whose top left pixel is `corner`.
     double cost(const FramePair& pair, Offset corner, const Route& route);
-    /// What a cell's memory is given, in codes: its pixel, through its D/A if that is `converted`.
-    double input(const Frame& frame, Offset cell, bool converted);
+    /// Lays the array over that block's section of a frame, as cost() does.
+    void turn_to(FrameSize size, Offset corner);
+    /// What the memory for that pixel is given, in codes: through its D/A, if it is `converted`.
+    double input(const Frame& frame, Offset at, bool converted);
 
 private:
     double window_cost(const FramePair& pair, Offset corner, const Route& route);
     double through(const Chain& chain, Offset cell, double x);
-    const Polynomial& curve_in(const Stage& stage, Offset cell);
+    const Polynomial& curve_in(const Stage& stage, Offset at);
 
     const Datapath& path_;
     std::optional<DieId> id_;
     std::optional<DieId> dac_id_;
     std::map<int, std::vector<DacWeights>> dacs_;  ///< By row.
+    Offset origin_;
     DiePlane plane_;
+    DiePlane store_plane_;
     bool tables_ = false;
     std::map<std::pair<const Stage*, Offset>, Polynomial> curves_;
 };

@@ -1,6 +1,7 @@
 #include "array/kernel/scanner.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace anamo {
 namespace {
@@ -15,12 +16,15 @@ Patch<T> patch(const CellBand<T>& band, Offset first) {
 }
 }  // namespace
 
-Scanner::Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size)
+Scanner::Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size, bool has_defects)
     : path_{path},
+      plan_{path.settings.floorplan(size)},
       size_{size.padded()},
       units_{path},
       planes_{path, size_},
-      die_{path, id, size_, ShiftedPlanes::kTileHeight + 2 * planes_.reach() + 1} {}
+      die_{path,       id, size_, ShiftedPlanes::kTileHeight + 2 * planes_.reach() + 1, Die::kMemoryBudget,
+           has_defects},
+      partial_groups_(static_cast<std::size_t>(kGroups) * path.windows()) {}
 
 const Candidates& Scanner::candidates_for(Offset corner) {
     const int range = path_.settings.search.range;
@@ -31,13 +35,16 @@ const Candidates& Scanner::candidates_for(Offset corner) {
     if (!candidates.routes.empty()) return candidates;
 
     const double offset = path_.lab.signal.offset / path_.lab.signal.lsb();
-    for (std::size_t index = 0; index < path_.routes.size(); ++index) {
+    candidates.serial = ++lists_made_;
+    for (std::size_t turn = 0; turn < schedule_.routes.size(); ++turn) {
+        const std::size_t index = schedule_.routes[turn];
         const Route& route = path_.routes[index];
         const Offset d = route.displacement;
         if (d.x < -room[0] || d.x > room[1] || d.y < -room[2] || d.y > room[3]) continue;
         const double gain = path_.trim[route.hops()];
         const Step& last = route.steps.back();
         candidates.routes.push_back(&route);
+        candidates.left_out.push_back(schedule_.left_out.empty() ? 0 : schedule_.left_out[turn]);
         candidates.arrivals.push_back(
             {bytes<Lanes>(planes_.input_of(index)),
              bytes<PixelCurve>(die_.curves().distance(last.at, static_cast<std::size_t>(last.slot))),
@@ -48,18 +55,26 @@ const Candidates& Scanner::candidates_for(Offset corner) {
 }
 
 /// A 16x16 block's cost is the sum of its four windows'.
-void Scanner::start_costs(Offset corner, const Candidates& candidates, int lanes) {
+void Scanner::start_costs(Offset corner, Offset origin, const Candidates& candidates, int lanes) {
     groups_.clear();
     const int block = path_.settings.search.block;
     for (int y = corner.y; y < corner.y + block; y += 8) {
         for (int x = corner.x; x < corner.x + block; x += 8) {
-            const BlockCoefficients& window = die_.block(x, y);
+            const BlockCoefficients& window = die_.block(x - origin.x, y - origin.y);
             for (int group = 0; group < kGroups; ++group) {
                 const Offset first = Offset{x - 1, y - 1} + group_centre(group);
+                Patch<MatchCurve> matches = patch(die_.matches(), first - origin);
+                if (!path_.is_member(group, 0)) {
+                    std::array<MatchCurve, 9>& own = partial_groups_[groups_.size()];
+                    for (int i = 0; i < 9; ++i)
+                        own[i] = path_.is_member(group, i) ? matches.first[i / 3 * matches.stride + i % 3]
+                                                           : MatchCurve{};
+                    matches = {own.data(), 3};
+                }
                 groups_.push_back({{planes_.current(first), planes_.stride()},
-                                   patch(die_.curves(), first),
-                                   patch(die_.rough_curves(), first),
-                                   patch(die_.matches(), first),
+                                   patch(die_.curves(), first - origin),
+                                   patch(die_.rough_curves(), first - origin),
+                                   matches,
                                    &window[group],
                                    units_.sum_limits,
                                    path_.settings.trim,
@@ -70,20 +85,34 @@ void Scanner::start_costs(Offset corner, const Candidates& candidates, int lanes
     costs_.start(groups_, candidates.routes.size(), lanes);
 }
 
-void Scanner::scan(std::span<const FramePair> pairs, const std::function<void(const ScannedBlock&)>& take) {
+void Scanner::scan(std::span<const FramePair> pairs, const Take& take) {
+    Schedule all{std::vector<std::size_t>(path_.routes.size())};
+    std::iota(all.routes.begin(), all.routes.end(), 0);
+    for (const Section& section : plan_.sections) scan(pairs, section, all, take);
+}
+
+void Scanner::scan(std::span<const FramePair> pairs, const Section& section, const Schedule& schedule,
+                   const Take& take) {
     constexpr int kWidth = ShiftedPlanes::kTileWidth;
     constexpr int kHeight = ShiftedPlanes::kTileHeight;
+    if (schedule != schedule_) {
+        schedule_ = schedule;
+        candidates_.clear();
+        planes_.select(schedule.routes);
+    }
     const int block = path_.settings.search.block;
-    for (int top = 0; top < size_.height; top += kHeight) {
-        die_.prepare_rows(top - planes_.reach(), top + kHeight + planes_.reach());
+    const PixelBox box = section.box;
+    for (int top = box.y; top < box.y + box.height; top += kHeight) {
+        const int row = top - section.origin.y;
+        die_.prepare_rows(row - planes_.reach(), row + kHeight + planes_.reach());
         for (std::size_t first = 0; first < pairs.size(); first += kLanes) {
             const auto batch = pairs.subspan(first, std::min<std::size_t>(kLanes, pairs.size() - first));
-            for (int left = 0; left < size_.width; left += kWidth) {
-                planes_.compute(die_, batch, {left, top});
-                for (int y = top; y < std::min(top + kHeight, size_.height); y += block) {
-                    for (int x = left; x < std::min(left + kWidth, size_.width); x += block) {
+            for (int left = box.x; left < box.x + box.width; left += kWidth) {
+                planes_.compute(die_, batch, section, {left, top});
+                for (int y = top; y < top + kHeight; y += block) {
+                    for (int x = left; x < left + kWidth; x += block) {
                         const Candidates& candidates = candidates_for({x, y});
-                        start_costs({x, y}, candidates, static_cast<int>(batch.size()));
+                        start_costs({x, y}, section.origin, candidates, static_cast<int>(batch.size()));
                         take({{x, y},
                               first,
                               static_cast<int>(batch.size()),

@@ -57,6 +57,42 @@ CellSet read_cells(Settings& settings, Criterion criterion, const Process& proce
     return cells;
 }
 
+void read_optional_cells(Settings& settings, ArraySettings& array) {
+    const bool ideal = settings.flag("cells.ideal", false);
+    {
+        const Settings::Unused unused{settings,
+                                      array.architecture.copier_hops ? "" : "array.hops is not \"copiers\""};
+        const CellDefaults copier{ideal ? "ideal" : "copier"};
+        array.cells.copier = read_pair(settings, {"cells.copier"}, CellRole::memory, copier, copier);
+    }
+    const Settings::Unused unused{settings, array.has_store() ? "" : "the design has no frame store"};
+    array.cells.store = read_cell_spec(settings, {"cells.store"}, CellRole::memory, Polarity::n,
+                                       sized_like(array.cells.mirror.n, ideal ? "ideal" : "dummy"));
+}
+
+void refuse_unbuildable(const Settings& settings, const ArraySettings& array) {
+    const Architecture& architecture = array.architecture;
+    const auto require = [&](bool holds, const char* key, const char* complaint) {
+        if (!holds) settings.refuse(key, complaint);
+    };
+    require(!architecture.held_planes || array.neighbourhood == 3, "array.held_planes",
+            "needs array.neighbourhood = 3: with short hops alone, no two candidates share a plane");
+    require(
+        !architecture.held_planes || array.version == 2, "array.held_planes",
+        "needs array.version = 2: the first version's last hop has no plane in common with the long ones");
+    require(!architecture.copier_hops || array.version == 2, "array.hops",
+            "needs array.version = 2: the first version is made of mirrors");
+    require(!architecture.exact_window || array.neighbourhood == 3, "array.window",
+            "needs array.neighbourhood = 3: its sums have wires of their own, which short hops lack");
+    require(!architecture.exact_window || !array.weighted, "array.average",
+            "must be \"uniform\" with array.window = \"8x8\": the weights make up for the 9x9 window");
+    for (const char* key : {"array.skip_below", "array.stop_below"})
+        require(array.gating || !settings.has(key) || !architecture.ends_early(), key,
+                "needs array.gating = true: no block could rest");
+    require(!architecture.in_sections() || array.gating, "array.gating",
+            "must be true with array.rows or array.columns: the overlap works only where it is switched on");
+}
+
 void refuse_unserved(const Settings& settings, const SearchSettings& search) {
     if (search.range > kMostRange) {
         settings.refuse("search.range", fmt::format("is {}, but the analog array reaches {} pixels at most",
@@ -91,6 +127,7 @@ double read_layout_factor(Settings& settings) {
 ArraySettings ArraySettings::idealized() const {
     Settings textbook = Settings::from_text("cells.ideal = true");
     ArraySettings ideal = read_array_settings(textbook, search);
+    ideal.architecture = architecture;
     ideal.signal = signal;
     ideal.weighted = weighted;
     ideal.merge = merge;
@@ -98,18 +135,21 @@ ArraySettings ArraySettings::idealized() const {
 }
 
 std::string ArraySettings::idealized_fingerprint() const {
-    return fmt::format("{} {} {} {}", signal.offset.si, signal.full_scale.si, weighted, merge);
+    return fmt::format("{} {} {} {}", signal.offset.si, signal.full_scale.si, weighted, merge) +
+           architecture.fingerprint();
 }
 
 ArraySettings read_array_settings(Settings& settings, const SearchSettings& search) {
     refuse_unserved(settings, search);
     ArraySettings array;
     array.search = search;
+    array.architecture = read_architecture(settings, search);
     const Process process = read_process(settings);
     array.cells = read_cells(settings, search.criterion, process);
     array.signal = read_signal_range(settings, process);
 
-    const char* usual_average = search.criterion == Criterion::ssd ? "weighted" : "uniform";
+    const char* usual_average =
+        search.criterion == Criterion::ssd && !array.architecture.exact_window ? "weighted" : "uniform";
     array.weighted = settings.choice("array.average", usual_average, {"uniform", "weighted"}) == "weighted";
     if (array.weighted && (has_fixed_gain(array.cells.average.n) || has_fixed_gain(array.cells.average.p))) {
         settings.refuse("array.average",
@@ -140,6 +180,14 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
     array.layout_factor = read_layout_factor(settings);
     array.converters =
         read_converter_settings(settings, search, {array.cells.memory.n, array.cells.memory.p});
+    constexpr double kSquareCentimetres = 1e4;
+    array.defects_per_square_metre =
+        kSquareCentimetres * settings.number("process.defects_per_cm2", 0, 0, 1e5);
+    if (array.defects_per_square_metre > 0 && array.cells.mirror.n.ideal() && array.cells.memory.n.ideal())
+        settings.refuse("process.defects_per_cm2",
+                        "needs real cells: ideal ones have no area for a defect to hit");
+    read_optional_cells(settings, array);
+    refuse_unbuildable(settings, array);
     return array;
 }
 

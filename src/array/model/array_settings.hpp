@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "array/converters/settings.hpp"
+#include "array/model/architecture.hpp"
 #include "cells/model.hpp"
 #include "core/settings.hpp"
 #include "motion/search.hpp"
@@ -21,13 +22,16 @@ struct CellSet {
     CellPair mirror;
     CellPair average;
     CellPair memory;
+    CellPair copier;  ///< A hop's, where that is no mirror.
+    CellSpec store;
     CellSpec absolute;
     CellSpec squarer;
 };
 
-/// The array's architecture, as the [array] and [cells] keys give it.
+/// The array's design, as the [array] and [cells] keys give it.
 struct ArraySettings {
     SearchSettings search;
+    Architecture architecture;
     CellSet cells;
     ConverterSettings converters;
     SignalRange signal;
@@ -47,6 +51,14 @@ struct ArraySettings {
     /// switch leaks.
     Current keeper{100e-12};
     double layout_factor = 1;
+    double defects_per_square_metre = 0;
+
+    /// An array that takes the frame in sections needs one, unless D/As write its reference.
+    bool has_store() const { return architecture.in_sections() && !converters.reference_dac; }
+    RouteStyle route_style() const {
+        return {neighbourhood, architecture.held_planes, has_store() && version == 2};
+    }
+    Floorplan floorplan(FrameSize size) const { return {architecture, search.range, size}; }
 
     /// The same window and search with textbook cells and no tuning.
     ArraySettings idealized() const;

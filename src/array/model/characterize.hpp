@@ -27,6 +27,9 @@ void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const Sta
 /// Does that for every stage.
 void characterize_dynamics(Datapath& path, Time frame_time);
 
+/// Once the clock is known: the memories that are written for a search wait for half of it, on average.
+void add_leakage_in_search(Datapath& path);
+
 /// The output current over the steps that gave a stage its settling time.
 Traces step_response(const Datapath& path, const Stage& stage);
 

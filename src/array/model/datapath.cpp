@@ -16,6 +16,7 @@ std::vector<StagePointer> stages_of(Path& path) {
         }
     };
     collect(path.slots);
+    for (auto& stage : path.store) all.push_back(&stage);
     collect(path.match);
     collect(path.groups);
     return all;
@@ -44,6 +45,8 @@ std::string Stage::label() const {
     if (!bench.load.next) return text + (kind == StageKind::average ? " into the readout" : " into absolute");
     const CellSpec& next = bench.load.next->spec;
     if (next.role == CellRole::squarer) return text + " into squarer";
+    if (next.role == CellRole::memory)
+        return text + (next.polarity == Polarity::n ? " into an N memory" : " into a P memory");
     return text + (next.polarity == Polarity::n ? " into an N mirror" : " into a P mirror");
 }
 
@@ -59,6 +62,33 @@ bool Datapath::any_ideal() const {
 bool Datapath::all_ideal() const {
     const std::vector<const Stage*> all = stages();
     return std::all_of(all.begin(), all.end(), is_ideal);
+}
+
+int Datapath::members(int group) const {
+    int count = 0;
+    for (int member = 0; member < 9; ++member) count += is_member(group, member) ? 1 : 0;
+    return count;
+}
+
+double Datapath::uniform_cost(double difference) const {
+    double cost = 0;
+    for (int group = 0; group < kGroups; ++group)
+        cost += nominal_output(groups.at(group), members(group) * nominal_output(match[0], difference));
+    return windows() * cost;
+}
+
+std::optional<double> Datapath::done_level(const Route& tried) const {
+    const Architecture& architecture = settings.architecture;
+    const std::optional<double> codes = tried.hops() == 0
+                                            ? std::max(architecture.skip_codes, architecture.stop_codes)
+                                            : architecture.stop_codes;
+    return codes ? std::optional{uniform_cost(*codes)} : std::nullopt;
+}
+
+std::map<int, const Route*> Datapath::routes_by_hops() const {
+    std::map<int, const Route*> found;
+    for (const Route& route : routes) found.emplace(route.hops(), &route);
+    return found;
 }
 
 Current Datapath::pedestal() const {

@@ -32,7 +32,7 @@ struct Stage {
     Time settling;
     std::optional<Bench> held;  ///< A memory, or a hop's mirror with its hold, as its hold is simulated.
     Capacitance input_load;     ///< Of the wire and switches that the input charges as it settles.
-    Polynomial leakage;         ///< The part of the nominal curve that a reference memory's wait makes.
+    Polynomial leakage;         ///< The part of the nominal curve that a memory's wait makes.
     OutputNoise noise;
     Tabulated hold_variance;  ///< Empty where nothing is held.
 
@@ -80,18 +80,34 @@ struct Datapath {
     std::vector<Route> routes;
 
     std::array<Chain, kSlots> slots;  ///< Empty where no route uses one.
+    Chain store;                      ///< A cell of the frame store, if there is one.
     /// From |reference - current| to a cell's share of its group's sum: where the reference is brighter,
     /// darker.
     std::array<Chain, 2> match;
     std::array<Chain, kGroups> groups;  ///< From a group's sum to its share of the cost.
     std::vector<double> trim;           ///< The current pixel's gain, by the candidate's number of hops.
     Converters converters;
-    Length pitch;  ///< Of the pixels.
+    Length pitch;                ///< Of the pixels.
+    FrameSize stored{176, 144};  ///< What a frame store holds. It sets the length of its columns.
     std::vector<PhaseTime> timing;
     ClockedPixel clocked;
 
     /// The 9x9 windows of a block.
     int windows() const { return settings.search.block * settings.search.block / 64; }
+    /// Whether that cell of a group, in raster order, lies in the window.
+    bool is_member(int group, int member) const {
+        return !settings.architecture.exact_window ||
+               ((group % 3 > 0 || member % 3 > 0) && (group >= 3 || member >= 3));
+    }
+    int members(int group) const;
+    int window_cells() const { return settings.architecture.exact_window ? 64 : 81; }
+    /// A block's cost in codes above the pedestal, with that difference in each of its pixels and no
+    /// mismatch.
+    double uniform_cost(double difference) const;
+    /// A block is done once its cost is under this, in codes, when that candidate has been tried.
+    std::optional<double> done_level(const Route& tried) const;
+    /// One of each number of hops that any has.
+    std::map<int, const Route*> routes_by_hops() const;
     /// Without the gradients.
     DieShift die_shift(DieId die) const { return plane(die, 1, 1).at(0, 0); }
 

@@ -1,6 +1,8 @@
 #include <numbers>
 
 #include "array/model/characterize.hpp"
+#include "array/pixel/layout.hpp"
+#include "array/pixel/phases.hpp"
 #include "array/pixel/schematic.hpp"
 #include "core/parallel.hpp"
 #include "spice/bench/hold.hpp"
@@ -9,10 +11,6 @@
 
 namespace anamo {
 namespace {
-
-/// A switch's junction and overlap. A hop's wire has one for each direction at each end, all but one off.
-/// This serves the cells' own benches; the clocked pixel has the switches themselves.
-constexpr Capacitance kOffSwitch{1.5e-15};
 
 /// Holds are characterized into a fixed load, so that one run serves every place where they stand.
 Bench hold_bench(const Datapath& path, const Stage& stage, const Part& part) {
@@ -37,6 +35,8 @@ StepTest step_test(const Datapath& path, const Stage& stage) {
     return test;
 }
 
+/// It has a switch for each direction at each end, all but one off. The clocked pixel has the switches
+/// themselves.
 Capacitance hop_wiring(const Datapath& path) {
     const Length diagonal = std::numbers::sqrt2 * path.pitch;
     return path.settings.neighbourhood * diagonal * path.lab.process.wire_capacitance +
@@ -53,24 +53,32 @@ void add_hold(const Datapath& path, Stage& stage, const Bench& held,
     stage.held = held;
 }
 
-void add_memory(const Datapath& path, Stage& stage, Time frame_time) {
-    const Part& part = stage.bench.part;
-    if (part.ideal()) return;
-    add_hold(path, stage, hold_bench(path, stage, part),
-             [&](const std::string& own) { return stage.device(own); });
-    if (stage.input_instance == path[Slot::current].front().input_instance) return;
-
+void add_leakage(const Datapath& path, Stage& stage, Time duration) {
     SchematicBuilder builder{path, path.lab.condition.corner};
-    Wait wait{frame_time};
-    if (path.settings.keeper > Current{}) wait.keeper = &builder.keeper(part)->cell;
+    Wait wait{duration};
+    if (has_keeper(path, stage.bench.part)) wait.keeper = &builder.keeper(stage.bench.part)->cell;
     if (path.settings.gating) wait.output_switch = &builder.pass()->cell;
-    Leakage leakage = characterize_leakage(path.lab, *stage.held, wait);
+    Leakage leakage = characterize_leakage(path.lab, stage.held.value(), wait);
     for (LeakagePath& one : leakage.paths) {
         for (LeakagePath::Weight& weight : one.weights) weight.device = stage.device(weight.device);
     }
     stage.leakage = leakage.nominal;
     stage.curve.nominal.add(leakage.nominal);
     stage.curve.leakage = std::move(leakage.paths);
+}
+
+/// The others are written just before a search.
+bool waits_for_a_frame(const Datapath& path, const Stage& stage) {
+    if (stage.kind != StageKind::memory || is_current_memory(path, stage)) return false;
+    return !path.settings.architecture.in_sections() || is_store(stage);
+}
+
+void add_memory(const Datapath& path, Stage& stage, Time frame_time) {
+    const Part& part = stage.bench.part;
+    if (part.ideal()) return;
+    add_hold(path, stage, hold_bench(path, stage, part),
+             [&](const std::string& own) { return stage.device(own); });
+    if (waits_for_a_frame(path, stage)) add_leakage(path, stage, frame_time);
 }
 
 /// The hold in front of a hop is a memory's, and so are its faults.
@@ -114,11 +122,12 @@ void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const Sta
     const bool hop = stage.kind == StageKind::shift;
     const bool wired = hop || stage.kind == StageKind::rectifier || stage.output_instance.ends_with("second");
     stage.input_load = wired ? hop_wiring(path) : Capacitance{};
-    if (hop) add_hop_hold(path, stage, runner);
+    const bool is_memory = stage.bench.part.spec.role == CellRole::memory;
+    if (hop && !is_memory) add_hop_hold(path, stage, runner);
     runner.run(lab, stage, [&] {
         if (settings.noise) stage.noise = OutputNoise{lab, stage.bench};
         if (stage.added > Current{} && !stage.bench.part.ideal()) add_pedestal(path, stage);
-        if (stage.kind == StageKind::memory) add_memory(path, stage, frame_time);
+        if (is_memory) add_memory(path, stage, frame_time);
         const StepTest test = step_test(path, stage);
         const Time settling = settling_time(lab, test.bench, stage.input_load, test.codes);
         // Without an ideal cell, the clocked pixel shows this.
@@ -131,6 +140,14 @@ void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const Sta
 void characterize_dynamics(Datapath& path, Time frame_time) {
     for_each_item_in_parallel(path.stages(),
                               [&](Stage* stage) { add_dynamics(path, *stage, frame_time, {}); });
+}
+
+void add_leakage_in_search(Datapath& path) {
+    for (Stage* stage : path.stages()) {
+        if (stage->kind == StageKind::memory && leaks_in_search(path, *stage) &&
+            !waits_for_a_frame(path, *stage))
+            add_leakage(path, *stage, search_time(path) / 2);
+    }
 }
 
 Traces step_response(const Datapath& path, const Stage& stage) {

@@ -9,25 +9,38 @@ namespace {
 int sign(int value) { return (value > 0 ? 1 : 0) - (value < 0 ? 1 : 0); }
 
 /// Each hop as the sender's offset from its receiver, in the order of travel.
-std::vector<Offset> hops_of(Offset displacement, int stride) {
-    const auto strides = [&](int pixels) {
-        return static_cast<int>(std::lround(static_cast<double>(pixels) / stride));
-    };
-    Offset left{strides(displacement.x), strides(displacement.y)};
-    const Offset rest{displacement.x - stride * left.x, displacement.y - stride * left.y};
+std::vector<Offset> hops_of(Offset displacement, RouteStyle style) {
+    if (displacement == Offset{}) return {};
+    const int stride = style.neighbourhood;
+    const Offset plane = plane_of(displacement, stride);
+    const Offset rest = displacement - plane;
+    Offset left{plane.x / stride, plane.y / stride};
     std::vector<Offset> hops;
-    if (rest != Offset{}) hops.push_back(rest);
+    if (rest != Offset{} && !style.held_planes) hops.push_back(rest);
     while (left != Offset{}) {
         hops.push_back({stride * sign(left.x), stride * sign(left.y)});
         left = {left.x - sign(left.x), left.y - sign(left.y)};
     }
+    if (style.held_planes) hops.push_back(rest);
+    if (style.one_reference && hops.size() % 2 == 1) hops.insert(hops.begin(), Offset{});
     return hops;
 }
 
 }  // namespace
 
-Route route_to(Offset displacement, int neighbourhood) {
-    const std::vector<Offset> hops = hops_of(displacement, neighbourhood);
+Offset plane_of(Offset displacement, int stride) {
+    const auto nearest = [&](int pixels) {
+        return stride * static_cast<int>(std::lround(static_cast<double>(pixels) / stride));
+    };
+    return {nearest(displacement.x), nearest(displacement.y)};
+}
+
+bool Route::follows(const Route& previous) const {
+    return hops() > 0 && previous.hops() > 0 && plane() == previous.plane();
+}
+
+Route route_to(Offset displacement, RouteStyle style) {
+    const std::vector<Offset> hops = hops_of(displacement, style);
     if (hops.empty()) return {displacement, {{Slot::reference_direct, {}}}};
 
     Route route{displacement,
@@ -44,15 +57,15 @@ Route route_to(Offset displacement, int neighbourhood) {
         } else {
             route.steps.push_back({far ? Slot::p_far : Slot::p_near, sender});
         }
-        sender = {sender.x - hop.x, sender.y - hop.y};
+        sender = sender - hop;
     }
     return route;
 }
 
-std::vector<Route> routes_within(int range, int neighbourhood) {
+std::vector<Route> routes_within(int range, RouteStyle style) {
     std::vector<Route> routes;
     for (int y = -range; y <= range; ++y) {
-        for (int x = -range; x <= range; ++x) routes.push_back(route_to({x, y}, neighbourhood));
+        for (int x = -range; x <= range; ++x) routes.push_back(route_to({x, y}, style));
     }
     const auto length = [](const Route& route) {
         return std::abs(route.displacement.x) + std::abs(route.displacement.y);

@@ -10,6 +10,7 @@ struct Offset {
     int y = 0;
     auto operator<=>(const Offset&) const = default;
     Offset operator+(Offset other) const { return {x + other.x, y + other.y}; }
+    Offset operator-(Offset other) const { return {x - other.x, y - other.y}; }
 };
 
 /// The circuits of one cell that pass a pixel on. Each has its own load, and so its own curve.
@@ -39,12 +40,27 @@ struct Route {
     std::vector<Step> steps;  ///< The reference memory, then one for each hop.
 
     int hops() const { return static_cast<int>(steps.size()) - 1; }
+    /// How far the pixels have come before the last step.
+    Offset plane() const { return displacement - steps.back().at; }
+    /// Whether the last hop's mirrors still hold what this route needs, once `previous` has run.
+    bool follows(const Route& previous) const;
 };
 
-/// The short hop goes first, then the long ones, diagonals first. Mirrors alternate, and the last is P.
-Route route_to(Offset displacement, int neighbourhood);
+struct RouteStyle {
+    int neighbourhood = 3;  ///< The longest hop.
+    /// The short hop goes last, even one of no length, so that nine candidates share all before it.
+    bool held_planes = false;
+    /// The reference has only a P memory, so a route may need a hop of no length to end on a P mirror.
+    bool one_reference = false;
+};
 
-/// All candidates in the order in which they are tried, which is also the order that ties go by.
-std::vector<Route> routes_within(int range, int neighbourhood);
+/// The nearest that hops of that length reach.
+Offset plane_of(Offset displacement, int stride);
+
+/// The short hop goes first, then the long ones, diagonals first. Mirrors alternate, and the last is P.
+Route route_to(Offset displacement, RouteStyle style);
+
+/// By rising |dx| + |dy|, then dy, then dx.
+std::vector<Route> routes_within(int range, RouteStyle style);
 
 }  // namespace anamo

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "array/pixel/mirror_unit.hpp"
+#include "spice/bench/hold.hpp"
 
 namespace anamo {
 namespace {
@@ -27,6 +28,9 @@ public:
             for (const Step& step : route.steps) connect_slot(step.slot);
         }
         connect_match();
+        if (!settings_.has_store()) return;
+        path_.store = {stage(StageKind::memory, "store", cells_.store, "store")};
+        load(path_.store, path_[Slot::reference_direct].front().bench.part);
     }
 
 private:
@@ -52,6 +56,12 @@ private:
     }
 
     Stage shift(Polarity polarity, bool far, const std::string& output) {
+        if (settings_.architecture.copier_hops) {
+            const std::string name = "copier" + suffix(polarity);
+            Stage copier = stage(StageKind::shift, name, cells_.copier[polarity], name);
+            refuse_two_steps(copier.bench.part, "cells.copier");
+            return copier;
+        }
         Stage result = stage(StageKind::shift, "mirror" + suffix(polarity), cells_.mirror[polarity], {});
         const std::string own = can_share(result.bench.part, result.bench.part) ? "" : "." + output;
         result.input_instance = owner("mirror", polarity, far) + own;
@@ -65,7 +75,8 @@ private:
                   std::set<std::string>& taken) {
         Stage result =
             stage(StageKind::average, "average" + suffix(polarity), cells_.average[polarity], {}, gain);
-        const bool shared = same_design(cells_.average[polarity], cells_.mirror[polarity]) &&
+        const bool shared = !settings_.architecture.copier_hops &&
+                            same_design(cells_.average[polarity], cells_.mirror[polarity]) &&
                             can_share(shift(polarity, far, output).bench.part, result.bench.part);
         result.input_instance = owner(shared ? "mirror" : "average", polarity, far);
         for (int number = 2; !taken.insert(result.input_instance).second; ++number)
@@ -185,7 +196,7 @@ Datapath connect_cells(const ArraySettings& settings, const Process& process, co
     Datapath path;
     path.lab = {process, condition, settings.signal};
     path.settings = settings;
-    path.routes = routes_within(settings.search.range, settings.neighbourhood);
+    path.routes = routes_for(settings.architecture, settings.search.range, settings.route_style());
     Wiring{path}.connect();
     connect_converters(path);
     return path;

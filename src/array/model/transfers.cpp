@@ -31,10 +31,16 @@ void prepare_benches(Datapath& path, const StageRunner& runner) {
             input = widened(lab, input, lab.signal.offset);
         }
     }
+    for (Stage& stage : path.store) {
+        stage.bench.input = path[Slot::current].front().bench.input;
+        stage.bench.load.voltage = held;
+    }
     if (!runner.covers(rectifier)) return;
     Drive drive{{}, held};
-    for (const Slot slot :
-         {path[Slot::last_near].empty() ? Slot::reference_direct : Slot::last_near, Slot::current}) {
+    const Slot last = !path[Slot::last_near].empty()  ? Slot::last_near
+                      : !path[Slot::last_far].empty() ? Slot::last_far
+                                                      : Slot::reference_direct;
+    for (const Slot slot : {last, Slot::current}) {
         const Stage& driver = path[slot].back();
         runner.run(lab, driver,
                    [&] { drive.conductance += output_conductance(lab, driver.bench.part, held); });
@@ -46,6 +52,7 @@ void characterize_slots(Datapath& path, const StageRunner& runner) {
     for_each_item_in_parallel(path.slots, [&](Chain& chain) {
         for (Stage& stage : chain) characterize_stage(path.lab, stage, path.lab.signal.offset, runner);
     });
+    for (Stage& stage : path.store) characterize_stage(path.lab, stage, path.lab.signal.offset, runner);
 }
 
 /// Where the next stage works: around this one's pedestal, with room for mismatch at both ends.
@@ -93,6 +100,7 @@ void characterize_match(Datapath& path, const StageRunner& runner) {
 
     for_each_item_in_parallel(path.groups, [&](Chain& group) {
         InputRange sum = input;
+        sum.origin = path.members(static_cast<int>(&group - path.groups.data())) / 9.0 * input.origin;
         for (Stage& stage : group) {
             stage.bench.input = sum;
             stage.bench.load.voltage = 0.5 * lab.condition.supply;
@@ -139,16 +147,15 @@ void trim_routes(Datapath& path) {
     if (std::optional<ReadoutModel>& readout = path.converters.readout; readout && path.settings.trim)
         readout->trim_memory(readout->memory.nominal(0));
     const double offset = path.lab.signal.offset / path.lab.signal.lsb();
-    for (const Route& route : path.routes) {
-        if (route.hops() < std::ssize(path.trim)) continue;
-        path.trim.resize(route.hops() + 1, 1);
+    for (const auto& [hops, route] : path.routes_by_hops()) {
+        path.trim.resize(hops + 1, 1);
         if (!path.settings.trim) continue;
         // The least-squares gain over all grey levels. Routes with as many hops have the same nominal curve.
         double product = 0;
         double square = 0;
         for (int code = 0; code < 256; ++code) {
-            double shifted = code;
-            for (const Step& step : route.steps) shifted = nominal_output(path[step.slot], shifted);
+            double shifted = nominal_output(path.store, code);
+            for (const Step& step : route->steps) shifted = nominal_output(path[step.slot], shifted);
             const double current = nominal_output(path[Slot::current], code) + offset;
             product += (shifted + offset) * current;
             square += current * current;

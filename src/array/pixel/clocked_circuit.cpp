@@ -13,7 +13,15 @@ namespace anamo {
 namespace {
 
 /// The probes that every circuit has, and the columns of a phase's row. Meters follow both.
-enum Trace : std::size_t { kSupplyTrace, kRailTrace, kReadoutTrace, kCostTrace, kResultTrace, kMeterTraces };
+enum Trace : std::size_t {
+    kSupplyTrace,
+    kRailTrace,
+    kReadoutTrace,
+    kReadoutRailTrace,
+    kCostTrace,
+    kResultTrace,
+    kMeterTraces
+};
 enum Column : std::size_t { kPixels, kReadout, kLines, kCost, kResult, kSettled, kDrift, kMeterColumns };
 
 bool is_ever_high(const Pattern& pattern) { return std::ranges::count(pattern, true) > 0; }
@@ -79,13 +87,15 @@ Current settling_tolerance(const Datapath& path, PhaseKind kind) {
     if (kind != PhaseKind::match) return half_code;
     const auto cost = [&](double difference) {
         double x = difference;
-        for (const Stage& stage : path.match[0]) x = stage.bench.load.fan_in * stage.model.curve.nominal(x);
-        for (const Stage& stage : path.groups[kGroups / 2]) x = stage.model.curve.nominal(x);
+        for (const Stage& stage : path.match[0]) x = stage.model.curve.nominal(x);
+        x *= path.members(ring_group(path));
+        for (const Stage& stage : path.groups.at(ring_group(path))) x = stage.model.curve.nominal(x);
         return ring_multiplier(path) * x;
     };
-    // A real readout takes long enough for the rest to die away. An ideal one takes the cost at once.
-    constexpr double kWithoutReadout = 0.2;
-    return (has_real_readout(path) ? 1 : kWithoutReadout) *
+    // A real readout takes long enough for the rest to die away. An ideal one, or a sample, takes the cost at
+    // once.
+    constexpr double kAtOnce = 0.2;
+    return (has_real_readout(path) && !path.settings.converters.samples_cost ? 1 : kAtOnce) *
            (cost(kTypicalDifference + 1) - cost(kTypicalDifference)) * half_code;
 }
 
@@ -99,7 +109,8 @@ ClockedCircuit::ClockedCircuit(const Datapath& path, const Lab& lab, const Seque
     circuit_.add_lines(kClockedOptions);
     std::map<PixelRole, Schematic> schematics;
     for (const auto& [cell, pixel] : layout.pixels) {
-        if (!schematics.contains(pixel.role)) schematics.emplace(pixel.role, builder_.pixel(pixel.role));
+        if (!schematics.contains(pixel.role))
+            schematics.emplace(pixel.role, builder_.pixel(pixel.role).with(builder_.store()));
         add_pixel(cell, pixel, schematics.at(pixel.role), options);
     }
     add_readout(builder_.readout(), options.meter_outputs);
@@ -220,21 +231,21 @@ void ClockedCircuit::add_pixel(Offset cell, const PlacedPixel& pixel, const Sche
 
 void ClockedCircuit::add_readout(const Schematic& schematic, bool meter) {
     for (const Component& component : schematic.components) {
-        const bool memory = component.name == signals::kMinimum;
+        const bool memory = component.name == signals::kMinimum || component.name == signals::kSample;
         const auto node_of = [&](const std::string& node) -> std::string {
             if (const auto line = schematic.lines.find(node); line != schematic.lines.end())
                 return control_node(node, line->second, sequence_.high(line->second.signal));
             if (node == "vdd") return nodes::kReadoutSupply;
             if (std::ranges::count(schematic.pins, node) > 0) return node;
             return meter && memory && node == component.nodes.at("out")
-                       ? metered(node, "readout." + node, path_.converters.part(signals::kMinimum))
+                       ? metered(node, "readout." + node, path_.converters.part(component.name))
                        : "readout." + node;
         };
         const std::size_t first =
             add_component("readout." + component.name, component, std::nullopt, node_of);
         if (!memory) continue;
-        watch(component, first, "out", sequence_.high(signals::take(signals::kMinimum)));
-        circuit_.add_lines(input_clamp(path_.converters.part(signals::kMinimum),
+        watch(component, first, "out", sequence_.high(signals::take(component.name)));
+        circuit_.add_lines(input_clamp(path_.converters.part(component.name),
                                        "readout." + component.nodes.at("in"), path_.lab.condition.supply));
     }
 }
@@ -246,8 +257,10 @@ SimulationLimits ClockedCircuit::limits() const {
 }
 
 std::vector<Probe> ClockedCircuit::probes() const {
-    std::vector<Probe> probes{Probe::current("vdd"), Probe::current(std::string{"v"} + pins::kSteerRail),
+    std::vector<Probe> probes{Probe::current("vdd"),
+                              Probe::current(std::string{"v"} + pins::kSteerRail),
                               Probe::current(std::string{"v"} + nodes::kReadoutSupply),
+                              Probe::current(std::string{"v"} + pins::kReadoutRail),
                               Probe::current("vcost"),
                               Probe::voltage(has_real_readout(path_) ? nodes::kResult : "vdd")};
     for (const std::string& node : meters_) probes.push_back(Probe::current("vmeter_" + node));
@@ -271,7 +284,9 @@ Readings ClockedCircuit::reduce(const Traces& traces) const {
         // The rail's regulator takes from the supply what it gives, and what it takes is lost.
         row[kPixels] = whole.integral(
             [&](std::size_t i) { return std::max(-values[kRailTrace][i], 0.0) - values[kSupplyTrace][i]; });
-        row[kReadout] = whole.integral([&](std::size_t i) { return -values[kReadoutTrace][i]; });
+        row[kReadout] = whole.integral([&](std::size_t i) {
+            return std::max(-values[kReadoutRailTrace][i], 0.0) - values[kReadoutTrace][i];
+        });
         // A line's driver gives charge on the way into the phase or on the way out of it, and takes none
         // back.
         for (std::size_t line = first_line; line < first_watched; ++line) {
@@ -284,18 +299,20 @@ Readings ClockedCircuit::reduce(const Traces& traces) const {
         for (std::size_t meter = 0; meter < meters_.size(); ++meter)
             row.push_back(values[kMeterTraces + meter][quiet.last()]);
 
-        const auto follow = [&](const std::function<double(std::size_t)>& signal, double slack) {
-            const double tolerance = settling_tolerance(path_, kind).si + slack;
+        const auto follow = [&](const std::function<double(std::size_t)>& signal, double more) {
+            const double tolerance = settling_tolerance(path_, kind).si + more;
             row[kSettled] = std::max(row[kSettled], quiet.settled(signal, tolerance));
             row[kDrift] = std::max(row[kDrift], std::abs(quiet.late_change(signal, 0.1)) / tolerance);
         };
+        double slack = 0;
         if (kind == PhaseKind::match) {
             const double multiplier = meters_.empty() ? 1 : ring_multiplier(path_);
             // A large cost cannot win, and need not be as exact.
             constexpr double kShareOfCost = 0.02;
             const double above =
                 std::max(multiplier * row[kCost] - (path_.windows() * path_.pedestal()).si, 0.0);
-            follow([&](std::size_t i) { return multiplier * values[kCostTrace][i]; }, kShareOfCost * above);
+            slack = kShareOfCost * above;
+            follow([&](std::size_t i) { return multiplier * values[kCostTrace][i]; }, slack);
         }
         if (kind == PhaseKind::store && row[kResult] < 0.5) continue;
         for (const Watch& held : watches_[phase]) {
@@ -306,7 +323,7 @@ Readings ClockedCircuit::reduce(const Traces& traces) const {
                         sum += std::abs(values[first_watched + transistor][i]);
                     return sum;
                 },
-                0);
+                slack);
         }
     }
     return rows;

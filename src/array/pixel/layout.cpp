@@ -4,6 +4,9 @@
 
 #include <cmath>
 #include <numbers>
+#include <set>
+
+#include "array/budget/area.hpp"
 
 namespace anamo {
 namespace {
@@ -21,8 +24,6 @@ Capacitance wire_across(const Datapath& path, Offset span) {
     return wire_of(path, std::hypot(span.x, span.y));
 }
 
-Offset operator-(Offset a, Offset b) { return {a.x - b.x, a.y - b.y}; }
-
 void raise(PlacedPixel& pixel, const Signals& signals, std::size_t phase, std::size_t phases) {
     for (const std::string& signal : signals)
         pixel.high.try_emplace(signal, phases).first->second.at(phase) = true;
@@ -33,6 +34,17 @@ void add_hop(const Datapath& path, Offset sender, Offset receiver, Offset direct
     layout.pixels[sender].nodes[pins::sending(direction)] = wire;
     layout.pixels[receiver].nodes[pins::receiving(direction)] = wire;
     layout.wires[wire] = wire_across(path, direction);
+}
+
+/// It passes a switch in each row of the store and of the array. Tiles need it across the store too.
+void add_column(const Datapath& path, Offset cell, Layout& layout) {
+    const Floorplan plan = path.settings.floorplan(path.stored);
+    const int across = plan.frame.width - plan.section.width;
+    const Length in_store = (plan.frame.height + across) * Length{std::sqrt(store_cell_area(path).si)};
+    const std::string wire = pixel_name(cell) + "_" + pins::kColumn;
+    layout.pixels[cell].nodes[pins::kColumn] = wire;
+    layout.wires[wire] = in_store * path.lab.process.wire_capacitance + wire_of(path, plan.cells.height) +
+                         (plan.frame.height + plan.cells.height) * kOffSwitch;
 }
 
 /// Returns the node that takes the members' shares.
@@ -73,6 +85,7 @@ Layout block_layout(const Datapath& path, const Sequence& sequence) {
         const Offset centre = Offset{number % 2 * 8, number / 2 * 8} + group_centre(index % kGroups);
         const std::string sum = add_group(path, path.groups[index % kGroups], centre, layout);
         for (int member = 0; member < 9; ++member) {
+            if (!path.is_member(index % kGroups, member)) continue;
             const Offset cell = centre + Offset{member % 3 - 1, member / 3 - 1};
             PlacedPixel& pixel = layout.pixels[cell];
             if (pixel.in_window) {
@@ -87,45 +100,66 @@ Layout block_layout(const Datapath& path, const Sequence& sequence) {
     const std::vector<Phase>& phases = sequence.phases();
     for (std::size_t i = 0; i < phases.size(); ++i) {
         const Phase& phase = phases[i];
-        for (const Offset cell : phase.driver == nullptr ? std::vector<Offset>{} : window) {
+        std::set<Offset> served;
+        if (phase.driver != nullptr && phase.kind != PhaseKind::write)
+            served.insert(window.begin(), window.end());
+        for (const Offset moved : phase.also_for) {
+            for (const Offset cell : window) served.insert(cell + moved);
+        }
+        layout.served.push_back(served.size());
+        for (const Offset cell : served) {
             raise(layout.pixels[cell + phase.sender], phase.at_sender, i, phases.size());
             raise(layout.pixels[cell + phase.receiver], phase.at_receiver, i, phases.size());
-            if (phase.sender != phase.receiver)
+            if (phase.crosses_wire)
                 add_hop(path, cell + phase.sender, cell + phase.receiver, phase.sender - phase.receiver,
                         layout);
         }
     }
+    const std::string giving = signals::drive(path[Slot::reference_direct].front().output_instance);
     for (std::size_t i = 0; i < phases.size(); ++i) {
-        if (phases[i].driver != nullptr) continue;
-        for (auto& [cell, pixel] : layout.pixels) raise(pixel, phases[i].at_receiver, i, phases.size());
+        const bool loads = phases[i].driver != nullptr;
+        if (layout.served[i] > 0) continue;
+        for (auto& [cell, pixel] : layout.pixels) {
+            if (loads && !pixel.high.contains(giving)) continue;
+            raise(pixel, phases[i].at_sender, i, phases.size());
+            raise(pixel, phases[i].at_receiver, i, phases.size());
+            if (loads) add_column(path, cell, layout);
+        }
     }
     return layout;
 }
 
+int ring_group(const Datapath& path) { return path.settings.architecture.exact_window ? 0 : kGroups / 2; }
+
 double ring_multiplier(const Datapath& path) {
-    return path.windows() / path.groups[kGroups / 2].back().bench.part.gain;
+    const auto weight = [&](int group) {
+        return path.members(group) * path.groups.at(group).back().bench.part.gain;
+    };
+    return path.windows() * path.window_cells() / 9.0 / weight(ring_group(path));
 }
 
 Layout ring_layout(const Datapath& path, const Sequence& sequence) {
     Layout layout;
     layout.wires[pins::kCost] = cost_wire(path);
-    const Chain& group = path.groups[kGroups / 2];
+    const Chain& group = path.groups.at(ring_group(path));
     const std::string sum = add_group(path, group, {}, layout);
     PlacedPixel& pixel = layout.pixels[{}];
     pixel.in_window = true;
     pixel.nodes[pins::share(0)] = "share";
     const bool share_sunk = path.match[0].back().bench.part.sinks();
     layout.stand_ins =
-        fmt::format("vshare {} 0\nfshares {} vshare 8\nfgroups {} vcost {}\n",
+        fmt::format("vshare {} 0\nfshares {} vshare {}\nfgroups {} vcost {}\n",
                     share_sunk ? sum + " share" : "share " + sum, driving(sum, !share_sunk),
+                    path.members(ring_group(path)) - 1,
                     driving(pins::kCost, !group.back().bench.part.sinks()), ring_multiplier(path) - 1);
     const std::vector<Phase>& phases = sequence.phases();
     for (std::size_t i = 0; i < phases.size(); ++i) {
         const Phase& phase = phases[i];
         raise(pixel, phase.at_sender, i, phases.size());
         raise(pixel, phase.at_receiver, i, phases.size());
-        if (phase.sender != phase.receiver) add_hop(path, {}, {}, phase.sender - phase.receiver, layout);
+        if (phase.crosses_wire) add_hop(path, {}, {}, phase.sender - phase.receiver, layout);
     }
+    if (!path.store.empty()) add_column(path, {}, layout);
     return layout;
 }
 

@@ -18,8 +18,12 @@ struct PlacedPixel {
 struct Layout {
     std::map<Offset, PlacedPixel> pixels;      ///< From the block's top left pixel.
     std::map<std::string, Capacitance> wires;  ///< By node.
-    std::string stand_ins{};  ///< Lines for ngspice that stand for pixels which are left out.
+    std::string stand_ins{};            ///< Lines for ngspice that stand for pixels which are left out.
+    std::vector<std::size_t> served{};  ///< By phase of a block: the pixels that a hop or a match serves.
 };
+
+/// A switch's junction and overlap, where the switch itself is not in the circuit.
+inline constexpr Capacitance kOffSwitch{1.5e-15};
 
 /// "p3_m1" for (3, -1).
 std::string pixel_name(Offset cell);
@@ -30,8 +34,10 @@ std::string hop_wire(Offset cell, Offset sender);
 Layout block_layout(const Datapath& path, const Sequence& sequence);
 
 /// In a picture of one grey, each pixel receives what it sends. So one pixel, with its hops' wires led back
-/// to itself and its sums multiplied, stands for an array. It is the centre of a window.
+/// to itself and its sums multiplied, stands for an array. It is the centre of a group.
 Layout ring_layout(const Datapath& path, const Sequence& sequence);
+/// That group. The one with the fewest members is the slowest.
+int ring_group(const Datapath& path);
 /// What a ring's cost is multiplied by.
 double ring_multiplier(const Datapath& path);
 

@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "array/pixel/schematic.hpp"
+#include "array/search/schedule.hpp"
 #include "spice/bench/hold.hpp"
+#include "spice/netlist/held_nodes.hpp"
 
 namespace anamo {
 namespace {
@@ -36,7 +39,8 @@ Phase completed(const Datapath& path, Phase phase) {
 void add_sampling(const Datapath& path, const Stage& stage, Phase& phase) {
     phase.sampling.push_back(&stage);
     phase.at_receiver.push_back(signals::track(stage.input_instance));
-    if (path.settings.steering) phase.at_receiver.push_back(signals::steer(stage.output_instance));
+    if (is_steered(path, stage.bench.part))
+        phase.at_receiver.push_back(signals::steer(stage.output_instance));
     if (stage.settling < phase.duration) return;
     phase.duration = stage.settling;
     phase.slowest_stage = stage.key;
@@ -59,7 +63,7 @@ std::vector<Phase> memory_write(const Datapath& path, bool current) {
     if (current) phase.at_readout = {signals::kSearch};
     Signals coarse;
     for (const Stage* stage : held_stages(path)) {
-        if (stage->kind != StageKind::memory || (stage == &path[Slot::current].front()) != current) continue;
+        if (writing_signal(path, *stage) != phase.at_receiver.front()) continue;
         add_sampling(path, *stage, phase);
         if (has_two_steps(stage->bench.part)) coarse.push_back(signals::coarse(stage->input_instance));
     }
@@ -74,20 +78,30 @@ Phase driven_by(const Stage& driver, Offset sender, Offset receiver, PhaseKind k
                 .receiver = receiver,
                 .at_sender = {signals::drive(driver.output_instance)},
                 .at_readout = {signals::kSearch}};
-    if (sender == receiver) return phase;
-    const std::string direction = signals::direction({sender.x - receiver.x, sender.y - receiver.y});
+    // A memory drives its own pixel's mirror, and so does the first version's N mirror.
+    phase.crosses_wire = driver.kind == StageKind::shift && !driver.output_instance.ends_with("/copy");
+    if (!phase.crosses_wire) return phase;
+    const std::string direction = signals::direction(sender - receiver);
     phase.at_sender.push_back(direction);
     phase.at_receiver.push_back(direction);
     return phase;
 }
 
-Phase match_phase(const Datapath& path, const Route& route, const Stage& driver, Offset sender) {
+Phase match_phase(const Datapath& path, const Route& route, const Stage& driver, Offset sender,
+                  bool reuses_plane) {
     // With few hops, a mirror that averages has been idle, and its gate must first be charged.
+    const bool short_route = route.hops() < 2 && !reuses_plane;
     Phase phase =
-        driven_by(driver, sender, {}, PhaseKind::match, route.hops() < 2 ? "match, short route" : "match");
+        driven_by(driver, sender, {}, PhaseKind::match, short_route ? "match, short route" : "match");
+    phase.reuses_plane = reuses_plane;
     phase.at_receiver.insert(phase.at_receiver.end(),
                              {signals::kMatch, signals::drive(path[Slot::current].front().output_instance)});
-    phase.at_readout.emplace_back(signals::kMatch);
+    if (path.settings.converters.samples_cost) {
+        phase.at_readout.insert(phase.at_readout.end(),
+                                {signals::take(signals::kSample), signals::track(signals::kSample)});
+    } else {
+        phase.at_readout.emplace_back(signals::kCompare);
+    }
     if (route.hops() < std::ssize(path.trim)) phase.trim = path.trim[route.hops()];
     phase.length_bias =
         (std::abs(route.displacement.x) + std::abs(route.displacement.y)) * path.settings.length_bias;
@@ -101,14 +115,42 @@ Phase match_phase(const Datapath& path, const Route& route, const Stage& driver,
             phase.slowest_stage = stage.key;
         }
     }
+    if (path.converters.readout) phase.duration += path.converters.readout->sampling;
     return phase;
+}
+
+Phase with_array_off(const Datapath& path) {
+    Phase phase{.at_readout = {signals::kSearch, signals::kCompare}};
+    if (path.settings.converters.samples_cost) phase.at_readout.push_back(signals::drive(signals::kSample));
+    return phase;
+}
+
+/// The level goes the way of a cost, as far as the comparator. An A/D's code needs only logic.
+void add_test_phases(const Datapath& path, const Phase& match, double level, std::vector<Phase>& phases) {
+    Phase test = with_array_off(path);
+    test.kind = PhaseKind::decide;
+    test.name = "test the minimum";
+    test.duration = path.converters.readout.value().comparator.decision;
+    test.slowest_stage = "comparator";
+    test.at_readout.emplace_back(signals::kDecide);
+    if (path.settings.converters.samples_cost) {
+        phases.push_back(completed(path, {.kind = PhaseKind::decide,
+                                          .name = "sample the level",
+                                          .duration = 2 * path.converters.readout.value().sampling,
+                                          .slowest_stage = signals::kSample,
+                                          .at_readout = match.at_readout,
+                                          .tested_level = level}));
+    } else {
+        test.tested_level = level;
+    }
+    phases.push_back(completed(path, std::move(test)));
 }
 
 void add_readout_phases(const Datapath& path, const Phase& match, bool first, std::vector<Phase>& phases) {
     const ReadoutModel& readout = path.converters.readout.value();
     const auto during_match = [&](PhaseKind kind, const char* name, Time duration, const char* stage,
                                   const Signals& lines) {
-        Phase phase = match;
+        Phase phase = path.settings.converters.samples_cost ? with_array_off(path) : match;
         phase.kind = kind;
         phase.name = name;
         phase.duration = duration;
@@ -152,6 +194,7 @@ std::string signals::direction(Offset sender) {
     const auto side = [](int offset, const char* less, const char* more) {
         return offset == 0 ? "" : (offset < 0 ? less : more);
     };
+    if (sender == Offset{}) return "from_here";
     return fmt::format("from_{}{}{}", side(sender.y, "n", "s"), side(sender.x, "w", "e"),
                        std::max(std::abs(sender.x), std::abs(sender.y)));
 }
@@ -164,7 +207,32 @@ std::vector<const Stage*> held_stages(const Datapath& path) {
                 stages.push_back(&stage);
         }
     }
+    for (const Stage& stage : path.store) stages.push_back(&stage);
     return stages;
+}
+
+bool Phase::samples() const {
+    return !sampling.empty() || kind == PhaseKind::store ||
+           std::ranges::count(at_readout, signals::track(signals::kSample)) > 0;
+}
+
+const char* writing_signal(const Datapath& path, const Stage& held) {
+    if (is_current_memory(path, held)) return signals::kWriteCurrent;
+    const bool sensed = held.kind == StageKind::memory && (path.store.empty() || is_store(held));
+    return sensed ? signals::kWriteReference : signals::kFill;
+}
+
+bool is_steered(const Datapath& path, const Part& held) {
+    return path.settings.steering && (held.ideal() || !is_copier(*held.cell) || !path.settings.gating);
+}
+
+bool has_keeper(const Datapath& path, const Part& memory) {
+    return path.settings.keeper > Current{} && !memory.ideal() && !is_copier(*memory.cell);
+}
+
+bool leaks_in_search(const Datapath& path, const Stage& memory) {
+    return !memory.bench.part.ideal() &&
+           (path.settings.architecture.in_sections() || is_copier(*memory.bench.part.cell));
 }
 
 std::vector<const Stage*> converted_memories(const Datapath& path) {
@@ -187,11 +255,13 @@ Phase rest_phase(const Datapath& path, Time duration) {
 Phase fill_phase(const Datapath& path) {
     Phase phase{.name = "fill the holds", .at_receiver = {signals::kFill}};
     for (const Stage* stage : held_stages(path)) {
-        if (stage->kind == StageKind::shift) add_sampling(path, *stage, phase);
+        if (writing_signal(path, *stage) == phase.at_receiver.front()) add_sampling(path, *stage, phase);
     }
-    const std::string minimum = signals::kMinimum;
-    phase.at_readout = {signals::kFirst, signals::take(minimum), signals::track(minimum),
-                        signals::coarse(minimum)};
+    phase.at_readout = {signals::kFirst};
+    const char* const filled = path.settings.converters.samples_cost ? signals::kSample : signals::kMinimum;
+    phase.at_readout.insert(phase.at_readout.end(),
+                            {signals::take(filled), signals::track(filled), signals::coarse(filled)});
+    phase.tested_level = 0;
     const Time write = path.converters.readout ? path.converters.readout->write : Time{};
     const Time enough = std::max({2 * phase.duration, 4 * write, Time{100e-9}});
     phase = completed(path, std::move(phase));
@@ -213,13 +283,27 @@ std::vector<Phase> reference_write(const Datapath& path) { return memory_write(p
 
 std::vector<Phase> current_write(const Datapath& path) { return memory_write(path, true); }
 
-std::vector<Phase> candidate_phases(const Datapath& path, const Route& route, bool first) {
+std::vector<Phase> reference_load(const Datapath& path) {
+    if (path.store.empty()) return {};
+    const Stage& memory = path[Slot::reference_direct].front();
+    Phase phase = driven_by(path.store.front(), {}, {}, PhaseKind::write, "load reference");
+    phase.at_readout.clear();
+    phase.at_receiver.push_back(signals::take(memory.input_instance));
+    add_sampling(path, memory, phase);
+    const Signals coarse{signals::coarse(memory.input_instance)};
+    return in_steps(path, std::move(phase), &Phase::at_receiver,
+                    has_two_steps(memory.bench.part) ? coarse : Signals{});
+}
+
+std::vector<Phase> candidate_phases(const Datapath& path, const Route& route, const Route* previous) {
+    const bool reuses_plane =
+        path.settings.architecture.held_planes && previous != nullptr && route.follows(*previous);
     std::vector<Phase> phases;
     const Stage* driver = nullptr;
     Offset sender;
     for (const Step& step : route.steps) {
         for (const Stage& stage : path[step.slot]) {
-            if (driver != nullptr) {
+            if (driver != nullptr && !reuses_plane) {
                 Phase phase =
                     driven_by(*driver, sender, step.at, PhaseKind::hop, "sample " + stage.output_instance);
                 phase.at_receiver.push_back(signals::take(stage.input_instance));
@@ -230,21 +314,25 @@ std::vector<Phase> candidate_phases(const Datapath& path, const Route& route, bo
             sender = step.at;
         }
     }
-    const Phase match = match_phase(path, route, path[route.steps.back().slot].back(), sender);
+    const Phase match = match_phase(path, route, path[route.steps.back().slot].back(), sender, reuses_plane);
     phases.push_back(completed(path, match));
-    if (path.converters.readout) add_readout_phases(path, match, first, phases);
+    if (!path.converters.readout) return phases;
+    add_readout_phases(path, match, previous == nullptr, phases);
+    const std::optional<double> level = path.done_level(route);
+    if (level && path.settings.converters.readout == ReadoutKind::minimum)
+        add_test_phases(path, match, *level, phases);
     return phases;
 }
 
 std::vector<Phase> metering_phases(const Datapath& path, const std::vector<Phase>& candidate) {
-    if (!has_real_readout(path)) return {};
+    if (!has_real_readout(path) || path.settings.converters.samples_cost) return {};
     Phase match = *std::ranges::find(candidate, PhaseKind::match, &Phase::kind);
     Phase pause = rest_phase(path, match.duration / 2);
     pause.at_readout = {signals::kSearch};
     match.name = "meter the cost";
     match.at_readout.emplace_back(signals::kMeter);
     for (const Phase& phase : candidate) {
-        if (phase.kind == PhaseKind::decide || phase.kind == PhaseKind::convert)
+        if (phase.matching() && (phase.kind == PhaseKind::decide || phase.kind == PhaseKind::convert))
             match.duration += phase.duration;
     }
     return {pause, match};
@@ -256,30 +344,63 @@ ShortSearch::ShortSearch(const Datapath& path, const std::vector<Route>& routes,
         phases.insert(phases.end(), more.begin(), more.end());
     };
     add(reference_write(path));
-    add({rest_phase(path, frame_time), fill_phase(path)});
+    add({rest_phase(path, frame_time)});
+    if (path.store.empty() && path.settings.architecture.in_sections()) add(reference_write(path));
+    add({fill_phase(path)});
+    add(reference_load(path));
     add(current_write(path));
+    if (leaks_in_search(path, path[Slot::current].front())) {
+        Phase wait = rest_phase(path, search_time(path) / 2);
+        wait.at_readout = {signals::kSearch};
+        add({wait});
+    }
+    const Route* previous = nullptr;
+    std::size_t shifted_for = 0;  // The last candidate that had hops of its own.
     for (const Route& route : routes) {
         const std::size_t first = phases.size();
-        const std::vector<Phase> candidate = candidate_phases(path, route, candidates.empty());
+        const std::vector<Phase> candidate = candidate_phases(path, route, std::exchange(previous, &route));
+        const auto last_of = [&](const auto& wanted) {
+            return first + (candidate.rend() - std::find_if(candidate.rbegin(), candidate.rend(), wanted)) -
+                   1;
+        };
+        const std::size_t matched =
+            last_of([](const Phase& phase) { return phase.kind == PhaseKind::match; });
+        const std::size_t decided =
+            last_of([](const Phase& phase) { return phase.kind != PhaseKind::decide; });
+        const std::vector<Phase> metering = metering_phases(path, candidate);
         add(candidate);
-        add(metering_phases(path, candidate));
-        candidates.push_back({first, first + candidate.size() - 1, phases.size() - 1});
+        add(metering);
+        candidates.push_back(
+            {first, first + candidate.size() - 1, metering.empty() ? matched : phases.size() - 1, decided});
+        if (!phases[matched].reuses_plane) {
+            shifted_for = candidates.size() - 1;
+            continue;
+        }
+        for (std::size_t i = candidates[shifted_for].first; phases[i].kind == PhaseKind::hop; ++i)
+            phases[i].also_for.push_back(route.displacement - routes[shifted_for].displacement);
     }
 }
 
 std::vector<PhaseCount> frame_phases(const Datapath& path) {
     std::vector<PhaseCount> counts;
     std::map<std::string, std::size_t> places;
-    const auto add = [&](const std::vector<Phase>& phases) {
+    const auto add = [&](const std::vector<Phase>& phases, double runs) {
         for (const Phase& phase : phases) {
             const auto [place, fresh] = places.try_emplace(phase.work(), counts.size());
             if (fresh) counts.push_back({phase});
-            ++counts[place->second].count;
+            counts[place->second].count += runs;
         }
     };
-    add(current_write(path));
-    for (const Route& route : path.routes) add(candidate_phases(path, route, false));
-    add(reference_write(path));
+    add(current_write(path), 1);
+    add(reference_load(path), 1);
+    const Route* previous = &path.routes.front();
+    for (const std::size_t route : first_routes(path))
+        add(candidate_phases(path, path.routes[route], std::exchange(previous, &path.routes[route])), 1);
+    for (const Route& route : path.routes) {
+        for (const Route* before : {&path.routes.front(), &route})
+            add(candidate_phases(path, route, before), 0);
+    }
+    add(reference_write(path), 1);
     return counts;
 }
 

@@ -11,9 +11,9 @@ namespace anamo {
 
 enum class PhaseKind {
     rest,     ///< Between frames.
-    write,    ///< Memories take their pixels.
+    write,    ///< Memories take their pixels, from the sensor or from the frame store.
     hop,      ///< One held stage drives the next, which samples.
-    match,    ///< The cost settles. The match stays on through the three below.
+    match,    ///< The cost settles. Unless that is sampled, the match stays on through the three below.
     decide,   ///< The comparator sets the cost against the running minimum.
     store,    ///< The minimum's memory takes the cost, if that was less.
     convert,  ///< One bit of the A/D.
@@ -40,9 +40,21 @@ struct Phase {
     double trim = 1;        ///< The current pixel's gain.
     Current length_bias{};  ///< Added to the cost.
 
-    bool matching() const { return kind >= PhaseKind::match; }
+    bool crosses_wire = false;  ///< Even one of no length.
+    bool reuses_plane = false;  ///< No hop has come since the last match.
+    /// A plane that is held serves more cells than one window's: also those of the window moved by these.
+    std::vector<Offset> also_for{};
+    /// In codes. A source stands for the array with this cost, to see whether the block is done.
+    std::optional<double> tested_level{};
+
+    bool matching() const { return kind >= PhaseKind::match && driver != nullptr; }
+    /// Whether a hold's clock falls at its end.
+    bool samples() const;
     /// Phases with the same one work the same circuits for as long.
-    std::string work() const { return driver == nullptr ? name : name + " from " + driver->output_instance; }
+    std::string work() const {
+        return driver == nullptr ? name
+                                 : name + " from " + driver->output_instance + (reuses_plane ? " again" : "");
+    }
     /// Likewise for what they take beyond their DC currents. Once a match has settled, its driver is all one.
     std::string priced_as() const { return kind > PhaseKind::match ? name : work(); }
 };
@@ -57,7 +69,10 @@ inline constexpr const char* kMatch = "match";
 inline constexpr const char* kSearch = "search";
 inline constexpr const char* kFirst = "first";
 inline constexpr const char* kDecide = "decide";
-inline constexpr const char* kMinimum = "minimum";  ///< As an instance, for the lines below.
+inline constexpr const char* kCompare = "compare";  ///< Turns the running minimum's output on.
+// Instances, for the lines below.
+inline constexpr const char* kMinimum = "minimum";
+inline constexpr const char* kSample = "sample";
 
 /// An instance's name as a SPICE node has it: "mirror_n_shift3".
 std::string plain(std::string instance);
@@ -79,6 +94,19 @@ inline std::string tried(int bit) { return "tried" + std::to_string(bit); }
 /// The memories and hops, each output once.
 std::vector<const Stage*> held_stages(const Datapath& path);
 
+inline bool is_store(const Stage& stage) { return stage.input_instance == "store"; }
+inline bool is_current_memory(const Datapath& path, const Stage& stage) {
+    return stage.input_instance == path[Slot::current].front().input_instance;
+}
+/// The line that turns on the source which writes it: the sensor's, or else that of fill_phase().
+const char* writing_signal(const Datapath& path, const Stage& held);
+
+/// A copier's output is cut off while it samples, and no keeper reaches its switch.
+bool is_steered(const Datapath& path, const Part& held);
+bool has_keeper(const Datapath& path, const Part& memory);
+/// Whether a memory loses enough within a search for that to be modelled.
+bool leaks_in_search(const Datapath& path, const Stage& memory);
+
 /// Those that a pixel's D/A writes, in turn. None if it has no D/A.
 std::vector<const Stage*> converted_memories(const Datapath& path);
 
@@ -93,9 +121,13 @@ Phase rest_phase(const Datapath& path, Time duration);
 Phase fill_phase(const Datapath& path);
 /// Likewise for the memories too, in a simulation that starts from nothing.
 Phase power_up_phase(const Datapath& path);
+/// From the sensor into the frame store, or without one into the reference memories.
 std::vector<Phase> reference_write(const Datapath& path);
 std::vector<Phase> current_write(const Datapath& path);
-std::vector<Phase> candidate_phases(const Datapath& path, const Route& route, bool first);
+/// From the frame store into the reference memories. None without a store.
+std::vector<Phase> reference_load(const Datapath& path);
+/// `previous` is the candidate before it, if there is one.
+std::vector<Phase> candidate_phases(const Datapath& path, const Route& route, const Route* previous);
 
 /// A chip from power-up on: it takes a reference, waits for a frame, takes that, and tries some candidates.
 struct ShortSearch {
@@ -105,7 +137,8 @@ struct ShortSearch {
     struct Candidate {
         std::size_t first = 0;
         std::size_t last = 0;
-        std::size_t read = 0;  ///< Its cost is read at the end of this one.
+        std::size_t read = 0;     ///< Its cost is read at the end of this one.
+        std::size_t decided = 0;  ///< Likewise the readout's result.
     };
     std::vector<Phase> phases;
     std::vector<Candidate> candidates;
@@ -113,17 +146,18 @@ struct ShortSearch {
 
 /// No phases of the chip: a comparator's swings would disturb a meter, so the match of a candidate that has
 /// been read out is repeated into a fixed voltage, for as long as its decision took. None for an ideal
-/// readout.
+/// readout, or a cost that is sampled.
 std::vector<Phase> metering_phases(const Datapath& path, const std::vector<Phase>& candidate);
 
-/// One of each phase of a frame, by Phase::work(), and how often it runs.
+/// One of each phase that the array has, by Phase::work(), and how often it runs in the first section of the
+/// first frame, if no block is done early.
 struct PhaseCount {
     Phase phase;
     double count = 0;
 };
 std::vector<PhaseCount> frame_phases(const Datapath& path);
 
-/// Of all candidates of a frame.
+/// Of those candidates.
 Time search_time(const Datapath& path);
 
 }  // namespace anamo

@@ -29,6 +29,7 @@ struct Script {
     std::vector<double> reference;
     std::vector<double> current;
     std::vector<std::size_t> candidates;  ///< The phase in which each one's cost is read.
+    std::size_t compared = 0;             ///< One in which the running minimum gives what it last took.
 
     int least_steps = Sequence::kUsualSteps;  ///< In its longest phase.
 
@@ -45,18 +46,39 @@ struct Script {
 
     void write(const Datapath& path, double reference_code, double current_code) {
         add(reference_write(path), reference_code, current_code);
+        add(reference_load(path), reference_code, current_code);
         add(current_write(path), reference_code, current_code);
     }
 
     /// One that is read out is written to the running minimum. One bit of a conversion stands for all.
-    void search(const Datapath& path, const Route& route, bool read_out) {
-        std::vector<Phase> more = candidate_phases(path, route, true);
-        const std::vector<Phase> metering = metering_phases(path, more);
+    void search(const Datapath& path, const Route& route, bool read_out, const Route* previous = nullptr) {
+        std::vector<Phase> more = candidate_phases(path, route, previous);
+        const std::vector<Phase> metering = read_out ? metering_phases(path, more) : std::vector<Phase>{};
         if (more.back().kind == PhaseKind::convert) more.resize(more.size() - (kConverterBits - 1));
         if (!read_out) std::erase_if(more, [](const Phase& phase) { return phase.kind > PhaseKind::match; });
+        const auto first_of = [&](PhaseKind kind) { return std::ranges::find(more, kind, &Phase::kind); };
+        const std::size_t matched = phases.size() + (first_of(PhaseKind::match) - more.begin());
+        if (metering.empty() && first_of(PhaseKind::store) != more.end()) {
+            const auto after =
+                std::ranges::find(first_of(PhaseKind::store), more.end(), PhaseKind::decide, &Phase::kind);
+            compared = phases.size() + (after - more.begin());
+            more.insert(after, Phase{*first_of(PhaseKind::decide)});
+        }
         add(more, 0, 0);
-        if (read_out) add(metering, 0, 0);
-        candidates.push_back(phases.size() - 1);
+        add(metering, 0, 0);
+        if (!metering.empty()) compared = phases.size() - 1;
+        candidates.push_back(metering.empty() ? matched : compared);
+    }
+
+    /// With held planes: a candidate, and then another of its plane.
+    void search_plane(const Datapath& path) {
+        for (const Route& route : path.routes) {
+            if (route.hops() == 0 || !path.settings.architecture.held_planes) continue;
+            const auto other = std::find_if(path.routes.rbegin(), path.routes.rend(),
+                                            [&](const Route& one) { return one.follows(route); });
+            search(path, route, false);
+            return search(path, *other, false, &route);
+        }
     }
 };
 
@@ -75,7 +97,9 @@ std::vector<const Route*> covering_routes(const Datapath& path) {
     return routes;
 }
 
-Current ring_pedestal(const Datapath& path) { return path.groups[kGroups / 2].back().model.output_origin; }
+Current ring_pedestal(const Datapath& path) {
+    return path.groups.at(ring_group(path)).back().model.output_origin;
+}
 
 std::vector<PhaseReading> run_ring(const Datapath& path, const Lab& lab, const Script& script) {
     const Sequence sequence{script.phases, lab.condition.supply};
@@ -127,7 +151,7 @@ Script worst_steps(const Datapath& path) {
 void refuse_unheld_mirrors(const Datapath& path) {
     for (const Stage* stage : held_stages(path)) {
         const FlatCell& cell = *stage->bench.part.cell;
-        if (stage->kind == StageKind::memory || !sides_of(cell).gates.empty()) continue;
+        if (cell.spec.role == CellRole::memory || !sides_of(cell).gates.empty()) continue;
         throw InputError(
             cell.transistors.front().place,
             fmt::format("cells.{} cannot shift pixels: a hop holds the gates by which the input "
@@ -196,6 +220,7 @@ private:
     Run at_grey(double level) const {
         Script script{path_, level, level};
         script.write(path_, level, level);
+        script.search_plane(path_);
         for (const Route* route : covering_routes(path_)) script.search(path_, *route, false);
         script.add({rest_phase(path_, frame_time_)}, 0, 0);
         return {level, 0, script, run_ring(path_, lab_, script)};
@@ -230,16 +255,16 @@ private:
     /// Once the held stages are fitted. What the rectifier's own input voltage does to it belongs to the
     /// match.
     double modelled_difference(const Route& route, double level, double half_difference) const {
-        const auto through = [&](Slot slot, double x) {
-            for (Stage& stage : path_[slot]) {
+        const auto through = [&](Chain& chain, double x) {
+            for (Stage& stage : chain) {
                 x = std::clamp(x, stage.curve.low, stage.curve.high);
                 x = expected(stage, x) + additions_.at(&stage.curve)(x);
             }
             return x;
         };
-        double shifted = level + half_difference;
-        for (const Step& step : route.steps) shifted = through(step.slot, shifted);
-        return shifted - through(Slot::current, level - half_difference);
+        double shifted = through(path_.store, level + half_difference);
+        for (const Step& step : route.steps) shifted = through(path_[step.slot], shifted);
+        return shifted - through(path_[Slot::current], level - half_difference);
     }
 
     void fit_held_stages(std::span<const Run> greys) {
@@ -247,13 +272,15 @@ private:
         for (const Run& run : greys) {
             // By stage: the last input that it sampled, and what it then gave.
             std::map<const Stage*, std::pair<double, double>> last;
-            double taken = 0;
+            std::map<std::string, double> taken;  // By input. The others are the sensor's.
             for (std::size_t i = 0; i < run.readings.size(); ++i) {
                 const Phase& phase = run.script.phases[i];
                 if (phase.driver == nullptr) continue;
                 const double given = output(run, i, *phase.driver);
-                last[phase.driver] = {phase.driver->kind == StageKind::memory ? run.level : taken, given};
-                if (phase.kind == PhaseKind::hop) taken = given;
+                const auto input = taken.find(phase.driver->input_instance);
+                if (!phase.reuses_plane)
+                    last[phase.driver] = {input == taken.end() ? run.level : input->second, given};
+                for (const Stage* sampling : phase.sampling) taken[sampling->input_instance] = given;
                 const Stage& current = path_[Slot::current].front();
                 if (phase.matching()) last[&current] = {run.level, output(run, i, current)};
             }
@@ -262,8 +289,8 @@ private:
                 if (x == seen.first) errors[stage].y[x] = seen.second - expected(*stage, x);
             }
         }
-        for (Chain& chain : path_.slots) {
-            for (Stage& stage : chain) additions_[&stage.curve] = errors[&stage].fit(4);
+        for (Stage* stage : path_.stages()) {
+            if (stage->kind <= StageKind::shift) additions_[&stage->curve] = errors[stage].fit(4);
         }
     }
 
@@ -297,7 +324,9 @@ private:
         SignalStatistics seen;
         seen.add(run.level, phase.matching() ? difference(run, i) : 0);
         const Population ring{
-            .pixels = 1, .shares = path_.match[0].back().bench.part.sinks() ? 9.0 : 1.0, .groups = 1};
+            .pixels = 1,
+            .shares = path_.match[0].back().bench.part.sinks() ? path_.members(ring_group(path_)) : 1.0,
+            .groups = 1};
         const Current at_dc = SupplyCurrents{path_, seen}.during(phase, ring).total();
         // The DC currents count a cost that is sunk, though it comes from the readout's supply.
         const Current cost =
@@ -316,8 +345,8 @@ private:
     /// The ring's cost for an output of that stage.
     double cost_from(const Chain& chain, double x) const {
         for (const Stage& stage : std::span{chain}.subspan(kAfterRectifier + 1)) x = expected(stage, x);
-        x *= 9;
-        for (const Stage& stage : path_.groups[kGroups / 2]) x = expected(stage, x);
+        x *= path_.members(ring_group(path_));
+        for (const Stage& stage : path_.groups.at(ring_group(path_))) x = expected(stage, x);
         return x;
     }
 
@@ -378,9 +407,11 @@ private:
         Curve& memory = path_.converters.readout.value().memory;
         Points errors;
         for (const Run& run : matches) {
-            const PhaseReading& metered = run.readings[run.script.candidates.back()];
+            const PhaseReading& metered = run.readings[run.script.compared];
             const double cost =
-                ring_multiplier(path_) * ((metered.cost - ring_pedestal(path_)) / lab_.signal.lsb());
+                path_.settings.converters.samples_cost
+                    ? in_codes(metered.outputs.at("sample_unguarded"))
+                    : ring_multiplier(path_) * ((metered.cost - ring_pedestal(path_)) / lab_.signal.lsb());
             errors.y[cost] = in_codes(metered.outputs.at("minimum_out")) - memory.nominal(cost);
         }
         additions_[&memory] = errors.fit(1);
@@ -394,9 +425,9 @@ private:
 };
 
 void count_costs_from_clocked_pedestal(Datapath& path) {
-    const double sum = 9 * nominal_output(path.match[0], 0);
-    for (Chain& group : path.groups) {
-        const double at_rest = nominal_output(group, sum);
+    for (int number = 0; number < kGroups; ++number) {
+        Chain& group = path.groups.at(number);
+        const double at_rest = nominal_output(group, path.members(number) * nominal_output(path.match[0], 0));
         group.back().curve.nominal.coefficients[0] -= at_rest;
         path.clocked.pedestal += at_rest * path.lab.signal.lsb();
     }
@@ -407,8 +438,8 @@ Current bias_current(const Datapath& path) {
     SchematicBuilder builder{path, path.lab.condition.corner};
     Circuit circuit = path.lab.circuit();
     std::set<std::string> supplies;
-    for (const Schematic& schematic :
-         {builder.pixel(centre_of(path.groups.back())), builder.input(), builder.readout()}) {
+    for (const Schematic& schematic : {builder.pixel(centre_of(path.groups.back())), builder.store(),
+                                       builder.input(), builder.readout()}) {
         for (const Component& component : schematic.components) {
             if (component.cell().bias)
                 supplies.insert(circuit.bias_supply(circuit.add_bias(*component.cell().bias)));

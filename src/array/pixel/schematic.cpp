@@ -84,6 +84,7 @@ public:
 
     Schematic pixel(const PixelRole& role) {
         for (const Stage* stage : held_stages(path_)) {
+            if (is_store(*stage) || (role.shares == 0 && is_current_memory(path_, *stage))) continue;
             stage->kind == StageKind::memory ? add_memory(*stage) : add_hop(*stage);
         }
         for (const Offset sender : hop_directions(path_)) {
@@ -92,11 +93,16 @@ public:
             add_switch("receive_" + direction, add_pin(pins::receiving(sender)), "receive",
                        line({direction}));
         }
-        add_match(role.shares);
+        if (role.shares > 0) add_match(role.shares);
         for (const auto& [place, stage] : role.sums) {
             add_matching_stage(*stage, add_pin(pins::sum_in(place)), {add_pin(pins::sum_out(place))});
         }
         for (const auto& [instance, stages] : mirrors_) add_mirror(instance, stages);
+        return std::move(sheet_);
+    }
+
+    Schematic store() {
+        for (const Stage& stage : path_.store) add_memory(stage);
         return std::move(sheet_);
     }
 
@@ -116,7 +122,16 @@ public:
     Schematic readout() {
         const Converters& converters = path_.converters;
         const bool adc = path_.settings.converters.readout == ReadoutKind::adc;
-        const std::string compared = adc ? add_pin(pins::kCost) : "compared";
+        const bool sampled = path_.settings.converters.samples_cost;
+        std::string cost = add_pin(pins::kCost);
+        if (sampled || !adc) {
+            const bool sunk = path_.groups[0].back().bench.part.sinks();
+            add_auxiliary("cost_cascode", sunk ? "cascode_n" : "cascode_p",
+                          {{"size", owner_.usual_size().si}, {"current", path_.lab.process.signal.offset.si}},
+                          cost, add_pin(pins::kCascodedCost), {});
+            cost = sampled ? add_sample() : pins::kCascodedCost;
+        }
+        const std::string compared = adc ? cost : "compared";
         add_gated("comparator", converters.part("comparator"), signals::kSearch,
                   {{"in", compared}, {"out", add_pin(pins::kDecision)}});
         if (adc) {
@@ -131,17 +146,13 @@ public:
         const std::string minimum = signals::kMinimum;
         const Line storing{.signal = signals::take(minimum), .conditional = true};
         const Line comparing{.signal = storing.signal, .inverted = true, .conditional = true};
-        add_memory_cell(minimum, converters.part(minimum), "minimum_in", "minimum_out", true, {});
-        const bool sunk = path_.groups[0].back().bench.part.sinks();
-        add_auxiliary("cost_cascode", sunk ? "cascode_n" : "cascode_p",
-                      {{"size", owner_.usual_size().si}, {"current", path_.lab.process.signal.offset.si}},
-                      add_pin(pins::kCost), add_pin(pins::kCascodedCost), {});
-        add_switch("take_minimum", pins::kCascodedCost, "minimum_in", line(storing));
-        if (path_.settings.steering)
-            add_switch("steer_minimum", "minimum_out", add_pin(pins::kSteerRail), line(storing));
-        add_switch("drive_minimum", "minimum_out", "least", line({signals::kMatch}));
+        add_memory_cell(minimum, minimum, converters.part(minimum), "minimum_in", "minimum_out", {});
+        add_switch("take_minimum", cost, "minimum_in", line(storing));
+        if (is_steered(path_, converters.part(minimum)))
+            add_switch("steer_minimum", "minimum_out", add_pin(pins::kReadoutRail), line(storing));
+        add_switch("drive_minimum", "minimum_out", "least", line({signals::kCompare}));
         add_switch("compare_minimum", "least", compared, line(comparing));
-        add_switch("compare_cost", pins::kCascodedCost, compared, line(comparing));
+        add_switch("compare_cost", cost, compared, line(comparing));
         return std::move(sheet_);
     }
 
@@ -150,6 +161,23 @@ private:
         const Stage* stage;
         std::string port;
     };
+
+    /// Gives the node at which the readout meets the sample.
+    std::string add_sample() {
+        const std::string sample = signals::kSample;
+        const Part& part = path_.converters.part(sample);
+        const std::string taking = line({signals::take(sample)});
+        add_memory_cell(sample, sample, part, "sample_in", "sample_unguarded", {});
+        add_switch("take_sample", pins::kCascodedCost, "sample_in", taking);
+        // As for the array's cost: it is compared at another voltage than it is written at.
+        add_auxiliary("sample_cascode", part.sinks() ? "cascode_n" : "cascode_p",
+                      {{"size", owner_.usual_size().si}, {"current", path_.lab.process.signal.offset.si}},
+                      "sample_unguarded", "sample_out", {});
+        if (is_steered(path_, part))
+            add_switch("steer_sample", "sample_out", add_pin(pins::kReadoutRail), taking);
+        add_switch("drive_sample", "sample_out", add_pin(pins::kSampledCost), line({signals::drive(sample)}));
+        return pins::kSampledCost;
+    }
 
     std::string add_pin(std::string node) {
         if (std::ranges::count(sheet_.pins, node) == 0) sheet_.pins.push_back(node);
@@ -229,15 +257,14 @@ private:
         return nodes;
     }
 
-    void add_memory_cell(const std::string& instance, const Part& part, const std::string& in,
-                         const std::string& out, bool conditional, const Signals& needed_by) {
+    void add_memory_cell(const std::string& instance, const std::string& type, const Part& part,
+                         const std::string& in, const std::string& out, const Signals& needed_by) {
         if (part.ideal()) return;
         const FlatCell& cell = owner_.at_corner(part);
-        std::map<std::string, std::string> nodes = clocks(cell, instance, conditional);
+        std::map<std::string, std::string> nodes = clocks(cell, instance, instance == signals::kMinimum);
         nodes.insert({{"in", in}, {"out", out}});
-        add_cell(instance, conditional ? instance : (part.sinks() ? "memory_n" : "memory_p"), cell, nodes,
-                 needed_by);
-        if (path_.settings.keeper > Current{})
+        add_cell(instance, type, cell, nodes, needed_by);
+        if (has_keeper(path_, part))
             add_source(instance + "/keeper", "keeper", owner_.keeper(part), in, needed_by);
     }
 
@@ -247,7 +274,7 @@ private:
         const std::string output = pins::output(stage);
         const std::string drive = signals::drive(stage.output_instance);
         add_switch(drive, output, to, line({drive}));
-        if (!path_.settings.steering) return;
+        if (!is_steered(path_, stage.bench.part)) return;
         const std::string steer = signals::steer(stage.output_instance);
         const bool into_p_mirror = stage.bench.part.sinks() && stage.bench.load.next;
         add_switch(steer, output, into_p_mirror ? "vdd" : add_pin(pins::kSteerRail), line({steer}), drive);
@@ -263,11 +290,22 @@ private:
         const Part& part = stage.bench.part;
         const std::string output = pins::output(stage);
         const std::string drain = current ? output : output + "_unguarded";
-        add_memory_cell(stage.input_instance, part, add_pin(pins::sensor(stage)), drain, false, needed_by);
+        const bool loaded = writing_signal(path_, stage) == std::string{signals::kFill};
+        const std::string in = loaded ? pins::sensor(stage) : add_pin(pins::sensor(stage));
+        add_memory_cell(stage.input_instance,
+                        is_store(stage) ? "store"
+                        : part.sinks()  ? "memory_n"
+                                        : "memory_p",
+                        part, in, drain, needed_by);
+        if (loaded)
+            add_switch(signals::take(stage.input_instance), add_pin(pins::kColumn), in,
+                       line({signals::take(stage.input_instance)}), needed_by.front());
         if (!current)
             add_auxiliary(plain(stage.input_instance) + "_guard", part.sinks() ? "guard_n" : "guard_p", {},
                           drain, output, needed_by);
-        add_output_switches(stage, !current ? "receive" : (path_.settings.trim ? "untrimmed" : "difference"));
+        add_output_switches(stage, is_store(stage) ? add_pin(pins::kColumn)
+                                   : !current      ? "receive"
+                                                   : (path_.settings.trim ? "untrimmed" : "difference"));
         if (!current || !path_.settings.trim) return;
         sheet_.components.push_back(
             {"trim",
@@ -278,8 +316,14 @@ private:
     }
 
     void add_hop(const Stage& stage) {
-        std::vector<Use>& uses = mirrors_[stage.input_instance];
         const std::string take = signals::take(stage.input_instance);
+        if (stage.bench.part.spec.role == CellRole::memory) {
+            add_switch(take, "receive", pins::sensor(stage), line({take}));
+            add_memory_cell(stage.input_instance, stage.input_instance, stage.bench.part, pins::sensor(stage),
+                            pins::output(stage), {take});
+            return add_output_switches(stage, "send");
+        }
+        std::vector<Use>& uses = mirrors_[stage.input_instance];
         if (uses.empty()) add_switch(take, "receive", plain(stage.input_instance) + "_in", line({take}));
         uses.push_back({&stage, port_of(stage)});
         // The first version's N mirror drives the P mirror of its own cell.
@@ -370,6 +414,14 @@ Area Schematic::area() const {
     return sum;
 }
 
+Schematic Schematic::with(const Schematic& other) const {
+    Schematic both = *this;
+    both.components.insert(both.components.end(), other.components.begin(), other.components.end());
+    both.pins.insert(both.pins.end(), other.pins.begin(), other.pins.end());
+    both.lines.insert(other.lines.begin(), other.lines.end());
+    return both;
+}
+
 std::string pins::sensor(const Stage& memory) { return plain(memory.input_instance) + "_in"; }
 std::string pins::sending(Offset sender) { return "out_" + signals::direction(sender); }
 std::string pins::receiving(Offset sender) { return "in_" + signals::direction(sender); }
@@ -385,6 +437,8 @@ PixelRole centre_of(const Chain& group) {
 }
 
 Schematic SchematicBuilder::pixel(const PixelRole& role) { return Sheet{*this}.pixel(role); }
+
+Schematic SchematicBuilder::store() { return Sheet{*this}.store(); }
 
 Schematic SchematicBuilder::input() {
     const bool real = path_.settings.converters.reference_dac && !path_.converters.part("dac").ideal();
@@ -478,7 +532,7 @@ std::vector<Offset> hop_directions(const Datapath& path) {
     for (const Route& route : path.routes) {
         for (std::size_t i = 1; i < route.steps.size(); ++i) {
             const Offset to = i + 1 < route.steps.size() ? route.steps[i + 1].at : Offset{};
-            directions.insert({route.steps[i].at.x - to.x, route.steps[i].at.y - to.y});
+            directions.insert(route.steps[i].at - to);
         }
     }
     return {directions.begin(), directions.end()};

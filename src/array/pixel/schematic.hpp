@@ -41,12 +41,17 @@ struct Schematic {
 
     /// Of all gates and passives.
     Area area() const;
+    /// Nodes of one name are joined.
+    Schematic with(const Schematic& other) const;
 };
 
 /// The nodes that a schematic has in common with what surrounds it.
 namespace pins {
 inline constexpr const char* kSteerRail =
-    "vsteer";                                 ///< The dummy load: a rail at the rectifiers' input voltage.
+    "vsteer";  ///< The dummy load: a rail at the rectifiers' input voltage.
+inline constexpr const char* kReadoutRail = "vsteer_readout";  ///< The same for the readouts.
+inline constexpr const char* kColumn = "column";  ///< From a column of the frame store to one of the array.
+inline constexpr const char* kSampledCost = "sampled_cost";
 inline constexpr const char* kTrim = "trim";  ///< Its voltage is what the trim adds to the gain.
 inline constexpr const char* kCost = "cost";
 inline constexpr const char* kCascodedCost = "cascoded_cost";  ///< As a running minimum meets it.
@@ -68,7 +73,7 @@ std::string output(const Stage& stage);
 
 /// What only some pixels of a block have.
 struct PixelRole {
-    int shares = 1;  ///< The windows that it lies in.
+    int shares = 1;  ///< The windows that it lies in. With none, it only hands pixels on.
     /// Stages of a group's chain, with their places in it.
     std::vector<std::pair<std::size_t, const Stage*>> sums{};
 
@@ -91,6 +96,8 @@ public:
     SchematicBuilder(const Datapath& path, std::string corner) : path_{path}, corner_{std::move(corner)} {}
 
     Schematic pixel(const PixelRole& role = {});
+    /// A cell of the frame store. Empty without one.
+    Schematic store();
     /// A pixel's D/A with the switches of its reference and its output. Empty unless it has a real one.
     Schematic input();
     /// Empty unless the readout is real.

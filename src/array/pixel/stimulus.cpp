@@ -77,8 +77,7 @@ Sequence::Sequence(std::vector<Phase> phases, Voltage supply) : phases_{std::mov
 }
 
 Time Sequence::last_quiet(std::size_t phase) const {
-    const bool holds_follow = !phases_[phase].sampling.empty() || phases_[phase].kind == PhaseKind::store;
-    return ends_[phase] - (holds_follow ? 3 : 1) * edge_;
+    return ends_[phase] - (phases_[phase].samples() ? 3 : 1) * edge_;
 }
 
 Transient Sequence::transient(int least_steps) const {
@@ -131,10 +130,7 @@ std::string Sequence::line_source(const std::string& node, const Line& line, con
 
 std::string sensor_source(const Datapath& path, const Sequence& sequence, const Stage& memory,
                           const std::string& node, const std::vector<double>& codes) {
-    const bool current = memory.input_instance == path[Slot::current].front().input_instance;
-    const Pattern writing = sequence.high(memory.kind == StageKind::shift ? signals::kFill
-                                          : current                       ? signals::kWriteCurrent
-                                                                          : signals::kWriteReference);
+    const Pattern writing = sequence.high(writing_signal(path, memory));
     std::vector<double> levels(codes.size());
     for (std::size_t i = 0; i < codes.size(); ++i)
         levels[i] = writing[i] ? path.lab.signal.current(codes[i]).si : 0;
@@ -146,7 +142,8 @@ std::string sensor_source(const Datapath& path, const Sequence& sequence, const 
 Current cancelled_current(const Datapath& path) {
     const std::optional<ReadoutModel>& readout = path.converters.readout;
     if (!readout) return {};
-    const bool adc = path.settings.converters.readout == ReadoutKind::adc;
+    const ConverterSettings& converters = path.settings.converters;
+    const bool adc = converters.readout == ReadoutKind::adc && !converters.samples_cost;
     return path.windows() * path.pedestal() - (adc ? readout->margin : path.lab.signal.offset);
 }
 
@@ -156,30 +153,41 @@ std::string block_surroundings(const Datapath& path, const Lab& lab, const Seque
     const Voltage steer_rail = rectifier_input_voltage(lab, path.match[0].front().bench.part);
     const bool sunk = path.groups[0].back().bench.part.sinks();
     std::string text = sequence.ticks() + fmt::format("v{0} {0} 0 {1}\n", pins::kSteerRail, steer_rail.si);
+    text += fmt::format("v{0} {0} 0 {1}\n", pins::kReadoutRail, steer_rail.si);
     text += fmt::format(fmt::runtime(sunk ? "vcost {1} {0} 0\n" : "vcost {0} {1} 0\n"), nodes::kSums,
                         pins::kCost);
     std::vector<double> trims;
+    // From the array's cost, and from what a sample of it gives the readout.
     std::vector<double> taken_off;
-    const Pattern filling = sequence.high(signals::kFill);
+    std::vector<double> taken_off_sample;
+    const bool adc = path.settings.converters.readout == ReadoutKind::adc;
+    const bool sampled = path.settings.converters.samples_cost;
     for (const Phase& phase : sequence.phases()) {
         trims.push_back(phase.trim - 1);
         taken_off.push_back(phase.matching() ? (cancelled - phase.length_bias).si : 0);
-        if (filling[taken_off.size() - 1]) taken_off.back() = -path.lab.signal.offset.si;
+        if (phase.tested_level) taken_off.back() = -path.lab.signal.current(*phase.tested_level).si;
+        taken_off_sample.push_back(phase.kind == PhaseKind::convert
+                                       ? (path.lab.signal.offset - path.converters.readout.value().margin).si
+                                       : 0);
         if (phase.kind == PhaseKind::store)
-            taken_off.back() += (path.converters.readout.value().memory_trim * path.lab.signal.lsb()).si;
+            (sampled ? taken_off_sample : taken_off).back() +=
+                (path.converters.readout.value().memory_trim * path.lab.signal.lsb()).si;
     }
     if (path.settings.trim) text += fmt::format("v{0} {0} 0 {1}\n", pins::kTrim, sequence.pwl(trims));
     if (!has_real_readout(path))
         return text + fmt::format("v{0} {1} 0 {2}\n", nodes::kReadoutSupply, pins::kCost, supply.si / 2);
 
     text += fmt::format("v{0} {0} 0 {1}\n", nodes::kReadoutSupply, supply.si);
-    text += fmt::format(fmt::runtime(sunk ? "icancel {0} {1} {2}\n" : "icancel {1} 0 {2}\n"),
-                        nodes::kReadoutSupply, pins::kCost, sequence.pwl(taken_off));
-    const bool adc = path.settings.converters.readout == ReadoutKind::adc;
+    const auto cancel = [&](const char* node, bool is_sunk, const std::vector<double>& currents) {
+        text += fmt::format(fmt::runtime(is_sunk ? "icancel_{1} {0} {1} {2}\n" : "icancel_{1} {1} 0 {2}\n"),
+                            nodes::kReadoutSupply, node, sequence.pwl(currents));
+    };
+    cancel(pins::kCost, sunk, taken_off);
+    if (sampled) cancel(pins::kSampledCost, !sunk, taken_off_sample);
     text += logic_signal(sequence, signals::kMeter);
-    text +=
-        fmt::format("bmeter {0} 0 i=1m*v(logic_{1})*(v({0})-{2})\n", adc ? pins::kCost : pins::kCascodedCost,
-                    signals::kMeter, comparator_input_voltage(lab, path.converters.part("comparator")).si);
+    text += fmt::format("bmeter {0} 0 i=1m*v(logic_{1})*(v({0})-{2})\n",
+                        adc && !sampled ? pins::kCost : pins::kCascodedCost, signals::kMeter,
+                        comparator_input_voltage(lab, path.converters.part("comparator")).si);
     // The comparator drives eight latches.
     text += fmt::format("clatches {} 0 10f\n", pins::kDecision);
     return text + (adc ? adc_logic : minimum_logic)(path, sequence);

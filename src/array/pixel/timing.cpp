@@ -30,7 +30,7 @@ std::vector<PhaseTime> timing_table(const Datapath& path) {
     // A D/A's rows come first, and the reference's write last.
     std::map<std::string, int> places;
     for (const auto& [phase, count] : frame_phases(path)) {
-        const bool ends_frame = phase.kind == PhaseKind::write && places.size() > 1;
+        const bool ends_frame = phase.name.starts_with("write reference");
         places.try_emplace(phase.name, ends_frame ? INT_MAX : static_cast<int>(phase.kind));
         PhaseTime& row = *std::ranges::find(table, phase.name, &PhaseTime::phase);
         row.runs += count;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "array/search/noise_draws.hpp"
-#include "array/search/readout.hpp"
 #include "core/hash.hpp"
 
 namespace anamo {
@@ -44,6 +43,7 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
       block_{path.settings.search.block},
       windows_{block_ * block_ / 64.0},
       bias_{path, shift},
+      levels_{done_levels(path, path.routes.front())},
       sigmas_(path.trim.size()),
       lane_sigmas_(sigmas_.size()),
       bias_codes_(path.routes.size()),
@@ -51,13 +51,33 @@ Chooser::Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readou
       noisy_biases_(path.routes.size() + kNoiseDrawsAtOnce),
       clean_(kLanes * path.routes.size()) {}
 
-std::array<int, kLanes> Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
+Chooser::Choices Chooser::choose(const ScannedBlock& block, std::span<const FramePair> pairs) {
     set_biases(block);
     if (readouts_ != nullptr)
         return readouts_->is_running_minimum() ? run_minima(block, pairs) : read_out(block, pairs);
-    if (noise_ == nullptr) return block.costs.least(biases_).candidate;
+    if (noise_ == nullptr) return take_least(block, biases_);
     draw_noise(block, pairs, least_for_noise(block));
-    return block.costs.least(noisy_biases_).candidate;
+    return take_least(block, noisy_biases_);
+}
+
+Chooser::Choices Chooser::take_least(const ScannedBlock& block, std::span<const Lanes> offsets) const {
+    Choices choices{};
+    const Leaders& leaders = block.costs.least(offsets);
+    for (int lane = 0; lane < block.lanes; ++lane) choices[lane].winner = leaders.candidate[lane];
+    if (!levels_.first) return choices;
+
+    Lanes limit{};
+    limit.frame.fill(static_cast<float>(*levels_.first / block.codes_per_unit));
+    const int end = levels_.later ? static_cast<int>(block.candidates.routes.size()) : 1;
+    const LazyCosts::Known known = block.costs.up_to(limit, offsets, 0, end);
+    for (const int k : known.candidates) {
+        const double level = (k == 0 ? levels_.first : levels_.later).value() / block.codes_per_unit;
+        for (int lane = 0; lane < block.lanes; ++lane) {
+            if (!choices[lane].done && known.costs[k].frame[lane] + offsets[k].frame[lane] < level)
+                choices[lane] = {k, true};
+        }
+    }
+    return choices;
 }
 
 /// The least costs, or others that are as noisy. In a flat block nearly every candidate is close to the
@@ -74,11 +94,14 @@ Lanes Chooser::least_for_noise(const ScannedBlock& block) {
 double Chooser::noise_step(double least) const { return noise_->step_of(least / windows_); }
 
 void Chooser::set_biases(const ScannedBlock& block) {
-    if (std::exchange(biased_, &block.candidates) == &block.candidates) return;
+    if (std::exchange(biased_, block.candidates.serial) == block.candidates.serial) return;
     for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
         const Route& route = *block.candidates.routes[k];
         bias_codes_[k] = bias_.of_length(route) + bias_.of_circuit(route);
         biases_[k].frame.fill(static_cast<float>(bias_codes_[k] / block.codes_per_unit));
+        for (int lane = 0; block.candidates.left_out[k] != 0 && lane < kLanes; ++lane) {
+            if (!block.tries(k, lane)) biases_[k].frame[lane] = HUGE_VALF;
+        }
     }
 }
 
@@ -96,21 +119,23 @@ void Chooser::draw_noise(const ScannedBlock& block, std::span<const FramePair> p
     draw_cost_noise(die_, frames, block.corner, {noisy_biases_.data(), drawn});
     for (std::size_t k = 0; k < count; ++k) {
         const Lanes sigmas = lane_sigmas_[block.candidates.routes[k]->hops()];
-        const float bias = biases_[k].frame[0];
+        const Lanes bias = biases_[k];
         Lanes& draws = noisy_biases_[k];
         for (int lane = 0; lane < kLanes; ++lane)
-            draws.frame[lane] = bias + sigmas.frame[lane] * draws.frame[lane];
+            draws.frame[lane] = bias.frame[lane] + sigmas.frame[lane] * draws.frame[lane];
     }
 }
 
-std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<const FramePair> pairs) {
+Chooser::Choices Chooser::read_out(const ScannedBlock& block, std::span<const FramePair> pairs) {
     const std::size_t count = block.candidates.routes.size();
     const std::span<const Lanes> costs = block.costs.all();
     for (std::size_t k = 0; k < count; ++k) {
         for (int lane = 0; lane < kLanes; ++lane)
-            clean_[lane * count + k] = block.codes_per_unit * costs[k].frame[lane] + bias_codes_[k];
+            clean_[lane * count + k] = !block.tries(k, lane)
+                                           ? HUGE_VAL
+                                           : block.codes_per_unit * costs[k].frame[lane] + bias_codes_[k];
     }
-    std::array<int, kLanes> winners{};
+    Choices winners{};
     for (int lane = 0; lane < block.lanes; ++lane) {
         const FramePair& pair = pairs[block.first_pair + lane];
         const std::span<const double> clean{clean_.data() + lane * count, count};
@@ -124,14 +149,15 @@ std::array<int, kLanes> Chooser::read_out(const ScannedBlock& block, std::span<c
 }
 
 /// As read_out, but with no more costs than the minima need.
-std::array<int, kLanes> Chooser::run_minima(const ScannedBlock& block, std::span<const FramePair> pairs) {
+Chooser::Choices Chooser::run_minima(const ScannedBlock& block, std::span<const FramePair> pairs) {
     block.costs.least(biases_);
     const LazyCosts::Known known = block.costs.known();
     minima_.clear();
     for (int lane = 0; lane < block.lanes; ++lane) {
         const FramePair& pair = pairs[block.first_pair + lane];
         const auto clean = [&](int k) {
-            return block.codes_per_unit * known.costs[k].frame[lane] + bias_codes_[k];
+            return !block.tries(k, lane) ? HUGE_VAL
+                                         : block.codes_per_unit * known.costs[k].frame[lane] + bias_codes_[k];
         };
         double least = clean(0);
         for (const int candidate : known.candidates) least = std::min(least, clean(candidate));
@@ -140,8 +166,9 @@ std::array<int, kLanes> Chooser::run_minima(const ScannedBlock& block, std::span
                                                    readout_noise(die_, pair, block.corner), clean(0), least));
     }
     offer_costs(block, bias_codes_, biases_, minima_);
-    std::array<int, kLanes> winners{};
-    for (int lane = 0; lane < block.lanes; ++lane) winners[lane] = minima_[lane].winner();
+    Choices winners{};
+    for (int lane = 0; lane < block.lanes; ++lane)
+        winners[lane] = {minima_[lane].winner(), minima_[lane].done()};
     return winners;
 }
 

@@ -5,11 +5,9 @@
 
 #include "array/kernel/scanner.hpp"
 #include "array/search/cost_noise.hpp"
-#include "array/search/running_minimum.hpp"
+#include "array/search/readout.hpp"
 
 namespace anamo {
-
-class Readouts;
 
 /// What a candidate's cost has besides the kernel's, in codes.
 struct CostBias {
@@ -29,16 +27,17 @@ public:
     Chooser(const Datapath& path, const CostNoise* noise, DieId die, Readouts* readouts = nullptr,
             const DieShift& shift = {});
 
-    /// For each lane, the winner's index among the block's candidates.
-    std::array<int, kLanes> choose(const ScannedBlock& block, std::span<const FramePair> pairs);
+    using Choices = std::array<Choice, kLanes>;
+    Choices choose(const ScannedBlock& block, std::span<const FramePair> pairs);
 
 private:
     void set_biases(const ScannedBlock& block);
     void draw_noise(const ScannedBlock& block, std::span<const FramePair> pairs, const Lanes& least);
     Lanes least_for_noise(const ScannedBlock& block);
     double noise_step(double least) const;
-    std::array<int, kLanes> read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
-    std::array<int, kLanes> run_minima(const ScannedBlock& block, std::span<const FramePair> pairs);
+    Choices take_least(const ScannedBlock& block, std::span<const Lanes> offsets) const;
+    Choices read_out(const ScannedBlock& block, std::span<const FramePair> pairs);
+    Choices run_minima(const ScannedBlock& block, std::span<const FramePair> pairs);
     void set_sigmas(double least, const FramePair& pair, Offset corner);
 
     const CostNoise* noise_;
@@ -47,10 +46,11 @@ private:
     int block_;
     double windows_;
     CostBias bias_;
+    DoneLevels levels_;
     std::vector<double> sigmas_;      ///< In codes, by a route's number of hops.
     std::vector<Lanes> lane_sigmas_;  ///< The same in the kernel's units, like all Lanes here.
 
-    const Candidates* biased_ = nullptr;
+    std::size_t biased_ = 0;  ///< The serial of the candidates that the biases are for.
     std::vector<double> bias_codes_;
     std::vector<Lanes> biases_;
     std::vector<Lanes> noisy_biases_;

@@ -48,19 +48,21 @@ private:
 
 CostNoise::CostNoise(const Datapath& path) {
     const Band band{path};
-    for (const Route& route : path.routes) {
-        if (route.hops() < std::ssize(pixel_variances_)) continue;
+    for (const auto& [hops, example] : path.routes_by_hops()) {
+        const Route& route = *example;
         std::vector<Tabulated> sources{band.variance(path[Slot::current].back()),
                                        band.variance(path[route.steps.back().slot].back()),
                                        path[Slot::current].front().hold_variance};
         for (const Step& step : route.steps) {
             for (const Stage& stage : path[step.slot]) sources.push_back(stage.hold_variance);
         }
+        for (const Stage& stage : path.store) sources.push_back(stage.hold_variance);
         if (path.converters.input && path.settings.noise)
             sources.insert(sources.end(), path.settings.converters.current_dac ? 2 : 1,
                            path.converters.input->noise_variance);
         std::erase_if(sources, [](const Tabulated& table) { return table.empty(); });
-        pixel_variances_.resize(route.hops() + 1);
+        pixel_variances_.resize(hops + 1, pixel_variances_.empty() ? Levels{} : pixel_variances_.back());
+        pixel_variances_.back() = {};
         for (int level = 0; level < 256; level += kLevelStep) {
             for (const Tabulated& source : sources)
                 pixel_variances_.back()[level / kLevelStep] += source(level + 0.5 * kLevelStep);
@@ -72,11 +74,13 @@ CostNoise::CostNoise(const Datapath& path) {
         const Signal cell = band.through(path.match[0], {difference});
         double cost = 0;
         Terms terms;
-        for (const Chain& group : path.groups) {
-            const Signal share = band.through(group, {9 * cell.value, 9 * cell.variance, cell.gain});
+        for (int group = 0; group < kGroups; ++group) {
+            const int members = path.members(group);
+            const Signal share = band.through(path.groups.at(group),
+                                              {members * cell.value, members * cell.variance, cell.gain});
             cost += share.value;
             terms.fixed += share.variance;
-            terms.per_pixel_variance += 9 * share.gain * share.gain;
+            terms.per_pixel_variance += members * share.gain * share.gain;
         }
         if (!costs_.empty() && cost <= costs_.back()) break;
         costs_.push_back(cost);

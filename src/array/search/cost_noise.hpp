@@ -32,7 +32,8 @@ public:
 private:
     void find_steps();
     static constexpr int kLevelStep = 8;
-    std::vector<std::array<double, 256 / kLevelStep>> pixel_variances_;
+    using Levels = std::array<double, 256 / kLevelStep>;
+    std::vector<Levels> pixel_variances_;
     std::vector<double> costs_;
     std::vector<Terms> terms_;
     std::vector<double> step_edges_;  ///< Rising, from the first of `costs_` to the last.

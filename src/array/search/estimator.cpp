@@ -1,7 +1,12 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
 #include "array/kernel/scanner.hpp"
 #include "array/search/chooser.hpp"
 #include "array/search/merge.hpp"
-#include "array/search/readout.hpp"
+#include "array/search/schedule.hpp"
 #include "array/state.hpp"
 
 namespace anamo {
@@ -13,62 +18,193 @@ public:
                    FrameSize size)
         : array_{std::move(array)},
           path_{realism == Realism::ideal ? array_->ideal : array_->circuit},
+          architecture_{path_.settings.architecture},
+          side_{path_.settings.search.block},
           size_{size},
           has_power_{realism != Realism::ideal},
           shift_{realism >= Realism::mismatch ? path_.die_shift(die) : DieShift{}},
-          scanner_{path_, realism >= Realism::mismatch ? std::optional{die} : std::nullopt, size},
-          readouts_{realism == Realism::full && path_.converters.readout
+          scanner_{path_, realism >= Realism::mismatch ? std::optional{die} : std::nullopt, size,
+                   realism == Realism::defective},
+          readouts_{realism >= Realism::full && path_.converters.readout
                         ? std::make_unique<Readouts>(path_, *path_.converters.readout, die, size)
                         : nullptr},
-          chooser_{path_, realism == Realism::full && array_->noise ? &*array_->noise : nullptr, die,
-                   readouts_.get(), shift_} {}
+          chooser_{path_, realism >= Realism::full && array_->noise ? &*array_->noise : nullptr, die,
+                   readouts_.get(), shift_},
+          tally_{path_, size},
+          schedules_(tally_.plan.sections.size(), Schedule{first_routes(path_)}),
+          votes_(schedules_.size(), Votes(path_.routes.size())) {}
 
-    std::vector<MotionField> estimate(std::span<const FramePair> pairs) override {
+    std::vector<MotionField> estimate(std::span<const FramePair> given) override {
+        std::vector<FramePair> pairs{given.begin(), given.end()};
+        for (FramePair& pair : pairs) {
+            if (pair.raw_current != nullptr) pair.current = pair.raw_current;
+            if (pair.raw_reference != nullptr) pair.reference = pair.raw_reference;
+        }
         std::vector<MotionField> fields(pairs.size(), MotionField{size_});
-        const int block = path_.settings.search.block;
-        const int side = 16 / block;
-        scanner_.scan(pairs, [&](const ScannedBlock& scanned) {
-            const std::array<int, kLanes> winners = chooser_.choose(scanned, pairs);
-            const auto x = static_cast<std::uint8_t>(scanned.corner.x % 16);
-            const auto y = static_cast<std::uint8_t>(scanned.corner.y % 16);
-            const auto extent = static_cast<std::uint8_t>(block);
-            for (int lane = 0; lane < scanned.lanes; ++lane) {
-                Partitioning& blocks =
-                    fields[scanned.first_pair + lane].at(scanned.corner.x / 16, scanned.corner.y / 16);
-                blocks.resize(static_cast<std::size_t>(side) * side);
-                const Offset d = scanned.candidates.routes[winners[lane]]->displacement;
-                blocks[y / block * side + x / block] = {x, y, extent, extent,
-                                                        MotionVector::whole_pixels(d.x, d.y)};
-            }
-            activity_.block_costs += scanned.lanes * std::ssize(scanned.candidates.routes);
-        });
-        for (const FramePair& pair : pairs) signals_.add(pair, path_.settings.search.range);
+        for (std::size_t first = 0; first < pairs.size();) {
+            const std::span<const FramePair> batch = next_batch(std::span{pairs}.subspan(first));
+            for (std::size_t section = 0; section < schedules_.size(); ++section)
+                search_section(batch, section, std::span{fields}.subspan(first));
+            first += batch.size();
+        }
         activity_.frames += std::ssize(pairs);
-        // Every cell tries every candidate, offered or not.
-        activity_.pixel_operations = activity_.frames * size_.padded().pixels() * std::ssize(path_.routes);
         if (path_.settings.merge > 0) {
             for (MotionField& field : fields) merge_vectors(field, path_.settings.merge);
         }
         return fields;
     }
 
-    Activity activity() const override { return activity_; }
+    Activity activity() const override {
+        Activity all = activity_;
+        all.pixel_operations = std::llround(tally_.pixel_operations());
+        if (!architecture_.has_controller() || all.frames == 0) return all;
+        const double blocks = tally_.frames * static_cast<double>(size_.padded().pixels()) / (side_ * side_);
+        all.figures.push_back({"candidates_per_block", tally_.block_costs() / blocks});
+        // A count of the blocks that are not done says when to stop.
+        if (architecture_.ends_early()) all.schedule_sums += std::llround(blocks);
+        return all;
+    }
 
     std::optional<PowerBudget> power(Frequency frame_rate) const override {
-        if (!has_power_ || !array_->power || signals_.samples == 0) return std::nullopt;
-        return array_->power->budget(signals_, size_, frame_rate, shift_);
+        if (!has_power_ || !array_->power || tally_.frames == 0) return std::nullopt;
+        return array_->power->budget(tally_, frame_rate, shift_);
     }
 
 private:
+    struct Outcome {
+        std::size_t route = 0;
+        bool done = false;
+        int offered = 0;
+    };
+    /// By frame, and then by block of a section.
+    using Outcomes = std::vector<std::vector<Outcome>>;
+
+    /// The frames at the start that can be searched side by side.
+    std::span<const FramePair> next_batch(std::span<const FramePair> pairs) {
+        if (architecture_.schedule == ScheduleKind::coarse_to_fine)
+            return pairs.first(std::min<std::size_t>(pairs.size(), kLanes));
+        if (architecture_.schedule != ScheduleKind::predicted) return pairs;
+        const auto period_of = [](const FramePair& pair) { return (pair.index - 1) / kPredictedFrames; };
+        const int period = period_of(pairs.front());
+        if (std::exchange(period_, period) != period) predict();
+        return {pairs.begin(), std::ranges::find_if(
+                                   pairs, [&](const FramePair& pair) { return period_of(pair) != period_; })};
+    }
+
+    /// The logic sums each candidate's neighbours, and then seeks the best that is left, again and again.
+    void predict() {
+        for (std::size_t section = 0; section < schedules_.size(); ++section) {
+            schedules_[section].routes = predicted_routes(path_, votes_[section]);
+            std::ranges::fill(votes_[section], 0);
+            activity_.schedule_sums += 9 * std::ssize(path_.routes);
+            activity_.schedule_comparisons += architecture_.candidate_count * std::ssize(path_.routes);
+        }
+    }
+
+    Outcomes scan(std::span<const FramePair> pairs, const Section& section, const Schedule& schedule) {
+        const int columns = section.box.width / side_;
+        Outcomes outcomes(pairs.size(), std::vector<Outcome>(static_cast<std::size_t>(columns) *
+                                                             section.box.height / side_));
+        scanner_.scan(pairs, section, schedule, [&](const ScannedBlock& scanned) {
+            const Chooser::Choices choices = chooser_.choose(scanned, pairs);
+            const int block = (scanned.corner.y - section.box.y) / side_ * columns +
+                              (scanned.corner.x - section.box.x) / side_;
+            for (int lane = 0; lane < scanned.lanes; ++lane) {
+                const auto [winner, done] = choices[lane];
+                int offered = done ? winner + 1 : static_cast<int>(scanned.candidates.routes.size());
+                for (int k = offered; !schedule.left_out.empty() && k-- > 0;)
+                    offered -= scanned.tries(k, lane) ? 0 : 1;
+                const auto route =
+                    static_cast<std::size_t>(scanned.candidates.routes[winner] - path_.routes.data());
+                outcomes[scanned.first_pair + lane][block] = {route, done, offered};
+            }
+        });
+        return outcomes;
+    }
+
+    void count_votes(const std::vector<Outcome>& blocks, Votes& votes) {
+        for (const Outcome& block : blocks) ++votes[block.route];
+        activity_.schedule_sums += std::ssize(blocks);
+    }
+
+    /// Each frame's own candidates, after its coarse pass. The search that follows repeats that pass, which a
+    /// chip would not.
+    std::vector<std::vector<std::size_t>> plan_fine_passes(std::span<const FramePair> pairs,
+                                                           const Section& section) {
+        const Schedule coarse{coarse_routes(path_)};
+        std::vector<std::vector<std::size_t>> plans;
+        for (std::vector<Outcome>& blocks : scan(pairs, section, coarse)) {
+            Votes votes(path_.routes.size());
+            std::erase_if(blocks, [](const Outcome& block) { return block.done; });
+            count_votes(blocks, votes);
+            plans.push_back(coarse_and_fine_routes(path_, votes));
+            activity_.schedule_comparisons += std::ssize(coarse.routes) * std::ssize(coarse.routes);
+        }
+        return plans;
+    }
+
+    /// It lists every route, so that a candidate's noise does not depend on the other frames.
+    Schedule joined(const std::vector<std::vector<std::size_t>>& plans) const {
+        Schedule all{std::vector<std::size_t>(path_.routes.size()),
+                     std::vector<std::uint16_t>(path_.routes.size(), 0xffff)};
+        std::iota(all.routes.begin(), all.routes.end(), 0);
+        for (std::size_t lane = 0; lane < plans.size(); ++lane) {
+            for (const std::size_t route : plans[lane])
+                all.left_out[route] &= static_cast<std::uint16_t>(~(1U << lane));
+        }
+        all.left_out.front() = 0;
+        return all;
+    }
+
+    void search_section(std::span<const FramePair> pairs, std::size_t number, std::span<MotionField> fields) {
+        const Section& section = tally_.plan.sections[number];
+        std::vector<std::vector<std::size_t>> plans;
+        if (architecture_.schedule == ScheduleKind::coarse_to_fine) plans = plan_fine_passes(pairs, section);
+        const Outcomes outcomes = scan(pairs, section, plans.empty() ? schedules_[number] : joined(plans));
+        std::vector<std::size_t> last_turns;
+        for (std::size_t frame = 0; frame < pairs.size(); ++frame) {
+            const std::vector<std::size_t>& routes = plans.empty() ? schedules_[number].routes : plans[frame];
+            last_turns.clear();
+            for (const Outcome& block : outcomes[frame]) {
+                set_vector(fields[frame], section.box, static_cast<int>(last_turns.size()),
+                           path_.routes[block.route].displacement);
+                last_turns.push_back(block.done
+                                         ? std::ranges::lower_bound(routes, block.route) - routes.begin()
+                                         : routes.size() - 1);
+                activity_.block_costs += block.offered;
+            }
+            tally_.add({pairs[frame], section, routes, last_turns});
+            if (architecture_.schedule == ScheduleKind::predicted)
+                count_votes(outcomes[frame], votes_[number]);
+        }
+    }
+
+    void set_vector(MotionField& field, PixelBox section, int block, Offset displacement) const {
+        const int columns = section.width / side_;
+        const Offset corner{section.x + block % columns * side_, section.y + block / columns * side_};
+        const auto byte = [](int value) { return static_cast<std::uint8_t>(value); };
+        const int across = 16 / side_;
+        Partitioning& blocks = field.at(corner.x / 16, corner.y / 16);
+        blocks.resize(static_cast<std::size_t>(across) * across);
+        blocks[corner.y % 16 / side_ * across + corner.x % 16 / side_] = {
+            byte(corner.x % 16), byte(corner.y % 16), byte(side_), byte(side_),
+            MotionVector::whole_pixels(displacement.x, displacement.y)};
+    }
+
     std::shared_ptr<const AnalogArray::State> array_;
     const Datapath& path_;
+    const Architecture& architecture_;
+    int side_;  ///< Of a block.
     FrameSize size_;
     bool has_power_;
     DieShift shift_;
     Scanner scanner_;
     std::unique_ptr<Readouts> readouts_;
     Chooser chooser_;
-    SignalStatistics signals_;
+    Tally tally_;
+    std::vector<Schedule> schedules_;  ///< By section, as are the votes.
+    std::vector<Votes> votes_;
+    int period_ = 0;
     Activity activity_;
 };
 

@@ -20,7 +20,7 @@ namespace anamo {
 namespace {
 
 std::vector<std::string> roles() {
-    return {"mirror", "average", "memory", "absolute", "squarer", "dac", "adc", "minimum"};
+    return {"mirror", "average", "memory", "copier", "store", "absolute", "squarer", "dac", "adc", "minimum"};
 }
 
 Settings settings_for(const Arguments& arguments, const std::string& role) {
@@ -31,6 +31,9 @@ Settings settings_for(const Arguments& arguments, const std::string& role) {
     }
     Settings settings = arguments.settings();
     settings.set("engine=analog");
+    if (role == "copier") settings.set("array.hops=copiers");
+    if (role == "store" && !settings.has("array.rows") && !settings.has("array.columns"))
+        settings.set("array.rows=16");
     if (role == "squarer") settings.set("search.criterion=ssd");
     if (is_converter_role(role)) settings.set(role == "dac" ? "array.input=dac" : "array.readout=" + role);
     return settings;

@@ -35,7 +35,7 @@ std::vector<NetlistFile> netlists_of(const Point& point, int candidates, Progres
     StudyInputs inputs;
     const std::vector<Clip> clips = inputs.motion_clips(motion);
     const Frequency frame_rate = clips.front().frame_rate();
-    const AnalogArray array = motion.analog.value().characterize(frame_rate);
+    const AnalogArray array = motion.analog.value().characterize(frame_rate, clips.front().size());
     for (const std::string& warning : array.facts().warnings) progress.warn(warning);
     const Datapath& path = array.state().circuit;
     CheckedBlock block = choose_blocks(clips, motion.seed, 1, motion.search.block).front();

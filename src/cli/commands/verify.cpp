@@ -258,7 +258,8 @@ Outcome verify_study(const Arguments& arguments, Progress& progress) {
         const std::vector<Clip> clips = inputs.motion_clips(point);
         const Frequency rate = clips.front().frame_rate();
         const std::vector<AnalogArray> arrays =
-            transient ? point.analog->characterize_all(rate) : std::vector<AnalogArray>{};
+            transient ? point.analog->characterize_all(rate, clips.front().size())
+                      : std::vector<AnalogArray>{};
         for (std::size_t k = 0; k < point.condition_count(); ++k) {
             const std::string condition = point.condition_count() > 1 ? fmt::format("_condition{}", k) : "";
             if (!decks.empty()) options.keep_decks = decks / fmt::format("point{}{}_", number, condition);

@@ -137,6 +137,21 @@ std::vector<std::int64_t> Settings::integers(const std::string& key,
     return state_->record(key, result);
 }
 
+std::optional<std::vector<std::vector<std::int64_t>>> Settings::integer_pairs(const std::string& key,
+                                                                              std::int64_t least,
+                                                                              std::int64_t most) {
+    const SettingValue* value = state_->find(key);
+    if (value == nullptr || value->kind != Kind::list) return std::nullopt;
+    std::vector<std::vector<std::int64_t>> pairs;
+    for (const SettingValue& item : value->items) {
+        if (item.kind != Kind::list || item.items.size() != 2)
+            refuse_value(key, item, "must be a list of pairs, such as [[0, 0], [1, -2]]");
+        pairs.push_back(
+            {to_integer(key, item.items[0], least, most), to_integer(key, item.items[1], least, most)});
+    }
+    return state_->record(key, pairs);
+}
+
 std::vector<double> Settings::si_numbers(const std::string& key, std::string_view unit,
                                          const std::vector<double>& fallback, double least, double most) {
     const SettingValue* value = state_->find(key);

@@ -40,6 +40,8 @@ std::vector<UnitUse> units_used(const LogicWork& work, const LogicDesign& design
         {{UnitKind::minimum}, "best_vector", work.block_costs},
         {{UnitKind::vector_cost}, "vector_cost", priced - work.shared_vectors},
         {{UnitKind::sum}, "vector_cost", priced},
+        {{UnitKind::sum}, "schedule", work.schedule_sums},
+        {{UnitKind::minimum}, "schedule", work.schedule_comparisons},
         {{UnitKind::binarize}, "preprocessing", work.filtered_pixels},
         {{UnitKind::shift}, "registers", work.register_bytes, array.slides ? 1 : search.block * search.block},
         {{UnitKind::address}, "addressing", words}};
@@ -188,13 +190,19 @@ Tariff::UnitPrice Tariff::price_of(const UnitSpec& unit) const {
 }
 
 Bill Tariff::bill(const LogicWork& work, const LogicDesign& design, Frequency frame_rate) const {
-    const std::int64_t written = 8 * work.frames * design.padded.pixels() + work.written_bits;
+    // Logic that only steers an array keeps no frame.
+    const bool has_frames = work.pixel_operations > 0 || work.schedule_sums == 0;
+    const std::int64_t written =
+        has_frames ? 8 * work.frames * design.padded.pixels() + work.written_bits : 0;
+    // A schedule's counts lie in the buffer, a word each.
+    const std::int64_t counted = kBank.word * work.schedule_sums;
+    const std::int64_t read = work.buffer_bits + counted + 16 * work.schedule_comparisons;
     // All that comes from frame memory goes through the buffer, under an address in each.
-    const std::int64_t words = (work.buffer_bits + 2 * work.memory_bits + written) / kBank.word;
+    const std::int64_t words = (read + counted + 2 * work.memory_bits + written) / kBank.word;
     Billing billing{*this, work, design.matching.lanes, frame_rate};
     for (const UnitUse& use : units_used(work, design, words)) billing.add_unit(use);
-    billing.add_memory("buffers", buffer_size(design), work.buffer_bits, work.memory_bits);
-    billing.add_memory("frame_memory", frame_memory_size(design), work.memory_bits, written);
+    billing.add_memory("buffers", buffer_size(design), read, work.memory_bits + counted);
+    if (has_frames) billing.add_memory("frame_memory", frame_memory_size(design), work.memory_bits, written);
     return billing.finish();
 }
 

@@ -207,6 +207,14 @@ bool has_two_steps(const Part& memory) {
     return !memory.ideal() && (memory.cell->has_port("ck1") || memory.cell->has_port("ck1b"));
 }
 
+void refuse_two_steps(const Part& memory, const std::string& table) {
+    if (!has_two_steps(memory)) return;
+    throw InputError(memory.cell->transistors.front().place,
+                     table +
+                         " has one phase to sample in, so it cannot be a memory of two steps; take "
+                         "\"copier\" or \"dummy\"");
+}
+
 std::string input_clamp(const Part& memory, const std::string& input, Voltage supply) {
     if (memory.ideal() || !is_copier(*memory.cell)) return "";
     return memory.sinks() ? fmt::format("b{0}_clamp {0} vdd i=1m*max(v({0})-{1},0)\n", input, supply.si)

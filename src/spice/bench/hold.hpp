@@ -10,7 +10,10 @@ namespace anamo {
 /// clock feedthrough, with their mismatch. The bench's load is a fixed voltage.
 Curve hold_error(const Lab& lab, const Bench& memory);
 
-/// A reference memory's wait for the next frame.
+/// For a place that is given one phase to sample in.
+void refuse_two_steps(const Part& memory, const std::string& table);
+
+/// A memory's wait until it is read.
 struct Wait {
     Time duration;
     const FlatCell* keeper = nullptr;         ///< The source that is left in its input, if any.

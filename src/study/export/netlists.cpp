@@ -55,6 +55,17 @@ public:
                 "* Each pixel has one of these, in the sensor's place. The test bench leaves it out.\n";
             write_schematic("pixel_input", input, cells_, pixels_text_);
         }
+        if (const Schematic store = builder_.store(); !store.components.empty()) {
+            pixels_text_ +=
+                "* A cell of the frame store. The sensor writes it, and its column's wire loads a pixel's "
+                "reference.\n";
+            lines_.insert(store.lines.begin(), store.lines.end());
+            store_ = {write_schematic("store_cell", store, cells_, pixels_text_), store.pins};
+            pixels_text_ +=
+                "* A pixel of the overlap, which only hands pixels on. The test bench has whole ones "
+                "there.\n";
+            write_schematic("overlap_pixel", builder_.pixel({.shares = 0}), cells_, pixels_text_);
+        }
         std::string body;
         for (const auto& [cell, pixel] : layout_.pixels) body += place_pixel(cell, pixel);
         std::string block_text = kBlockHeading;
@@ -101,12 +112,15 @@ private:
             nodes[pins::sending(sender)] = hop_wire(cell, sender);
             nodes[pins::receiving(sender)] = hop_wire(cell + sender, sender);
         }
-        for (const std::string& pin : written.subcircuit.pins) {
-            const bool own = std::ranges::count(written.own_pins, pin) > 0 && pin != pins::kSteerRail &&
-                             pin != pins::kTrim;
-            own ? void(nodes.try_emplace(pin, pixel_name(cell) + "_" + pin)) : void(outer_.insert(pin));
-        }
-        return written.subcircuit.call(pixel_name(cell), nodes);
+        const auto place = [&](const WrittenPixel& part, const std::string& instance) {
+            for (const std::string& pin : part.subcircuit.pins) {
+                const bool own = std::ranges::count(part.own_pins, pin) > 0 && pin != pins::kSteerRail &&
+                                 pin != pins::kTrim;
+                own ? void(nodes.try_emplace(pin, pixel_name(cell) + "_" + pin)) : void(outer_.insert(pin));
+            }
+            return part.subcircuit.call(instance, nodes);
+        };
+        return place(written, pixel_name(cell)) + (store_ ? place(*store_, pixel_name(cell) + "_store") : "");
     }
 
     std::string inside(const std::string& node) const {
@@ -140,15 +154,19 @@ private:
                 const std::vector<double> codes(sequence_.size(), written_code(path_, block_, cell, *memory));
                 text += sensor_source(
                     path_, sequence_, *memory,
-                    inside(fmt::format(fmt::runtime(memory->kind == StageKind::memory ? "{}_{}" : "x{}.{}"),
-                                       pixel_name(cell), pins::sensor(*memory))),
+                    inside(fmt::format(
+                        fmt::runtime(writing_signal(path_, *memory) == std::string{signals::kFill} ? "x{}.{}"
+                                                                                                   : "{}_{}"),
+                        pixel_name(cell), pins::sensor(*memory))),
                     codes);
             }
         }
-        if (path_.settings.converters.readout != ReadoutKind::minimum || !has_real_readout(path_))
-            return text;
-        return text + input_clamp(path_.converters.part(signals::kMinimum), inside("xreadout.minimum_in"),
-                                  path_.lab.condition.supply);
+        for (const ConverterPart& one : path_.converters.parts) {
+            if (one.part.spec.role == CellRole::memory && has_real_readout(path_))
+                text += input_clamp(one.part, inside("xreadout." + one.instance + "_in"),
+                                    path_.lab.condition.supply);
+        }
+        return text;
     }
 
     std::string sequencer() const {
@@ -209,6 +227,7 @@ private:
     CellSheet cells_;
     std::string pixels_text_;
     std::map<std::string, WrittenPixel> written_;  ///< By name.
+    std::optional<WrittenPixel> store_;
     std::map<std::string, Line> lines_;
     std::set<std::string> outer_{nodes::kSums};  ///< The block's pins.
 };

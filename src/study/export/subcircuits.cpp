@@ -27,8 +27,11 @@ std::string statement(const std::vector<std::string>& words) {
 
 /// A comment for the cells whose type starts so.
 std::string purpose_of(const std::string& type) {
-    constexpr std::array<std::array<const char*, 2>, 15> kPurposes{
+    constexpr std::array<std::array<const char*, 2>, 18> kPurposes{
         {{"memory", "A current memory, which tracks its input while ck is high."},
+         {"store", "The frame store's memory."},
+         {"copier", "A hop's memory."},
+         {"sample", "The memory that takes a cost, so that the array can rest."},
          {"mirror", "A mirror, with a hold for the hops' outputs."},
          {"average", "A stage of an average."},
          {"absolute", "The rectifier."},

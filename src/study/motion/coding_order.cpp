@@ -7,6 +7,8 @@ namespace anamo {
 IndexedFrame CodingOrder::read() {
     IndexedFrame next{count_++, ended_ ? nullptr : reader_->next()};
     ended_ = !next.frame;
+    if (sensor_ && next.frame)
+        next.raw = std::make_shared<const Frame>(sensor_->raw(*next.frame, next.index));
     return next;
 }
 

@@ -11,6 +11,9 @@ namespace anamo {
 struct IndexedFrame {
     int index = 0;  ///< In its clip.
     std::shared_ptr<const Frame> frame;
+    std::shared_ptr<const Frame> raw{};  ///< Only with a sensor.
+
+    const Frame& sensed() const { return raw ? *raw : *frame; }
 };
 
 struct FrameToCode : IndexedFrame {
@@ -27,7 +30,8 @@ struct FrameToCode : IndexedFrame {
 /// frame that is left over is a P frame.
 class CodingOrder {
 public:
-    CodingOrder(const Clip& clip, CodecTools tools) : tools_{std::move(tools)}, reader_{clip.read()} {}
+    CodingOrder(const Clip& clip, CodecTools tools, std::optional<Sensor> sensor = {})
+        : tools_{std::move(tools)}, reader_{clip.read()}, sensor_{std::move(sensor)} {}
 
     /// Nothing after the last frame.
     std::optional<FrameToCode> next();
@@ -37,6 +41,7 @@ private:
 
     CodecTools tools_;
     std::unique_ptr<FrameReader> reader_;
+    std::optional<Sensor> sensor_;
     int count_ = 0;
     bool ended_ = false;
     std::vector<IndexedFrame> anchors_;

@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
+#include "array/state.hpp"
 #include "core/hash.hpp"
 #include "motion/changed_vectors.hpp"
 #include "study/motion/guide_figures.hpp"
@@ -86,6 +89,23 @@ ClipExtremes extremes_on(const RungResult& rung, std::size_t clip, bool guided) 
     }
     return worst;
 }
+
+/// A frame store is taken to lie below the array.
+std::optional<std::string> beyond_reticle(const Hardware& hardware, const Clip& clip) {
+    constexpr std::array kReticle{Length{26e-3}, Length{33e-3}};
+    const std::optional<Area> area = hardware.area(clip.size());
+    if (!area) return std::nullopt;
+    const FrameSize cells = hardware.array
+                                ? hardware.array->state().circuit.settings.floorplan(clip.size()).cells
+                                : clip.size().padded();
+    const Length width = cells.width * Length{std::sqrt(hardware.facts().cell_area.value().si)};
+    const Length height = *area / width;
+    if (std::min(width, height) <= kReticle[0] && std::max(width, height) <= kReticle[1]) return std::nullopt;
+    return fmt::format(
+        "for {}, the array is {:.0f} x {:.0f} mm, which is more than a reticle's 26 x 33 mm; array.rows and "
+        "array.columns make it smaller",
+        clip.name(), 1e3 * width.si, 1e3 * height.si);
+}
 }  // namespace
 
 MotionExperiment::MotionExperiment(const std::shared_ptr<const MotionPoint>& point, StudyInputs& inputs)
@@ -142,20 +162,29 @@ void MotionExperiment::add_circuit_rungs() {
         const auto source = [realism](const MotionExperiment& self, Site site, std::size_t die) {
             return self.hardware(site).source(realism, {self.motion_.seed, die});
         };
-        const std::string fingerprint = fmt::format("{} {}", rung.name, rung.dies ? motion_.seed : 0);
+        const std::string fingerprint =
+            fmt::format("{} {} {}", rung.name, rung.dies ? motion_.seed : 0,
+                        realism >= Realism::sensed ? motion_.sensor_fingerprint : "");
         return add_rung(std::move(rung), {source, fingerprint});
     };
     constexpr Rung::Stage kStage = Rung::Stage::circuit;
     nominal_ =
         add({rungs::kNominal, "Nominal circuit", "systematic error, no mismatch", kStage}, Realism::nominal);
-    const bool full = hardware({}).most_real() == Realism::full;
-    const int dies = full ? std::min(motion_.dies, kNoiselessDies) : motion_.dies;
-    const std::string which = dies < motion_.dies ? fmt::format("; the first {} dies only", dies) : "";
-    add({rungs::kMismatch, "Dies", "mismatch, no noise" + which, kStage, dies}, Realism::mismatch);
-    if (full)
-        add({rungs::kFull, "Dies in full", "mismatch, with the study's noise and readout", kStage,
-             motion_.dies},
-            Realism::full);
+    const std::map<Realism, Rung> named{
+        {Realism::mismatch, {rungs::kMismatch, "Dies", "mismatch, no noise"}},
+        {Realism::full, {rungs::kFull, "Dies in full", "mismatch, with the study's noise and readout"}},
+        {Realism::sensed,
+         {rungs::kSensor, "With the sensor", "the analog circuits get each die's raw frames"}},
+        {Realism::defective, {rungs::kDefects, "With defects", "a cell that a defect hits is stuck"}}};
+    const std::vector<Realism> drawn = hardware({}).drawn_rungs();
+    for (const Realism realism : drawn) {
+        Rung rung = named.at(realism);
+        const int dies = realism == drawn.back() ? motion_.dies : std::min(motion_.dies, kNoiselessDies);
+        if (dies < motion_.dies) rung.description += fmt::format("; the first {} dies only", dies);
+        rung.stage = kStage;
+        rung.dies = dies;
+        add(std::move(rung), realism);
+    }
 }
 
 std::size_t MotionExperiment::add_altered_rung(const std::string& name, Realism realism,
@@ -308,6 +337,8 @@ std::vector<std::string> MotionExperiment::cautions(const PointResult& result) c
                             "the bits still count",
                             name, frames, frames == 1 ? " that is" : "s that are"));
         }
+        if (const std::optional<std::string> caution = beyond_reticle(hardware({0, c}), clips_[c]))
+            cautions.push_back(*caution);
         const RungResult& plain = *std::ranges::find(result.ladder, rungs::kPlainSad, &RungResult::name);
         const double plain_loss = plain.samples.readings({0, c}, 0).value(kBdRate).value_or(0);
         if (plain_loss < -1 && motion_.plain_sad.design->search().half_pixel &&

@@ -15,16 +15,18 @@ double percent_of(std::int64_t part, std::int64_t whole) {
 }  // namespace
 
 FrameGuider::FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip,
-                         const Frame& first)
+                         const IndexedFrame& first)
     : settings_{guidance.settings},
       search_{search},
       frame_rate_{clip.frame_rate()},
       threshold_{settings_.threshold ? *settings_.threshold : choose_threshold(clip).threshold},
-      maker_{settings_, threshold_, guidance.cnn.segmenter(guidance.realism, guidance.die, first.luma.size()),
-             first.luma} {
+      maker_{settings_, threshold_,
+             guidance.cnn.segmenter(guidance.realism, guidance.die, clip.size().padded()),
+             first.sensed().luma} {
     if (guidance.realism != Realism::ideal)
         textbook_.emplace(settings_, threshold_,
-                          guidance.cnn.segmenter(Realism::ideal, {}, first.luma.size()), first.luma);
+                          guidance.cnn.segmenter(Realism::ideal, {}, clip.size().padded()),
+                          first.frame->luma);
     if (guidance.gates_array && settings_.still != StillBlocks::search) gating_.emplace(search);
     if (settings_.shape) shape_.emplace(*settings_.shape, clip.size());
 }
@@ -37,8 +39,9 @@ Guide FrameGuider::guide_from(const FrameMasks& masks) const {
     return partition_by_thresholds(images[2], images[1], moving);
 }
 
-FrameMasks FrameGuider::next(const Frame& frame) {
-    FrameMasks masks{maker_.next(frame.luma), {}};
+FrameMasks FrameGuider::next(const IndexedFrame& indexed) {
+    const Frame& frame = *indexed.frame;
+    FrameMasks masks{maker_.next(indexed.sensed().luma), {}};
     if (shape_) masks.shape = shape_->code(masks.motion(), maker_.segmenter());
     masks.guide = guide_from(masks);
     if (settings_.still == StillBlocks::search) masks.guide = without_skips(std::move(masks.guide));

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "array/budget/gating.hpp"
+#include "study/motion/coding_order.hpp"
 #include "study/motion/mask_maker.hpp"
 #include "study/motion/pass_result.hpp"
 #include "study/motion/shape_meter.hpp"
@@ -32,10 +33,11 @@ struct FrameMasks {
 class FrameGuider {
 public:
     /// `first` is the clip's I frame.
-    FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip, const Frame& first);
+    FrameGuider(const Guidance& guidance, const SearchSettings& search, const Clip& clip,
+                const IndexedFrame& first);
 
     /// For each further frame, in order.
-    FrameMasks next(const Frame& frame);
+    FrameMasks next(const IndexedFrame& frame);
 
     /// Whether the encoder follows the guides too, or only the search.
     bool binds_encoder() const { return settings_.still != StillBlocks::zero_vector; }

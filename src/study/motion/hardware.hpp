@@ -18,11 +18,14 @@ struct Hardware {
     std::optional<Refinement> refinement;  ///< After the array.
     Prices prices;                         ///< Of the engine's digital logic, if it has any.
     std::optional<Guidance> guidance;      ///< For the ideal CNN.
+    std::optional<SensorSettings> sensor;
 
     /// `die` is ignored below Realism::mismatch.
     MotionSource source(Realism realism, DieId die) const;
     /// That of the last rung. It is ideal where nothing is simulated or drawn.
     Realism most_real() const;
+    /// Those from Realism::mismatch on that each add something, in their order.
+    std::vector<Realism> drawn_rungs() const;
     /// Of the array and the CNN together.
     AnalogFacts facts() const;
     /// Of those two, for a frame of that size padded to whole macroblocks. Nothing with ideal cells.

@@ -57,11 +57,12 @@ public:
           source_{source},
           hooks_{hooks},
           b_frames_{settings.b_frames > 0},
-          order_{clip, settings.tools()} {
+          order_{clip, settings.tools(),
+                 source.sensor ? std::optional{source.sensor(clip.size())} : std::nullopt} {
         const std::optional<FrameToCode> first = order_.next();
         if (!first) throw Failure("the clip has no frames");
         if (source.guidance)
-            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, *first->frame);
+            guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, *first);
         for (const int qp : settings.qp) {
             encoders_.push_back(
                 make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
@@ -93,7 +94,7 @@ private:
         if (!next) return std::nullopt;
         ++predicted_;
         if (!guider_) return GuidedFrame{std::move(*next), nullptr};
-        FrameMasks masks = guider_->next(*next->frame);
+        FrameMasks masks = guider_->next(*next);
         if (hooks_.masks) hooks_.masks(next->index, masks);
         return GuidedFrame{std::move(*next), std::make_unique<Guide>(std::move(masks.guide)),
                            std::move(masks.shape)};
@@ -121,7 +122,8 @@ private:
                 if (!next) break;
                 for (std::size_t i = 0; i < directions(*next); ++i)
                     pairs.push_back({next->frame.get(), next->references[i].frame.get(), next->index,
-                                     next->guide.get(), i == 1});
+                                     next->guide.get(), i == 1, next->raw.get(),
+                                     next->references[i].raw.get()});
                 frames.push_back(std::move(*next));
                 if (is_time_to_meter()) break;
             }
@@ -151,7 +153,7 @@ private:
             for (const auto& encoder : encoders_) {
                 for (std::size_t i = 0; i < directions(*next); ++i)
                     pairs.push_back({next->frame.get(), encoder->references()[i], next->index,
-                                     next->guide.get(), i == 1});
+                                     next->guide.get(), i == 1, next->raw.get()});
             }
             std::vector<MotionField> fields = estimate(estimator, pairs);
             for (std::size_t q = 0; q < encoders_.size(); ++q) {

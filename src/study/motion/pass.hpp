@@ -17,6 +17,7 @@ struct MotionSource {
     std::function<std::unique_ptr<OpenLoopEstimator>(FrameSize)> open_loop;
     std::function<std::unique_ptr<ClosedLoopEstimator>(FrameSize)> closed_loop;
     std::optional<Guidance> guidance{};
+    std::function<Sensor(FrameSize)> sensor{};  ///< Before the array and the CNN, if there is one.
 
     /// Whether the vectors depend on the QP.
     bool needs_encoder() const { return closed_loop || search.reference == Reference::reconstructed; }

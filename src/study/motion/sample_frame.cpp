@@ -41,12 +41,11 @@ void copy_luma(const Clip& clip, SampleFrame& sample) {
         std::copy_n(frame->luma.row(sample.top + y) + sample.left, sample.luma.width(), sample.luma.row(y));
 }
 
-FrameMasks masks_of_frame(const Clip& clip, const Guidance& guidance, const SearchSettings& search,
-                          int frame) {
-    const std::unique_ptr<FrameReader> reader = clip.read();
-    FrameGuider guider{guidance, search, clip, *reader->next()};
-    for (int index = 1; index < frame; ++index) guider.next(*reader->next());
-    return guider.next(*reader->next());
+FrameMasks masks_of_frame(const Clip& clip, const MotionSource& source, int frame) {
+    CodingOrder order{clip, {}, source.sensor ? std::optional{source.sensor(clip.size())} : std::nullopt};
+    FrameGuider guider{source.guidance.value(), source.search, clip, order.next().value()};
+    for (int index = 1; index < frame; ++index) guider.next(order.next().value());
+    return guider.next(order.next().value());
 }
 
 template <class IsSet>
@@ -59,13 +58,13 @@ BinaryImage kept_part(const SampleFrame& sample, const IsSet& is_set) {
 }
 
 /// What the CNN makes of the sample frame, and what the ideal one does, in the part that is kept.
-SampleMasks sample_masks(const Clip& clip, const Guidance& guidance, const SearchSettings& search,
-                         const SampleFrame& sample) {
+SampleMasks sample_masks(const Clip& clip, MotionSource source, const SampleFrame& sample) {
+    Guidance& guidance = source.guidance.value();
     const auto kept = [&](const BinaryImage& image) {
         return kept_part(sample, [&](int x, int y) { return image.get(x, y); });
     };
     const bool has_edges = guidance.settings.partitions == PartitionMethod::edges;
-    const FrameMasks own = masks_of_frame(clip, guidance, search, sample.frame);
+    const FrameMasks own = masks_of_frame(clip, source, sample.frame);
     SampleMasks masks;
     masks.motion = kept(own.motion());
     if (has_edges) masks.edges = kept(own.images[1]);
@@ -78,9 +77,9 @@ SampleMasks sample_masks(const Clip& clip, const Guidance& guidance, const Searc
     }
     if (guidance.realism == Realism::ideal) return masks;
 
-    Guidance textbook = guidance;
-    textbook.realism = Realism::ideal;
-    const FrameMasks ideal = masks_of_frame(clip, textbook, search, sample.frame);
+    guidance.realism = Realism::ideal;
+    source.sensor = nullptr;
+    const FrameMasks ideal = masks_of_frame(clip, source, sample.frame);
     masks.ideal_motion = kept(ideal.motion());
     if (has_edges) masks.ideal_edges = kept(ideal.images[1]);
     return masks;
@@ -140,7 +139,7 @@ SampleFrame MotionExperiment::sample_frame(const PointResult& result) const {
     sample.baseline = baseline.at(sample.frame);
     sample.tested = vectors_of(clip, tested, point.encoder, sample).at(sample.frame);
     copy_luma(clip, sample);
-    if (tested.guidance) sample.masks = sample_masks(clip, *tested.guidance, point.search, sample);
+    if (tested.guidance) sample.masks = sample_masks(clip, tested, sample);
     return sample;
 }
 

@@ -32,7 +32,8 @@ void read_engine(Settings& settings, MotionPoint& point) {
     if (engine == "analog") {
         const ArraySettings& array = point.analog.emplace(settings, point.search).state().circuit.settings;
         point.fingerprints.ideal_engine = engine + point.search.fingerprint() + array.idealized_fingerprint();
-        if (point.search.refines()) point.refinement.emplace(settings, point.search);
+        if (point.search.refines() || array.architecture.has_controller())
+            point.refinement.emplace(settings, point.search);
         return;
     }
     point.fingerprints.ideal_engine =
@@ -48,6 +49,15 @@ void refuse_unguidable(const Settings& settings, const MotionPoint& point) {
         settings.refuse("encoder.b_frames",
                         "must be 0 with [segmentation]: a still block repeats the frame before it");
     }
+    const Architecture architecture =
+        point.analog ? point.analog->state().circuit.settings.architecture : Architecture{};
+    if (architecture.in_sections())
+        settings.refuse(architecture.rows > 0 ? "array.rows" : "array.columns",
+                        "must be 0 with [segmentation]: the CNN needs the whole frame in its cells. "
+                        "array.skip_below rests still blocks without one");
+    if (architecture.ends_early())
+        settings.refuse(architecture.skip_codes ? "array.skip_below" : "array.stop_below",
+                        "must be 0 with [segmentation], whose mask already says which blocks rest");
     if (point.segmentation->settings.partitions == PartitionMethod::none) return;
     const std::string key = "segmentation.partitions";
     if (!point.search.codec.is_h264())

@@ -38,7 +38,7 @@ struct MotionPoint final : Point {
     /// The engine under test is one of these two.
     std::optional<AnalogDesign> analog;
     std::optional<DigitalEngine> digital;
-    std::optional<Refinement> refinement;  ///< Of the array's vectors. A digital engine has its own.
+    std::optional<Refinement> refinement;  ///< The array's digital logic. A digital engine has its own.
     std::optional<Segmentation> segmentation;
 
     DigitalEngine full_encoder;

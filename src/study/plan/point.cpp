@@ -40,6 +40,14 @@ void Point::read_sampling(Settings& keys, const Task& of_task, const std::vector
     seed = keys.integer("seed", 1, 0, std::numeric_limits<std::int64_t>::max());
     dies = static_cast<int>(keys.integer("dies", dies, 1, kMaxDies));
     clips = read_clip_sources(keys);
+    sensor_fingerprint = keys.fingerprint([&] { sensor = read_sensor(keys); });
+    if (sensor && sensor->for_all) {
+        for (ClipSource& clip : clips) {
+            clip.sensor = sensor;
+            clip.sensor_seed = seed;
+        }
+        sensor.reset();
+    }
     std::vector<std::string> names(clips.size());
     std::ranges::transform(clips, names.begin(), clip_name);
     spec = read_spec(keys, of_task.all(), limits, names);

@@ -36,6 +36,9 @@ struct Point {
     std::uint64_t seed = 1;
     int dies = 100;
     std::vector<ClipSource> clips;
+    /// Each die's own, before its analog circuits alone. One that all see is part of the clips.
+    std::optional<SensorSettings> sensor;
+    std::string sensor_fingerprint;
     Spec spec;
 
     std::vector<Settings::Resolved> settings;

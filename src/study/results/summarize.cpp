@@ -73,10 +73,12 @@ std::vector<MeanRdPoint> mean_curve(const RungResult& rung, std::size_t clip, Fr
     return curve;
 }
 
-Areas areas_of(const PointResult& result, std::int64_t cells, const std::optional<PowerBudget>& power) {
+Areas areas_of(const PointResult& result, const ClipFacts& clip, const std::optional<PowerBudget>& power) {
     const AnalogFacts facts = result.analog.value_or(AnalogFacts{});
     const auto whole = [&](const std::optional<Area>& cell) {
-        return cell ? std::optional{*cell * static_cast<double>(cells)} : std::nullopt;
+        return cell ? std::optional{*cell * (facts.cells_for ? facts.cells_for(clip.size)
+                                                             : static_cast<double>(clip.cells))}
+                    : std::nullopt;
     };
     const std::optional<Area> all =
         result.analog && !facts.cell_area ? std::nullopt : with_digital_area(whole(facts.cell_area), power);
@@ -89,7 +91,7 @@ Areas areas_of(const PointResult& result, std::int64_t cells, const std::optiona
 /// `figures` are the rung's on that clip.
 ClipSummary clip_with(const PointResult& result, std::size_t clip, Figures figures) {
     const ClipFacts& facts = result.clips[clip];
-    Areas areas = areas_of(result, facts.cells, figures.power);
+    Areas areas = areas_of(result, facts, figures.power);
     ClipSummary summary{facts, std::move(figures), std::move(areas), {}};
     for (const RungResult& rung : result.ladder) {
         if (std::vector<MeanRdPoint> curve = mean_curve(rung, clip, facts.frame_rate); !curve.empty())
@@ -174,9 +176,9 @@ PointSummary summarize_point(const StudyResult& study, std::size_t number) {
     summary.settings = PointSettings{std::move(settings)};
     summary.error = result.error;
     summary.baseline_group = result.baseline_group;
-    const std::int64_t most_cells = std::ranges::max(result.clips, {}, &ClipFacts::cells).cells;
+    const ClipFacts largest = std::ranges::max(result.clips, {}, &ClipFacts::cells);
     if (!result.error.empty()) {
-        summary.areas = areas_of(result, most_cells, {});
+        summary.areas = areas_of(result, largest, {});
         static_cast<Figures&>(summary) = no_figures(point.task());
         for (std::size_t c = 0; c < result.clips.size(); ++c)
             summary.clips.push_back(clip_with(result, c, summary));
@@ -184,7 +186,7 @@ PointSummary summarize_point(const StudyResult& study, std::size_t number) {
     }
     add_ladder(summary, result);
     add_rivals(summary, result);
-    summary.areas = areas_of(result, most_cells, summary.power);
+    summary.areas = areas_of(result, largest, summary.power);
     if (const std::optional<AnalogFacts>& facts = result.analog) {
         summary.leaves_out = facts->leaves_out;
         summary.model_hash = facts->model_hash;

@@ -28,11 +28,14 @@ inline constexpr const char* kIdealCnn = "ideal_cnn";
 inline constexpr const char* kNominal = "nominal";
 inline constexpr const char* kMismatch = "mismatch";
 inline constexpr const char* kFull = "full";
+inline constexpr const char* kSensor = "sensor";
+inline constexpr const char* kDefects = "defects";
 }  // namespace rungs
 
 inline constexpr std::array kRungNames{rungs::kFullEncoder, rungs::kBaseline,   rungs::kPlainSad,
                                        rungs::kEngine,      rungs::kIdealArray, rungs::kIdealCnn,
-                                       rungs::kNominal,     rungs::kMismatch,   rungs::kFull};
+                                       rungs::kNominal,     rungs::kMismatch,   rungs::kFull,
+                                       rungs::kSensor,      rungs::kDefects};
 
 template <class Value>
 struct Named {

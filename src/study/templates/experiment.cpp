@@ -127,6 +127,9 @@ void TemplateExperiment::characterize() {
     rungs_.push_back(
         {rungs::kNominal, "Nominal circuit", "systematic error, no mismatch", Rung::Stage::circuit});
     rungs_.push_back({rungs::kMismatch, "Dies", "mismatch, no noise", Rung::Stage::circuit, templates_.dies});
+    if (templates_.sensor)
+        rungs_.push_back({rungs::kSensor, "With the sensor", "each die gets its own raw frames",
+                          Rung::Stage::circuit, templates_.dies});
 }
 
 const std::shared_ptr<const CnnCircuit>& TemplateExperiment::circuit(std::size_t condition) const {
@@ -138,7 +141,17 @@ std::string TemplateExperiment::identity(std::size_t rung, Site site) const {
                                    pictures_[site.clip].image.has_value(), clip_identity(site.clip));
     if (rungs_[rung].stage != Rung::Stage::circuit) return text;
     return text + fmt::format("{} {} {} {}", facts_.model_hash, site.condition, templates_.seed,
-                              templates_.circuit_fingerprint);
+                              templates_.circuit_fingerprint +
+                                  (rungs_[rung].name == rungs::kSensor ? templates_.sensor_fingerprint : ""));
+}
+
+std::function<Plane(const Plane&, int)> TemplateExperiment::sensor_for(const Case& one) const {
+    if (rungs_[one.rung].name != rungs::kSensor) return [](const Plane& picture, int) { return picture; };
+    const Sensor sensor{
+        templates_.sensor.value(), {templates_.seed, one.die}, clip_facts_[one.site.clip].size};
+    return [sensor](const Plane& picture, int index) {
+        return sensor.raw(picture, picture.size(), index).codes;
+    };
 }
 
 CnnChip TemplateExperiment::chip_for(const Case& one) const {
@@ -164,11 +177,13 @@ Record TemplateExperiment::run(const Case& one, const CaseContext& context) cons
     FrameMean wrong{clip.frames};
     FrameMean rms{clip.frames};
     FrameMean unsettled{clip.frames};
+    const auto sensed = sensor_for(one);
     const auto next = pictures_[one.site.clip].read();
     for (int frame = 0; const std::optional<Plane> picture = next(); ++frame) {
         // Counting a wave's steps is slow, so one frame stands for its segment.
         const bool metered = has_currents && segments.ends_with(frame);
-        const SequenceResult result = own.run(*picture, metered ? Steps::counted : Steps::skipped);
+        const SequenceResult result =
+            own.run(sensed(*picture, frame), metered ? Steps::counted : Steps::skipped);
         const Plane output = result.output.plane();
         const OutputError error =
             output_error(output, chip.ideal() ? output : ideal.run(*picture).output.plane());
@@ -205,7 +220,8 @@ SampleFrame TemplateExperiment::sample_frame(const PointResult& result) const {
     };
     const auto output_of = [&](const Case& one) {
         CnnChip chip = chip_for(one);
-        return kept(SequenceRunner{templates_.sequence, chip}.run(picture).output.plane());
+        return kept(
+            SequenceRunner{templates_.sequence, chip}.run(sensor_for(one)(picture, 0)).output.plane());
     };
     sample.luma = kept(picture);
     sample.ideal_output = output_of({});

@@ -33,6 +33,8 @@ private:
     };
 
     CnnChip chip_for(const Case& one) const;
+    /// From a picture and its number to what the chip gets.
+    std::function<Plane(const Plane&, int)> sensor_for(const Case& one) const;
 
     const TemplatePoint& templates_;
     std::string programs_;  ///< A hash of the templates and of the marker.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "cells/draws.hpp"
 
@@ -16,6 +17,7 @@ public:
 
     /// The groups from `first` to `last` of the block's windows, counted through them all.
     Simulation join(Offset corner, int first, int last) {
+        origin_ = plan_.section_at(corner).origin;
         const Stage& output = path_.groups[0].back();
         add_meter(circuit_, "vcost", output.bench.part, "cost", "readout");
         circuit_.add_lines(fmt::format("vreadout readout 0 {}\n", output.bench.load.voltage.si));
@@ -43,8 +45,10 @@ private:
 
     const Plane& luma() const { return pair_.current->luma; }
 
-    void add_stage(const Stage& stage, Offset cell, const std::string& in, const std::string& out) {
+    void add_stage(const Stage& stage, Offset at, const std::string& in, const std::string& out) {
         const Part& part = stage.bench.part;
+        const bool stored = &stage == path_.store.data();
+        const Offset cell = stored ? at : at - origin_;
         const auto draw = [&](const std::string& device, Variation variation) {
             return draw_at(die_, stage.device(device), variation, cell.x, cell.y);
         };
@@ -57,7 +61,9 @@ private:
         if (stage.added > Current{})
             circuit_.add_lines(
                 fmt::format("i{} {} {}\n", instance, driving(in, part.sinks()), stage.added.si));
-        if (!part.ideal()) deviations_[instance] = draw_cell(*part.cell, draw, plane_.at(cell.x, cell.y));
+        if (!part.ideal())
+            deviations_[instance] =
+                draw_cell(*part.cell, draw, (stored ? store_plane_ : plane_).at(cell.x, cell.y));
     }
 
     void add_chain(const Chain& chain, Offset cell, std::string in, const std::string& out) {
@@ -80,8 +86,13 @@ private:
 
     void add_cell(Offset cell, const std::string& sum) {
         const std::string difference = new_node();
-        std::string in =
-            add_pixel(*pair_.reference, cell + route_.displacement, path_[route_.steps.front().slot]);
+        const Offset source = cell + route_.displacement;
+        std::string in = add_pixel(*pair_.reference, source,
+                                   path_.store.empty() ? path_[route_.steps.front().slot] : path_.store);
+        if (!path_.store.empty()) {
+            const std::string sensed = std::exchange(in, new_node());
+            add_chain(path_.store, source, sensed, in);
+        }
         for (const Step& step : route_.steps) {
             const std::string out = &step == &route_.steps.back() ? difference : new_node();
             add_chain(path_[step.slot], cell + step.at, in, out);
@@ -101,8 +112,10 @@ private:
 
     void add_group(Offset centre, int group) {
         const std::string sum = new_node();
-        for (int member = 0; member < 9; ++member)
-            add_cell(centre + Offset{member % 3 - 1, member / 3 - 1}, sum);
+        for (int member = 0; member < 9; ++member) {
+            if (path_.is_member(group, member))
+                add_cell(centre + Offset{member % 3 - 1, member / 3 - 1}, sum);
+        }
         add_chain(path_.groups[group], centre, sum, "cost");
     }
 
@@ -112,7 +125,10 @@ private:
     const FramePair& pair_;
     const Route& route_;
     Circuit circuit_;
-    DiePlane plane_ = path_.plane(die_, luma().width(), luma().height());
+    Floorplan plan_ = path_.settings.floorplan(luma().size());
+    Offset origin_;
+    DiePlane plane_ = path_.plane(die_, plan_.drawn.width, plan_.drawn.height);
+    DiePlane store_plane_ = path_.plane(die_, luma().width(), luma().height());
     std::map<std::string, CellDeviations> deviations_;
     int nodes_ = 0;
     int instances_ = 0;

@@ -1,6 +1,7 @@
 #include "study/verify/cases.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "array/kernel/scalar_twin.hpp"
 #include "array/search/chooser.hpp"
@@ -70,6 +71,10 @@ void choose_candidates(const Datapath& path, CheckedBlock& block, std::size_t co
         }
     });
     std::ranges::stable_sort(candidates, {}, &CheckedCandidate::fast_cost);
+    // The test for a still block follows the zero candidate.
+    const auto zero = std::ranges::find(candidates, 0, &CheckedCandidate::turn);
+    if (path.settings.architecture.skip_codes && std::cmp_greater_equal(zero - candidates.begin(), count))
+        std::iter_swap(zero, candidates.begin() + static_cast<std::ptrdiff_t>(count) - 1);
     candidates.resize(std::min(count, candidates.size()));
 }
 

@@ -11,8 +11,10 @@ namespace anamo {
 
 double written_code(const Datapath& path, const CheckedBlock& block, Offset cell, const Stage& memory) {
     const bool current = &memory == &path[Slot::current].front();
-    return ScalarTwin{path, block.die}.input(current ? *block.current : *block.reference, block.corner + cell,
-                                             !current || path.settings.converters.current_dac);
+    ScalarTwin twin{path, block.die};
+    twin.turn_to(block.current->visible, block.corner);
+    return twin.input(current ? *block.current : *block.reference, block.corner + cell,
+                      !current || path.settings.converters.current_dac);
 }
 
 std::vector<Route> routes_of(const std::vector<CheckedCandidate*>& candidates) {
@@ -46,12 +48,18 @@ ClockingOptions ClockedBlock::clocking() const {
 /// The circuit already has the whole die's shift.
 void ClockedBlock::deviate() {
     const DieId die = block_.die.value();
-    const DiePlane plane = path_.plane(die, block_.current->luma.width(), block_.current->luma.height());
+    const Floorplan plan = path_.settings.floorplan(block_.current->visible);
+    const Section& section = plan.section_at(block_.corner);
     const int side = path_.settings.search.block;
-    const Offset readout{block_.corner.x / side - kBorderCells, block_.corner.y / side};
+    const Offset readout{(block_.corner.x - section.box.x) / side - kBorderCells,
+                         (block_.corner.y - section.box.y) / side};
     for (const ClockedCircuit::Instance& instance : circuit_.instances()) {
-        const Offset at = instance.cell ? block_.corner + *instance.cell : readout;
-        DieShift gradient = instance.cell ? plane.at(at.x, at.y) : DieShift{};
+        const bool stored = instance.component.instance.starts_with("store");
+        const Offset at =
+            instance.cell ? block_.corner + *instance.cell - (stored ? Offset{} : section.origin) : readout;
+        const FrameSize cells = stored ? plan.frame : plan.drawn;
+        DieShift gradient =
+            instance.cell ? path_.plane(die, cells.width, cells.height).at(at.x, at.y) : DieShift{};
         std::fill_n(gradient.begin(), kDieParameters, 0);
         const auto draw = [&](const std::string& own, Variation variation) {
             return draw_at(die, instance.component.device(own), variation, at.x, at.y);
@@ -90,16 +98,23 @@ std::size_t ClockedBlock::fast_winner(const std::vector<double>& costs) const {
     const std::vector<double> sigmas(path_.trim.size());
     const DieId die = block_.die.value_or(DieId{});
     RandomStream unused{die, 0};
-    return Readouts{path_, silent, die, block_.current->visible}.choose(
-        {costs, routes, sigmas, *least, unused}, block_.corner);
+    return Readouts{path_, silent, die, block_.current->visible}
+        .choose({costs, routes, sigmas, *least, unused}, block_.corner)
+        .winner;
 }
 
 std::size_t ClockedBlock::ngspice_winner(const std::vector<PhaseReading>& readings) const {
     if (!has_real_readout(path_)) return fast_winner(costs(&CheckedCandidate::ngspice_cost));
     const bool adc = path_.settings.converters.readout == ReadoutKind::adc;
-    const auto result = [&](std::size_t k) { return readings[search_.candidates[k].last].result; };
+    const auto result = [&](std::size_t k) { return readings[search_.candidates[k].decided].result; };
+    const Readouts readouts{path_, path_.converters.readout.value(), {}, block_.current->visible};
+    const auto is_done = [&](std::size_t k) {
+        const ShortSearch::Candidate& candidate = search_.candidates[k];
+        return adc ? result(k) < readouts.done_code(tried_[k]->route)
+                   : candidate.last > candidate.decided && readings[candidate.last].result == 0;
+    };
     std::size_t winner = 0;
-    for (std::size_t k = 1; k < tried_.size(); ++k) {
+    for (std::size_t k = 1; k < tried_.size() && !is_done(k - 1); ++k) {
         if (adc ? result(k) < result(winner) : result(k) == 1) winner = k;
     }
     return winner;
@@ -112,7 +127,9 @@ bool ClockedBlock::is_decisive(double tolerance) const {
     const double half_step =
         has_real_readout(path_) ? path_.converters.readout.value().step() / 2 / lab_.signal.lsb() : 0;
     const double sigma = std::ranges::max(block_.candidates, {}, &CheckedCandidate::sigma).sigma;
-    for (const double common : {-half_step, 0.0, half_step}) {
+    // Only a level for being done cares what all costs have in common.
+    const double all_alike = half_step + (path_.settings.architecture.ends_early() ? tolerance * sigma : 0);
+    for (const double common : {-all_alike, 0.0, all_alike}) {
         for (std::size_t k = 0; k < fast.size(); ++k) {
             for (const int sign : {-1, 1}) {
                 std::vector<double> off = fast;
@@ -126,8 +143,9 @@ bool ClockedBlock::is_decisive(double tolerance) const {
 }
 
 Energy ClockedBlock::fast_energy() const {
-    Population block{
-        .shares = 81.0 * path_.windows(), .groups = 1.0 * kGroups * path_.windows(), .readouts = 1};
+    Population block{.shares = 1.0 * path_.window_cells() * path_.windows(),
+                     .groups = 1.0 * kGroups * path_.windows(),
+                     .readouts = 1};
     Charge charge;
     for (std::size_t k = 0; k < tried_.size(); ++k) {
         SignalStatistics signals;
@@ -138,10 +156,10 @@ Energy ClockedBlock::fast_energy() const {
                                                 path_[route.steps.front().slot].front());
             signals.add(shifted, shifted - written_code(path_, block_, cell, path_[Slot::current].front()));
         }
-        block.pixels = static_cast<double>(signals.samples);
         const PhasePrices prices{path_, signals, shift_};
         for (std::size_t i = search_.candidates[k].first; i <= search_.candidates[k].last; ++i) {
             const Phase& phase = search_.phases[i];
+            block.pixels = static_cast<double>(std::max<std::size_t>(layout_.served[i], signals.samples));
             charge += prices.of(phase, block).total() + prices.readout_at_rest() * phase.duration;
         }
     }

@@ -60,7 +60,7 @@ TEST_CASE("shift and average templates give the motion array's own cost on the s
     for (const Offset corner : {Offset{8, 8}, Offset{16, 8}, Offset{8, 16}, Offset{16, 16}}) {
         const double ours = image.codes[(corner.y + 3) * size.width + corner.x + 3];
         const auto cost = [&](ScalarTwin& twin) {
-            return twin.cost({&black, &reference, 1}, corner, route_to(displacement, 3));
+            return twin.cost({&black, &reference, 1}, corner, route_to(displacement, {3}));
         };
         CHECK_THAT(ours, WithinAbs(cost(same), 1e-3));
         apart = std::max(apart, std::abs(ours - cost(other)));
