@@ -15,6 +15,14 @@
 
 namespace anamo {
 
+/// A key is set, but no module has read it.
+class UnreadKey : public InputError {
+public:
+    UnreadKey(std::string name, const Place& place, const std::string& message)
+        : InputError{place, message}, key{std::move(name)} {}
+    std::string key;
+};
+
 /// The keys of a TOML file and of --set flags, by dotted name. Each module reads its own keys and
 /// gives their defaults; a wrong type, unit or range is an InputError at the value's place.
 /// Every question is recorded, even by a const method, so one object serves one thread.
@@ -115,6 +123,12 @@ public:
     std::vector<SweepPoint> sweep() const;
     /// These settings, less [sweep].
     Settings without_sweep() const;
+
+    /// How many items the list under `key` has; 0 if that is no list.
+    std::size_t list_length(const std::string& key) const;
+    /// Sets `key` to one item of a list of `other`, with its place and its folder, as a sweep does.
+    void set_to_item(const std::string& key, const Settings& other, const std::string& list,
+                     std::size_t index);
 
 private:
     struct State;

@@ -175,9 +175,11 @@ void Settings::refuse_unread() const {
     }
     if (first == nullptr) return;
     const std::string& key = first->first;
-    if (state_->asked.contains(key)) refuse(key, "has no effect with these settings; leave it out");
-    throw InputError(place(key), fmt::format("unknown key \"{}\"{}", key,
-                                             advice_on(key, {state_->asked.begin(), state_->asked.end()})));
+    if (state_->asked.contains(key))
+        throw UnreadKey(key, place(key), key + " has no effect with these settings; leave it out");
+    throw UnreadKey(key, place(key),
+                    fmt::format("unknown key \"{}\"{}", key,
+                                advice_on(key, {state_->asked.begin(), state_->asked.end()})));
 }
 
 std::vector<Settings::Resolved> Settings::resolved() const {

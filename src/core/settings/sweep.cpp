@@ -52,6 +52,16 @@ Settings Settings::without_sweep() const {
     return result;
 }
 
+std::size_t Settings::list_length(const std::string& key) const {
+    const SettingValue* value = state_->find(key);
+    return value != nullptr && value->kind == Kind::list ? value->items.size() : 0;
+}
+
+void Settings::set_to_item(const std::string& key, const Settings& other, const std::string& list,
+                           std::size_t index) {
+    state_->assign(key, other.state_->entries.at(list).value.items.at(index));
+}
+
 std::vector<Settings::SweepPoint> Settings::sweep() const {
     const auto fixed_by_flag = [&](const std::string& key, const SettingValue& swept) {
         const auto entry = state_->entries.find(key);

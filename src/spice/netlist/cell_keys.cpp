@@ -342,8 +342,9 @@ private:
         if (holds(known, name) || !settings_.names_in(key).empty()) return;
         if (name == "gain" && spec_.declares(name))
             settings_.refuse(key, "is set by the array for each output; remove it");
-        settings_.refuse(key, fmt::format("is no parameter of {} ({}), which has {}{}", spec_.subckt,
-                                          block().place.text(), parameters, did_you_mean(name, known)));
+        throw UnreadKey(key, settings_.place(key),
+                        fmt::format("{} is no parameter of {} ({}), which has {}{}", key, spec_.subckt,
+                                    block().place.text(), parameters, did_you_mean(name, known)));
     }
 
     Settings& settings_;
