@@ -46,7 +46,7 @@ public:
 
     StudyIdentity run() {
         const bool of_motion = &result_.points.front().point->task() == &motion_task();
-        price_references();
+        if (options_.compares) price_references();
         run_stage(Rung::Stage::reference, of_motion ? "Digital searches" : "Ideal CNN");
         group_by_baseline();
         characterize_points();
@@ -60,10 +60,10 @@ public:
         warnings_.about_results(result_);
         // No shard runs the rivals or ranks the errors.
         scheduler_.stop_gathering();
-        run_rivals();
+        if (options_.compares) run_rivals();
         for (PointResult& each : result_.points) {
             const auto* const motion = dynamic_cast<const MotionExperiment*>(each.experiment.get());
-            if (motion != nullptr && each.error.empty())
+            if (options_.compares && motion != nullptr && each.error.empty())
                 each.sensitivity = rank_error_sources(*motion, scheduler_);
         }
         result_.warnings = warnings_.all();

@@ -11,6 +11,8 @@ struct RunOptions {
     /// Called once the clips are read, and again once the cells are characterized. It may throw to stop the
     /// study.
     std::function<void(const StudyIdentity&)> identified{};
+    /// Without it, only the engine under test is priced, no rival runs and no error source is ranked.
+    bool compares = true;
 };
 
 /// Runs every rung of every point on every clip, on the caller's oneTBB arena. A point whose cells cannot be
