@@ -15,6 +15,7 @@ namespace {
 using Spot = std::vector<double>;
 constexpr double kFirstRadius = 0.35;
 constexpr double kLastRadius = 0.1;
+constexpr int kMostAttempts = 20;
 
 /// A weighted least-squares fit about `centre`, in units of `radius`.
 class LocalQuadratic {
@@ -113,39 +114,38 @@ const BoxScore& best_of(const std::vector<BoxScore>& scores) {
 }
 }  // namespace
 
-void search_box(std::size_t dimensions, std::size_t budget,
-                const std::function<BoxScore(const Spot&)>& evaluate) {
-    std::vector<BoxScore> scores;
+std::vector<Spot> BoxSearch::starting_points(std::size_t dimensions) {
+    std::vector<Spot> points(2 * dimensions + 1, Spot(dimensions, 0.5));
+    for (std::size_t i = 0; i < 2 * dimensions; ++i)
+        points[i + 1][i / 2] += i % 2 == 0 ? kFirstRadius : -kFirstRadius;
+    return points;
+}
+
+bool BoxSearch::step(const std::vector<BoxScore>& scores, double done,
+                     const std::function<std::optional<double>(const Spot&)>& try_point) {
     const auto is_new = [&](Spot x) {
         for (double& value : x) value = std::clamp(value, 0.0, 1.0);
-        BoxScore score = evaluate(x);
-        if (std::any_of(scores.begin(), scores.end(),
-                        [&](const BoxScore& old) { return old.at == score.at; }))
-            return false;
-        scores.push_back(std::move(score));
-        return true;
+        const std::optional<double> violation = try_point(x);
+        last_violation_ = violation.value_or(last_violation_);
+        return violation.has_value();
     };
-    is_new(Spot(dimensions, 0.5));
-    for (std::size_t i = 0; i < 2 * dimensions && scores.size() < budget; ++i) {
-        Spot x(dimensions, 0.5);
-        x[i / 2] += i % 2 == 0 ? kFirstRadius : -kFirstRadius;
-        is_new(x);
+    if (centre_.empty()) {
+        centre_ = best_of(scores).at;
+        last_violation_ = scores.back().violation;
     }
-
-    Spot centre = best_of(scores).at;
-    for (std::uint64_t step = 0; step < 4 * budget && scores.size() < budget; ++step) {
-        const double done = static_cast<double>(scores.size()) / static_cast<double>(budget);
-        const double radius = kFirstRadius * std::pow(kLastRadius / kFirstRadius, done);
+    const double radius = kFirstRadius * std::pow(kLastRadius / kFirstRadius, done);
+    for (int left = kMostAttempts; left > 0; --left) {
+        RandomStream stream{{0, attempts_++}, name_hash("search")};
         // Only a design that holds can be the answer, so after a miss aim that much further inside.
-        centre = next_step(scores, centre, radius, std::clamp(scores.back().violation, 0.0, 0.1) / 2);
-        if (is_new(centre)) continue;
+        centre_ = next_step(scores, centre_, radius, std::clamp(last_violation_, 0.0, 0.1) / 2);
+        if (is_new(centre_)) return true;
         // The fits have nothing new to offer: look around the best design, which also steadies them.
-        centre = best_of(scores).at;
-        Spot around = centre;
-        RandomStream stream{{0, step}, name_hash("search")};
+        centre_ = best_of(scores).at;
+        Spot around = centre_;
         for (double& place : around) place += radius * (2 * stream.uniform() - 1);
-        is_new(around);
+        if (is_new(around)) return true;
     }
+    return false;
 }
 
 }  // namespace anamo

@@ -6,10 +6,11 @@
 
 namespace anamo {
 
-/// The trade-off front as a table, then the verdict.
+/// The combinations of choices and the front as tables, then the verdict.
 std::string sizing_text(const SizingProblem& problem, const Sizing& sizing);
 
-/// The front, with the limit and the best design. Empty if no design could be judged.
+/// Power against area where that front was found, or else the loss against the objective.
+/// Empty if no design could be judged.
 std::string sizing_svg(const SizingProblem& problem, const Sizing& sizing);
 
 }  // namespace anamo

@@ -29,7 +29,7 @@ public:
         for (const Site site : samples_.sites()) {
             if (const std::optional<double> area = samples_.readings(site, 0).value(kArea))
                 design_.area = std::max(design_.area, {Area{*area}});
-            for (const Limit& limit : problem_.middle->spec.on(site.clip))
+            for (const Limit& limit : problem_.first->spec.on(site.clip))
                 meets_on_this_footage = judge(site, limit) && meets_on_this_footage;
         }
         design_.misses_by_footage = meets_on_this_footage && design_.excess > 0;
@@ -73,8 +73,8 @@ private:
 };
 }  // namespace
 
-std::optional<double> JudgedDesign::objective(bool least_area) const {
-    if (least_area) return area ? std::optional{area->si} : std::nullopt;
+std::optional<double> JudgedDesign::cost(Objective objective) const {
+    if (objective == Objective::area) return area ? std::optional{area->si} : std::nullopt;
     return power ? std::optional{power->si} : std::nullopt;
 }
 
@@ -85,37 +85,42 @@ double tolerance_factor(double share, int count) {
 }
 
 DesignJudge::DesignJudge(const SizingProblem& problem, Journal* journal)
-    : problem_{problem}, scheduler_{quiet_, {.journal = journal}} {
-    make_experiment(problem.middle, inputs_)->check_reference(scheduler_);
-}
+    : problem_{problem},
+      scheduler_{quiet_, {.journal = journal}},
+      reference_{make_experiment(problem.first, inputs_)->check_reference(scheduler_)} {}
 
-JudgedDesign DesignJudge::operator()(const std::vector<double>& values) {
-    JudgedDesign design;
-    design.values = values;
-    design.label = problem_.label(values);
+JudgedDesign DesignJudge::operator()(const Design& design) {
+    JudgedDesign judged;
+    static_cast<Design&>(judged) = design;
+    judged.label = problem_.label(design);
     std::shared_ptr<PointExperiment> experiment;
     try {
-        std::unique_ptr<Point> point = read_point(problem_.settings_at(values));
+        std::unique_ptr<Point> point = read_point(problem_.settings_at(design));
         point->seed |= kSearchSeed;
         point->dies = problem_.dies;
         experiment = make_experiment(std::move(point), inputs_);
+        if (experiment->check_reference(scheduler_) != reference_)
+            throw InputError("its keys change the baseline too, so its loss is not comparable");
         experiment->characterize();
     } catch (const InputError& fault) {
-        design.reason = fault.what();
+        judged.reason = fault.what();
     } catch (const Failure& fault) {
-        design.reason = fault.what();
+        judged.reason = fault.what();
     }
-    if (!design.reason.empty()) return design;
+    if (!judged.reason.empty()) return judged;
     if (!experiment->facts().cell_area) {
-        throw InputError(problem_.study.place("cells"),
-                         "ideal cells have neither power nor area to lessen; give every cell a circuit");
+        judged.reason = "ideal cells have neither power nor area to lessen; give every cell a circuit";
+        if (problem_.choices.empty()) throw InputError(problem_.study.place("cells"), judged.reason);
+        return judged;
     }
     const std::size_t last = experiment->rungs().size() - 1;
     Samples samples = experiment->blank_samples(last);
     const Job job{experiment.get(), last, &samples};
     scheduler_.run("", {&job, 1});
-    SampleJudge{problem_, samples, design}.run();
-    return design;
+    SampleJudge{problem_, samples, judged}.run();
+    if (judged.reason.empty() && !(judged.power && judged.area))
+        judged.reason = "the model gives it no power or no area";
+    return judged;
 }
 
 }  // namespace anamo

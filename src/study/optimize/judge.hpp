@@ -10,8 +10,7 @@
 namespace anamo {
 
 /// A design of the search, on the dies that all of them share.
-struct JudgedDesign {
-    std::vector<double> values;  ///< Of the free keys.
+struct JudgedDesign : Design {
     std::string label;
     std::optional<Power> power;  ///< The mean over clips and dies, at the condition that takes most.
     std::optional<Area> area;    ///< For the largest clip.
@@ -22,11 +21,12 @@ struct JudgedDesign {
     /// It misses the spec only by the margin for other footage.
     bool misses_by_footage = false;
     std::string reason;  ///< Why the design cannot be judged, if so.
+    /// No other design beats it in both `cost` and `loss_bound`.
     bool on_front = false;
 
     bool meets_spec() const { return reason.empty() && excess <= 0; }
-    /// In SI units.
-    std::optional<double> objective(bool least_area) const;
+    /// In SI units. A front is ordered by its power.
+    std::optional<double> cost(Objective objective) const;
 };
 
 /// The k for which mean + k sigma of `count` Gaussian values lies above `share` of their population, with
@@ -40,14 +40,15 @@ public:
     /// could be judged.
     explicit DesignJudge(const SizingProblem& problem, Journal* journal = nullptr);
 
-    /// A design whose cells cannot be built or characterized comes back with the reason.
-    JudgedDesign operator()(const std::vector<double>& values);
+    /// A design that cannot be built or characterized comes back with the reason.
+    JudgedDesign operator()(const Design& design);
 
 private:
     const SizingProblem& problem_;
     RunObserver quiet_;
     StudyInputs inputs_;
     Scheduler scheduler_;
+    std::string reference_;  ///< What all losses are measured against.
 };
 
 }  // namespace anamo
