@@ -97,11 +97,18 @@ Spot minimize(LocalQuadratic& objective, LocalQuadratic* constraint, const Spot&
     return start;
 }
 
-/// The least cost that the fits allow with `margin` to spare, or else the least violation.
-Spot next_step(const std::vector<BoxScore>& scores, const Spot& centre, double radius, double margin) {
+/// The least cost that the fits allow with `margin` to spare, or else the least violation. Nothing if that
+/// is a miss beside a known point, which would teach the fits nothing.
+std::optional<Spot> next_step(const std::vector<BoxScore>& scores, const Spot& centre, double radius,
+                              double margin) {
     LocalQuadratic violation{scores, centre, radius, false};
     violation.raise(margin);
     Spot safest = minimize(violation, nullptr, centre, radius, centre);
+    const auto is_beside = [&](const BoxScore& known) {
+        return std::ranges::equal(known.at, safest,
+                                  [&](double a, double b) { return std::abs(a - b) < radius / 4; });
+    };
+    if (violation(safest) > margin && std::ranges::any_of(scores, is_beside)) return std::nullopt;
     if (violation(safest) >= 0) return safest;
     LocalQuadratic cost{scores, centre, radius, true};
     return minimize(cost, &violation, centre, radius, safest);
@@ -137,8 +144,12 @@ bool BoxSearch::step(const std::vector<BoxScore>& scores, double done,
     for (int left = kMostAttempts; left > 0; --left) {
         RandomStream stream{{0, attempts_++}, name_hash("search")};
         // Only a design that holds can be the answer, so after a miss aim that much further inside.
-        centre_ = next_step(scores, centre_, radius, std::clamp(last_violation_, 0.0, 0.1) / 2);
-        if (is_new(centre_)) return true;
+        const std::optional<Spot> next =
+            next_step(scores, centre_, radius, std::clamp(last_violation_, 0.0, 0.1) / 2);
+        if (next && is_new(*next)) {
+            centre_ = *next;
+            return true;
+        }
         // The fits have nothing new to offer: look around the best design, which also steadies them.
         centre_ = best_of(scores).at;
         Spot around = centre_;
