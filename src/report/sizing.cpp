@@ -96,8 +96,8 @@ Table power_area_table(const SizingProblem& problem, const Sizing& sizing) {
             .push_back(fmt::format("{} ({})", wording::percent(yield.value, fresh.dies),
                                    wording::percent_range(yield.ci95, fresh.dies, " to ")));
     }
-    note_on_designs(designs.table, problem, sizing);
     designs.table.note("The chip yield is that of fresh dies.");
+    note_on_designs(designs.table, problem, sizing);
     for (const Finalist& failed : sizing.unconfirmed) {
         designs.table.note(fmt::format("Left out, as its fresh dies reach only {} %: {}.",
                                        wording::percent(failed.fresh.judged_yield().value, failed.fresh.dies),
@@ -189,7 +189,7 @@ std::string sizing_text(const SizingProblem& problem, const Sizing& sizing) {
     text += (sizing.front.empty() ? trade_off_table : power_area_table)(problem, sizing).text();
     text += '\n' + wrapped(verdict_of(problem, sizing));
     for (const std::string& warning : sizing.cautions)
-        text += wrapped("Warning: " + wording::as_sentence(warning));
+        text += wrapped("Warning: " + (warning.ends_with('?') ? warning : wording::as_sentence(warning)));
     return text;
 }
 

@@ -184,3 +184,15 @@ TEST_CASE("Combinations that fail, or never meet the spec, do not hide the one t
     CHECK(log.ends[0] == SearchEnd::failed);
     CHECK(log.ends[2] == SearchEnd::searched);
 }
+
+TEST_CASE("The search closes in on the supply under which a circuit fails", "[optimize]") {
+    for (const double lowest : {1.5, 1.7, 1.9, 2.1}) {
+        const SearchSpace space{{1}};
+        const SearchLog log =
+            logged_search(space, space.usual_budget(), [&](std::size_t, const std::vector<double>& x) {
+                const double supply = 1.2 * std::pow(2.5 / 1.2, x[0]);
+                return supply < lowest ? DesignScore{x, {}, 3} : DesignScore{x, {std::log(supply)}, -0.6};
+            });
+        CHECK_THAT(std::get<0>(std::ranges::min(log.met())), WithinRel(lowest, 0.03));
+    }
+}

@@ -107,7 +107,8 @@ private:
         const std::size_t c = descent.combination;
         std::vector<BoxScore> scores;
         for (const DesignScore& each : tried_[c]) {
-            BoxScore& score = scores.emplace_back(each.at, std::nullopt, each.violation);
+            BoxScore& score =
+                scores.emplace_back(BoxScore{.at = each.at, .cost = {}, .violation = each.violation});
             if (!each.costs.empty()) score.cost = weighted(each.costs, descent.weight);
         }
         // The region shrinks sooner where the budget would end first.
