@@ -1,5 +1,6 @@
 * The rectifier of absolute-rectifier.sp with narrower, shorter followers, which wake and cross zero sooner, and a
-* weaker inverter, whose standing current is most of a rectifier's power. `weakness` lengthens the inverter.
+* weaker inverter, whose standing current is most of a rectifier's power. `weakness` lengthens the inverter; at 3 it
+* no longer settles.
 
 .subckt absolute in out vdd vss size={usual_size} w={size} l={size} weakness=1
 .param follower_length={max(0.3u, min_length)} grown={max(1, max(min_width/0.5u, min_length/2u))}

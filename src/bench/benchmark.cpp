@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "array/segmentation/noise_threshold.hpp"
+#include "array/state.hpp"
 #include "bench/array_limit.hpp"
 #include "bench/mask_speed.hpp"
 #include "codec/yardstick.hpp"
@@ -27,7 +28,9 @@ std::optional<Workload> crude_loop() {
 class Benchmark {
 public:
     explicit Benchmark(const MotionPoint& point)
-        : point_{point}, clip_{point.clips.front()}, array_{analog().characterize(clip_.frame_rate())} {
+        : point_{point},
+          clip_{point.clips.front()},
+          array_{analog().characterize(clip_.frame_rate(), clip_.size())} {
         require_motion(clip_);
         for (const auto reader = clip_.read(); auto frame = reader->next();) {
             if (!frames_.empty())
@@ -35,14 +38,14 @@ public:
             frames_.push_back(frame.get());
             kept_.push_back(std::move(frame));
         }
-        fields_ = search(most_real());
+        fields_ = search(array_, most_real());
     }
 
     Realism most_real() const { return array_.facts().has_full_rung ? Realism::full : Realism::mismatch; }
 
     /// With the die's draws.
     Workload array(Realism realism) const {
-        return {size_of(pairs_.size()), [this, realism] { search(realism); }};
+        return {size_of(pairs_.size()), [this, realism] { search(array_, realism); }};
     }
 
     Workload libavcodec() const { return yardstick(encode_with_libavcodec, mpeg4(ModeRule::given)); }
@@ -105,6 +108,16 @@ public:
         return {size_of(frames_.size()), [this, source] { run_pass(clip_, source, point_.encoder); }};
     }
 
+    /// The same cells, with a third of the candidates predicted.
+    Workload third_of_candidates() const {
+        auto state = std::make_shared<AnalogArray::State>();
+        Datapath& path = state->circuit = array_.state().circuit;
+        path.settings.architecture.schedule = ScheduleKind::predicted;
+        path.settings.architecture.candidate_count = static_cast<int>(path.routes.size() + 2) / 3;
+        state->noise = array_.state().noise;
+        return {size_of(pairs_.size()), [this, fewer = AnalogArray{state}] { search(fewer, most_real()); }};
+    }
+
     /// The synthetic scene is as long as one likes.
     Workload die_on_scene(int frames) const {
         ClipSource source;
@@ -124,8 +137,8 @@ private:
     }
 
     /// In batches, as a study does.
-    std::vector<MotionField> search(Realism realism) const {
-        const auto estimator = array_.estimator(realism, {point_.seed, 0}, clip_.size());
+    std::vector<MotionField> search(const AnalogArray& array, Realism realism) const {
+        const auto estimator = array.estimator(realism, {point_.seed, 0}, clip_.size());
         std::vector<MotionField> fields;
         for (std::span<const FramePair> left = pairs_; !left.empty();) {
             const std::size_t count = std::min<std::size_t>(left.size(), pairs_at_once(clip_.size()));
@@ -169,7 +182,7 @@ private:
 }  // namespace
 
 std::vector<SpeedRatio> run_benchmark(const MotionPoint& point, RunObserver& observer) {
-    observer.stage("Benchmark", 11);
+    observer.stage("Benchmark", 12);
     const Benchmark bench{point};
     std::vector<SpeedRatio> ratios;
     const auto add = [&](SpeedRatio ratio) {
@@ -181,6 +194,8 @@ std::vector<SpeedRatio> run_benchmark(const MotionPoint& point, RunObserver& obs
          compare_speeds(bench.array(Realism::mismatch), crude), 1});
     add({"array_full", "The same, with noise and readout", "a crude AVX2 loop",
          compare_speeds(bench.array(bench.most_real()), crude), 1});
+    add({"fewer_candidates", "The same, on a third of the candidates", "all candidates",
+         compare_speeds(bench.third_of_candidates(), bench.array(bench.most_real())), 1 / 0.6});
     const Workload given = bench.encoder(bench.mpeg4(ModeRule::given));
     add({"encoder_given", "Encoder, modes = \"given\"", "libavcodec, motion_est=zero",
          compare_speeds(given, bench.libavcodec()), 1.5});

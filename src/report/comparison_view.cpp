@@ -250,7 +250,7 @@ private:
                                   rounded(six.memory_bytes_per_macroblock, " B"), si(six.power_w, "W")});
             if (analog(design)) {
                 table.note(
-                    fmt::format("An array has cycles and traffic only in its refinement. Its gates "
+                    fmt::format("An array has cycles and traffic only in its digital logic. Its gates "
                                 "are its whole area, at {:g} squares of the feature size each.",
                                 kSquaresPerGate));
             }

@@ -241,7 +241,7 @@ TEST_CASE("Noise picks each candidate as often as the normal distribution says",
         constexpr int kDies = 500;
         std::vector<double> shares(means.size());
         for (std::uint64_t die = 0; die < kDies; ++die) {
-            for (const int winner : Chooser{path, &noise, {1, die}}.choose(block, black.pairs))
+            for (const auto [winner, done] : Chooser{path, &noise, {1, die}}.choose(block, black.pairs))
                 shares[winner] += 1.0 / (kDies * kLanes);
         }
         REQUIRE(means.size() == 4);

@@ -235,8 +235,10 @@ TEST_CASE("The readouts' short cuts choose as converting every candidate does", 
         };
         const auto fast = [&](const std::vector<double>& costs, double sigma) {
             const std::vector<double> sigmas(3, sigma);
-            return readouts.choose(
-                {costs, routes, sigmas, *std::min_element(costs.begin(), costs.end()), random}, {8, 8});
+            return readouts
+                .choose({costs, routes, sigmas, *std::min_element(costs.begin(), costs.end()), random},
+                        {8, 8})
+                .winner;
         };
         std::vector<double> costs(routes.size());
         for (int trial = 0; trial < 300; ++trial) {

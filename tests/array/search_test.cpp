@@ -182,7 +182,7 @@ TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tab
     double agreed = 0;
     double blocks = 0;
     Scanner{path, std::nullopt, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
-        const int winner = chooser.choose(block, footage.pairs)[0];
+        const int winner = chooser.choose(block, footage.pairs)[0].winner;
         const auto cost = [&](std::size_t k) {
             return tables.cost(footage.pairs[0], block.corner, *block.candidates.routes[k]);
         };

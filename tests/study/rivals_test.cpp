@@ -28,8 +28,8 @@ TEST_CASE("a rival has the figures that its engine has in a study of its own") {
 
 TEST_CASE("a refined array's power is that of its two parts", "[slow]") {
     const auto power = [](const char* refines) {
-        return priced_study({"cells.ideal=false", "cells.mirror.gain_sigma=0", "search.criterion=sad",
-                             "search.range=1", "dies=1", refines})
+        return priced_study(
+                   {"cells.ideal=false", "search.criterion=sad", "search.range=1", "dies=1", refines})
             .point(0)
             .power.value();
     };

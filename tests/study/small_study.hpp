@@ -1,4 +1,5 @@
 #pragma once
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -18,9 +19,9 @@ inline Settings small_settings(const std::vector<std::string>& overrides = {}) {
         encoder.qp = [3, 8, 16, 26]
         cells.ideal = true
         digital.rivals = []
-        cells.mirror.gain_sigma = 0.05
     )",
                                             "small.toml");
+    if (std::ranges::count(overrides, "cells.ideal=false") == 0) settings.set("cells.mirror.gain_sigma=0.05");
     for (const std::string& assignment : overrides) settings.set(assignment);
     return settings;
 }

@@ -39,10 +39,10 @@ AnalogArray near_array(const std::string& more) {
     return point.analog->characterize(Frequency{30});
 }
 
-Verification clocked_check(const Datapath& path) {
+Verification clocked_check(const Datapath& path, int candidates = 2) {
     RunObserver quiet;
     return verify_transient(path, Frequency{30}, checked_clips(), 1,
-                            {.pairs = 1, .candidates = 2, .tolerance = 0.25}, quiet);
+                            {.pairs = 1, .candidates = candidates, .tolerance = 0.25}, quiet);
 }
 
 /// Real hops and memories, but a tenth of the time of a whole circuit.
@@ -91,6 +91,15 @@ TEST_CASE("A clocked block has the fast array's costs, winner and energy", "[slo
     CHECK_THAT(result.energy_ratio.value_or(0), WithinAbs(1, 0.05));
     CHECK(result.drifts().size() >= 5);
     for (const auto& [phase, drift] : result.drifts()) CHECK(has_settled(drift));
+}
+
+TEST_CASE("So has a block with every option of the architecture", "[slow]") {
+    const std::string options =
+        "array = {readout = 'minimum', rows = 16, held_planes = true, skip_below = 1, sample_cost = true, "
+        "window = '8x8', hops = 'copiers'}";
+    const Verification result = clocked_check(near_array(options).state().circuit, 3);
+    CHECK(result.passes(0.25));
+    CHECK_THAT(result.energy_ratio.value_or(0), WithinAbs(1, 0.1));
 }
 
 TEST_CASE("Outputs that are off while they sample ruin the costs, in the fast array as in ngspice",

@@ -149,8 +149,8 @@ struct ShortSearch {
 /// readout, or a cost that is sampled.
 std::vector<Phase> metering_phases(const Datapath& path, const std::vector<Phase>& candidate);
 
-/// One of each phase that the array has, by Phase::work(), and how often it runs in the first section of the
-/// first frame, if no block is done early.
+/// One of each phase that the array has, by Phase::work(), and how often it runs in one section with
+/// first_routes(), if no block is done early.
 struct PhaseCount {
     Phase phase;
     double count = 0;

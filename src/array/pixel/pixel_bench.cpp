@@ -133,6 +133,11 @@ std::vector<PhaseReading> run_ring(const Datapath& path, const Lab& lab, const S
 Script worst_steps(const Datapath& path) {
     constexpr double kClose = kTypicalDifference;
     Script script{path, 0, 0};
+    if (path.settings.converters.samples_cost || path.settings.architecture.copier_hops) {
+        // A frame's first match finds the averages run down, and neither a hop nor a readout gives them time.
+        script.write(path, 0, kClose);
+        script.search(path, path.routes.front(), false);
+    }
     for (const Route* route : covering_routes(path)) {
         // The zero candidate also takes the readout from the largest cost to a small one.
         const bool read_out = route->hops() == 0;

@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 #include <utility>
 
 #include "array/kernel/scanner.hpp"
@@ -31,8 +31,8 @@ public:
           chooser_{path_, realism >= Realism::full && array_->noise ? &*array_->noise : nullptr, die,
                    readouts_.get(), shift_},
           tally_{path_, size},
-          schedules_(tally_.plan.sections.size(), Schedule{first_routes(path_)}),
-          votes_(schedules_.size(), Votes(path_.routes.size())) {}
+          predicted_(tally_.plan.sections.size()),
+          votes_(predicted_.size(), Votes(path_.routes.size())) {}
 
     std::vector<MotionField> estimate(std::span<const FramePair> given) override {
         std::vector<FramePair> pairs{given.begin(), given.end()};
@@ -41,11 +41,13 @@ public:
             if (pair.raw_reference != nullptr) pair.reference = pair.raw_reference;
         }
         std::vector<MotionField> fields(pairs.size(), MotionField{size_});
-        for (std::size_t first = 0; first < pairs.size();) {
-            const std::span<const FramePair> batch = next_batch(std::span{pairs}.subspan(first));
-            for (std::size_t section = 0; section < schedules_.size(); ++section)
-                search_section(batch, section, std::span{fields}.subspan(first));
-            first += batch.size();
+        Batch all;
+        for (std::size_t i = 0; i < pairs.size(); ++i) all.add(pairs[i], fields[i]);
+        if (architecture_.schedule == ScheduleKind::predicted) {
+            search_by_periods(all);
+        } else {
+            for (std::size_t section = 0; section < votes_.size(); ++section)
+                search_section(all, section, Schedule{first_routes(path_)});
         }
         activity_.frames += std::ssize(pairs);
         if (path_.settings.merge > 0) {
@@ -79,26 +81,56 @@ private:
     /// By frame, and then by block of a section.
     using Outcomes = std::vector<std::vector<Outcome>>;
 
-    /// The frames at the start that can be searched side by side.
-    std::span<const FramePair> next_batch(std::span<const FramePair> pairs) {
-        if (architecture_.schedule == ScheduleKind::coarse_to_fine)
-            return pairs.first(std::min<std::size_t>(pairs.size(), kLanes));
-        if (architecture_.schedule != ScheduleKind::predicted) return pairs;
-        const auto period_of = [](const FramePair& pair) { return (pair.index - 1) / kPredictedFrames; };
-        const int period = period_of(pairs.front());
-        if (std::exchange(period_, period) != period) predict();
-        return {pairs.begin(), std::ranges::find_if(
-                                   pairs, [&](const FramePair& pair) { return period_of(pair) != period_; })};
+    struct Prediction {
+        int period = -1;
+        Schedule schedule{};
+    };
+
+    /// Frames that are searched side by side.
+    struct Batch {
+        std::vector<FramePair> pairs;
+        std::vector<MotionField*> fields;
+
+        void add(const FramePair& pair, MotionField& field) {
+            pairs.push_back(pair);
+            fields.push_back(&field);
+        }
+    };
+
+    /// A period's first frame tries every candidate. Those frames depend on no other, and so go together.
+    void search_by_periods(const Batch& all) {
+        Batch surveys;
+        std::vector<int> surveyed;  // The period of each.
+        std::map<int, Batch> periods;
+        for (std::size_t i = 0; i < all.pairs.size(); ++i) {
+            if (std::exchange(last_index_, all.pairs[i].index) != all.pairs[i].index) ++frame_number_;
+            const int period = frame_number_ / kPredictedFrames;
+            const bool surveys_all = frame_number_ % kPredictedFrames == 0;
+            Batch& own = periods[period];
+            (surveys_all ? surveys : own).add(all.pairs[i], *all.fields[i]);
+            if (surveys_all) surveyed.push_back(period);
+        }
+        for (std::size_t section = 0; section < votes_.size(); ++section) {
+            const Outcomes seen = search_section(surveys, section, Schedule{all_routes(path_)});
+            for (const auto& [period, batch] : periods) {
+                for (std::size_t i = 0; i < seen.size(); ++i) {
+                    if (surveyed[i] == period) count_votes(seen[i], kPredictedFrames, votes_[section]);
+                }
+                if (batch.pairs.empty()) continue;
+                if (std::exchange(predicted_[section].period, period) != period) predict(section);
+                for (const std::vector<Outcome>& blocks :
+                     search_section(batch, section, predicted_[section].schedule))
+                    count_votes(blocks, 1, votes_[section]);
+            }
+        }
     }
 
     /// The logic sums each candidate's neighbours, and then seeks the best that is left, again and again.
-    void predict() {
-        for (std::size_t section = 0; section < schedules_.size(); ++section) {
-            schedules_[section].routes = predicted_routes(path_, votes_[section]);
-            std::ranges::fill(votes_[section], 0);
-            activity_.schedule_sums += 9 * std::ssize(path_.routes);
-            activity_.schedule_comparisons += architecture_.candidate_count * std::ssize(path_.routes);
-        }
+    void predict(std::size_t section) {
+        predicted_[section].schedule.routes = predicted_routes(path_, votes_[section]);
+        std::ranges::fill(votes_[section], 0);
+        activity_.schedule_sums += 9 * std::ssize(path_.routes);
+        activity_.schedule_comparisons += architecture_.candidate_count * std::ssize(path_.routes);
     }
 
     Outcomes scan(std::span<const FramePair> pairs, const Section& section, const Schedule& schedule) {
@@ -122,8 +154,8 @@ private:
         return outcomes;
     }
 
-    void count_votes(const std::vector<Outcome>& blocks, Votes& votes) {
-        for (const Outcome& block : blocks) ++votes[block.route];
+    void count_votes(const std::vector<Outcome>& blocks, int weight, Votes& votes) {
+        for (const Outcome& block : blocks) votes[block.route] += weight;
         activity_.schedule_sums += std::ssize(blocks);
     }
 
@@ -136,7 +168,7 @@ private:
         for (std::vector<Outcome>& blocks : scan(pairs, section, coarse)) {
             Votes votes(path_.routes.size());
             std::erase_if(blocks, [](const Outcome& block) { return block.done; });
-            count_votes(blocks, votes);
+            count_votes(blocks, 1, votes);
             plans.push_back(coarse_and_fine_routes(path_, votes));
             activity_.schedule_comparisons += std::ssize(coarse.routes) * std::ssize(coarse.routes);
         }
@@ -145,9 +177,7 @@ private:
 
     /// It lists every route, so that a candidate's noise does not depend on the other frames.
     Schedule joined(const std::vector<std::vector<std::size_t>>& plans) const {
-        Schedule all{std::vector<std::size_t>(path_.routes.size()),
-                     std::vector<std::uint16_t>(path_.routes.size(), 0xffff)};
-        std::iota(all.routes.begin(), all.routes.end(), 0);
+        Schedule all{all_routes(path_), std::vector<std::uint16_t>(path_.routes.size(), 0xffff)};
         for (std::size_t lane = 0; lane < plans.size(); ++lane) {
             for (const std::size_t route : plans[lane])
                 all.left_out[route] &= static_cast<std::uint16_t>(~(1U << lane));
@@ -156,27 +186,37 @@ private:
         return all;
     }
 
-    void search_section(std::span<const FramePair> pairs, std::size_t number, std::span<MotionField> fields) {
+    /// Coarse to fine, each frame makes its own schedule.
+    Outcomes search_section(const Batch& batch, std::size_t number, const Schedule& schedule) {
         const Section& section = tally_.plan.sections[number];
-        std::vector<std::vector<std::size_t>> plans;
-        if (architecture_.schedule == ScheduleKind::coarse_to_fine) plans = plan_fine_passes(pairs, section);
-        const Outcomes outcomes = scan(pairs, section, plans.empty() ? schedules_[number] : joined(plans));
-        std::vector<std::size_t> last_turns;
-        for (std::size_t frame = 0; frame < pairs.size(); ++frame) {
-            const std::vector<std::size_t>& routes = plans.empty() ? schedules_[number].routes : plans[frame];
-            last_turns.clear();
-            for (const Outcome& block : outcomes[frame]) {
-                set_vector(fields[frame], section.box, static_cast<int>(last_turns.size()),
-                           path_.routes[block.route].displacement);
-                last_turns.push_back(block.done
-                                         ? std::ranges::lower_bound(routes, block.route) - routes.begin()
-                                         : routes.size() - 1);
-                activity_.block_costs += block.offered;
-            }
-            tally_.add({pairs[frame], section, routes, last_turns});
-            if (architecture_.schedule == ScheduleKind::predicted)
-                count_votes(outcomes[frame], votes_[number]);
+        if (architecture_.schedule != ScheduleKind::coarse_to_fine) {
+            Outcomes outcomes = batch.pairs.empty() ? Outcomes{} : scan(batch.pairs, section, schedule);
+            for (std::size_t i = 0; i < outcomes.size(); ++i)
+                record(batch, i, section, schedule.routes, outcomes[i]);
+            return outcomes;
         }
+        for (std::size_t first = 0; first < batch.pairs.size(); first += kLanes) {
+            const auto pairs = std::span{batch.pairs}.subspan(
+                first, std::min<std::size_t>(kLanes, batch.pairs.size() - first));
+            const std::vector<std::vector<std::size_t>> plans = plan_fine_passes(pairs, section);
+            const Outcomes outcomes = scan(pairs, section, joined(plans));
+            for (std::size_t i = 0; i < outcomes.size(); ++i)
+                record(batch, first + i, section, plans[i], outcomes[i]);
+        }
+        return {};
+    }
+
+    void record(const Batch& batch, std::size_t frame, const Section& section,
+                const std::vector<std::size_t>& routes, const std::vector<Outcome>& blocks) {
+        std::vector<std::size_t> last_turns;
+        for (const Outcome& block : blocks) {
+            set_vector(*batch.fields[frame], section.box, static_cast<int>(last_turns.size()),
+                       path_.routes[block.route].displacement);
+            last_turns.push_back(block.done ? std::ranges::lower_bound(routes, block.route) - routes.begin()
+                                            : routes.size() - 1);
+            activity_.block_costs += block.offered;
+        }
+        tally_.add({batch.pairs[frame], section, routes, last_turns});
     }
 
     void set_vector(MotionField& field, PixelBox section, int block, Offset displacement) const {
@@ -202,9 +242,10 @@ private:
     std::unique_ptr<Readouts> readouts_;
     Chooser chooser_;
     Tally tally_;
-    std::vector<Schedule> schedules_;  ///< By section, as are the votes.
+    std::vector<Prediction> predicted_;  ///< By section, as are the votes since.
     std::vector<Votes> votes_;
-    int period_ = 0;
+    int last_index_ = -1;
+    int frame_number_ = -1;  ///< In the order in which frames come. One may come several times running.
     Activity activity_;
 };
 

@@ -10,12 +10,6 @@ namespace {
 /// Against one for a neighbour's.
 constexpr int kOwnVote = 4;
 
-std::vector<std::size_t> all_routes(const Datapath& path) {
-    std::vector<std::size_t> all(path.routes.size());
-    std::iota(all.begin(), all.end(), 0);
-    return all;
-}
-
 auto shortness(Offset candidate) {
     return std::tuple{std::abs(candidate.x) + std::abs(candidate.y), candidate.y, candidate.x};
 }
@@ -29,6 +23,12 @@ std::vector<std::size_t> best_routes(const Datapath& path, std::vector<std::size
     return routes;
 }
 }  // namespace
+
+std::vector<std::size_t> all_routes(const Datapath& path) {
+    std::vector<std::size_t> all(path.routes.size());
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+}
 
 std::vector<std::size_t> predicted_routes(const Datapath& path, const Votes& votes) {
     const int range = path.settings.search.range;

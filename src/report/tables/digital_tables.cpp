@@ -74,7 +74,7 @@ Table activity_table(const Summary& summary) {
                         const PowerBudget alone{.stages = {{"", own.power}}, .digital = own};
                         notes.note(kRangeNote);
                         if (point.settings.engine == "analog")
-                            notes.note("An array's row is for its refinement alone.");
+                            notes.note("An array's row is for its digital logic alone.");
                         return work_cells(point) +
                                Row{power_range(alone) + (own.dearest ? "" : ", estimated"),
                                    at_lowest_supply(alone), si(own.area)};
@@ -107,7 +107,7 @@ Table rival_table(const PointSummary& point) {
 std::string rival_sentence(const PointSummary& point) {
     if (point.rivals.empty()) return "";
     const std::string array = point.power ? "The array takes " + spent_by(point) +
-                                                (point.power->digital ? " with its refinement" : "")
+                                                (point.power->digital ? " with its digital logic" : "")
                                           : "The array has no power figure";
     const RivalSummary* const best = point.best_rival();
     if (best == nullptr) {

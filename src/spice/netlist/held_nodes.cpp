@@ -28,11 +28,19 @@ std::set<std::string> held_nodes(const FlatCell& cell) {
     const auto is_pin = [&](const std::string& node) {
         return cell.has_port(node) || std::ranges::count(cell.bias_pins, node) > 0;
     };
+    // As the output of an inverter on the clock is.
+    const auto is_tied_while_holding = [&](const std::string& node) {
+        return std::ranges::any_of(cell.transistors, [&](const Transistor& t) {
+            const std::string& other = t.drain == node ? t.source : t.drain;
+            return is_off_while_tracking(cell, t) && (t.drain == node || t.source == node) &&
+                   (other == "vdd" || other == "vss");
+        });
+    };
     std::set<std::string> held;
     for (const Transistor& transistor : holding.transistors) {
         const std::string& gate = transistor.gate;
         const auto is_switch_on_it = [&](std::size_t i) { return is_clocked(cell, cell.transistors[i]); };
-        if (!is_pin(gate) && channel_connected(holding, gate).empty() &&
+        if (!is_pin(gate) && channel_connected(holding, gate).empty() && !is_tied_while_holding(gate) &&
             std::ranges::any_of(channel_connected(cell, gate), is_switch_on_it))
             held.insert(gate);
     }

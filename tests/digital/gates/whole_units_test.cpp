@@ -98,8 +98,11 @@ void check_all_units(const std::string& keys) {
     int kind = 0;
     for (const char* name : {"sad", "ssd", "xor_count", "minimum", "sum", "bilinear", "six_tap", "mean",
                              "vector_cost", "address", "binarize", "shift"}) {
-        const double ratio = energy_ratio(cells, {static_cast<UnitKind>(kind++)}, 16);
+        // ngspice takes a quarter of an hour for four squarers of eight bits.
+        const auto unit = static_cast<UnitKind>(kind++);
+        const double ratio = energy_ratio(cells, {unit, unit == UnitKind::ssd ? 4 : 8}, 8);
         fmt::print("{} {}: {:.3f}\n", cells.process.name, name, ratio);
+        std::fflush(stdout);
         CHECK_THAT(ratio, WithinAbs(1, 0.15));
     }
 }
