@@ -1,7 +1,7 @@
 // Schedules, sections, held planes and early ends, against a search that is written from their definitions.
 #include <cmath>
 #include <map>
-#include <set>
+#include <random>
 
 #include "array/kernel/scalar_twin.hpp"
 #include "array/kernel/scanner.hpp"
@@ -211,6 +211,41 @@ TEST_CASE("Strips share their cells' mismatch, and a whole array's rows do not",
     };
     CHECK(differ("array.rows=0"));
     CHECK_FALSE(differ("array.rows=16"));
+}
+
+TEST_CASE("A sensor's pattern changes as many vectors as one that is added to the clip", "[architecture]") {
+    const Footage clean{real_frames({96, 64}, 9)};
+    const AnalogArray array = array_of({"cells.ideal=true", "search.criterion=sad", "search.range=4"});
+    const std::vector<MotionField> right = clean.search(array, Realism::ideal);
+    const auto changed = [&](const std::function<Frame(const Frame&)>& sense) {
+        std::vector<Frame> frames;
+        for (const Frame& frame : clean.frames) frames.push_back(sense(frame));
+        const std::vector<MotionField> found = Footage{std::move(frames)}.search(array, Realism::ideal);
+        int count = 0;
+        for (std::size_t i = 0; i < found.size(); ++i) {
+            for (const Offset corner : block_corners(clean.size(), 8))
+                count += vector_at(found[i], corner) == vector_at(right[i], corner) ? 0 : 1;
+        }
+        return count;
+    };
+    double ours = 0;
+    double outside = 0;
+    for (std::uint64_t die = 0; die < 24; ++die) {
+        const Sensor sensor{{.gain_sigma = 0.03, .offset_sigma = 0.01}, {1, die}, clean.size()};
+        ours += changed([&](const Frame& frame) { return sensor.raw(frame, 0); });
+        outside += changed([&](Frame frame) {
+            std::mt19937_64 pattern{die};
+            std::normal_distribution<double> normal;
+            for (std::uint8_t& code : std::span{frame.luma.row(0), std::size_t{96} * 64}) {
+                const double gain = 1 + 0.03 * normal(pattern);
+                code = static_cast<std::uint8_t>(
+                    std::clamp(std::lround(code * gain + 2.55 * normal(pattern)), 0L, 255L));
+            }
+            return frame;
+        });
+    }
+    CHECK(ours > 24 * 50);
+    CHECK_THAT(ours, WithinRel(outside, 0.05));
 }
 
 TEST_CASE("Power and area follow what an architecture leaves out", "[architecture][slow]") {

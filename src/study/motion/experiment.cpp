@@ -328,6 +328,10 @@ std::string MotionExperiment::check_reference(Scheduler& scheduler) const {
 std::vector<std::string> MotionExperiment::cautions(const PointResult& result) const {
     std::vector<std::string> cautions;
     const std::optional<Segmentation>& masks = motion_.segmentation;
+    if (motion_.sensor && !motion_.has_circuit())
+        cautions.emplace_back(
+            "a digital engine gets the processed clip, so [sensor] has no effect on it; sensor.seen_by = "
+            "\"all\" gives it the raw frames");
     for (std::size_t c = 0; c < clips_.size(); ++c) {
         const std::string& name = clips_[c].name();
         const ClipExtremes worst = extremes_on(result.verdict(), c, masks.has_value());
