@@ -32,15 +32,18 @@ bool same_design(const PointSummary& a, const PointSummary& b) {
            to_json(a.ladder.back()).dump() == to_json(b.ladder.back()).dump();
 }
 
-/// The engine, and the swept settings in which the point differs from another of that engine.
+/// The engine, and the swept settings in which the point differs from another of that engine. Past two
+/// of those, its number.
 std::string name_of(const PointSummary& point, const Rivals& rivals) {
     std::string name = point.settings.engine;
+    int named = 0;
     for (const SweptValue& swept : point.swept) {
         const bool differs = std::ranges::any_of(rivals, [&](const PointSummary* rival) {
             return rival->settings.engine == point.settings.engine &&
                    rival->settings.value(swept.key).dump() != swept.value.dump();
         });
         if (!differs) continue;
+        if (++named > 2) return fmt::format("{}, point {}", point.settings.engine, point.number);
         const std::size_t table =
             swept.key.starts_with("digital.") ? swept.key.rfind('.') : swept.key.find('.');
         name += ", " + swept.key.substr(table == std::string::npos ? 0 : table + 1) + " " + swept.text;
