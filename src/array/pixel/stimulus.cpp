@@ -110,10 +110,14 @@ std::string Sequence::pwl(const std::vector<double>& levels, Time lead, double r
 std::string Sequence::ticks() const {
     std::string points = "0 0";
     for (std::size_t i = 0; i < size(); ++i) {
-        for (const double share : {0.7, 0.9}) {
-            if (phases_[i].kind == PhaseKind::match || (share > 0.8 && phases_[i].kind != PhaseKind::rest))
-                points += fmt::format(" {:.13g} 0", std::lerp(start(i).si, last_quiet(i).si, share));
-        }
+        // An A/D's step can be under a nanoampere, far less than what its bits' glitches leave ringing.
+        const PhaseKind kind = phases_[i].kind;
+        const std::vector<double> shares =
+            kind == PhaseKind::convert ? std::vector{0.11, 0.22, 0.34, 0.45, 0.56, 0.68, 0.79, 0.9}
+            : kind == PhaseKind::match ? std::vector{0.7, 0.9}
+                                       : std::vector<double>(kind == PhaseKind::rest ? 0 : 1, 0.9);
+        for (const double share : shares)
+            points += fmt::format(" {:.13g} 0", std::lerp(start(i).si, last_quiet(i).si, share));
     }
     return fmt::format("vticks ticks 0 pwl({} {:.13g} 0)\n", points, 2 * ends_.back().si);
 }
