@@ -105,7 +105,8 @@ TEST_CASE("a textbook full search, added, has the figures of the shipped one", "
 
 TEST_CASE("an added estimator is refined and priced as a shipped one is", "[api]") {
     const Results results =
-        run(plugged_study(textbook_search, {"search.half_pixel=true", "sweep.engine=['plugged', 'full']"}));
+        run(plugged_study(textbook_search, {"search.refine_range=1", "search.half_pixel=true",
+                                            "sweep.engine=['plugged', 'full']"}));
     CHECK(results.points.at(0).bd_rate_percent.value_or(1) ==
           results.points.at(1).bd_rate_percent.value_or(2));
     // It takes its candidates one at a time, where the shipped array shares its reads.

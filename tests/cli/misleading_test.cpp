@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "long_run.hpp"
+#include "study/results/checks.hpp"
 #include "study/results/summary_json.hpp"
 #include "support/catch.hpp"
 #include "video/clip.hpp"
@@ -185,10 +186,16 @@ TEST_CASE_METHOD(OneDesign, "a check stands in the report of that very design", 
     CHECK_THAT(invoke({"verify", study, "--die", "2"}).errors, Says("under the study's 2 dies"));
     const Invocation check =
         invoke(Words{"verify", study, "--pairs", "1", "--json"} + with_keys(keys("3um")));
-    const DesignCheck kept = summary_of("checked", keys("3um")).point(0).checks.at(0);
+    const auto checks_of = [&](const std::string& size) {
+        Summary summary = summary_of(size, keys(size));
+        add_recorded_checks(summary);
+        return summary.point(0).checks;
+    };
+    const DesignCheck kept = checks_of("3um").at(0);
     CHECK(kept.passed);
     CHECK(kept.cost_error_over_sigma == check.json()["cost_error_over_sigma"].number());
-    CHECK(summary_of("other", keys("2.88um")).point(0).checks.empty());
+    CHECK(checks_of("2.88um").empty());
+    CHECK_THAT(read_text_file(at("3um/report.html")), Says("passed the DC check"));
 }
 
 TEST_CASE_METHOD(OneDesign, "an export leaves an edited netlist alone", "[misleading][slow]") {

@@ -18,7 +18,7 @@ struct Workspace {
         search.range = 4
         encoder.qp = [3, 8, 16, 26]
         cells.ideal = true
-        digital.rivals = ["hop"]
+        digital.rivals = ["full"]
         cells.mirror.gain_sigma = 0.05
     )");
     std::string clip = cockatoo();

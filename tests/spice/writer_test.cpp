@@ -132,7 +132,7 @@ TEST_CASE("a written cell keeps its own models, and its names apart", "[writer]"
         ".subckt own in out vdd\nx1 in in leg\nx2 out in leg m=2\nr1 in x1_s 1meg\nd1 x1_s k clamp\n"
         "vk k 0 0\nf1 out 0 vk 2\n.ends\n");
     const std::string text = written_subcircuit("own", cell, cell.ports);
-    CHECK(text.find("\nmx2_2_m1 out in x2_2_s vss nch w=2e-06 l=2e-06 ") != std::string::npos);
+    CHECK(text.find("\nmx2_2_m1 out in x2_2_s vss nch w=2u l=2u ") != std::string::npos);
     CHECK(written_models(cell).size() == 1);
     TwinDecks decks{process, "tt"};
     decks.add(cell);

@@ -92,9 +92,13 @@ Current settling_tolerance(const Datapath& path, PhaseKind kind) {
         for (const Stage& stage : path.groups.at(ring_group(path))) x = stage.model.curve.nominal(x);
         return ring_multiplier(path) * x;
     };
-    // A running minimum takes long enough for the rest to die away. An A/D's first bits, a sample and an ideal readout take the cost at once.
+    // A running minimum takes long enough for the rest to die away. An A/D's first bits, a sample and an
+    // ideal readout take the cost at once.
     constexpr double kAtOnce = 0.2;
-    return (has_real_readout(path) && path.settings.converters.readout == ReadoutKind::minimum && !path.settings.converters.samples_cost ? 1 : kAtOnce) *
+    return (has_real_readout(path) && path.settings.converters.readout == ReadoutKind::minimum &&
+                    !path.settings.converters.samples_cost
+                ? 1
+                : kAtOnce) *
            (cost(kTypicalDifference + 1) - cost(kTypicalDifference)) * half_code;
 }
 

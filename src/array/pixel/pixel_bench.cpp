@@ -134,7 +134,8 @@ Script worst_steps(const Datapath& path) {
     constexpr double kClose = kTypicalDifference;
     Script script{path, 0, 0};
     const ConverterSettings& converters = path.settings.converters;
-    if (converters.samples_cost || converters.readout == ReadoutKind::adc || path.settings.architecture.copier_hops) {
+    if (converters.samples_cost || converters.readout == ReadoutKind::adc ||
+        path.settings.architecture.copier_hops) {
         // A frame's first match finds the averages run down. Only a running minimum can wait for them.
         script.write(path, 0, kClose);
         script.search(path, path.routes.front(), false);

@@ -144,7 +144,8 @@ std::string script_for(const FrontPlot& plot, const TextQuoter& quoted) {
             bars += fmt::format("{0} {1}\n{0} {2}\n\n", design.bd_rate_percent, design.power.si * 1e3,
                                 design.dearest.si * 1e3);
         }
-        add(bars, analog ? "lines lw 2 lc '#f0b88c'" : "lines lw 2 lc '#9cc8e2'", analog ? "Analog range" : "Digital range");
+        add(bars, analog ? "lines lw 2 lc '#f0b88c'" : "lines lw 2 lc '#9cc8e2'",
+            analog ? "Analog range" : "Digital range");
     }
     add(those(&FrontDesign::analog, false), "points pt 7 ps 0.9 lc '#0072B2'",
         plot.estimated ? "Digital, estimated" : "Digital, simulated");
