@@ -179,6 +179,37 @@ TEST_CASE_METHOD(OneDesign, "a check of ideal cells stands in no report", "[misl
     CHECK(summary_of("out", keys).point(0).checks.empty());
 }
 
+TEST_CASE_METHOD(OneDesign, "a key that does less or more than it seems to is warned of", "[misleading]") {
+    const auto warnings = [&](const std::string& out, const Words& keys) {
+        return Json(summary_of(out, keys).warnings).dump();
+    };
+    CHECK_THAT(warnings("idle", {"array.candidate_count=9", "digital.supply=1V"}),
+               Says("candidate_count has no effect") && Says("published estimates"));
+    CHECK_THAT(warnings("meant", {"array.candidate_count=9", "array.candidates=predicted",
+                                  "digital.supply=1V", "digital.energy=published"}),
+               !Says("no effect") && !Says("published estimates"));
+}
+
+TEST_CASE_METHOD(OneDesign, "an exact rival does not pay for the array's refinement", "[misleading]") {
+    const auto rival_power = [&](const std::string& range) {
+        const Invocation result =
+            invoke(run(range) + Words{"--json"} +
+                   with_keys({"digital.rivals=['mvfast']", "search.refine_range=" + range}));
+        return result.json()["points"][0]["rivals"][0]["power_w"].number();
+    };
+    CHECK(rival_power("1") == rival_power("0"));
+}
+
+TEST_CASE_METHOD(OneDesign, "a default size that is spelled out changes nothing", "[misleading][slow]") {
+    const auto area = [&](const std::string& out, const Words& keys) {
+        const Words real{"cells.ideal=false", "search.range=1"};
+        return invoke(run(out) + Words{"--json"} + with_keys(real + keys))
+            .json()["points"][0]["area_m2"]
+            .number();
+    };
+    CHECK(area("spelled", {"cells.average.size=2.88um"}) == area("default", {}));
+}
+
 TEST_CASE_METHOD(OneDesign, "a check stands in the report of that very design", "[misleading][slow]") {
     const auto keys = [](const std::string& size) {
         return Words{"cells.ideal=false", "search.range=1", "cells.mirror.size=" + size};

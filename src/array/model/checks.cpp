@@ -107,18 +107,18 @@ std::vector<std::string> check_droop(const Datapath& path) {
     const auto droop = [](const Stage* stage) { return std::abs(stage->leakage(255)); };
     const Stage* const worst = std::ranges::max(path.stages(), {}, droop);
     if (droop(worst) <= 1) return {};
-    return {
-        fmt::format("{} leaks by up to {:.1f} codes {}, which is part of the loss; a larger "
-                    "cells.{}.hold_size or array.keeper may help",
-                    worst->role() == "store"             ? "the frame store"
-                    : worst->input_instance == "current" ? "the current pixel's memory"
-                                                         : "a reference memory",
-                    droop(worst),
-                    worst->role() != "store" &&
-                            (worst->input_instance == "current" || path.settings.architecture.in_sections())
-                        ? "in half a search"
-                        : "in a frame",
-                    worst->role())};
+    return {fmt::format(
+        "{} leaks by up to {:.1f} codes {}, which is part of the loss; a larger "
+        "cells.{}.hold_size or {} may help",
+        worst->role() == "store"             ? "the frame store"
+        : worst->input_instance == "current" ? "the current pixel's memory"
+                                             : "a reference memory",
+        droop(worst),
+        worst->role() != "store" &&
+                (worst->input_instance == "current" || path.settings.architecture.in_sections())
+            ? "in half a search"
+            : "in a frame",
+        worst->role(), worst->bench.part.spec.circuit == "copier" ? "another circuit" : "array.keeper")};
 }
 
 std::vector<std::string> check_rest_current(const Datapath& path) {

@@ -70,13 +70,21 @@ private:
         return result;
     }
 
+    /// With a shipped circuit's default size spelled out, as a study may do too.
+    CellSpec sized(CellSpec cell) const {
+        if (cell.shipped)
+            cell.parameters.try_emplace(
+                "size", CellParameter{path_.lab.process.netlist_parameters().at("usual_size")});
+        return cell;
+    }
+
     /// All averages work at once, so one whose mirror's input is among the `taken` has an input of its own.
     Stage average(Polarity polarity, bool far, const std::string& output, double gain,
                   std::set<std::string>& taken) {
         Stage result =
             stage(StageKind::average, "average" + suffix(polarity), cells_.average[polarity], {}, gain);
         const bool shared = !settings_.architecture.copier_hops &&
-                            same_design(cells_.average[polarity], cells_.mirror[polarity]) &&
+                            same_design(sized(cells_.average[polarity]), sized(cells_.mirror[polarity])) &&
                             can_share(shift(polarity, far, output).bench.part, result.bench.part);
         result.input_instance = owner(shared ? "mirror" : "average", polarity, far);
         for (int number = 2; !taken.insert(result.input_instance).second; ++number)

@@ -26,13 +26,13 @@ constexpr const char* kPixelHeading =
     "* input to the wire; drive_* joins an output to its load, and steer_* to the dummy load; match powers "
     "the\n"
     "* match. The test bench has their waveforms.\n"
-    "* The sensor writes the memories at the pins current_in and reference_*_in. vsteer is the dummy load's "
-    "rail.\n"
+    "* The sensor writes the memories at the pins current_in and reference_*_in; a strip loads its\n"
+    "* reference from the store, at the pin column. vsteer is the dummy load's rail.\n"
     "* A line whose name ends in _b is the complement of another. It needs cells.sp.\n\n";
 
 constexpr const char* kBlockHeading =
     "* One block: its window, the pixels around it that the test bench's candidates need, and its readout.\n"
-    "* xp3_m1 is the pixel at x = 3, y = -1. The wires to further pixels, and the sensor's nodes, are left "
+    "* xpm2_1 is the pixel at x = -2, y = 1. The wires to further pixels, and the sensor's nodes, are left "
     "open.\n"
     "* Join the pins sums and cost, between which the test bench reads the cost. It needs cells.sp and "
     "pixel.sp.\n\n";

@@ -326,7 +326,7 @@ std::string MotionExperiment::check_reference(Scheduler& scheduler) const {
 }
 
 std::vector<std::string> MotionExperiment::cautions(const PointResult& result) const {
-    std::vector<std::string> cautions;
+    std::vector<std::string> cautions = motion_.key_cautions;
     const std::optional<Segmentation>& masks = motion_.segmentation;
     if (motion_.sensor && !motion_.has_circuit())
         cautions.emplace_back(

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "array/state.hpp"
 #include "core/hash.hpp"
 #include "core/installation.hpp"
@@ -92,6 +94,10 @@ void read_digital_rungs(Settings& settings, MotionPoint& point) {
     });
 }
 
+/// These have compared whole pixels by their true cost, so the array's cure for its errors would only burden
+/// them.
+constexpr std::array kExactSearches{"full", "tss", "diamond", "mvfast", "hop"};
+
 /// They search as the array does, but by SAD, as a digital design would.
 std::vector<DigitalEngine> read_rivals(Settings& settings, const MotionPoint& point) {
     const std::string key = "digital.rivals";
@@ -111,8 +117,10 @@ std::vector<DigitalEngine> read_rivals(Settings& settings, const MotionPoint& po
         if (!point.analog || std::ranges::count(names, name) == 0) continue;
         // An engine records the search that it settles on, which is no setting of this point.
         Settings own = settings;
+        SearchSettings its = search;
+        if (std::ranges::count(kExactSearches, name) > 0) its.refine_range = 0;
         try {
-            rivals.push_back(read_digital(own, name, search, "rival"));
+            rivals.push_back(read_digital(own, name, its, "rival"));
         } catch (const InputError& fault) {
             if (!settings.has(key)) continue;
             settings.refuse(key, fmt::format("names \"{}\", which cannot search as the array does\n  {}",
@@ -120,6 +128,22 @@ std::vector<DigitalEngine> read_rivals(Settings& settings, const MotionPoint& po
         }
     }
     return rivals;
+}
+
+std::vector<std::string> cautions_about(const Settings& settings, const MotionPoint& point,
+                                        const std::vector<std::string>& swept_keys) {
+    std::vector<std::string> cautions;
+    if (!point.logic && !settings.has("digital.energy"))
+        cautions.emplace_back(
+            "digital power is from published estimates, since one of their keys is set, such as "
+            "digital.supply; digital.energy chooses between \"simulated\" and \"published\"");
+    const std::string count = "array.candidate_count";
+    const auto swept = [&](const std::string& key) { return std::ranges::count(swept_keys, key) > 0; };
+    if (point.analog && settings.has(count) && !swept(count) && !swept("array.candidates")) {
+        if (const std::string why = settings.why_unused(count); !why.empty())
+            cautions.push_back(fmt::format("{} has no effect: {}", count, why));
+    }
+    return cautions;
 }
 
 SensitivitySettings read_sensitivity(Settings& settings) {
@@ -144,6 +168,7 @@ MotionPoint::MotionPoint(Settings& keys, const std::vector<std::string>& swept_k
     rivals = read_rivals(keys, *this);
     logic = read_logic_library(keys);
     sensitivity = read_sensitivity(keys);
+    key_cautions = cautions_about(keys, *this, swept_keys);
     finish_reading(keys, swept_keys);
 }
 

@@ -47,6 +47,7 @@ struct MotionPoint final : Point {
     std::vector<DigitalEngine> rivals;  ///< Of an array.
     /// Null where digital logic takes the published estimates.
     std::shared_ptr<const gates::LogicLibrary> logic;
+    std::vector<std::string> key_cautions;  ///< Of keys that may not do what was meant.
 
     /// Of the keys that each part has used.
     struct Fingerprints {
