@@ -42,8 +42,8 @@ m1 a a vdd vdd pch w={size} l={size}
 .ends
 
 * Gives out the supply while ckb is low. A squarer needs several, since their drop gives its curve a linear term.
-.subckt header out ckb vdd fingers=1
-m out ckb vdd vdd pch w={16*fingers*switch_width} l={max(min_length, 0.75*switch_length)} nf={unit_devices ? fingers : 1}
+.subckt header out ckb vdd fingers=1 copies=1
+m out ckb vdd vdd pch w={16*fingers*switch_width} l={max(min_length, 0.75*switch_length)} nf={unit_devices ? fingers : 1} m={copies}
 * anamo: switch m
 .ends
 

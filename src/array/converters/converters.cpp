@@ -72,8 +72,7 @@ public:
     }
 
     ReadoutModel build() {
-        model_.comparator = characterize_comparator(
-            lab_, {path_.converters.part("comparator"), wiring_, model_.range / 2, model_.step() / 2});
+        model_.comparator = characterize_comparator(lab_, comparator_bench());
         name_devices(model_.comparator.sensitivities, "comparator");
         model_.noise = model_.comparator.noise;
         model_.supply = model_.comparator.supply;
@@ -92,15 +91,22 @@ public:
     }
 
 private:
+    ComparatorBench comparator_bench() const {
+        return {path_.converters.part("comparator"), wiring_, model_.range / 2, model_.step() / 2};
+    }
+
     void add_dac() {
         const Part& part = path_.converters.part("adc");
-        model_.dac = characterize_dac(lab_, {part, model_.step(), lab_.condition.supply / 2},
-                                      time_constant(model_.comparator.decision));
+        const DacBench bench{part, model_.step(), lab_.condition.supply / 2};
+        model_.dac = characterize_dac(lab_, bench, time_constant(model_.comparator.decision));
         name_devices(model_.dac.sensitivities, "adc");
         const double code = std::max(model_.margin / model_.step(), 32.0);
         model_.noise.si =
             std::hypot(model_.noise.si, std::sqrt(model_.dac.noise_variance(code)) * model_.step().si);
-        model_.time = kConverterBits * (model_.dac.settling + model_.comparator.decision);
+        model_.trial = model_.dac.settling + model_.comparator.decision;
+        if (!part.ideal() && !comparator_bench().part.ideal())
+            model_.trial = std::max(model_.trial, trial_time(lab_, bench, comparator_bench()));
+        model_.time = kConverterBits * model_.trial;
         model_.supply += model_.dac.supply;
         if (!part.ideal()) model_.switched = kConverterBits * kRegisterBit;
     }

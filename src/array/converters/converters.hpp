@@ -33,7 +33,8 @@ struct ReadoutModel {
     double memory_trim = 0;       ///< In codes: what is taken off a cost as it is written.
     Current noise;                ///< RMS, of one decision.
     Time write;                   ///< Of the minimum's memory, on its own bench.
-    Time time;                    ///< For each candidate, likewise.
+    Time trial;                   ///< Of one of the A/D's bits.
+    Time time;                    ///< For each candidate.
     Current supply;
     Capacitance switched;  ///< What the register charges for each candidate.
 

@@ -164,8 +164,7 @@ void add_readout_phases(const Datapath& path, const Phase& match, bool first, st
         Signals tried;
         for (int bit = kConverterBits - 1; bit >= 0; --bit) {
             tried.push_back(signals::tried(bit));
-            Phase phase = during_match(PhaseKind::convert, "convert one bit",
-                                       readout.dac.settling + readout.comparator.decision,
+            Phase phase = during_match(PhaseKind::convert, "convert one bit", readout.trial,
                                        slow_dac ? "adc" : "comparator", tried);
             phase.at_readout.push_back(signals::trial(bit));
             phases.push_back(completed(path, std::move(phase)));

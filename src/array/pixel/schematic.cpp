@@ -229,10 +229,15 @@ private:
         if (!path_.settings.gating) return add_cell(instance, instance, cell, nodes, {signal});
         nodes["vgated"] = instance + "_vdd";
         add_cell(instance, instance, on_gated_supply(cell), nodes, {signal});
+        // The drop across a small switch moves a comparator's trip point by many of an A/D's steps each time
+        // that its output flips, so that it oscillates.
+        const bool stiff =
+            cell.spec.role == CellRole::comparator && path_.settings.converters.readout == ReadoutKind::adc;
+        const bool wide = stiff || cell.spec.role == CellRole::squarer;
         sheet_.components.push_back(
             {instance + "_header",
              "header",
-             owner_.auxiliary("header", {{"fingers", cell.spec.role == CellRole::squarer ? 8 : 1}}),
+             owner_.auxiliary("header", {{"fingers", wide ? 8 : 1}, {"copies", stiff ? 8 : 1}}),
              {{"out", nodes["vgated"]}, {"ckb", line({signal, true})}},
              {signal},
              "switch/" + instance + "_header"});

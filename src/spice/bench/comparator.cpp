@@ -120,4 +120,38 @@ ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& b
     return model;
 }
 
+Time trial_time(const Lab& lab, const DacBench& dac, const ComparatorBench& comparator) {
+    const double step = dac.part.sinks() ? dac.step.si : -dac.step.si;
+    constexpr int kNear = 127;
+    const auto joined = [&](const std::string& bits, const std::string& source) {
+        Circuit circuit = comparator.circuit(lab, source);
+        std::map<std::string, std::string> nodes{{"ref", "ref"}, {"out", "in"}};
+        for (int bit = 0; bit < kConverterBits; ++bit)
+            nodes[fmt::format("d{}", bit)] = fmt::format("d{}", bit);
+        circuit.add("dac", *dac.part.cell, nodes);
+        circuit.add_lines(fmt::format("iref 0 ref {}\nicost 0 in {}\n{}", 128 * step, kNear * step, bits));
+        return circuit;
+    };
+    const Circuit still = joined(stepped_bits(lab, {kNear}, {}), "0");
+    const double trip = cached_readings(still, "trip", [&] {
+        Simulation simulation{still};
+        return Readings{trip_point(simulation, comparator.part, 5)};
+    })[0][0];
+
+    // The first trial and the last, each with a cost on either side of its code.
+    const std::vector<int> codes{255, kNear, 255, kNear, kNear - 1, kNear, kNear - 1};
+    const std::vector<double> costs{127.5, 127.5, 126.5, 126.5, 126.5, 125.5, 125.5};
+    std::vector<double> inputs(costs.size());
+    std::ranges::transform(costs, inputs.begin(), [&](double cost) { return trip + (cost - kNear) * step; });
+    return response_time(
+        comparator.part,
+        [&](Time dwell) { return joined(stepped_bits(lab, codes, dwell), staircase(inputs, dwell)); },
+        codes.size() - 1, Probe::voltage("out"),
+        [&](std::size_t trial, double output) {
+            const bool clears = codes[trial + 1] < codes[trial];
+            return clears && (output > lab.condition.supply.si / 2) !=
+                                 ((costs[trial + 1] - codes[trial + 1]) * step > 0);
+        });
+}
+
 }  // namespace anamo

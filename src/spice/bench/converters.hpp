@@ -18,6 +18,9 @@ struct DacBench {
     Circuit circuit(const Lab& lab, const std::string& bits, const std::string& reference = {}) const;
 };
 
+/// Lines that set the bits to each of `codes` in turn.
+std::string stepped_bits(const Lab& lab, const std::vector<int>& codes, Time dwell);
+
 /// The noise is what passes one pole with the time constant `filter`. Without one, as into an
 /// ideal cell, there is none.
 DacModel characterize_dac(const Lab& lab, const DacBench& bench, Time filter);
@@ -40,5 +43,9 @@ Voltage comparator_input_voltage(const Lab& lab, const Part& comparator);
 Current comparator_offset_sigma(const Lab& lab, const Part& comparator);
 
 ComparatorModel characterize_comparator(const Lab& lab, const ComparatorBench& bench);
+
+/// From an A/D's clearing of a bit to a decision that is right to half a step, with its two real cells
+/// joined. The bit's switch leaves charge on the summing wire, which a small step is slow to remove.
+Time trial_time(const Lab& lab, const DacBench& dac, const ComparatorBench& comparator);
 
 }  // namespace anamo

@@ -13,19 +13,6 @@
 
 namespace anamo {
 namespace {
-/// Lines that set the bits to each of `codes` in turn.
-std::string stepped_bits(const Lab& lab, const std::vector<int>& codes, Time dwell) {
-    std::string lines;
-    for (int bit = 0; bit < kConverterBits; ++bit) {
-        std::vector<double> levels;
-        levels.reserve(codes.size());
-        for (const int code : codes) levels.push_back((code >> bit & 1) * lab.condition.supply.si);
-        lines += fmt::format("vd{0} d{0} 0 {1}\n", bit,
-                             codes.size() == 1 ? fmt::format("{}", levels[0]) : staircase(levels, dwell));
-    }
-    return lines;
-}
-
 /// No bit, then each bit alone, as the source "vu" goes from 0 to 8.
 std::string single_bits(const Lab& lab) {
     std::string lines = "vu u 0 0\n";
@@ -142,6 +129,18 @@ std::pair<Current, double> dac_at_code(const Lab& lab, const DacBench& bench, in
             integrate_noise(readings[1], readings[2], kLowestNoise, filter) / std::pow(bench.step.si, 2)};
 }
 }  // namespace
+
+std::string stepped_bits(const Lab& lab, const std::vector<int>& codes, Time dwell) {
+    std::string lines;
+    for (int bit = 0; bit < kConverterBits; ++bit) {
+        std::vector<double> levels;
+        levels.reserve(codes.size());
+        for (const int code : codes) levels.push_back((code >> bit & 1) * lab.condition.supply.si);
+        lines += fmt::format("vd{0} d{0} 0 {1}\n", bit,
+                             codes.size() == 1 ? fmt::format("{}", levels[0]) : staircase(levels, dwell));
+    }
+    return lines;
+}
 
 Circuit DacBench::circuit(const Lab& lab, const std::string& bits, const std::string& reference) const {
     Circuit result = lab.circuit();
