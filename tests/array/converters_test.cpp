@@ -309,7 +309,7 @@ TEST_CASE("Converters cost time, power and area", "[converters]") {
     CHECK(line(real, "squarer") / line(bare, "squarer") == Approx(matching(real) / matching(bare)));
     CHECK(matching(real) > 225 * readout.time);
     CHECK(real.facts().gate_area > bare.facts().gate_area);
-    CHECK(real.facts().transistors.size() == bare.facts().transistors.size() + 41 + 11 + 1);
+    CHECK(real.facts().transistors.size() == bare.facts().transistors.size() + 41 + 11 + 8);
     CHECK(real.facts().model_hash != bare.facts().model_hash);
 
     // The margin rests on this sigma: compare it with dies that see flat frames.
