@@ -112,9 +112,10 @@ std::vector<Route> routes_for(const Architecture& architecture, int range, Route
     if (routes.empty()) routes = routes_within(range, style);
     std::span<Route> rest = std::span{routes}.subspan(1);
     if (architecture.schedule == ScheduleKind::coarse_to_fine) {
-        rest = std::ranges::stable_partition(rest, [&](const Route& route) {
+        const auto fine = std::stable_partition(rest.begin(), rest.end(), [&](const Route& route) {
             return route.displacement == coarse_candidate(route.displacement, range);
         });
+        rest = rest.subspan(fine - rest.begin());
     }
     if (style.held_planes) gather(rest, [](const Route& route) { return route.plane(); });
     return routes;
