@@ -78,6 +78,13 @@ TEST_CASE("Without gating, every output stays on for the whole frame") {
                       Says("needs the dummy load"));
 }
 
+TEST_CASE("The pedestal does not feed a resting squarer", "[slow]") {
+    const Footage grey{grey_frames()};
+    // This one conducts 50 nA whenever it has a supply.
+    const AnalogArray array = array_of({"search.range=1", "cells.squarer.circuit=quadratic-2"});
+    CHECK(line_of(budget_of(array, grey), "leakage").si < 512 * 2.5 * 1e-9);
+}
+
 TEST_CASE("Each line that a phase raises works a switch, and each switch has a phase") {
     const Assignments design =
         GENERATE(Assignments{}, Assignments{"array.version=1"}, Assignments{"array.neighbourhood=1"},

@@ -91,6 +91,8 @@ TEST_CASE("A clocked block has the fast array's costs, winner and energy", "[slo
     CHECK_THAT(result.energy_ratio.value_or(0), WithinAbs(1, 0.05));
     CHECK(result.drifts().size() >= 5);
     for (const auto& [phase, drift] : result.drifts()) CHECK(has_settled(drift));
+    // Else a memory would keep a trace of what it had leaked to, which no model has.
+    CHECK(result.drifts().at("write current") < 1e-3);
 }
 
 TEST_CASE("So has a block with every option of the architecture", "[slow]") {

@@ -129,7 +129,7 @@ std::vector<std::string> check_rest_current(const Datapath& path) {
     if (resting < kLarge + 4 * path.settings.keeper) return {};
     return {
         fmt::format("each pixel draws {} between frames, which the power counts as leakage: a mirror or a "
-                    "memory conducts while it holds, or a squarer's wide supply switch leaks",
+                    "memory has a branch that conducts while it holds, and no switch turns that off",
                     format_quantity(resting))};
 }
 

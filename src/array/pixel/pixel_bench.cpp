@@ -23,6 +23,10 @@ constexpr std::array<double, 3> kFewerLevels{32, kMiddleLevel, 255};
 /// Between a pixel and the candidates that compete for it, in codes. The last only shows how the match bends.
 constexpr std::array<double, 3> kDifferences{3, 14, 50};
 
+/// What a write leaves unsettled depends on how far the memory has leaked, and is in every candidate's cost.
+/// Writes are few, so time is the cheap cure.
+constexpr double kWriteMargin = 3;
+
 /// Phases, with the codes that the sensor shows in each.
 struct Script {
     std::vector<Phase> phases;
@@ -492,10 +496,13 @@ std::vector<PhaseTime> settled_phases(const Datapath& path) {
         long_enough = true;
         for (std::size_t k = 0; k < table.size(); ++k) {
             Time settled;
+            double margin = 1;
             for (std::size_t i = 0; i < readings.size(); ++i) {
-                if (script.phases[i].name == table[k].phase) settled = std::max(settled, readings[i].settled);
+                if (script.phases[i].name != table[k].phase) continue;
+                settled = std::max(settled, readings[i].settled);
+                if (script.phases[i].kind == PhaseKind::write) margin = kWriteMargin;
             }
-            if (settled > Time{}) table[k].duration = settled + Sequence::overhead();
+            if (settled > Time{}) table[k].duration = margin * settled + Sequence::overhead();
             // The value at the phase's end stands for the final one only if it has long been reached.
             Time& dwell = trial.timing[k].duration;
             if (settled < dwell / 2) continue;

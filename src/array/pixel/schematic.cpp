@@ -366,8 +366,13 @@ private:
                 node = next;
                 continue;
             }
-            if (stage.added > Current{})
-                add_source(kPedestal, kPedestal, owner_.pedestal(stage), node, {signals::kMatch});
+            if (stage.added > Current{}) {
+                // From the supply, it would feed a resting cell backwards through that cell's output.
+                const bool switched = stage.bench.part.sinks();
+                add_source(kPedestal, kPedestal, owner_.pedestal(stage), switched ? "pedestal_out" : node,
+                           {signals::kMatch});
+                if (switched) add_switch("match_pedestal", "pedestal_out", node, match);
+            }
             std::vector<std::string> to{next};
             if (&stage == &path_.match[0].back()) {
                 to.clear();
