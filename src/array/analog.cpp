@@ -6,6 +6,7 @@
 
 #include "array/budget/area.hpp"
 #include "array/budget/thesis_method.hpp"
+#include "array/kernel/choose_cost_model.hpp"
 #include "array/kernel/die.hpp"
 #include "array/model/characterize.hpp"
 #include "array/model/topology.hpp"
@@ -20,6 +21,7 @@ namespace {
 
 std::string model_hash(const Datapath& path) {
     std::string text = array_kernels().fused_multiply_add ? "fma" : "no fma";
+    text += fmt::format(" {}", static_cast<int>(path.cost_model));
     const auto add = [&](const Polynomial& polynomial) {
         for (const double coefficient : polynomial.coefficients) text += fmt::format(" {}", coefficient);
     };
@@ -106,10 +108,13 @@ void at_condition(AnalogArray::State& array, bool several,
 
 /// Adds what follows from a simulated circuit and its clock.
 void complete(AnalogArray::State& array) {
-    const Datapath& circuit = array.circuit;
+    Datapath& circuit = array.circuit;
     array.ideal = connect_cells(circuit.settings.idealized(), circuit.lab.process, circuit.lab.condition);
     characterize_transfers(array.ideal);
     trim_routes(array.ideal);
+    array.ideal.cost_model = choose_cost_model(array.ideal);
+    circuit.cost_model = choose_cost_model(circuit);
+    if (has_spread(circuit)) array.screens = std::make_unique<Screens>();
 
     if (CostNoise noise{circuit}; !noise.silent()) array.noise = std::move(noise);
     if (!circuit.any_ideal()) array.power.emplace(circuit);

@@ -5,6 +5,7 @@
 #include "array/budget/power.hpp"
 #include "array/model/datapath.hpp"
 #include "array/search/cost_noise.hpp"
+#include "array/search/screen.hpp"
 
 namespace anamo {
 
@@ -20,6 +21,7 @@ struct AnalogArray::State {
     std::optional<CostNoise> noise;
     std::optional<PowerModel> power;
     AnalogFacts facts;
+    std::unique_ptr<Screens> screens;  ///< Null for a circuit that few dies will run.
 };
 
 }  // namespace anamo

@@ -1,1 +1,1 @@
-anamo_layer(cells LAYERS core LIBRARIES Eigen3::Eigen)
+anamo_layer(cells LAYERS core LIBRARIES Eigen3::Eigen PkgConfig::hwy)

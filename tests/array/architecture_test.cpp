@@ -193,8 +193,7 @@ TEST_CASE("The kernel follows its twin through tiles, the store and the exact wi
     Scanner{path, DieId{3, 5}, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
         for (std::size_t k = block.corner.x / 8; k < block.candidates.routes.size(); k += 7) {
             const double wanted = twin.cost(footage.pairs[1], block.corner, *block.candidates.routes[k]);
-            REQUIRE_THAT(block.codes_per_unit * block.cost(k).frame[1],
-                         WithinAbs(wanted, 0.01 * (wanted + 2)));
+            REQUIRE_THAT(block.cost(k).frame[1], WithinAbs(wanted, 0.01 * (wanted + 2)));
         }
     });
 }
@@ -275,7 +274,10 @@ TEST_CASE("A defect sticks as many cells as their area gives", "[architecture][s
     Die die{path, DieId{1, 2}, {128, 128}, 140, Die::kMemoryBudget, true};
     die.prepare_rows(0, 127);
     int stuck = 0;
-    for (int i = 0; i < 128 * 128; ++i) stuck += (*die.curves().at({i % 128, i / 128}))[1] == 0 ? 1 : 0;
+    for (int i = 0; i < 128 * 128; ++i) {
+        const CellCurves curve = die.curves(Slot::current, {i % 128, i / 128});
+        stuck += curve.first[curve.power_stride] == 0 ? 1 : 0;
+    }
     const double expected = 128 * 128 * (1 - std::exp(-2000e4 * array.facts().cell_area.value().si));
     CHECK_THAT(stuck, WithinAbs(expected, 4 * std::sqrt(expected)));
 }

@@ -3,12 +3,10 @@
 
 #include <numbers>
 #include <numeric>
-#include <random>
 
-#include "array/kernel/enclosure.hpp"
 #include "array/search/chooser.hpp"
-#include "array/search/noise_draws.hpp"
-#include "array/search/readout.hpp"
+#include "array/search/screen.hpp"
+#include "core/parallel.hpp"
 #include "designs.hpp"
 
 using namespace anamo;
@@ -16,79 +14,7 @@ using namespace anamo::test;
 
 namespace {
 double normal_tail(double z) { return std::erfc(z / std::numbers::sqrt2) / 2; }
-
-/// Over all blocks and frames: how often the lazy winner is not the first least of all costs plus offsets.
-int wrong_lazy_winners(const Datapath& path, const Footage& footage) {
-    std::mt19937 random{7};
-    std::normal_distribution<float> normal;
-    int wrong = 0;
-    Scanner{path, DieId{2, 9}, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
-        const std::size_t count = block.candidates.routes.size();
-        std::array<std::vector<Lanes>, 2> offsets{std::vector<Lanes>(count), std::vector<Lanes>(count)};
-        for (Lanes& offset : offsets[1])
-            offset.frame.fill(static_cast<float>(0.1 / block.codes_per_unit) * normal(random));
-        const std::array<Lanes, 2> bracket = block.costs.bracket(offsets[0]);
-        const std::array found{block.costs.least(offsets[0]), block.costs.least(offsets[1])};
-        const std::span<const Lanes> costs = block.costs.all();
-        for (int round = 0; round < 2; ++round) {
-            for (int lane = 0; lane < block.lanes; ++lane) {
-                std::pair<float, int> best{INFINITY, 0};
-                for (int k = 0; k < std::ssize(costs); ++k)
-                    best = std::min(best, {costs[k].frame[lane] + offsets[round][k].frame[lane], k});
-                wrong += best != std::pair{found[round].value.frame[lane], found[round].candidate[lane]};
-                if (round == 0)
-                    wrong += best.first < bracket[0].frame[lane] || best.first > bracket[1].frame[lane];
-            }
-        }
-    });
-    return wrong;
-}
 }  // namespace
-
-TEST_CASE("An enclosure holds every value of its polynomial, and is exact for a line") {
-    std::mt19937 random{1};
-    std::uniform_real_distribution<float> any{-2, 2};
-    int outside = 0;
-    for (int trial = 0; trial < 200; ++trial) {
-        std::array<float, 6> curve{};
-        for (float& coefficient : curve) coefficient = any(random);
-        const double low = any(random);
-        const double span = 2.1 + any(random);
-        const Enclosure values = enclosure<6>(curve.data(), {low, low + span});
-        for (int i = 0; i <= 40; ++i) {
-            double y = 0;
-            for (int power = 0; power < 6; ++power) y += curve[power] * std::pow(low + span * i / 40, power);
-            outside += y < values.low - 1e-9 || y > values.high + 1e-9;
-        }
-    }
-    CHECK(outside == 0);
-    const std::array<float, 6> line{1, -2};
-    CHECK_THAT(enclosure<6>(line.data(), {-1, 3}).low, WithinAbs(-5, 1e-12));
-    CHECK_THAT(enclosure<6>(line.data(), {-1, 3}).high, WithinAbs(3, 1e-12));
-}
-
-TEST_CASE("A rough curve is within its stated error, which is within three times the true one") {
-    std::mt19937 random{2};
-    std::uniform_real_distribution<float> any{-2, 2};
-    for (int trial = 0; trial < 100; ++trial) {
-        PixelCurve curve{};
-        for (float& coefficient : curve) coefficient = any(random);
-        const double low = any(random);
-        const double span = 2.5 + any(random);
-        const NearParabola near = near_parabola(curve, {low, low + span});
-        double worst = 0;
-        for (int i = 0; i <= 40; ++i) {
-            double gap = 0;
-            for (int power = 0; power < 6; ++power) {
-                gap += (curve[power] - (power < 3 ? double{near.coefficients[power]} : 0)) *
-                       std::pow(low + span * i / 40, power);
-            }
-            worst = std::max(worst, std::abs(gap));
-        }
-        REQUIRE(worst <= near.error * 1.01);
-        REQUIRE(near.error < 3 * worst);
-    }
-}
 
 TEST_CASE("A die that must forget rows has the same cells as one that keeps them") {
     const AnalogArray array = array_of({});
@@ -101,8 +27,7 @@ TEST_CASE("A die that must forget rows has the same cells as one that keeps them
         banded.prepare_rows(top, top + 20);
         for (int y = std::max(top, -kBorderCells); y <= std::min(top + 20, size.height + 1); ++y) {
             const Offset at{y % 2 == 0 ? -kBorderCells : size.width + 1, y};
-            differing += *whole.curves().at(at, kSlots - 1) != *banded.curves().at(at, kSlots - 1);
-            differing += *whole.rough_curves().at(at, 2) != *banded.rough_curves().at(at, 2);
+            differing += *whole.curves(Slot::last_far, at).first != *banded.curves(Slot::last_far, at).first;
             differing += *whole.matches().at(at) != *banded.matches().at(at);
         }
     }
@@ -122,75 +47,106 @@ TEST_CASE("Dies together take no more than half of the machine's memory") {
     CHECK(!MemoryShare{0, third}.granted());
 }
 
-TEST_CASE("A running minimum chooses from the costs that it asks for as it would from all") {
-    const Footage footage{real_frames({32, 32}, 10)};
-    const AnalogArray array = array_of({"search.criterion=sad", "array.readout=minimum"});
-    const Datapath& path = array.state().circuit;
-    const DieId die{2, 9};
-    const ReadoutModel model = path.converters.readout.value_or(ReadoutModel{});
-    Readouts readouts{path, model, die, footage.size()};
-    int moved = 0;
-    Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
-        const std::size_t count = block.candidates.routes.size();
-        // So much noise that ceilings often rise.
-        const std::vector<double> sigmas{0.3, 0.4, 0.5, 0.6};
-        std::vector<RunningMinimum> minima;
-        minima.reserve(kLanes);
-        for (int lane = 0; lane < block.lanes; ++lane)
-            minima.push_back(
-                readouts.start_minimum(block.corner, sigmas, {die, 1, 0, 0U + lane}, 20 + lane, 5));
-        std::vector<RunningMinimum> offered_all = minima;
-        offer_costs(block, std::vector<double>(count), std::vector<Lanes>(count), minima);
-        for (int lane = 0; lane < block.lanes; ++lane) {
-            for (int k = 1; k < static_cast<int>(count); ++k)
-                offered_all[lane].offer(k, block.candidates.routes[k]->hops(),
-                                        block.codes_per_unit * block.cost(k).frame[lane]);
-            REQUIRE(minima[lane].winner() == offered_all[lane].winner());
-            REQUIRE(minima[lane].ceiling() == offered_all[lane].ceiling());
-            moved += minima[lane].winner() > 30;
-        }
-    });
-    CHECK(moved > 0);
-}
-
-TEST_CASE("Dropping hopeless candidates never changes a winner", "[slow]") {
-    // Few frames, so that candidates are dropped soon.
-    const Footage real{real_frames({64, 48}, 3)};
-    const Footage faint{random_frames({32, 32}, 2, 3)};
-    // Frames of one batch that finish different candidates.
-    const Footage many{real_frames({32, 32}, 12)};
-    // A gain error of 30 % turns a few cells' curves upside down.
-    const std::vector<Assignments> designs{{},
-                                           {"search.block=16"},
-                                           {"search.criterion=sad", "array.trim=true"},
-                                           {"cells.ideal=true"},
-                                           {"cells.ideal=true", "cells.squarer.gain_sigma=0.3"},
-                                           {"cells.ideal=true", "cells.mirror.gain_sigma=0.3"}};
-    for (const Assignments& design : designs) {
-        CAPTURE(design);
-        const AnalogArray array = array_of(design);
-        CHECK(wrong_lazy_winners(array.state().circuit, real) == 0);
-        CHECK(wrong_lazy_winners(array.state().circuit, faint) == 0);
+TEST_CASE("The chooser picks what its plain twin does, on every instruction set") {
+    const Footage footage{real_frames({32, 32}, 12)};
+    const Assignments design{"search.criterion=sad", GENERATE("array.readout=minimum", "array.readout=adc"),
+                             GENERATE("array.trim=false", "array.stop_below=3", "array.sample_cost=true")};
+    CAPTURE(design);
+    // The options need no new simulation, but for the sample's curve, which is made up.
+    Datapath path = array_of({design[0], design[1]}).state().circuit;
+    path.settings = design_of(design).state().circuit.settings;
+    ReadoutModel& model = path.converters.readout.value();
+    if (path.settings.converters.samples_cost) {
+        model.sample.emplace().nominal = {{0.4, 0.95, 1e-3}};
+        model.memory.low = model.sample->low = -10;
+        model.memory.high = model.sample->high;
     }
-    const AnalogArray array = array_of({});
+    const CostNoise noise{path};
+    const DieId die{2, 9};
+    Readouts readouts{path, model, die, footage.size()};
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target);
-        CHECK(wrong_lazy_winners(array.state().circuit, many) == 0);
+        Chooser chooser{path, &noise, die, &readouts};
+        int moved = 0;
+        int done = 0;
+        Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+            const Chooser::Choices choices = chooser.choose(block, footage.pairs);
+            for (int lane = 0; lane < block.lanes; ++lane) {
+                REQUIRE(choices[lane] == readouts.choose(chooser.offered(block, lane), block.corner));
+                moved += choices[lane].winner > 0 ? 1 : 0;
+                done += choices[lane].done ? 1 : 0;
+            }
+        });
+        CHECK(moved > 0);
+        CHECK((done > 0) == path.settings.architecture.ends_early());
     }
     hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST_CASE("A screen saves most costs, and follows a minimum that climbs") {
+    const Footage footage{real_frames({96, 64}, 9)};
+    const AnalogArray array = array_of({"search.criterion=sad", "array.readout=minimum"});
+    const Datapath& path = array.state().circuit;
+    const std::shared_ptr<const Screen> screen = array.state().screens->of(path, footage.pairs);
+    REQUIRE(screen);
+    // In codes. With too much, each cost that is a little dearer than the last one wins.
+    const double held_too_much = GENERATE(0, 2, -2);
+    ReadoutModel model = path.converters.readout.value();
+    model.trim_memory(-held_too_much);
+    const DieId die{2, 9};
+    Readouts readouts{path, model, die, footage.size()};
+    Chooser chooser{path, &array.state().noise.value(), die, &readouts};
+    double choices = 0;
+    double changed = 0;
+    double in_doubt = 0;
+    Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        const Chooser::Choices screened = chooser.choose(block, footage.pairs, screen->gaps(block));
+        const Chooser::Choices plain = chooser.choose(block, footage.pairs);
+        for (int lane = 0; lane < block.lanes; ++lane) {
+            ++choices;
+            changed += screened[lane] != plain[lane] ? 1 : 0;
+            for (const Gaps& gaps : screen->gaps(block).first(block.candidates.routes.size()))
+                in_doubt += gaps.frame[lane] == 0 ? 1 : 0;
+        }
+    });
+    CAPTURE(held_too_much);
+    CHECK(changed / choices < 0.01);
+    CHECK(in_doubt / choices < 40);
+}
+
+TEST_CASE("A screen is the same whichever threads make it, and dies that differ as wholes get none") {
+    const Footage footage{real_frames({48, 96}, 3)};
+    Datapath path = array_of({}).state().circuit;
+    const std::shared_ptr<const Screen> alone = Screens{}.of(path, footage.pairs);
+    Screens shared;
+    std::array<std::shared_ptr<const Screen>, 3> screens;
+    with_jobs(3, [&] {
+        for_each_item_in_parallel(screens, [&](auto& screen) { screen = shared.of(path, footage.pairs); });
+    });
+    CHECK((screens[0] == screens[1] && screens[0] == screens[2]));
+    Scanner{path, std::nullopt, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        REQUIRE(
+            std::ranges::equal(alone->gaps(block), screens[0]->gaps(block), {}, &Gaps::frame, &Gaps::frame));
+    });
+    path.lab.process.die_spread.sigma[0] = 0.01;
+    CHECK(!shared.of(path, footage.pairs));
+}
+
 TEST_CASE("Cost noise is normal and independent, and the same on every instruction set") {
-    std::array<std::uint32_t, kLanes> frames{};
-    std::iota(frames.begin(), frames.end(), 1);
-    const auto draws = [&](DieId die, Offset corner) {
-        std::vector<Lanes> lanes(2048);
-        draw_cost_noise(die, frames, corner, lanes);
+    const auto draws = [&](std::uint64_t key) {
+        NoiseSource source{key, {}};
+        std::iota(source.frames.frame.begin(), source.frames.frame.end(), 1);
+        const ArrayKernels kernels = array_kernels();
         std::vector<double> values;
-        for (const Lanes& each : lanes) values.insert(values.end(), each.frame.begin(), each.frame.end());
+        for (std::uint32_t counter = 0; counter < 1024; ++counter) {
+            std::array<Lanes, 2> pair{};
+            for (int lane = 0; lane < kLanes; lane += kernels.slice_lanes)
+                kernels.draw_noise(source, counter, lane, pair);
+            for (const Lanes& each : pair) values.insert(values.end(), each.frame.begin(), each.frame.end());
+        }
         return values;
     };
-    const std::vector<double> values = draws({1, 2}, {8, 16});
+    const std::vector<double> values = draws(1);
     const auto count = static_cast<double>(values.size());
     for (const double z : {-3.0, -2.0, -1.0, 0.0, 0.5, 1.5, 2.5}) {
         const auto above = std::count_if(values.begin(), values.end(), [&](double x) { return x > z; });
@@ -203,14 +159,12 @@ TEST_CASE("Cost noise is normal and independent, and the same on every instructi
         return std::abs(sum) / std::sqrt(count);
     };
     for (const int shift : {1, kLanes, 2 * kLanes, 4 * kLanes}) CHECK(correlation(values, shift) < 4);
-    CHECK(correlation(draws({2, 2}, {8, 16}), 0) < 4);
-    CHECK(correlation(draws({1, 3}, {8, 16}), 0) < 4);
-    CHECK(correlation(draws({1, 2}, {16, 16}), 0) < 4);
-    CHECK(correlation(draws({1, 2}, {8, 8}), 0) < 4);
+    CHECK(correlation(draws(2), 0) < 4);
+    CHECK(correlation(draws(1 + (std::uint64_t{1} << 32)), 0) < 4);
 
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target);
-        const std::vector<double> other = draws({1, 2}, {8, 16});
+        const std::vector<double> other = draws(1);
         double worst = 0;
         for (std::size_t i = 0; i < values.size(); ++i)
             worst = std::max(worst, std::abs(values[i] - other[i]));
@@ -230,8 +184,7 @@ TEST_CASE("Noise picks each candidate as often as the normal distribution says",
         std::vector<double> means;
         for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
             const Offset d = block.candidates.routes[k]->displacement;
-            means.push_back(block.cost(k).frame[0] * block.codes_per_unit +
-                            (d.x + d.y) * 2e-9 / (10e-6 / 255));
+            means.push_back(block.cost(k).frame[0] + (d.x + d.y) * 2e-9 / (10e-6 / 255));
         }
         const CostNoise::Terms terms = noise.at_cost(*std::min_element(means.begin(), means.end()));
         const auto sigma = [&](std::size_t k) {
@@ -265,19 +218,4 @@ TEST_CASE("Noise picks each candidate as often as the normal distribution says",
 TEST_CASE("Noise before the rectifier reaches the cost as the mean of 81 cells") {
     const AnalogArray array = array_of({"search.criterion=sad"});
     CHECK_THAT(CostNoise{array.state().circuit}.at_cost(5).per_pixel_variance, WithinRel(1.0 / 81, 0.15));
-}
-
-TEST_CASE("The steps of the noise follow its sigma to 1 %") {
-    for (const char* criterion : {"search.criterion=sad", "search.criterion=ssd"}) {
-        const AnalogArray array = array_of({criterion});
-        const CostNoise noise{array.state().circuit};
-        const auto sigma = [&](double cost) {
-            const CostNoise::Terms terms = noise.at_cost(cost);
-            return std::sqrt(terms.fixed + terms.per_pixel_variance * noise.pixel_variance(3, 255));
-        };
-        double worst = 0;
-        for (int i = -100; i < 3000; ++i)
-            worst = std::max(worst, std::abs(sigma(noise.step_of(i / 10.0)) / sigma(i / 10.0) - 1));
-        CHECK(worst < 0.01);
-    }
 }

@@ -34,7 +34,7 @@ void for_each_block(const Datapath& path, std::optional<DieId> die, const Footag
         std::vector<double> costs;
         costs.reserve(block.candidates.routes.size());
         for (std::size_t k = 0; k < block.candidates.routes.size(); ++k)
-            costs.push_back(block.codes_per_unit * block.cost(k).frame[0]);
+            costs.push_back(block.cost(k).frame[0]);
         check(block.corner, costs, block.candidates.routes);
     });
 }
@@ -201,59 +201,6 @@ TEST_CASE("An ideal A/D picks what quantized costs pick, and an ideal minimum th
             });
     }
     CHECK(changed > 0);
-}
-
-TEST_CASE("The readouts' short cuts choose as converting every candidate does", "[converters]") {
-    const AnalogArray array = array_of({"cells.ideal=true", "search.range=2", "array.readout=adc"});
-    Datapath path = array.state().circuit;
-    const Current lsb = path.lab.signal.lsb();
-    ReadoutModel model;
-    model.range = 255 * lsb;
-    model.dac = unit_dac(0.2);
-    model.memory.nominal.coefficients = {0.5, 1};
-    std::vector<const Route*> routes;
-    routes.reserve(path.routes.size());
-    for (const Route& route : path.routes) routes.push_back(&route);
-    const DieId die{1, 2};
-    const BlockReadout own = block_readouts(model, die, 1, 2)[1];
-    RandomStream random{die, 0};
-
-    for (const ReadoutKind kind : {ReadoutKind::adc, ReadoutKind::minimum}) {
-        path.settings.converters.readout = kind;
-        Readouts readouts{path, model, die, {16, 16}};
-        const auto plain = [&](const std::vector<double>& costs, double sigma) {
-            int winner = 0;
-            double best = 1e9;
-            for (int k = 0; k < std::ssize(costs); ++k) {
-                const double sample = costs[k] + sigma * random.normal();
-                const double value = kind == ReadoutKind::adc ? own.adc.convert(sample).code : sample;
-                if (value >= best) continue;
-                winner = k;
-                best = kind == ReadoutKind::adc ? value : costs[k] + sigma * random.normal() + 0.5;
-            }
-            return winner;
-        };
-        const auto fast = [&](const std::vector<double>& costs, double sigma) {
-            const std::vector<double> sigmas(3, sigma);
-            return readouts
-                .choose({costs, routes, sigmas, *std::min_element(costs.begin(), costs.end()), random},
-                        {8, 8})
-                .winner;
-        };
-        std::vector<double> costs(routes.size());
-        for (int trial = 0; trial < 300; ++trial) {
-            for (double& cost : costs) cost = 0.8 * trial + 12 * random.uniform();
-            REQUIRE(fast(costs, 0) == plain(costs, 0));
-        }
-        constexpr int trials = 4000;
-        for (double& cost : costs) cost = 126 + 3 * random.uniform();
-        std::vector<double> excess(costs.size());
-        for (int trial = 0; trial < trials; ++trial) {
-            ++excess[fast(costs, 0.15)];
-            --excess[plain(costs, 0.15)];
-        }
-        for (const double one : excess) CHECK(std::abs(one) < 4 * std::sqrt(trials / 2));
-    }
 }
 
 TEST_CASE("Pixels pass their own cell's D/A in the kernel as in its twin", "[converters]") {

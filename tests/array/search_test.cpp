@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "array/kernel/choose_cost_model.hpp"
 #include "array/kernel/scalar_twin.hpp"
 #include "array/search/chooser.hpp"
 #include "array/search/merge.hpp"
@@ -42,7 +43,8 @@ MotionVector plain_search(const FramePair& pair, Offset corner, int block, int r
 }
 
 /// A third of the costs of every block, against the twin: the worst error as a share of the cost.
-double worst_error_against_twin(const Datapath& path, const Footage& footage) {
+double worst_error_against_twin(Datapath path, const Footage& footage, CostModel model = CostModel::exact) {
+    path.cost_model = model;
     const DieId die{3, 5};
     ScalarTwin twin{path, die};
     double worst = 0;
@@ -51,7 +53,7 @@ double worst_error_against_twin(const Datapath& path, const Footage& footage) {
         for (std::size_t k = block.corner.x / 8 % 3; k < block.candidates.routes.size(); k += 3) {
             const double wanted =
                 twin.cost(footage.pairs[block.first_pair + lane], block.corner, *block.candidates.routes[k]);
-            const double error = block.codes_per_unit * block.cost(k).frame[lane] - wanted;
+            const double error = block.cost(k).frame[lane] - wanted;
             worst = std::max(worst, std::abs(error) / (std::abs(wanted) + 2));
         }
     });
@@ -119,6 +121,7 @@ TEST_CASE("The kernel gives its scalar twin's costs on every instruction set") {
         hwy::SetSupportedTargetsForTest(target);
         CAPTURE(hwy::TargetName(target));
         CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.002);
+        CHECK(worst_error_against_twin(array.state().circuit, footage, CostModel::cubic_routes) < 0.01);
     }
     hwy::SetSupportedTargetsForTest(0);
 }
@@ -133,10 +136,13 @@ TEST_CASE("The kernel gives its scalar twin's costs in every architecture") {
         Assignments assignments = gains;
         assignments.emplace_back(setting);
         CAPTURE(setting);
-        CHECK(worst_error_against_twin(array_of(assignments).state().circuit, footage) < 1e-3);
+        // Gains alone are straight lines, which every model has right.
+        for (const CostModel model : {CostModel::exact, CostModel::cubic_routes, CostModel::parabolas})
+            CHECK(worst_error_against_twin(array_of(assignments).state().circuit, footage, model) < 1e-3);
     }
-    CHECK(worst_error_against_twin(array_of({"search.criterion=sad", "array.trim=true"}).state().circuit,
-                                   footage) < 0.005);
+    const AnalogArray trimmed = array_of({"search.criterion=sad", "array.trim=true"});
+    CHECK(worst_error_against_twin(trimmed.state().circuit, footage) < 0.005);
+    CHECK(worst_error_against_twin(trimmed.state().circuit, footage, CostModel::parabolas) < 0.02);
 }
 
 TEST_CASE("A die's vectors depend on the die alone, not on the batching") {
@@ -149,6 +155,34 @@ TEST_CASE("A die's vectors depend on the die alone, not on the batching") {
     CHECK(together != footage.search(array, Realism::full, 5));
     CHECK(together != footage.search(array, Realism::mismatch, 4));
     CHECK(footage.search(array, Realism::nominal, 4) == footage.search(array, Realism::nominal, 5));
+}
+
+TEST_CASE_ALSO_ON_DATA("The cheaper model and the screen change under 1 % of the vectors", "[slow]") {
+    const Footage footage{case_uses_data() ? real_frames({176, 144}, 17, data_path("video/foreman_qcif.y4m"))
+                                           : real_frames({128, 96}, 17)};
+    Assignments design =
+        GENERATE(Assignments{}, Assignments{"search.criterion=sad", "array.readout=minimum"});
+    const AnalogArray array = array_of(design);
+    REQUIRE(array.state().circuit.cost_model != CostModel::exact);
+    design.emplace_back("array.exact_costs=true");
+    const double changed = share_changed(footage.search(array, Realism::full),
+                                         footage.search(array_of(design), Realism::full), footage.size());
+    CHECK((changed > 0 && changed < 0.01));
+}
+
+TEST_CASE("A circuit that no cheaper model follows gets exact costs") {
+    Datapath path = array_of({"search.criterion=sad"}).state().circuit;
+    REQUIRE(path.cost_model == CostModel::parabolas);
+    Datapath bent = path;
+    bent.match[0].back().curve.high = bent.match[0].front().curve.nominal(8);
+    CHECK(cost_model_error(bent, CostModel::parabolas) > kCostModelTolerance);
+    CHECK(choose_cost_model(bent) != CostModel::parabolas);
+    // A hop with a ripple of a code.
+    std::vector<double> ripple;
+    const PolynomialFit fit{Nodes::even(0, 255, 6), 5};
+    for (int node = 0; node < 6; ++node) ripple.push_back(node % 2 == 0 ? 1 : -1);
+    path[Slot::last_far].front().curve.nominal.add(fit(ripple));
+    CHECK(choose_cost_model(path) == CostModel::exact);
 }
 
 TEST_CASE("A gain error spreads the cost as the closed form says", "[slow]") {
@@ -164,7 +198,7 @@ TEST_CASE("A gain error spreads the cost as the closed form says", "[slow]") {
     for (std::uint64_t die = 0; die < 8; ++die) {
         Scanner{array.state().circuit, DieId{1, die}, footage.size()}.scan(
             footage.pairs, [&](const ScannedBlock& block) {
-                squares += std::pow(block.codes_per_unit * block.cost(0).frame[0] - 100, 2);
+                squares += std::pow(block.cost(0).frame[0] - 100, 2);
                 ++count;
             });
     }
@@ -177,6 +211,7 @@ TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tab
     Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
     for (Stage* stage : path.stages()) stage->curve = stage->model.curve;
     path.clocked = {};
+    path.cost_model = choose_cost_model(path);
     ScalarTwin tables = ScalarTwin::from_tables(path);
     Chooser chooser{path, nullptr, {}};
     double agreed = 0;
@@ -191,8 +226,7 @@ TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tab
         for (std::size_t k = 0; k < block.candidates.routes.size(); ++k) {
             // Far-off candidates cannot win, and would only take time. In flat areas, equal sums differ by
             // rounding.
-            const double behind =
-                block.codes_per_unit * (block.cost(k).frame[0] - block.cost(winner).frame[0]);
+            const double behind = block.cost(k).frame[0] - block.cost(winner).frame[0];
             beaten = beaten || (behind < 0.05 + 0.2 * std::abs(least) && cost(k) < least - 1e-9);
         }
         agreed += beaten ? 0 : 1;

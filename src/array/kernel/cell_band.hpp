@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "array/kernel/lanes.hpp"
 #include "array/model/routes.hpp"
 #include "cells/draws.hpp"
 
@@ -17,7 +18,7 @@ public:
     CellBand(int width, int rows, std::size_t layers)
         : columns_{width + 2 * kBorderCells},
           stride_{rows == 1 ? 0 : columns_ * static_cast<std::ptrdiff_t>(layers)},
-          values_(columns_ * layers * rows) {}
+          values_(columns_ * layers * rows + kLanes) {}  // A vector may start at the last cell.
 
     std::ptrdiff_t stride() const { return stride_; }
     std::ptrdiff_t distance(Offset by, std::size_t layers) const {

@@ -11,17 +11,10 @@
 namespace anamo {
 namespace {
 
-constexpr std::array kLastSlots{Slot::reference_direct, Slot::last_near, Slot::last_far};
-constexpr MatchCurve kNoMatch{};
-constexpr std::size_t kCellBytes =
-    kSlots * sizeof(PixelCurve) + kLastSlots.size() * sizeof(RoughCurve) + sizeof(MatchCurve);
+constexpr std::size_t kPixelTerms = kPixelDegree + 1;
+constexpr std::size_t kCellBytes = (kSlots * kPixelTerms + 1) * sizeof(float) + sizeof(MatchCurve);
 
-bool has_spread(const Datapath& path) {
-    const std::vector<const Stage*> stages = path.stages();
-    return std::any_of(stages.begin(), stages.end(), [](const Stage* stage) {
-        return !stage->curve.sensitivities.empty() || !stage->curve.die_terms.empty();
-    });
-}
+std::size_t layer_of(Slot slot) { return static_cast<std::size_t>(slot) * kPixelTerms; }
 
 /// Pixels keep to their codes but for mismatch, so the margins only anchor the fit.
 Nodes pixel_nodes(const SignalRange& signal) {
@@ -35,11 +28,15 @@ Nodes pixel_nodes(const SignalRange& signal) {
 
 /// Weighted more steeply than a stage's fit, since the degree is lower: (d + 4)^-3 changed 2 % of Foreman's
 /// SSD vectors, all in flat areas, and (d + 2)^-4 changed 0.1 %.
-PolynomialFit match_fit(const SignalRange& signal) {
-    Nodes nodes = Nodes::for_winners(0, signal.most_difference(), 17);
-    for (std::size_t i = 0; i < nodes.x.size(); ++i)
-        nodes.weight[i] *= std::pow(nodes.x[i] + 4, 3) / std::pow(nodes.x[i] + 2, 4);
-    return {nodes, kMatchDegree, 1};
+/// A parabola has less to spare, and is given a wider middle.
+PolynomialFit match_fit(const SignalRange& signal, int degree) {
+    const bool parabola = degree == match_degree(CostModel::parabolas);
+    Nodes nodes = Nodes::for_winners(0, signal.most_difference(), parabola ? 11 : 17);
+    for (std::size_t i = 0; i < nodes.x.size(); ++i) {
+        const double d = nodes.x[i];
+        nodes.weight[i] *= std::pow(d + 4, 3) / (parabola ? std::pow(d + 8, 5) : std::pow(d + 2, 4));
+    }
+    return {nodes, degree, 1};
 }
 
 /// Turns one power's coefficients into floats for inputs in units of 1 / `in` codes and outputs of 1 / `out`.
@@ -61,7 +58,7 @@ private:
 }  // namespace
 
 double fusion_error(const Datapath& path) {
-    const PolynomialFit fit = match_fit(path.lab.signal);
+    const PolynomialFit fit = match_fit(path.lab.signal, kMatchDegree);
     double worst = 0;
     for (const Chain& chain : path.match) {
         const auto rise = [&](double x) { return nominal_output(chain, x) - nominal_output(chain, 0); };
@@ -72,6 +69,23 @@ double fusion_error(const Datapath& path) {
             worst = std::max(worst, std::abs(fused(x) / rise(x) - 1));
     }
     return worst;
+}
+
+bool has_spread(const Datapath& path) {
+    const std::vector<const Stage*> stages = path.stages();
+    return std::any_of(stages.begin(), stages.end(), [](const Stage* stage) {
+        return !stage->curve.sensitivities.empty() || !stage->curve.die_terms.empty();
+    });
+}
+
+Limits pixel_limits(const Datapath& path) {
+    return {static_cast<float>(path.lab.signal.least_code()),
+            static_cast<float>(path.lab.signal.most_code())};
+}
+
+float trim_shift(const Datapath& path, const Route& route) {
+    return static_cast<float>((path.trim[route.hops()] - 1) *
+                              (path.lab.signal.offset / path.lab.signal.lsb()));
 }
 
 KernelUnits::KernelUnits(const Datapath& path) {
@@ -92,9 +106,8 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int ban
       has_defects_{has_defects},
       uniform_{!id || !(has_defects || has_spread(path))},
       units_{path},
-      bounds_{path, units_.sum_limits},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
-      match_fit_{match_fit(path.lab.signal)},
+      match_fit_{match_fit(path.lab.signal, match_degree(path.cost_model))},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size_.width, id ? path.plane(*id, size_.width, size_.height) : DiePlane{}},
@@ -102,24 +115,22 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int ban
       band_{uniform_            ? 1
             : memory_.granted() ? size_.height + 2 * kBorderCells
                                 : band},
-      curves_{size_.width, band_, kSlots},
-      rough_curves_{size_.width, band_, kLastSlots.size()},
+      curves_{size_.width, band_, kSlots * kPixelTerms},
       matches_{size_.width, band_, 1},
-      extras_{size_.width, band_, 1},
+      rests_{size_.width, band_, 1},
       blocks_(size_.height / 8),
       dacs_(size_.height + 2 * kBorderCells),
       store_width_{frame.width + 2 * kBorderCells},
       store_cell_{has_defects ? store_cell_area(path) : Area{}},
       store_sampler_{id, frame.width, id ? path.plane(*id, frame.width, frame.height) : DiePlane{}},
-      store_(frame.height + 2 * kBorderCells) {
-    for (const Route& route : path.routes) {
-        const Offset sender = route.steps.back().at;
-        if (std::find(senders_.begin(), senders_.end(), sender) == senders_.end()) senders_.push_back(sender);
-    }
+      store_(frame.height + 2 * kBorderCells) {}
+
+CellCurves Die::curves(Slot slot, Offset cell) const {
+    return {curves_.at(cell, layer_of(slot)), curves_.distance({}, 1), curves_.stride()};
 }
 
-std::size_t Die::rough_layer(Slot last) {
-    return std::find(kLastSlots.begin(), kLastSlots.end(), last) - kLastSlots.begin();
+std::ptrdiff_t Die::distance_to(const Step& step) const {
+    return curves_.distance(step.at, layer_of(step.slot));
 }
 
 void Die::prepare_rows(int top, int bottom) {
@@ -129,21 +140,22 @@ void Die::prepare_rows(int top, int bottom) {
         next_ = top < top_ ? top : std::max(next_, top);
         top_ = top;
         curves_.slide_to(top);
-        rough_curves_.slide_to(top);
         matches_.slide_to(top);
-        extras_.slide_to(top);
+        rests_.slide_to(top);
     }
     for (; next_ <= (uniform_ ? -kBorderCells : bottom); ++next_) make_cells(next_);
-    for (int y = top; path_.converters.input && y <= bottom; ++y) {
-        std::vector<DacWeights>& dacs = dacs_[y + kBorderCells];
-        if (dacs.empty())
-            dacs = input_dacs(*path_.converters.input, id_, y, size_.width + 2 * kBorderCells,
-                              id_ ? path_.die_shift(*id_) : DieShift{});
-    }
+    for (int y = top; y <= bottom; ++y) make_dacs(y);
 }
 
-const DacWeights* Die::dacs(int y) const {
-    return path_.converters.input ? dacs_[y + kBorderCells].data() + kBorderCells : nullptr;
+void Die::make_dacs(int y) {
+    std::vector<DacCurve>& row = dacs_[y + kBorderCells];
+    if (!path_.converters.input || !row.empty()) return;
+    for (const DacWeights& dac : input_dacs(*path_.converters.input, id_, y, size_.width + 2 * kBorderCells,
+                                            id_ ? path_.die_shift(*id_) : DieShift{})) {
+        DacCurve& curve = row.emplace_back(DacCurve{static_cast<float>(dac.zero)});
+        std::ranges::transform(dac.bits, curve.begin() + 1,
+                               [](double bit) { return static_cast<float>(bit); });
+    }
 }
 
 const BlockCoefficients& Die::block(int x, int y) {
@@ -152,35 +164,34 @@ const BlockCoefficients& Die::block(int x, int y) {
     return blocks[x / 8];
 }
 
-const PixelCurve* Die::stored(int y) {
-    if (path_.store.empty()) return nullptr;
-    std::vector<PixelCurve>& row = store_[y + kBorderCells];
+CellCurves Die::stored(Offset pixel) {
+    std::vector<float>& row = store_[pixel.y + kBorderCells];
     if (row.empty()) {
-        const CellRun run{-kBorderCells, y, store_width_, 1};
-        row.resize(run.count);
+        const CellRun run{-kBorderCells, pixel.y, store_width_, 1};
+        row.resize(kPixelTerms * run.count);
         make_curves(store_sampler_, path_.store, run, row.data());
         stick("stuck store", store_cell_, run, row.data());
     }
-    return row.data() + kBorderCells;
+    return {&row[pixel.x + kBorderCells], store_width_, 0};
 }
 
-void Die::make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, PixelCurve* curves) {
-    sampler.sample(chain, run, pixel_fit_.nodes().x, samples_[0]);
-    sampler.fit(pixel_fit_, kPixelDegree, samples_[0], fitted_);
+void Die::make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, float* curves) {
+    sampler.fit(chain, run, pixel_fit_, kPixelDegree, fitted_);
     for (int power = 0; power <= kPixelDegree; ++power) {
         const Narrowing narrow{power, pixel_fit_.nodes().x.back(), 1, 1};
-        for (int i = 0; i < run.count; ++i) curves[i][power] = narrow(fitted_[power][i]);
+        curves = std::transform(fitted_[power], fitted_[power] + run.count, curves, narrow);
     }
 }
 
 /// A cell that a defect has hit gives black or white, whatever it is given.
-void Die::stick(const char* part, Area cell_area, CellRun run, PixelCurve* curves) const {
+void Die::stick(const char* part, Area cell_area, CellRun run, float* curves) const {
     if (!has_defects_) return;
     const double chance = -std::expm1(-path_.settings.defects_per_square_metre * cell_area.si);
     RandomStream stream{id_.value(), name_hash(part), static_cast<std::uint64_t>(run.y + kBorderCells)};
     for (int i = 0; i < run.count; ++i) {
         const double draw = stream.uniform();
-        if (draw < chance) curves[i] = {draw < chance / 2 ? 0.0F : 255.0F};
+        for (std::size_t power = 0; draw < chance && power < kPixelTerms; ++power)
+            curves[power * run.count + i] = power > 0 || draw < chance / 2 ? 0.0F : 255.0F;
     }
 }
 
@@ -188,30 +199,17 @@ void Die::make_cells(int y) {
     const CellRun run{-kBorderCells, y, size_.width + 2 * kBorderCells, 1};
     for (std::size_t slot = 0; slot < kSlots; ++slot) {
         if (path_.slots[slot].empty()) continue;
-        make_curves(sampler_, path_.slots[slot], run, curves_.at({run.x, y}, slot));
-        stick("stuck cells", path_.pitch * path_.pitch, run, curves_.at({run.x, y}, slot));
+        float* const curves = curves_.at({run.x, y}, slot * kPixelTerms);
+        make_curves(sampler_, path_.slots[slot], run, curves);
+        stick("stuck cells", path_.pitch * path_.pitch, run, curves);
     }
     make_match(run);
-    make_rough_curves(run);
-}
-
-void Die::make_rough_curves(CellRun run) {
-    CellExtras* const extras = extras_.at({run.x, run.y});
-    for (const Slot last : kLastSlots) {
-        if (path_[last].empty()) continue;
-        const PixelCurve* const curves = curves_.at({run.x, run.y}, static_cast<std::size_t>(last));
-        RoughCurve* const rough = rough_curves_.at({run.x, run.y}, rough_layer(last));
-        for (int i = 0; i < run.count; ++i) {
-            const NearParabola near = bounds_.admit_sender(curves[i]);
-            rough[i] = near.coefficients;
-            extras[i].roughness = std::max(extras[i].roughness, near.error);
-        }
-    }
 }
 
 void Die::make_match(CellRun run) {
     MatchCurve* const matches = matches_.at({run.x, run.y});
-    CellExtras* const extras = extras_.at({run.x, run.y});
+    float* const rests = rests_.at({run.x, run.y});
+    const int degree = match_degree(path_.cost_model);
     const std::vector<double>& nodes = match_fit_.nodes().x;
     for (const std::size_t sign : {0, 1}) sampler_.sample(path_.match[sign], run, nodes, samples_[sign]);
 
@@ -220,15 +218,15 @@ void Die::make_match(CellRun run) {
     const Narrowing narrow_rest{0, 1, 1, units_.per_group_code};
     for (int i = 0; i < run.count; ++i) {
         rest[i] = (samples_[0][0][i] + samples_[1][0][i]) / 2;
-        extras[i] = {narrow_rest(rest[i]), 0};
+        rests[i] = narrow_rest(rest[i]);
     }
     for (const std::size_t sign : {0, 1}) {
         for (std::size_t node = 0; node < nodes.size(); ++node) {
             double* const samples = samples_[sign][node];
             for (int i = 0; i < run.count; ++i) samples[i] -= rest[i];
         }
-        sampler_.fit(match_fit_, kMatchDegree, samples_[sign], fitted_);
-        for (int power = 1; power <= kMatchDegree; ++power) {
+        sampler_.fit(match_fit_, degree, samples_[sign], fitted_);
+        for (int power = 1; power <= degree; ++power) {
             const Narrowing narrow{power, nodes.back(), sign == 0 ? 1.0 : -1.0, units_.per_group_code};
             for (int i = 0; i < run.count; ++i) matches[i][power - 1][sign] = narrow(fitted_[power][i]);
         }
@@ -240,46 +238,17 @@ void Die::make_blocks(int y, std::vector<BlockCoefficients>& blocks) {
     for (int group = 0; group < kGroups; ++group) {
         const CellRun run{group_centre(group).x, y + group_centre(group).y, static_cast<int>(blocks.size()),
                           8};
-        sampler_.sample(path_.groups[group], run, group_fit_.nodes().x, samples_[0]);
-        sampler_.fit(group_fit_, kGroupDegree, samples_[0], fitted_);
+        sampler_.fit(path_.groups[group], run, group_fit_, kGroupDegree, fitted_);
         for (int power = 0; power <= kGroupDegree; ++power) {
             const Narrowing narrow{power, group_fit_.nodes().x.back(), units_.per_group_code,
                                    units_.per_cost_code};
             for (int i = 0; i < run.count; ++i) blocks[i][group].average[power] = narrow(fitted_[power][i]);
         }
-    }
-    find_bounds(y, blocks);
-}
-
-/// For each cell of a row, from x = -kBorderCells.
-std::vector<float> Die::roughest_senders(int y) const {
-    const int columns = size_.width + 2 * kBorderCells;
-    std::vector<float> most(columns);
-    for (const Offset sender : senders_) {
-        if (y + sender.y < -kBorderCells || y + sender.y >= size_.height + kBorderCells) continue;
-        const CellExtras* const row = extras_.at({-kBorderCells, y + sender.y});
-        for (int x = std::max(0, -sender.x); x < std::min(columns, columns - sender.x); ++x)
-            most[x] = std::max(most[x], row[x + sender.x].roughness);
-    }
-    return most;
-}
-
-void Die::find_bounds(int y, std::vector<BlockCoefficients>& blocks) const {
-    std::array<std::vector<float>, 9> roughness;
-    for (int row = 0; row < 9; ++row) roughness[row] = roughest_senders(y - 1 + row);
-    for (int block = 0; block < std::ssize(blocks); ++block) {
-        for (int index = 0; index < kGroups; ++index) {
-            GroupCoefficients& group = blocks[block][index];
-            const Offset first = Offset{8 * block - 1, y - 1} + group_centre(index);
-            std::array<BoundedCell, 9> cells{};
-            for (int i = 0; i < 9; ++i) {
-                const Offset at = first + Offset{i % 3, i / 3};
-                const bool member = path_.is_member(index, i);
-                cells[i] = {member ? matches_.at(at) : &kNoMatch,
-                            roughness[at.y - y + 1][at.x + kBorderCells]};
-                if (member) group.rest += extras_.at(at)->rest;
+        for (int i = 0; i < run.count; ++i) {
+            for (int member = 0; member < 9; ++member) {
+                const Offset cell{run.x + 8 * i + member % 3 - 1, run.y + member / 3 - 1};
+                if (path_.is_member(group, member)) blocks[i][group].rest += *rests_.at(cell);
             }
-            group.bound = bounds_.bound(group, cells);
         }
     }
 }

@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "array/kernel/cell_band.hpp"
-#include "array/kernel/group_bounds.hpp"
 #include "array/kernel/memory_share.hpp"
 #include "array/kernel/sampler.hpp"
 #include "video/frame.hpp"
@@ -18,6 +17,13 @@ struct KernelUnits {
     Limits sum_limits;  ///< Where the second average saturates.
 };
 
+/// Whether its dies differ.
+bool has_spread(const Datapath& path);
+/// Where shifted pixels saturate.
+Limits pixel_limits(const Datapath& path);
+/// What the trim adds to the current pixel, besides its gain.
+float trim_shift(const Datapath& path, const Route& route);
+
 /// The kernel makes one curve of the rectifier, the squarer and the first average. This is its worst relative
 /// error for the nominal circuit, at differences of 8 codes and more.
 double fusion_error(const Datapath& path);
@@ -25,8 +31,8 @@ double fusion_error(const Datapath& path);
 /// A die's coefficients for the kernel, made row by row as they are asked for.
 class Die {
 public:
-    /// In bytes. Enough for 1080p, which takes 646 MiB.
-    static constexpr std::size_t kMemoryBudget = std::size_t{672} << 20;
+    /// In bytes. Enough for 1080p, which takes 574 MiB.
+    static constexpr std::size_t kMemoryBudget = std::size_t{600} << 20;
 
     /// Without an id, the nominal circuit. At most `band` rows are prepared at a time. Cells count as in
     /// the frame's Floorplan. The datapath must outlive the die.
@@ -37,35 +43,28 @@ public:
     /// memory for all forgets the rows above.
     void prepare_rows(int top, int bottom);
 
-    /// These hold the prepared rows. The first has a layer for each slot, and the second for each that can
-    /// be a route's last.
-    const CellBand<PixelCurve>& curves() const { return curves_; }
-    const CellBand<RoughCurve>& rough_curves() const { return rough_curves_; }
+    FrameSize size() const { return size_; }
+
+    /// From that cell on, in the prepared rows.
+    CellCurves curves(Slot slot, Offset cell) const;
+    /// From a cell's first curve to that step's.
+    std::ptrdiff_t distance_to(const Step& step) const;
     const CellBand<MatchCurve>& matches() const { return matches_; }
-    static std::size_t rough_layer(Slot last);
-
-    /// The D/As of a prepared row, indexed like its cells. Null if the array has none.
-    const DacWeights* dacs(int y) const;
-
-    /// A row of the frame store, indexed like the frame. Null if there is none.
-    const PixelCurve* stored(int y);
+    /// Along one prepared row, if the array has D/As.
+    const DacCurve* dacs(Offset cell) const { return &dacs_[cell.y + kBorderCells][cell.x + kBorderCells]; }
+    /// Along one row of the frame store, which is indexed like the frame.
+    CellCurves stored(Offset pixel);
 
     /// For the block whose top left pixel is (x, y). The rows that its routes cross must be prepared.
     const BlockCoefficients& block(int x, int y);
 
 private:
-    struct CellExtras {
-        float rest;       ///< The match's output at no difference.
-        float roughness;  ///< The most by which one of its rough curves is off.
-    };
-
     void make_cells(int y);
-    void make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, PixelCurve* curves);
-    void stick(const char* part, Area cell_area, CellRun run, PixelCurve* curves) const;
+    /// Each power's coefficients follow those of the one before.
+    void make_curves(ChainSampler& sampler, const Chain& chain, CellRun run, float* curves);
+    void stick(const char* part, Area cell_area, CellRun run, float* curves) const;
     void make_match(CellRun run);
-    void make_rough_curves(CellRun run);
-    std::vector<float> roughest_senders(int y) const;
-    void find_bounds(int y, std::vector<BlockCoefficients>& blocks) const;
+    void make_dacs(int y);
     void make_blocks(int y, std::vector<BlockCoefficients>& blocks);
 
     const Datapath& path_;
@@ -74,8 +73,6 @@ private:
     bool has_defects_;
     bool uniform_;  ///< All rows are alike, so one serves.
     KernelUnits units_;
-    GroupBounds bounds_;
-    std::vector<Offset> senders_;  ///< Where last hops come from.
     PolynomialFit pixel_fit_;
     PolynomialFit match_fit_;
     PolynomialFit group_fit_;
@@ -87,16 +84,15 @@ private:
     int band_;                  ///< The rows that the bands hold.
     int top_ = -kBorderCells;   ///< The first of them.
     int next_ = -kBorderCells;  ///< The first that is not made yet.
-    CellBand<PixelCurve> curves_;
-    CellBand<RoughCurve> rough_curves_;
+    CellBand<float> curves_;    ///< A layer for each power of each slot.
     CellBand<MatchCurve> matches_;
-    CellBand<CellExtras> extras_;
+    CellBand<float> rests_;  ///< The match's output at no difference.
     std::vector<std::vector<BlockCoefficients>> blocks_;
-    std::vector<std::vector<DacWeights>> dacs_;
+    std::vector<std::vector<DacCurve>> dacs_;
     int store_width_;
     Area store_cell_;
     ChainSampler store_sampler_;
-    std::vector<std::vector<PixelCurve>> store_;
+    std::vector<std::vector<float>> store_;
 };
 
 }  // namespace anamo

@@ -8,17 +8,18 @@
 #include <hwy/highway.h>
 
 // After foreach_target.h.
-#include "array/kernel/loops/bounds.hpp"
 #include "array/kernel/loops/costs.hpp"
-#include "array/kernel/loops/planes.hpp"
+#include "array/kernel/loops/pixels.hpp"
+#include "array/kernel/loops/readout.hpp"
+#include "array/kernel/loops/routes.hpp"
 #include "array/kernel/loops/samples.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace anamo::HWY_NAMESPACE {
 
 ArrayKernels kernels_for_target() {
-    return {gather_frames, pass,    find_costs, raise_bounds, keep_hopeful,       hopeful_slices,
-            find_leaders,  combine, evaluate,   kWidth,       HWY_NATIVE_FMA != 0};
+    return {gather_frames, convert,     pass, hop,     find_costs, admit,  find_least,
+            draw_noise,    make_offers, race, combine, evaluate,   kWidth, HWY_NATIVE_FMA != 0};
 }
 
 }  // namespace anamo::HWY_NAMESPACE

@@ -1,6 +1,7 @@
 #include "array/kernel/sampler.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "cells/draws.hpp"
 
@@ -89,13 +90,25 @@ void ChainSampler::add_leakage(const Stage& stage, const LeakagePath& leakage, C
     rows.reserve(leakage.weights.size());
     for (const LeakagePath::Weight& weight : leakage.weights)
         rows.push_back(draws(weight.device, Variation::threshold, y));
+    // It is dense enough for straight lines between its entries.
+    constexpr int kEntriesAStep = 64;
+    constexpr int kMiddle = LeakagePath::kStepsEachWay * kEntriesAStep;
+    std::vector<Polynomial>& table = leakage_tables_[&leakage];
+    for (int i = static_cast<int>(table.size()); i <= 2 * kMiddle + 1; ++i)
+        table.push_back(leakage.change((i - kMiddle) * leakage.step / kEntriesAStep));
+    const Voltage of_die = leakage.shift_of(plane_.at(0, 0));
+    const bool level = plane_.level();
     for (int i = 0; i < cells.count; ++i) {
         const int x = cells.x + stage.at.x + i * cells.step;
-        Voltage shift = leakage.shift_of(plane_.at(x, y));
+        Voltage shift = level ? of_die : leakage.shift_of(plane_.at(x, y));
         for (std::size_t k = 0; k < rows.size(); ++k) shift += rows[k][x] * leakage.weights[k].shift;
-        const Polynomial change = leakage.change(shift);
-        for (std::size_t power = 0; power < change.coefficients.size(); ++power)
-            coefficients_[power][i] += change.coefficients[power];
+        const double place = std::clamp(shift / leakage.step * kEntriesAStep + kMiddle, 0.0, 2.0 * kMiddle);
+        const auto below = static_cast<std::size_t>(place);
+        for (int power = 0; power <= Polynomial::kMaxDegree; ++power) {
+            const double low = table[below].coefficients[power];
+            coefficients_[power][i] +=
+                low + (place - static_cast<double>(below)) * (table[below + 1].coefficients[power] - low);
+        }
     }
 }
 
@@ -119,6 +132,30 @@ void ChainSampler::fit(const PolynomialFit& fit, int degree, const Rows& samples
         for (std::size_t node = 0; node < shares.size(); ++node) shares[node] = fit.share(power, node);
         kernels_.combine(samples.all(), shares.data(), 0, coefficients[power], samples.length());
     }
+}
+
+void ChainSampler::fit(const Chain& chain, CellRun cells, const PolynomialFit& to, int degree,
+                       Rows& coefficients) {
+    if (chain.size() != 1) {
+        sample(chain, cells, to.nodes().x, samples_);
+        return fit(to, degree, samples_, coefficients);
+    }
+    // The fit is linear in one stage's coefficients, so each power is fitted once for all cells.
+    const Curve& curve = chain.front().curve;
+    std::vector<std::vector<double>>& shares = refits_[{&curve, &to}];
+    for (int power = static_cast<int>(shares.size()); power <= degree; ++power) {
+        std::vector<double>& by_power = shares.emplace_back(Polynomial::kMaxDegree + 1);
+        for (std::size_t node = 0; node < to.nodes().x.size(); ++node) {
+            double term = to.share(power, node);
+            for (double& share : by_power)
+                share += std::exchange(term, term * std::clamp(to.nodes().x[node], curve.low, curve.high));
+        }
+    }
+    draw_coefficients(chain.front(), cells);
+    coefficients.resize(degree + 1, cells.count);
+    for (int power = 0; power <= degree; ++power)
+        kernels_.combine(coefficients_.all(), shares[power].data(), 0, coefficients[power],
+                         coefficients.length());
 }
 
 }  // namespace anamo

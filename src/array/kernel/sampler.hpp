@@ -44,6 +44,8 @@ public:
 
     /// The coefficients, up to `degree`, of the fit to each cell's samples.
     void fit(const PolynomialFit& fit, int degree, const Rows& samples, Rows& coefficients) const;
+    /// Likewise to the chain's samples at the fit's nodes. The fit must outlive the sampler's use.
+    void fit(const Chain& chain, CellRun cells, const PolynomialFit& to, int degree, Rows& coefficients);
 
 private:
     struct Draws {
@@ -62,6 +64,9 @@ private:
     DiePlane plane_;
     std::map<std::pair<std::string, Variation>, Draws> draws_;  ///< The last row of each, which stages share.
     std::map<const std::string*, Draws*> known_;                ///< By where a model has the device's name.
+    std::map<const LeakagePath*, std::vector<Polynomial>> leakage_tables_;
+    std::map<std::pair<const Curve*, const PolynomialFit*>, std::vector<std::vector<double>>> refits_;
+    Rows samples_;
     Rows spaced_;
     Rows die_factors_;
     Rows coefficients_;

@@ -5,15 +5,14 @@
 #include <span>
 #include <vector>
 
-#include "array/kernel/lazy_costs.hpp"
-#include "array/kernel/planes.hpp"
+#include "array/kernel/block_costs.hpp"
 
 namespace anamo {
 
 /// The candidates that a section tries in a batch of frames.
 struct Schedule {
-    std::vector<std::size_t>
-        routes;  ///< By their places in the datapath, rising. The first is the zero candidate.
+    /// By their places in the datapath, rising. The first is the zero candidate.
+    std::vector<std::size_t> routes;
     /// For each of them, a bit for each frame that leaves it out. Empty if none does.
     std::vector<std::uint16_t> left_out{};
 
@@ -24,7 +23,7 @@ struct Schedule {
 struct Candidates {
     std::vector<const Route*> routes;
     std::vector<Arrival> arrivals;
-    std::vector<std::uint16_t> left_out;
+    std::vector<Gaps> gaps;  ///< With nothing known but which frames leave them out.
     std::size_t serial = 0;  ///< No other list of its scanner has had it.
 };
 
@@ -34,12 +33,12 @@ struct ScannedBlock {
     std::size_t first_pair;  ///< Lane 0's index among the pairs.
     int lanes;               ///< Those beyond mean nothing.
     const Candidates& candidates;
-    LazyCosts& costs;  ///< In the kernel's units.
-    double codes_per_unit;
+    BlockCosts& costs;
 
+    /// In codes.
     const Lanes& cost(std::size_t candidate) const { return costs.all()[candidate]; }
     bool tries(std::size_t candidate, int lane) const {
-        return (candidates.left_out[candidate] >> lane & 1) == 0;
+        return candidates.gaps[candidate].frame[lane] != kNeverTried;
     }
 };
 
@@ -47,7 +46,10 @@ struct ScannedBlock {
 class Scanner {
 public:
     /// Without an id, the nominal circuit. The datapath must outlive the scanner.
-    Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size, bool has_defects = false);
+    Scanner(const Datapath& path, std::optional<DieId> id, FrameSize size, bool has_defects = false,
+            std::size_t memory_budget = Die::kMemoryBudget);
+    Scanner(const Scanner&) = delete;
+    Scanner& operator=(const Scanner&) = delete;
 
     using Take = std::function<void(const ScannedBlock&)>;
     void scan(std::span<const FramePair> pairs, const Section& section, const Schedule& schedule,
@@ -55,23 +57,23 @@ public:
     /// Every section, with every candidate that the array has.
     void scan(std::span<const FramePair> pairs, const Take& take);
 
+    /// Several dies of one design in step: `take` gets the same block from each.
+    static void scan_together(std::span<Scanner* const> dies, std::span<const FramePair> pairs,
+                              const Section& section, const Schedule& schedule,
+                              const std::function<void(std::span<const ScannedBlock>)>& take);
+
 private:
+    void enter_tile(PixelBox tile, Offset origin, const Schedule& schedule);
     const Candidates& candidates_for(Offset corner);
-    void start_costs(Offset corner, Offset origin, const Candidates& candidates, int lanes);
 
     const Datapath& path_;
-    Floorplan plan_;
     FrameSize size_;
-    KernelUnits units_;
-    ShiftedPlanes planes_;
+    RouteCurves routes_;
     Die die_;
+    BlockCosts costs_;
     std::map<std::array<int, 4>, Candidates> candidates_;  ///< By the room on each side of a block.
     Schedule schedule_;
     std::size_t lists_made_ = 0;
-    std::vector<std::array<MatchCurve, 9>>
-        partial_groups_;  ///< With no curve for the cells outside the window.
-    std::vector<GroupJob> groups_;
-    LazyCosts costs_;
 };
 
 }  // namespace anamo

@@ -169,6 +169,7 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
         array.merge = static_cast<int>(settings.integer("array.merge", 0, 0, 2 * kMostRange));
     }
     array.trim = settings.flag("array.trim", false);
+    array.exact_costs = settings.flag("array.exact_costs", false);
     array.length_bias = settings.quantity("array.length_bias", Current{}, Current{}, Current{1e-4});
     array.steering = settings.flag("array.steering", true);
     array.gating = settings.flag("array.gating", true);

@@ -42,7 +42,8 @@ struct ArraySettings {
     std::optional<Frequency> clock;  ///< Without one, each phase lasts until it has settled.
     int merge = 0;                   ///< Four vectors within this many pixels of each other become one.
     bool trim = false;
-    Current length_bias;  ///< Added to a candidate's cost for each pixel of |dx| + |dy|.
+    bool exact_costs = false;  ///< Every one, with no cheaper model and no screen.
+    Current length_bias;       ///< Added to a candidate's cost for each pixel of |dx| + |dy|.
     /// A held output goes into a dummy load while it samples. One that is off then samples in triode, and
     /// holds far too much.
     bool steering = true;

@@ -7,6 +7,7 @@
 #include "array/analog.hpp"
 #include "array/converters/converters.hpp"
 #include "array/model/array_settings.hpp"
+#include "array/model/cost_model.hpp"
 #include "array/model/routes.hpp"
 #include "spice/bench/bench.hpp"
 #include "spice/bench/noise.hpp"
@@ -91,6 +92,7 @@ struct Datapath {
     FrameSize stored{176, 144};  ///< What a frame store holds. It sets the length of its columns.
     std::vector<PhaseTime> timing;
     ClockedPixel clocked;
+    CostModel cost_model = CostModel::exact;
 
     /// The 9x9 windows of a block.
     int windows() const { return settings.search.block * settings.search.block / 64; }

@@ -86,41 +86,6 @@ CostNoise::CostNoise(const Datapath& path) {
         costs_.push_back(cost);
         terms_.push_back(terms);
     }
-    find_steps();
-}
-
-void CostNoise::find_steps() {
-    double most_pixel_variance = 0;
-    double least_pixel_variance = pixel_variances_.front().front();
-    for (const auto& by_level : pixel_variances_) {
-        most_pixel_variance =
-            std::max(most_pixel_variance, *std::max_element(by_level.begin(), by_level.end()));
-        least_pixel_variance =
-            std::min(least_pixel_variance, *std::min_element(by_level.begin(), by_level.end()));
-    }
-    const auto differ = [&](const Terms& a, const Terms& b, double pixel_variance) {
-        const double first = a.fixed + a.per_pixel_variance * pixel_variance;
-        return std::abs(b.fixed + b.per_pixel_variance * pixel_variance - first) > 0.02 * first;
-    };
-    constexpr int kProbes = 256;
-    step_edges_ = {costs_.front()};
-    Terms start = terms_.front();
-    for (std::size_t i = 1; i < costs_.size(); ++i) {
-        for (int probe = 1; probe <= kProbes; ++probe) {
-            const double cost = std::lerp(costs_[i - 1], costs_[i], static_cast<double>(probe) / kProbes);
-            const Terms terms = at_cost(cost);
-            if (!differ(start, terms, least_pixel_variance) && !differ(start, terms, most_pixel_variance))
-                continue;
-            step_edges_.push_back(cost);
-            start = terms;
-        }
-    }
-    step_edges_.push_back(costs_.back());
-}
-
-double CostNoise::step_of(double cost) const {
-    const auto above = std::upper_bound(step_edges_.begin() + 1, step_edges_.end() - 1, cost);
-    return (above[-1] + above[0]) / 2;
 }
 
 bool CostNoise::silent() const { return terms_.back().fixed == 0 && pixel_variances_.back().back() == 0; }

@@ -22,21 +22,15 @@ public:
     };
     Terms at_cost(double cost) const;
 
-    /// The middle of the cost's step, within which no sigma is more than 1 % from another. A search then need
-    /// not know the least cost exactly to know its noise.
-    double step_of(double cost) const;
-
     /// Of one cell's difference: every hold on the route, and the two outputs that drive the rectifier.
     double pixel_variance(int hops, int level) const { return pixel_variances_[hops][level / kLevelStep]; }
 
 private:
-    void find_steps();
     static constexpr int kLevelStep = 8;
     using Levels = std::array<double, 256 / kLevelStep>;
     std::vector<Levels> pixel_variances_;
     std::vector<double> costs_;
     std::vector<Terms> terms_;
-    std::vector<double> step_edges_;  ///< Rising, from the first of `costs_` to the last.
 };
 
 }  // namespace anamo

@@ -21,6 +21,10 @@ public:
           architecture_{path_.settings.architecture},
           side_{path_.settings.search.block},
           size_{size},
+          screens_{(realism == Realism::mismatch || realism == Realism::full) &&
+                           path_.settings.search.reference != Reference::reconstructed
+                       ? array_->screens.get()
+                       : nullptr},
           has_power_{realism != Realism::ideal},
           shift_{realism >= Realism::mismatch ? path_.die_shift(die) : DieShift{}},
           scanner_{path_, realism >= Realism::mismatch ? std::optional{die} : std::nullopt, size,
@@ -40,6 +44,7 @@ public:
             if (pair.raw_current != nullptr) pair.current = pair.raw_current;
             if (pair.raw_reference != nullptr) pair.reference = pair.raw_reference;
         }
+        if (screens_ != nullptr) screen_ = screens_->of(path_, pairs);
         std::vector<MotionField> fields(pairs.size(), MotionField{size_});
         Batch all;
         for (std::size_t i = 0; i < pairs.size(); ++i) all.add(pairs[i], fields[i]);
@@ -138,7 +143,8 @@ private:
         Outcomes outcomes(pairs.size(), std::vector<Outcome>(static_cast<std::size_t>(columns) *
                                                              section.box.height / side_));
         scanner_.scan(pairs, section, schedule, [&](const ScannedBlock& scanned) {
-            const Chooser::Choices choices = chooser_.choose(scanned, pairs);
+            const Chooser::Choices choices =
+                chooser_.choose(scanned, pairs, screen_ ? screen_->gaps(scanned) : std::span<const Gaps>{});
             const int block = (scanned.corner.y - section.box.y) / side_ * columns +
                               (scanned.corner.x - section.box.x) / side_;
             for (int lane = 0; lane < scanned.lanes; ++lane) {
@@ -175,7 +181,6 @@ private:
         return plans;
     }
 
-    /// It lists every route, so that a candidate's noise does not depend on the other frames.
     Schedule joined(const std::vector<std::vector<std::size_t>>& plans) const {
         Schedule all{all_routes(path_), std::vector<std::uint16_t>(path_.routes.size(), 0xffff)};
         for (std::size_t lane = 0; lane < plans.size(); ++lane) {
@@ -236,6 +241,8 @@ private:
     const Architecture& architecture_;
     int side_;  ///< Of a block.
     FrameSize size_;
+    Screens* screens_;  ///< Null unless other dies get the same frames, and have the same kind of errors.
+    std::shared_ptr<const Screen> screen_;
     bool has_power_;
     DieShift shift_;
     Scanner scanner_;

@@ -7,14 +7,22 @@
 #include <set>
 
 #include "cells/draws.hpp"
+#include "core/hash.hpp"
 #include "spice/netlist/symmetry.hpp"
 
 namespace anamo {
 namespace {
 constexpr int kChecks = 16;
 
+/// Cached readings were taken with these, so any change needs a new format of the cache.
 double check_draw(int check, const std::string& device, Variation variation) {
-    return draw_at({0, static_cast<std::uint64_t>(check)}, "check/" + device, variation, 0, 0);
+    RandomStream stream{{0, static_cast<std::uint64_t>(check)},
+                        name_hash("check/" + device),
+                        2,
+                        static_cast<std::uint64_t>(variation)};
+    std::array<double, 3> draws{};
+    for (double& draw : draws) draw = stream.normal();
+    return draws.back();
 }
 
 /// Threshold up and down, then current factor up and down.

@@ -66,8 +66,7 @@ void choose_candidates(const Datapath& path, CheckedBlock& block, std::size_t co
         if (scanned.corner != block.corner) return;
         for (std::size_t k = 0; k < scanned.candidates.routes.size() && (block.die || k < count); ++k) {
             const Route& route = *scanned.candidates.routes[k];
-            candidates.push_back(
-                {route, k, scanned.codes_per_unit * scanned.cost(k).frame[0] + bias.of_circuit(route)});
+            candidates.push_back({route, k, scanned.cost(k).frame[0] + bias.of_circuit(route)});
         }
     });
     std::ranges::stable_sort(candidates, {}, &CheckedCandidate::fast_cost);

@@ -86,20 +86,13 @@ std::vector<double> ClockedBlock::costs(double CheckedCandidate::*which) const {
 }
 
 std::size_t ClockedBlock::fast_winner(const std::vector<double>& costs) const {
-    const auto least = std::ranges::min_element(costs);
-    if (!has_real_readout(path_)) return least - costs.begin();
-    ReadoutModel silent = path_.converters.readout.value();
-    silent.noise = {};
-    silent.memory_variance = {};
-    if (!block_.die) silent = silent.nominal();
-    std::vector<const Route*> routes;
-    routes.reserve(tried_.size());
-    for (const CheckedCandidate* candidate : tried_) routes.push_back(&candidate->route);
-    const std::vector<double> sigmas(path_.trim.size());
-    const DieId die = block_.die.value_or(DieId{});
-    RandomStream unused{die, 0};
-    return Readouts{path_, silent, die, block_.current->visible}
-        .choose({costs, routes, sigmas, *least, unused}, block_.corner)
+    if (!has_real_readout(path_)) return std::ranges::min_element(costs) - costs.begin();
+    const ReadoutModel& model = path_.converters.readout.value();
+    const ReadoutModel used = block_.die ? model : model.nominal();
+    std::vector<OfferedCost> offered(costs.size());
+    for (std::size_t k = 0; k < costs.size(); ++k) offered[k] = {&tried_[k]->route, costs[k]};
+    return Readouts{path_, used, block_.die.value_or(DieId{}), block_.current->visible}
+        .choose(offered, block_.corner)
         .winner;
 }
 

@@ -1,4 +1,4 @@
-// Exact costs.
+// A block's costs.
 // Highway compiles this once for each instruction set, hence the guard.
 #if defined(ANAMO_LOOPS_COSTS_HPP) == defined(HWY_TARGET_TOGGLE)
 #ifdef ANAMO_LOOPS_COSTS_HPP
@@ -7,111 +7,126 @@
 #define ANAMO_LOOPS_COSTS_HPP
 #endif
 
-#include <bit>
-
 #include "array/kernel/loops/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
 namespace anamo::HWY_NAMESPACE {
 namespace {
 
-/// Picks the first of a pair where a difference is 0 or more, and the second elsewhere.
-#if HWY_TARGET == HWY_AVX2
-// A shuffle leaves the multipliers' ports free, which a blend would take.
-using Signs = hn::Vec<hn::RebindToSigned<Floats>>;
-HWY_INLINE Signs signs_of(Vector d) {
-    const hn::RebindToSigned<Floats> integers;
-    return hn::Or(hn::And(hn::BroadcastSignBit(hn::BitCast(integers, d)), hn::Set(integers, 0x04040404)),
-                  hn::Set(integers, 0x03020100));
+/// A cell's share of its group's sum is this times its difference.
+template <int Degree>
+HWY_INLINE Vector match_slope(const MatchCurve& match, Vector difference) {
+    return hn::IfNegativeThenElse(difference, polynomial<Degree - 1>(difference, &match[0][1], 2),
+                                  polynomial<Degree - 1>(difference, match[0].data(), 2));
 }
-HWY_INLINE Vector pick(const std::array<float, 2>& pair, Signs signs) {
-    const auto both = hn::Set(hn::Repartition<double, Floats>{}, std::bit_cast<double>(pair));
-    return hn::BitCast(Floats{},
-                       hn::TableLookupBytes(hn::BitCast(hn::RebindToSigned<Floats>{}, both), signs));
-}
-#else
-using Signs = hn::Mask<Floats>;
-HWY_INLINE Signs signs_of(Vector d) { return hn::Lt(d, hn::Zero(Floats{})); }
-HWY_INLINE Vector pick(const std::array<float, 2>& pair, Signs signs) {
-    return hn::IfThenElse(signs, hn::Set(Floats{}, pair[1]), hn::Set(Floats{}, pair[0]));
-}
-#endif
 
-/// The last hop, the subtraction, the match and both averages.
-template <bool Trimmed>
-HWY_INLINE void add_shares(const GroupJob& job, const Arrival* arrivals, const int* lanes, Vector* totals) {
-    const Floats tag;
-    // All differences first, since the two polynomials in a row would be too long a wait.
-    Vector d[9][kAbreast];
+HWY_INLINE Vector group_share(const CostJob& job, const GroupJob& group, Vector sum) {
+    return polynomial<kGroupDegree>(within(sum, job.sum_limits), group.coefficients->average.data(), 1);
+}
+
+/// For a few candidates abreast, by their routes' cubics.
+template <int MatchDegree, bool Trimmed>
+HWY_INLINE void add_group(const CostJob& job, const GroupJob& group, const Arrival* const* arrivals, int lane,
+                          Vector* totals) {
+    const float* pixels[kAbreast];
+    const float* routes[kAbreast];
+    Vector sums[kAbreast];
+    abreast([&](int k) HWY_ATTR {
+        pixels[k] = beyond(&group.reference->frame[lane], arrivals[k]->pixel);
+        routes[k] = beyond(group.routes, arrivals[k]->route);
+        sums[k] = all(group.coefficients->rest);
+    });
+    const Lanes* currents = group.current;
+    const MatchCurve* matches = group.matches;
 #pragma GCC unroll 1
     for (int y = 0; y < 3; ++y) {
-        const Lanes* const pixels = job.current.first + y * job.current.stride;
-        const float* inputs[kAbreast];
-        const float* curves[kAbreast];
-        abreast([&](int k) HWY_ATTR {
-            inputs[k] = beyond(&pixels->frame[lanes[k]], arrivals[k].input);
-            curves[k] = beyond(job.curves.first + y * job.curves.stride, arrivals[k].curve);
-        });
 #pragma GCC unroll 3
         for (int x = 0; x < 3; ++x) {
-            const auto curve = [&](int k) { return curves[k] + x * (kPixelDegree + 1); };
-            Vector held[kAbreast];
-            Vector rise[kAbreast];
-            abreast([&](int k) HWY_ATTR { held[k] = in_register(hn::Load(tag, inputs[k] + x * kLanes)); });
-            horner<kPixelDegree, 1>(held, rise, curve);
+            const Vector current = load(currents[x], lane);
             abreast([&](int k) HWY_ATTR {
-                d[3 * y + x][k] = difference<Trimmed>(rise[k], held[k], curve(k)[0],
-                                                      hn::Load(tag, &pixels[x].frame[lanes[k]]), arrivals[k]);
+                const float* const route = routes[k] + x * kRouteTerms;
+                const Vector pixel = in_register(hn::Load(Floats{}, pixels[k] + x * kLanes));
+                const Vector less =
+                    Trimmed ? hn::NegMulAdd(current, all(arrivals[k]->current_gain), all(route[0]))
+                            : hn::Sub(all(route[0]), current);
+                const Vector difference =
+                    hn::MulAdd(polynomial<kRouteTerms - 2>(pixel, route + 1, 1), pixel, less);
+                sums[k] = hn::MulAdd(match_slope<MatchDegree>(matches[x], difference), difference, sums[k]);
             });
         }
+        currents += job.pixel_stride;
+        matches += group.match_stride;
+        abreast([&](int k) HWY_ATTR {
+            pixels[k] += job.pixel_stride * kLanes;
+            routes[k] += job.route_stride * kRouteTerms;
+        });
     }
-    Vector sums[kAbreast];
-    abreast([&](int k) HWY_ATTR { sums[k] = hn::Set(tag, job.group->rest); });
-#pragma GCC unroll 1
-    for (int y = 0; y < 3; ++y) {
-#pragma GCC unroll 1
-        for (int x = 0; x < 3; ++x) {
-            const MatchCurve& match = job.matches.first[y * job.matches.stride + x];
-            const Vector* const own = d[3 * y + x];
-            Signs signs[kAbreast];
-            Vector slopes[kAbreast];
-            abreast([&](int k) HWY_ATTR {
-                signs[k] = signs_of(own[k]);
-                slopes[k] = pick(match.back(), signs[k]);
-            });
-#pragma GCC unroll 8
-            for (int power = kMatchDegree - 2; power >= 0; --power)
-                abreast([&](int k) HWY_ATTR {
-                    slopes[k] = hn::MulAdd(slopes[k], own[k], pick(match[power], signs[k]));
-                });
-            abreast([&](int k) HWY_ATTR { sums[k] = hn::MulAdd(slopes[k], own[k], sums[k]); });
-        }
-    }
-    Vector shares[kAbreast];
-    abreast([&](int k) HWY_ATTR { sums[k] = within(sums[k], job.sum_limits); });
-    horner<kGroupDegree, 0>(sums, shares, [&](int) { return job.group->average.data(); });
-    abreast([&](int k) HWY_ATTR { totals[k] = hn::Add(totals[k], shares[k]); });
+    abreast([&](int k) HWY_ATTR { totals[k] = hn::Add(totals[k], group_share(job, group, sums[k])); });
 }
 
-void find_costs(std::span<const GroupJob> groups, std::span<const Slice> slices, Lanes* costs) {
-    for (std::size_t first = 0; first < slices.size(); first += kAbreast) {
-        std::array<Slice, kAbreast> some{};
-        Arrival arrivals[kAbreast];
-        int lanes[kAbreast];
+template <int MatchDegree, bool Trimmed>
+void costs_by_cubics(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs) {
+    for (std::size_t first = 0; first < candidates.size(); first += kAbreast) {
+        const auto candidate = [&](int k) { return candidates[std::min(first + k, candidates.size() - 1)]; };
+        const Arrival* arrivals[kAbreast];
         Vector totals[kAbreast];
         abreast([&](int k) HWY_ATTR {
-            some[k] = slices[std::min(first + k, slices.size() - 1)];
-            arrivals[k] = groups.front().arrivals[some[k].candidate];
-            lanes[k] = some[k].first_lane;
-            totals[k] = hn::Zero(Floats{});
+            arrivals[k] = &job.arrivals[candidate(k)];
+            totals[k] = all(0);
         });
-        for (const GroupJob& job : groups)
-            job.trimmed ? add_shares<true>(job, arrivals, lanes, totals)
-                        : add_shares<false>(job, arrivals, lanes, totals);
+        for (const GroupJob& group : job.groups)
+            add_group<MatchDegree, Trimmed>(job, group, arrivals, lane, totals);
         abreast([&](int k) HWY_ATTR {
-            hn::Store(totals[k], Floats{}, &costs[some[k].candidate].frame[some[k].first_lane]);
+            store(hn::Mul(totals[k], all(job.codes_per_unit)), costs[candidate(k)], lane);
         });
     }
+}
+
+/// The group's nine pixels travel in step.
+HWY_INLINE Vector exact_sum(const CostJob& job, const GroupJob& group, const Arrival& arrival, int lane) {
+    const auto each_cell = [](const auto& step) HWY_ATTR {
+#pragma GCC unroll 9
+        for (int i = 0; i < 9; ++i) step(i, i % 3, i / 3);
+    };
+    const float* const sent = beyond(&group.reference->frame[lane], arrival.pixel);
+    Vector pixels[9];
+    each_cell([&](int i, int x, int y)
+                  HWY_ATTR { pixels[i] = hn::Load(Floats{}, sent + (y * job.pixel_stride + x) * kLanes); });
+    for (const std::ptrdiff_t step : arrival.steps) {
+        each_cell([&](int i, int x, int y) HWY_ATTR {
+            pixels[i] = polynomial<kPixelDegree>(within(pixels[i], job.pixel_limits),
+                                                 group.curves + step + y * job.curves.row_stride + x,
+                                                 job.curves.power_stride);
+        });
+    }
+    Vector sum = all(group.coefficients->rest);
+    each_cell([&](int i, int x, int y) HWY_ATTR {
+        const Vector current = hn::MulAdd(load(group.current[y * job.pixel_stride + x], lane),
+                                          all(arrival.current_gain), all(arrival.current_shift));
+        const Vector difference = hn::Sub(pixels[i], current);
+        sum = hn::MulAdd(match_slope<kMatchDegree>(group.matches[y * group.match_stride + x], difference),
+                         difference, sum);
+    });
+    return sum;
+}
+
+void exact_costs(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs) {
+    for (const int candidate : candidates) {
+        Vector total = all(0);
+        for (const GroupJob& group : job.groups)
+            total =
+                hn::Add(total, group_share(job, group, exact_sum(job, group, job.arrivals[candidate], lane)));
+        store(hn::Mul(total, all(job.codes_per_unit)), costs[candidate], lane);
+    }
+}
+
+void find_costs(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs) {
+    constexpr int kShort = match_degree(CostModel::parabolas);
+    const auto find = job.model == CostModel::exact          ? exact_costs
+                      : job.model == CostModel::cubic_routes ? costs_by_cubics<kMatchDegree, true>
+                      : job.trimmed                          ? costs_by_cubics<kShort, true>
+                                                             : costs_by_cubics<kShort, false>;
+    find(job, candidates, lane, costs);
 }
 
 }  // namespace

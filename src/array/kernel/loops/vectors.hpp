@@ -20,14 +20,13 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Floats = hn::CappedTag<float, kLanes>;
+using Integers = hn::RebindToSigned<Floats>;
 using Vector = hn::Vec<Floats>;
 
 constexpr int kWidth = static_cast<int>(hn::MaxLanes(Floats{}));
 /// Vectors that are worked on in step: one alone would leave the processor waiting for each step of a
 /// polynomial, and more do not fit in sixteen registers.
 constexpr int kAbreast = 4;
-/// So many of them are lanes of one pixel, and share its coefficients.
-constexpr int kSide = std::min(2, kLanes / kWidth);
 
 template <class Step>
 HWY_INLINE void abreast(const Step& step) {
@@ -43,17 +42,25 @@ HWY_INLINE Vector in_register(Vector value) {
     return value;
 }
 
-/// Horner's rule from power `Degree` down to `Lowest`. Vector k has the coefficients `curve(k)`.
-template <int Degree, int Lowest, class Curve>
-HWY_INLINE void horner(const Vector* x, Vector* y, const Curve& curve) {
-    abreast([&](int k) HWY_ATTR { y[k] = hn::Set(Floats{}, curve(k)[Degree]); });
+HWY_INLINE Vector all(float value) { return hn::Set(Floats{}, value); }
+HWY_INLINE Vector load(const Lanes& from, int lane) { return hn::Load(Floats{}, &from.frame[lane]); }
+HWY_INLINE void store(Vector value, Lanes& to, int lane) { hn::Store(value, Floats{}, &to.frame[lane]); }
+
+HWY_INLINE hn::Vec<Integers> widened(const std::uint8_t* bytes) {
+    return hn::PromoteTo(Integers{}, hn::LoadU(hn::Rebind<std::uint8_t, Floats>{}, bytes));
+}
+
+/// Its coefficients lie `stride` apart.
+template <int Degree>
+HWY_INLINE Vector polynomial(Vector x, const float* coefficients, std::ptrdiff_t stride) {
+    Vector y = all(coefficients[Degree * stride]);
 #pragma GCC unroll 8
-    for (int power = Degree - 1; power >= Lowest; --power)
-        abreast([&](int k) HWY_ATTR { y[k] = hn::MulAdd(y[k], x[k], hn::Set(Floats{}, curve(k)[power])); });
+    for (int power = Degree - 1; power >= 0; --power) y = hn::MulAdd(y, x, all(coefficients[power * stride]));
+    return y;
 }
 
 HWY_INLINE Vector within(Vector x, Limits limits) {
-    return hn::Min(hn::Max(x, hn::Set(Floats{}, limits.low)), hn::Set(Floats{}, limits.high));
+    return hn::Min(hn::Max(x, all(limits.low)), all(limits.high));
 }
 
 /// The floats that lie `bytes` beyond a value. The compiler must not see how the address came about, or it
@@ -63,20 +70,6 @@ HWY_INLINE const float* beyond(const T* value, std::ptrdiff_t bytes) {
     const auto* floats = reinterpret_cast<const float*>(reinterpret_cast<const char*>(value) + bytes);
     asm("" : "+r"(floats));
     return floats;
-}
-
-/// The last step of a hop's polynomial, less the current pixel.
-template <bool Trimmed>
-HWY_INLINE Vector difference(Vector rise, Vector held, float constant, Vector current,
-                             const Arrival& arrival) {
-    const Floats tag;
-    if constexpr (Trimmed) {
-        return hn::MulAdd(rise, held,
-                          hn::NegMulAdd(current, hn::Set(tag, arrival.current_gain),
-                                        hn::Set(tag, constant - arrival.current_shift)));
-    } else {
-        return hn::MulAdd(rise, held, hn::Sub(hn::Set(tag, constant), current));
-    }
 }
 
 }  // namespace
