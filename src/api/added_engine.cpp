@@ -136,6 +136,14 @@ Parameters read_added_parameters(Settings& settings, const std::string& name, Pa
     return values;
 }
 
+/// A default would count among the settings of every study, which would then refuse its own folder.
+void check_parameters_that_are_set(Settings& settings, const std::string& name, Parameters values) {
+    std::erase_if(values, [&](const auto& entry) {
+        return !settings.has(fmt::format("digital.{}.{}", name, entry.first));
+    });
+    read_added_parameters(settings, name, std::move(values));
+}
+
 v1::SearchSetup setup_for(const SearchSettings& search, Parameters parameters) {
     const double step = search.quarter_pixel ? 0.25 : search.half_pixel ? 0.5 : 1;
     return {search.block, search.range, step, search.criterion == Criterion::sad ? "sad" : "ssd",
@@ -156,7 +164,7 @@ DigitalEngineReader added_engine(const std::string& name, const v1::EstimatorFac
             {fmt::format("{0} (added), {1}x{1}", name, search.block), search, false, EnergyModel{settings},
              [=](FrameSize) { return std::make_unique<AddedSearcher>(name, make, setup, search); }});
     };
-    return {name, read, [=](Settings& settings) { read_added_parameters(settings, name, defaults); }};
+    return {name, read, [=](Settings& settings) { check_parameters_that_are_set(settings, name, defaults); }};
 }
 
 }  // namespace anamo

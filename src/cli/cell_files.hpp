@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/cell_point.hpp"
+#include "api/cell_point.hpp"
 
 // What `anamo cell` writes with --out and --keep.
 namespace anamo {

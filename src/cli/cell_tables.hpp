@@ -2,7 +2,7 @@
 #include <span>
 #include <string>
 
-#include "cli/cell_point.hpp"
+#include "api/cell_point.hpp"
 
 // What `anamo cell` prints.
 namespace anamo {

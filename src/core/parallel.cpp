@@ -10,6 +10,8 @@
 #include <exception>
 #include <mutex>
 
+#include "core/interruption.hpp"
+
 #ifdef ANAMO_THREAD_SANITIZER
 #include <sanitizer/tsan_interface.h>
 #endif
@@ -51,6 +53,7 @@ void for_each_in_parallel(std::size_t count, const std::function<void(std::size_
         for (std::size_t index = next.fetch_add(1, kOrder); index < count;
              index = next.fetch_add(1, kOrder)) {
             try {
+                throw_if_interrupted();
                 // A task that waits for parallel work of its own must not pick up another whole task.
                 tbb::this_task_arena::isolate([&] { task(index); });
             } catch (...) {

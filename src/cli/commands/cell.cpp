@@ -1,222 +1,28 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <functional>
-#include <map>
-#include <set>
-
-#include "array/model/describe.hpp"
-#include "array/state.hpp"
+#include "api/cell_study.hpp"
 #include "cli/cell_files.hpp"
 #include "cli/cell_tables.hpp"
 #include "cli/command.hpp"
 #include "core/files.hpp"
 #include "core/spelling.hpp"
-#include "core/text.hpp"
-#include "spice/process/conditions.hpp"
-#include "study/plan/study.hpp"
 
 namespace anamo {
 namespace {
 
-std::vector<std::string> roles() {
-    return {"mirror", "average", "memory", "copier", "store", "absolute", "squarer", "dac", "adc", "minimum"};
-}
-
-Settings settings_for(const Arguments& arguments, const std::string& role) {
-    const std::vector<std::string> known = roles();
-    if (std::find(known.begin(), known.end(), role) == known.end()) {
-        throw InputError(fmt::format("there is no role \"{}\"; the roles are {}{}", role, join(known),
-                                     did_you_mean(role, known)));
-    }
-    Settings settings = arguments.settings();
-    settings.set("engine=analog");
-    if (role == "copier") settings.set("array.hops=copiers");
-    if (role == "store" && !settings.has("array.rows") && !settings.has("array.columns"))
-        settings.set("array.rows=16");
-    if (role == "squarer") settings.set("search.criterion=ssd");
-    if (is_converter_role(role)) settings.set(role == "dac" ? "array.input=dac" : "array.readout=" + role);
-    return settings;
-}
-
-Settings with_ideal_cells(Settings settings, const std::vector<std::string>& tables) {
-    for (const std::string& table : tables) {
-        for (const char* polarity : {"", ".n", ".p"}) {
-            const std::string key = fmt::format("cells.{}{}.circuit", table, polarity);
-            if (*polarity == '\0' || settings.has(key)) settings.set(key + "=ideal");
-        }
-    }
-    return settings;
-}
-
-/// A netlist of another cell that cannot be read is replaced, since it need not hold up this one. The mirror
-/// never is: other cells take their sizes from it.
-std::vector<MotionPoint> read_designs(const Settings& settings, const std::string& role,
-                                      std::vector<std::string>& warnings) {
-    try {
-        return read_cell_designs(settings);
-    } catch (const InputError& error) {
-        std::vector<std::string> others{"squarer", "absolute", "memory", "average"};
-        if (!is_converter_role(role)) others.insert(others.end(), {"dac", "adc", "minimum", "comparator"});
-        std::erase(others, role);
-        if (role == "minimum") std::erase(others, "memory");
-        for (std::size_t i = 0; i <= others.size(); ++i) {
-            try {
-                auto points = read_cell_designs(
-                    with_ideal_cells(settings, i < others.size() ? std::vector{others[i]} : others));
-                warnings.push_back(fmt::format(
-                    "{} here, since a study would stop at this: {}",
-                    i < others.size() ? "cells." + others[i] + " is ideal" : "the other cells are ideal",
-                    error.what()));
-                return points;
-            } catch (const InputError&) {
-                continue;
-            }
-        }
-        throw;
-    }
-}
-
-/// Those that differ in a key that bears on a cell.
-std::vector<MotionPoint> distinct_designs(std::vector<MotionPoint> points) {
-    const std::vector<std::string> unused{"seed",        "dies",    "video.clips",        "video.frames",
-                                          "video.start", "video.s", "video.pixel_format", "encoder.",
-                                          "baseline.",   "spec.",   "sensitivity.",       "digital."};
-    std::set<std::string> seen;
-    std::erase_if(points,
-                  [&](const MotionPoint& point) { return !seen.insert(fingerprint(point, unused)).second; });
-    for (MotionPoint& point : points) {
-        std::erase_if(point.swept, [&](const Settings::Resolved& setting) {
-            return std::ranges::any_of(
-                unused, [&](const std::string& start) { return setting.key.starts_with(start); });
-        });
-    }
-    return points;
-}
-
-void add_descriptions(CellPoint& point, std::uint64_t seed, int dies) {
-    // More would add time and nothing to the figures.
-    constexpr int kMostDies = 2000;
-    const CellExamination& found = point.found;
-    for (const CellUse& use : found.uses) point.uses.push_back(describe_use(found.path.lab, use));
-    if (!is_converter_role(point.role) || !found.faults.empty()) return;
-    const auto describe = point.role == "dac"   ? describe_dac
-                          : point.role == "adc" ? describe_adc
-                                                : describe_minimum;
-    point.converter = describe(found.path, seed, std::clamp(dies, 1, kMostDies));
-}
-
-std::vector<CellPoint> examine_all(const std::vector<MotionPoint>& designs, const std::string& role,
-                                   ExaminationOptions options, Progress& progress) {
-    std::size_t count = 0;
-    for (const MotionPoint& design : designs) count += design.conditions().size();
-    progress.stage("Cell models", static_cast<std::int64_t>(count));
-    std::vector<CellPoint> points;
-    for (const MotionPoint& design : designs) {
-        if (!design.analog) throw Failure("the study has no analog engine");
-        options.frame_time = 1 / design.clips.front().frame_rate.value_or(Frequency{30});
-        for (std::size_t k = 0; k < design.conditions().size(); ++k) {
-            std::vector<std::string> label;
-            if (designs.size() > 1) label.push_back(design.label());
-            if (design.conditions().size() > 1) label.push_back(condition_label(design.conditions()[k]));
-            points.push_back(
-                {.role = role,
-                 .label = join(label),
-                 .swept = design.swept,
-                 .found = examine_cell(design.analog->only_at(k).state().circuit, role, options)});
-            add_descriptions(points.back(), design.seed, design.dies);
-            progress.advance(1);
-        }
-    }
-    return points;
-}
-
-/// With "#" for each number and its unit, but for those in a name such as m2.
-std::string without_figures(const std::string& message) {
-    std::string shape;
-    const auto in_name = [&] { return !shape.empty() && shape.back() != ' ' && shape.back() != '('; };
-    for (std::size_t at = 0; at < message.size();) {
-        if (!is_digit(message[at]) || in_name()) {
-            shape += message[at++];
-            continue;
-        }
-        shape += '#';
-        at = std::min(message.find_first_not_of("0123456789.e+-", at), message.size());
-        if (message.compare(at, 3, " mV") == 0 || message.compare(at, 3, " uA") == 0 ||
-            message.compare(at, 3, " nA") == 0)
-            at += 3;
-        else if (message.compare(at, 2, " V") == 0)
-            at += 2;
-    }
-    return shape;
-}
-
-/// Each message once, with the figures of the first point that has it.
-std::vector<std::string> merged(
-    const std::vector<CellPoint>& points,
-    const std::function<std::vector<std::string>(const CellExamination&)>& messages_of) {
-    struct Occurrences {
-        std::string text;
-        std::vector<std::string> labels{};
-        bool alike = true;
-    };
-    std::vector<Occurrences> all;
-    std::map<std::string, std::size_t> known;
-    for (const CellPoint& point : points) {
-        for (const std::string& message : messages_of(point.found)) {
-            const auto entry =
-                known.try_emplace(points.size() > 1 ? without_figures(message) : message, all.size());
-            if (entry.second) all.push_back({message});
-            Occurrences& same = all[entry.first->second];
-            same.alike = same.alike && same.text == message;
-            if (same.labels.empty() || same.labels.back() != point.label) same.labels.push_back(point.label);
-        }
-    }
-    std::vector<std::string> texts;
-    for (const Occurrences& same : all) {
-        const std::size_t more = same.labels.size() - 1;
-        const std::string others =
-            more == 0 ? "" : fmt::format(" and likewise at {} more point{}", more, more > 1 ? "s" : "");
-        const bool everywhere = same.alike && same.labels.size() == points.size();
-        texts.push_back(everywhere ? same.text
-                                   : fmt::format("at {}{}: {}", same.labels.front(), others, same.text));
-    }
-    return texts;
-}
-
-void report_faults(const std::vector<CellPoint>& points, Outcome& outcome, Progress& progress) {
-    const std::vector<std::string> errors = merged(points, [&](const CellExamination& found) {
-        std::vector<std::string> messages;
-        for (const CellFault& fault : found.faults) {
-            if (outcome.status == 0) outcome.status = fault.bad_input ? 2 : 1;
-            messages.push_back(fault.message);
-        }
-        return messages;
-    });
-    for (const std::string& error : errors) progress.say("error: " + error);
-    if (!errors.empty()) outcome.json.set("error", errors.front());
-}
-
 Outcome cell(const Arguments& arguments, Progress& progress) {
-    const std::string role = arguments.text("ROLE");
-    std::vector<std::string> warnings;
-    const std::vector<MotionPoint> designs =
-        distinct_designs(read_designs(settings_for(arguments, role), role, warnings));
+    const CellStudy study{arguments.settings(), arguments.text("ROLE")};
     const std::filesystem::path out = arguments.text("--out");
     const std::filesystem::path decks = arguments.text("--keep");
     for (const char* option : {"--out", "--keep"}) {
         if (arguments.has(option)) make_output_folder(arguments.text(option));
     }
-    const std::vector<CellPoint> points = examine_all(
-        designs, role, {.frame_time = {}, .step_responses = !out.empty(), .keep_decks = !decks.empty()},
-        progress);
+    const std::vector<CellPoint> points = study.examine(
+        {.frame_time = {}, .step_responses = !out.empty(), .keep_decks = !decks.empty()}, progress);
 
-    Outcome outcome{cell_point_json(points.front()), cell_text(points)};
-    if (!decks.empty()) {
-        const std::vector<std::string> names = write_cell_decks(decks, points);
-        outcome.json.set("decks", names);
-        outcome.text += fmt::format("Wrote {} decks for `ngspice -b` to {}.\n", names.size(), decks.string());
-    }
+    std::vector<std::string> warnings = study.warnings;
+    std::vector<std::string> deck_names;
+    if (!decks.empty()) deck_names = write_cell_decks(decks, points);
     std::vector<std::string> files;
     if (!out.empty()) {
         files = write_cell_tables(out, points);
@@ -226,14 +32,17 @@ Outcome cell(const Arguments& arguments, Progress& progress) {
             warnings.push_back(fmt::format("there are no plots: {}", failure.what()));
         }
     }
-    for (const std::string& warning :
-         merged(points, [](const CellExamination& found) { return found.warnings; }))
-        warnings.push_back(warning);
+    for (const std::string& warning : cell_warnings(points)) warnings.push_back(warning);
     for (const std::string& warning : warnings) progress.warn(warning);
-    report_faults(points, outcome, progress);
-    Json all = Json::array();
-    for (const CellPoint& point : points) all.push(cell_point_json(point));
-    outcome.json.set("warnings", warnings).set("points", all);
+    for (const std::string& error : cell_errors(points)) progress.say("error: " + error);
+
+    Outcome outcome{cell_study_json(points, warnings), cell_text(points)};
+    if (const CellFault* const fault = first_cell_fault(points)) outcome.status = fault->bad_input ? 2 : 1;
+    if (!decks.empty()) {
+        outcome.json.set("decks", deck_names);
+        outcome.text +=
+            fmt::format("Wrote {} decks for `ngspice -b` to {}.\n", deck_names.size(), decks.string());
+    }
     if (!out.empty()) {
         files.emplace_back("cell.json");
         outcome.json.set("files", files);
@@ -248,7 +57,7 @@ Command cell_command() {
     return {"cell",
             "Characterize one cell in ngspice, under each load that the array gives it",
             "anamo cell mirror --set cells.mirror.size=5.76um --out mirror",
-            {{"ROLE", "", join(roles()), Parameter::Use::required, roles},
+            {{"ROLE", "", join(cell_roles()), Parameter::Use::required, cell_roles},
              {"-o,--out", "DIR", "Write plots and tables there"},
              {"--keep", "DIR", "Write each bench there as a deck for `ngspice -b`"}},
             true,

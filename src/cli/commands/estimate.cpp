@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "api/chosen_engine.hpp"
 #include "cli/first_condition.hpp"
 #include "cli/one_clip.hpp"
 #include "core/files.hpp"
@@ -12,35 +13,14 @@
 #include "report/plots/pictures.hpp"
 #include "report/tables/wording.hpp"
 #include "study/motion/guide_figures.hpp"
-#include "study/motion/hardware.hpp"
 #include "study/results/summary_json.hpp"
 #include "study/run/inputs.hpp"
 
 namespace anamo {
 namespace {
-struct Engine {
-    MotionSource source;
-    std::string description;
-};
-
-Engine choose_engine(const Arguments& arguments, const MotionPoint& point, const Clip& clip,
-                     Progress& progress) {
-    const auto die = arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
-    const bool drawn = arguments.has("--die");
-    if (drawn && !point.has_circuit())
-        throw InputError("--die is for the analog engine or a [segmentation]; a digital engine has no dies");
-    note_first_condition(point, progress);
-    if (point.has_circuit()) progress.stage("Cell models", 1);
-    const Hardware hardware = characterize(point, clip);
-    for (const std::string& warning : hardware.facts().warnings) progress.warn(warning);
-
-    std::string description = point.digital ? point.digital->design->description()
-                                            : "analog array" + point.search.refinement_text();
-    if (point.segmentation) description += " (" + point.segmentation->settings.description() + ")";
-    if (point.has_circuit())
-        description += drawn ? fmt::format(", die {} of seed {}", die, point.seed) : ", nominal circuit";
-    const Realism realism = drawn ? hardware.most_real() : std::min(Realism::nominal, hardware.most_real());
-    return {hardware.source(realism, {point.seed, static_cast<std::uint64_t>(die)}), description};
+std::optional<std::int64_t> chosen_die(const Arguments& arguments) {
+    if (!arguments.has("--die")) return std::nullopt;
+    return arguments.integer("--die", 0, 0, std::numeric_limits<std::int64_t>::max());
 }
 
 /// --picture and --frame.
@@ -83,7 +63,7 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
                          "--picture writes PNG; give a name that ends in .png");
     Settings settings = arguments.settings();
     if (arguments.has("--engine")) settings.set_texts("engine", {arguments.text("--engine")}, "--engine");
-    std::vector<std::string> unused{"dies", "baseline.", "spec.", "sensitivity."};
+    std::vector<std::string> unused = keys_beside_the_engine();
     if (arguments.text("--engine", "analog") != "analog" && settings.names_in("segmentation").empty()) {
         unused.insert(unused.end(), {"seed", "process.", "conditions.", "cells.", "array."});
     }
@@ -93,17 +73,12 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
     VectorFileWriter file{arguments.text("--out"),
                           input.point.encoder.references > 1 || input.point.encoder.b_frames > 0};
     VectorPicture picture{arguments, clip};
-    const Engine engine = choose_engine(arguments, input.point, clip, progress);
+    note_first_condition(input.point, progress);
+    const ChosenEngine engine =
+        choose_engine(input.point, clip, chosen_die(arguments), arguments.has("--qp"), progress);
 
-    EncoderSettings encoder = input.point.encoder;
-    if (!engine.source.needs_encoder()) {
-        encoder.qp.clear();
-    } else if (!arguments.has("--qp")) {
-        throw InputError(
-            "--qp is needed: with a vector cost or a reconstructed reference, vectors depend on the QP");
-    }
     progress.stage("Frames", clip.frame_count());
-    PassResult result = run_pass(clip, engine.source, encoder,
+    PassResult result = run_pass(clip, engine.source, engine.encoder,
                                  {[&](int frame, const MotionField& field) {
                                       file.write(frame, field);
                                       picture.offer(frame, field);
@@ -111,7 +86,7 @@ Outcome estimate(const Arguments& arguments, Progress& progress) {
                                   [&] { progress.advance(1); }});
     file.commit();
     picture.commit();
-    if (engine.source.closed_loop && encoder.modes == ModeRule::rd) {
+    if (engine.source.closed_loop && engine.encoder.modes == ModeRule::rd) {
         progress.say(
             fmt::format("note: this search may offer the encoder several vectors for a block, and the file "
                         "holds its first "

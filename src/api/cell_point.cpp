@@ -1,4 +1,4 @@
-#include "cli/cell_point.hpp"
+#include "api/cell_point.hpp"
 
 #include "spice/process/conditions.hpp"
 
