@@ -35,10 +35,17 @@ install(FILES ${here}/anamo.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${here}/anamo.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME anamo)
 install(FILES ../README.md copyright TYPE DOC)
 install(DIRECTORY ../docs ../examples TYPE DOC PATTERN build EXCLUDE)
+if(ANAMO_HAS_PYTHON)
+  add_dependencies(product anamo_python)
+  install(TARGETS anamo_python DESTINATION ${ANAMO_PYTHON_DIR}/anamo)
+  install(DIRECTORY ../src/python/anamo DESTINATION ${ANAMO_PYTHON_DIR} PATTERN __pycache__ EXCLUDE)
+  set(python_arguments ${Python3_EXECUTABLE} ${ANAMO_PYTHON_DIR})
+endif()
 
 include(deb.cmake)
 
 if(ANAMO_TESTS AND NOT ANAMO_SANITIZE)
-  add_test(NAME install COMMAND ${PROJECT_SOURCE_DIR}/tests/packaging/install_test.sh ${PROJECT_BINARY_DIR})
+  add_test(NAME install COMMAND ${PROJECT_SOURCE_DIR}/tests/packaging/install_test.sh ${PROJECT_BINARY_DIR}
+                                ${python_arguments})
   set_tests_properties(install PROPERTIES TIMEOUT 1200 ENVIRONMENT ANAMO_CACHE=${PROJECT_BINARY_DIR}/test-cache)
 endif()

@@ -17,6 +17,16 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 # This finds libngspice too. The worker loads no code models, so it needs nothing of the package ngspice.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot")
+if(ANAMO_HAS_PYTHON)
+  # The module fits one minor version of Python.
+  math(EXPR next_minor "${Python3_VERSION_MINOR} + 1")
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
+         ", python3 (>= 3.${Python3_VERSION_MINOR}~), python3 (<< 3.${next_minor}), python3-numpy, python3-pandas")
+  string(APPEND CPACK_DEBIAN_PACKAGE_DESCRIPTION "\n\nIt also has the Python module anamo.")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-matplotlib)
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/prerm)
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+endif()
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, g++, ngspice, slurm-client")
 set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/finish-deb.cmake)
 set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS

@@ -88,6 +88,9 @@ build() (
         # A cache from another folder or generator would stop CMake.
         rm -f build/CMakeCache.txt
         cmake --preset release 9<&- || fail "CMake could not configure the build"
+    elif [ -n "${missing:-}" ]; then
+        # install_missing may just have brought what the Python module needs.
+        cmake build 9<&- || fail "CMake could not configure the build"
     fi
     cmake --build build --parallel "$(job_count)" --target "$1" 9<&- || fail "the build failed"
 )

@@ -1,7 +1,8 @@
 #!/bin/bash
-# install_test.sh BUILD_DIR: installs, moves the installation, and uses it from outside the checkout.
+# install_test.sh BUILD_DIR [PYTHON MODULE_DIR]: installs, moves the installation, and uses it from outside the checkout.
 set -euo pipefail
 build=$(readlink -f "$1")
+python=${2-}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 trap 'echo "failed at line $LINENO: $BASH_COMMAND" >&2' ERR
@@ -33,12 +34,23 @@ libraries=$(find "$prefix" -name libraries.txt -exec cat {} +)
 example/own_estimator "${small[@]}" | tee figures
 [ "$(grep -cE '^ *[-+][0-9.]+ % BD-rate +[0-9.]+ mW .*(cross|diamond|analog)' figures)" = 4 ]
 
-# Both use this installation, and not the build tree.
+# The Python module, if it was built.
+if [ -n "$python" ]; then
+    export PYTHONPATH=$prefix/$3
+    [ -f "$PYTHONPATH/anamo/py.typed" ]
+    [ -f "$PYTHONPATH/anamo/_core.pyi" ]
+    "$python" -c 'import anamo, sys
+result = anamo.run("quick-start.toml", dict(word.split("=") for word in sys.argv[1:]))
+assert len(result.dies) == 1 and result.dies.equals(anamo.load("results").dies)' "${small[@]}" cells.mirror.size=2.88um
+fi
+
+# All use this installation, and not the build tree.
 refused() {
     if "${@:2}" 2>errors; then return 1; fi
     grep -F "$1" errors
 }
 rm -r "$prefix/libexec"
 refused "$prefix/libexec/anamo/anamo-spice is missing" anamo cell mirror
+[ -z "$python" ] || refused "$prefix/libexec/anamo/anamo-spice is missing" "$python" -c 'import anamo; anamo.cell("mirror")'
 echo 0.0.0 >"$prefix/share/anamo/version"
 refused "is of another version" example/own_estimator
