@@ -23,9 +23,9 @@ void raise_as(PyObject* type, const std::exception& error) {
 }
 
 /// pybind11 translates whatever this does not catch.
-void translate_error(std::exception_ptr fault) {  // NOLINT(performance-unnecessary-value-param)
+void translate_error(std::exception_ptr fault) {
     try {
-        std::rethrow_exception(fault);
+        std::rethrow_exception(std::move(fault));
     } catch (const py::builtin_exception&) {
         throw;
     } catch (const InputError& error) {
