@@ -11,6 +11,7 @@ std::vector<Command> all_commands() {
     std::vector<Command> commands;
     ANAMO_COMMAND(run);
     ANAMO_COMMAND(report);
+    ANAMO_COMMAND(compare);
     ANAMO_COMMAND(init);
     ANAMO_COMMAND(optimize);
     ANAMO_COMMAND(cell);

@@ -37,11 +37,20 @@ StudyTarget read_target(const Arguments& arguments) {
     return {request, arguments.text("--out", request.name() + "-results")};
 }
 
-Outcome study_outcome(const Summary& summary, const fs::path& folder) {
-    return {summary_json(summary),
-            terminal_summary(summary) + "\nReport: " + (folder / "report.html").string() +
-                " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n",
-            summary.has_errors() ? 1 : 0};
+Parameter tables_parameter() { return {"--tables", "", "Print every table and warning, before the verdict"}; }
+
+std::string printed_verdict(const Summary& summary, const Arguments& arguments) {
+    return (arguments.has("--tables") ? terminal_tables(summary) : "") + terminal_summary(summary);
+}
+
+Outcome study_outcome(Summary summary, const fs::path& folder, const Arguments& arguments) {
+    add_recorded_checks(summary);
+    return {
+        summary_json(summary),
+        printed_verdict(summary, arguments) + "Report: " + (folder / "report.html").string() +
+            " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n" +
+            (arguments.has("--tables") ? "" : "Every table: anamo report " + folder.string() + " --tables\n"),
+        summary.has_errors() ? 1 : 0};
 }
 
 }  // namespace anamo

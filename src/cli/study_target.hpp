@@ -12,7 +12,12 @@ std::vector<Parameter> target_parameters();
 /// From those and --set.
 StudyTarget read_target(const Arguments& arguments);
 
+/// --tables, which `report` has too.
+Parameter tables_parameter();
+/// The verdict and its table, after all others if the arguments ask for them.
+std::string printed_verdict(const Summary& summary, const Arguments& arguments);
+
 /// What is printed of a study whose results are in `folder`. A point with an error makes the status 1.
-Outcome study_outcome(const Summary& summary, const std::filesystem::path& folder);
+Outcome study_outcome(Summary summary, const std::filesystem::path& folder, const Arguments& arguments);
 
 }  // namespace anamo

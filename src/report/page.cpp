@@ -9,6 +9,7 @@
 #include "core/error.hpp"
 #include "report/plot_folder.hpp"
 #include "report/sections.hpp"
+#include "report/tables/limit_tables.hpp"
 
 namespace anamo {
 namespace {
@@ -32,21 +33,24 @@ Data list_of(const Items& items, Convert convert) {
 
 class PageBuilder {
 public:
-    ReportPage render(const std::string& study, std::vector<Section> sections) {
-        std::erase_if(sections, [](const Section& section) { return section.parts().empty(); });
+    explicit PageBuilder(std::string plot_folder) : plot_folder_{std::move(plot_folder)} {}
+
+    ReportPage render(const std::string& study, std::vector<ReportSection> sections) {
+        std::erase_if(sections, [](const ReportSection& section) { return section.parts().empty(); });
         Data page{"study", text_data(study)};
-        page.set("sections", list_of(sections, [this](const Section& each) { return section_data(each); }));
+        page.set("sections",
+                 list_of(sections, [this](const ReportSection& each) { return section_data(each); }));
         if (!page_.warning.empty()) page.set("missing", text_data(page_.warning));
         page_.html = kainjow::mustache::mustache{kPage}.render(page);
         return std::move(page_);
     }
 
 private:
-    Data section_data(const Section& section) {
+    Data section_data(const ReportSection& section) {
         Data data{"title", text_data(section.title())};
         data.set("number", std::to_string(++sections_));
         data.set("folded", section.folded());
-        data.set("parts", list_of(section.parts(), [this](const Section::Part& part) {
+        data.set("parts", list_of(section.parts(), [this](const ReportSection::Part& part) {
                      return std::visit([this](const auto& each) { return this->part_data(each); }, part);
                  }));
         return data;
@@ -64,8 +68,13 @@ private:
             std::size_t column = 0;
             return list_of(row, [&](const std::string& text) {
                 // A number stays on one line with its unit; a long word, such as a hash, may break.
+                const bool is_verdict = column < table.headings.size() && table.headings[column] == "Verdict";
                 const bool label = column++ < table.label_columns;
                 Data cell{"text", text_data(text)};
+                for (const Standing standing : {Standing::fail, Standing::unsettled, Standing::pass}) {
+                    if (is_verdict && text == standing_word(standing))
+                        cell.set("standing", standing_name(standing));
+                }
                 cell.set("side", text.size() > 40   ? "long"
                                  : !label           ? "figure"
                                  : text.size() > 16 ? "label"
@@ -77,6 +86,18 @@ private:
         data.set("rows", list_of(table.rows, [&](const auto& row) { return Data{"cells", cells(row)}; }));
         data.set("notes", list_of(table.notes, text_data));
         return {"table", data};
+    }
+
+    static Data part_data(const VerdictText& verdict) {
+        Data data{"headline", text_data(verdict.headline)};
+        data.set("standing", standing_name(verdict.standing));
+        data.set("word", standing_word(verdict.standing));
+        data.set("findings", list_of(verdict.findings, [](const Finding& finding) {
+                     Data item{"label", text_data(finding.label)};
+                     item.set("text", text_data(finding.text));
+                     return item;
+                 }));
+        return {"verdict", data};
     }
 
     static Data part_data(const std::vector<KeyFigure>& figures) {
@@ -111,18 +132,24 @@ private:
         }
         data.set("note", text_data(figure.note));
         data.set("width", kClasses.at(static_cast<std::size_t>(figure.width)));
-        data.set("file", fmt::format("{}/{}", kPlotFolder, name));
+        data.set("file", fmt::format("{}/{}", plot_folder_, name));
         return {"figure", data};
     }
 
+    std::string plot_folder_;
     ReportPage page_;
     std::set<std::string> names_;
     int sections_ = 0;
 };
 }  // namespace
 
+ReportPage render_page(const std::string& title, std::vector<ReportSection> sections,
+                       const std::string& plot_folder) {
+    return PageBuilder{plot_folder}.render(title, std::move(sections));
+}
+
 ReportPage render_report(const Summary& summary, const StoredDetails& details) {
-    return PageBuilder{}.render(summary.name, report_sections(summary, details));
+    return render_page(summary.name, report_sections(summary, details), kPlotFolder);
 }
 
 }  // namespace anamo

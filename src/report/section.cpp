@@ -22,32 +22,39 @@ Figure figure_of(const BarChart& chart) {
             csv_of(chart)};
 }
 
-Section& Section::say(std::string text, Paragraph::Role role) {
+ReportSection& ReportSection::say(std::string text, Paragraph::Role role) {
     if (!text.empty()) parts_.emplace_back(Paragraph{role, std::move(text)});
     return *this;
 }
 
-Section& Section::add(Table table) {
+ReportSection& ReportSection::add(Table table) {
     if (table.rows.empty()) return *this;
     if (table.title != title_) say(table.title, Paragraph::Role::heading);
     parts_.emplace_back(std::move(table));
     return *this;
 }
 
-Section& Section::add(const Plot& plot) {
+ReportSection& ReportSection::add(const Plot& plot) {
     const bool empty = std::all_of(plot.series.begin(), plot.series.end(),
                                    [](const Series& series) { return series.points.empty(); });
     return empty ? *this : add(figure_of(plot));
 }
 
-Section& Section::add(const BarChart& chart) { return chart.bars.empty() ? *this : add(figure_of(chart)); }
+ReportSection& ReportSection::add(const BarChart& chart) {
+    return chart.bars.empty() ? *this : add(figure_of(chart));
+}
 
-Section& Section::add(Figure figure) {
+ReportSection& ReportSection::add(Figure figure) {
     parts_.emplace_back(std::move(figure));
     return *this;
 }
 
-Section& Section::add(std::vector<KeyFigure> figures) {
+ReportSection& ReportSection::add(VerdictText verdict) {
+    parts_.emplace_back(std::move(verdict));
+    return *this;
+}
+
+ReportSection& ReportSection::add(std::vector<KeyFigure> figures) {
     if (!figures.empty()) parts_.emplace_back(std::move(figures));
     return *this;
 }

@@ -7,6 +7,7 @@
 
 #include "report/plots/plot.hpp"
 #include "report/table.hpp"
+#include "report/verdict_text.hpp"
 
 namespace anamo {
 
@@ -42,21 +43,23 @@ struct Paragraph {
 
 /// Parts stand in the order in which they are added. An empty part is left out, and so is a section
 /// without parts.
-class Section {
+class ReportSection {
 public:
-    using Part = std::variant<Paragraph, Table, Figure, std::vector<KeyFigure>>;
+    using Part = std::variant<Paragraph, Table, Figure, std::vector<KeyFigure>, VerdictText>;
 
     /// A folded section opens on a click.
-    explicit Section(std::string title, bool folded = false) : title_{std::move(title)}, folded_{folded} {}
+    explicit ReportSection(std::string title, bool folded = false)
+        : title_{std::move(title)}, folded_{folded} {}
 
-    Section& say(std::string text, Paragraph::Role role = Paragraph::Role::body);
-    Section& note(std::string text) { return say(std::move(text), Paragraph::Role::note); }
+    ReportSection& say(std::string text, Paragraph::Role role = Paragraph::Role::body);
+    ReportSection& note(std::string text) { return say(std::move(text), Paragraph::Role::note); }
     /// Under its own title, unless that is the section's.
-    Section& add(Table table);
-    Section& add(const Plot& plot);
-    Section& add(const BarChart& chart);
-    Section& add(Figure figure);
-    Section& add(std::vector<KeyFigure> figures);
+    ReportSection& add(Table table);
+    ReportSection& add(const Plot& plot);
+    ReportSection& add(const BarChart& chart);
+    ReportSection& add(Figure figure);
+    ReportSection& add(std::vector<KeyFigure> figures);
+    ReportSection& add(VerdictText verdict);
 
     const std::string& title() const { return title_; }
     bool folded() const { return folded_; }

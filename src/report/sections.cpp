@@ -1,21 +1,22 @@
 #include "report/sections.hpp"
 
 #include "report/sections/sensitivity.hpp"
-#include "report/sections/verdict.hpp"
 #include "report/tables/circuit_tables.hpp"
 #include "report/tables/yield_tables.hpp"
 
 namespace anamo {
 
-std::vector<Section> report_sections(const Summary& whole, const StoredDetails& details) {
+std::vector<ReportSection> report_sections(const Summary& whole, const StoredDetails& details) {
     const Summary summary = whole.finished();
     const PointSummary& point = summary.featured();
-    std::vector<Section> sections;
-    const auto add = [&](Section section) { sections.push_back(std::move(section)); };
+    // An earlier release may have stored the pictures of another point.
+    const PointSummary& pictured = details.sample ? summary.point(details.sample->point) : point;
+    std::vector<ReportSection> sections;
+    const auto add = [&](ReportSection section) { sections.push_back(std::move(section)); };
 
     // Does it pass?
-    add(verdict_section(summary, point, error_sentences(whole)).note(check_sentence(point)));
-    for (Section& section : comparison_sections(summary)) add(std::move(section));
+    add(verdict_section(whole));
+    for (ReportSection& section : comparison_sections(summary)) add(std::move(section));
 
     // What is lost?
     add(ladder_section(summary, point));
@@ -24,25 +25,28 @@ std::vector<Section> report_sections(const Summary& whole, const StoredDetails& 
 
     // On what share of chips, and under which conditions?
     add(yield_section(summary).add(target_table(summary)).add(difference_table(summary)));
-    add(Section{"Corners"}.add(condition_table(summary)));
+    add(ReportSection{"Corners"}.add(condition_table(summary)));
 
     // What does it draw, and which transistors matter?
     add(power_section(summary, point));
-    add(Section{"Timing"}.add(phase_table(point)));
+    add(ReportSection{"Timing"}.add(phase_table(point)));
     add(sensitivity_section(point));
 
     // What does a CNN make of the frames?
-    add(output_section(point, details));
-    add(masks_section(summary, point, details));
-    add(shape_section(summary, point, details));
+    add(output_section(pictured, details));
+    add(masks_section(summary, pictured, details));
+    add(shape_section(summary, pictured, details));
 
     // What does one die look like?
-    add(mismatch_section(point, details));
-    add(vectors_section(summary, point, details));
+    add(mismatch_section(pictured, details));
+    add(vectors_section(summary, pictured, details));
 
-    add(Section{"Checks against ngspice"}.add(check_table(summary)));
+    add(ReportSection{"Checks against ngspice"}
+            .add(check_table(summary))
+            .note(point.checks.empty() ? check_sentence(point) : ""));
     add(papers_section(summary));
-    for (Section& section : appendix_sections(summary, point, details)) add(std::move(section));
+    for (ReportSection& section : appendix_sections(summary, point, details)) add(std::move(section));
+    add(warnings_section(whole));
     return sections;
 }
 

@@ -6,6 +6,7 @@
 
 #include "report/plots/plot.hpp"
 #include "report/table.hpp"
+#include "report/tables/limit_tables.hpp"
 #include "report/tables/point_notes.hpp"
 #include "report/tables/wording.hpp"
 
@@ -51,7 +52,7 @@ public:
         }
         row.insert(row.end(),
                    {wording::si(design.power), wording::si(design.area),
-                    design.loss_bound ? fmt::format("{:.{}f}", *design.loss_bound, problem_.lead().decimals)
+                    design.loss_bound ? wording::digits(*design.loss_bound, problem_.lead().decimals)
                                       : wording::kNone});
         return row;
     }
@@ -77,7 +78,7 @@ void note_on_designs(Table& table, const SizingProblem& problem, const Sizing& s
 
 Table trade_off_table(const SizingProblem& problem, const Sizing& sizing) {
     DesignTable designs{problem, fmt::format("Trade-off front, of {} designs tried", sizing.designs.size()),
-                        "Spec"};
+                        "In the search"};
     for (const JudgedDesign& design : trade_off_of(problem, sizing, true))
         designs.add(!design.meets_spec() ? "missed" : is_best(sizing, design) ? "best" : "met", design);
     note_on_designs(designs.table, problem, sizing);
@@ -88,15 +89,16 @@ Table power_area_table(const SizingProblem& problem, const Sizing& sizing) {
     DesignTable designs{
         problem, fmt::format("Front of power against area, of {} designs tried", sizing.designs.size()),
         "Study"};
-    designs.table.headings.emplace_back("Chip yield, % (95 %)");
+    designs.table.headings.insert(designs.table.headings.end(), {"Chip yield, % (95 %)", "Verdict"});
     for (std::size_t i = 0; i < sizing.front.size(); ++i) {
         const PointSummary& fresh = sizing.front[i].fresh;
         const Share& yield = fresh.judged_yield();
-        designs.add(front_file_stem(i) + ".toml", sizing.front[i].design)
-            .push_back(fmt::format("{} ({})", wording::percent(yield.value, fresh.dies),
-                                   wording::percent_range(yield.ci95, fresh.dies, " to ")));
+        std::vector<std::string>& row = designs.add(front_file_stem(i) + ".toml", sizing.front[i].design);
+        row.push_back(fmt::format("{} ({})", wording::percent(yield.value, fresh.dies),
+                                  wording::percent_range(yield.ci95, fresh.dies, " to ")));
+        row.push_back(standing_word(judgement_of(fresh).standing));
     }
-    designs.table.note("The chip yield is that of fresh dies.");
+    designs.table.note("The chip yield is that of fresh dies, and the verdict goes by its interval.");
     note_on_designs(designs.table, problem, sizing);
     for (const Finalist& failed : sizing.unconfirmed) {
         designs.table.note(fmt::format("Left out, as its fresh dies reach only {} %: {}.",
@@ -132,37 +134,59 @@ Table combinations_table(const SizingProblem& problem, const Sizing& sizing) {
 
 std::string why_out_of_reach(const SizingProblem& problem, const Sizing& sizing) {
     const JudgedDesign& best = sizing.best;
-    if (!best.reason.empty()) return "The spec cannot be met: no design that was tried could be judged.";
+    if (!best.reason.empty()) return "FAIL: No design that was tried could be judged.";
     if (std::ranges::any_of(sizing.designs, &JudgedDesign::misses_by_footage)) {
         return fmt::format(
-            "The footage is too short to tell whether the spec can be met: some designs meet it here, but "
+            "NOT SETTLED: The footage is too short to tell whether the spec can be met: some designs meet it "
+            "here, but "
             "none with a "
             "margin for other footage. The nearest, {}, misses {}. More frames or longer clips would settle "
             "it.",
             best.label, best.limit);
     }
     return fmt::format(
-        "The spec cannot be met: no design that was tried reaches a yield of {:g} %. The nearest, {}, "
+        "FAIL: The spec cannot be met: no design that was tried reaches a yield of {:g} %. The nearest, {}, "
         "misses {}. Widen the bounds, free other keys, or relax the spec.",
         100 * problem.yield, best.label, best.limit);
 }
 
-std::string verdict_of(const SizingProblem& problem, const Sizing& sizing) {
+/// More dies in the optimizer's own study would be another search, so the advice is to run the answer's.
+std::string how_to_settle(const PointSummary& fresh, const std::string& best_study) {
+    const ChipYield yield = fresh.chip_yield.value_or(ChipYield{});
+    if (!yield.lacks_footage && !yield.lacks_dies) return "";
+    const char* const lacking = !yield.lacks_footage ? "more dies"
+                                : yield.lacks_dies   ? "more footage and more dies"
+                                                     : "more footage";
+    const char* const keys = !yield.lacks_footage ? "dies"
+                             : yield.lacks_dies   ? "video.frames and dies"
+                                                  : "video.frames";
+    return fmt::format(
+        " The interval holds the target, and {} would settle it: give `anamo run {}` a higher {} with "
+        "--set.{}",
+        lacking, best_study, keys, dies_for_target(fresh));
+}
+
+std::string verdict_of(const SizingProblem& problem, const Sizing& sizing, const std::string& best_study) {
     if (!sizing.answer) return why_out_of_reach(problem, sizing);
     const PointSummary& fresh = sizing.answer->fresh;
     const Share& yield = fresh.judged_yield();
+    const Judgement judgement = judgement_of(fresh);
     std::string text = fmt::format(
-        "Least {}: {}. It takes {} and {}. Of {} fresh dies, {} pass on this footage. The chip yield is {} % "
-        "(95 % interval {} %), "
-        "against a target of {:g} %.",
-        problem.objective == Objective::area ? "area" : "power", sizing.best.label,
-        wording::si(sizing.best.power), wording::si(sizing.best.area), fresh.dies, fresh.yield.passed,
+        "{}: The design of least {} is {}. It takes {} and {}. On {} fresh dies its chip yield is {} % "
+        "(95 % interval {} %), against a target of {:g} %.",
+        standing_word(judgement.standing), problem.objective == Objective::area ? "area" : "power",
+        sizing.best.label, wording::si(sizing.best.power), wording::si(sizing.best.area), fresh.dies,
         wording::percent(yield.value, fresh.dies), wording::percent_range(yield.ci95, fresh.dies, " to "),
         100 * problem.yield);
+    if (judgement.ground == Judgement::Ground::too_slow)
+        text += " But it is too slow for the clip's frame rate; set spec.frame_rate.";
+    if (judgement.ground == Judgement::Ground::power_range)
+        text += " But the high end of its digital logic's range of power is past spec.power.";
     if (sizing.verdict != Sizing::Verdict::met)
-        text += " So the design is NOT confirmed; raise optimize.dies, or give the spec some margin.";
-    if (const std::string advice = what_would_settle(fresh); !advice.empty()) text += " " + advice;
-    return text + " The model leaves out " + fresh.leaves_out + ".";
+        text +=
+            " So the design is NOT confirmed; search again in a new folder, with a higher optimize.dies or a "
+            "tighter spec.";
+    return text + how_to_settle(fresh, best_study) + " The model leaves out " + fresh.leaves_out + ".";
 }
 
 std::string power_area_svg(const Sizing& sizing) {
@@ -184,10 +208,10 @@ std::string power_area_svg(const Sizing& sizing) {
 }
 }  // namespace
 
-std::string sizing_text(const SizingProblem& problem, const Sizing& sizing) {
+std::string sizing_text(const SizingProblem& problem, const Sizing& sizing, const std::string& best_study) {
     std::string text = problem.choices.empty() ? "" : combinations_table(problem, sizing).text() + '\n';
     text += (sizing.front.empty() ? trade_off_table : power_area_table)(problem, sizing).text();
-    text += '\n' + wrapped(verdict_of(problem, sizing));
+    text += '\n' + wrapped(verdict_of(problem, sizing, best_study));
     for (const std::string& warning : sizing.cautions)
         text += wrapped("Warning: " + (warning.ends_with('?') ? warning : wording::as_sentence(warning)));
     return text;

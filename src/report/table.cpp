@@ -20,13 +20,18 @@ std::string printable(const std::string& text) {
     return result;
 }
 
-std::string wrapped(const std::string& text) {
+std::string wrapped(const std::string& text, const std::string& label) {
     std::istringstream words{printable(text)};
-    std::string result;
-    std::size_t used = 0;
+    const std::size_t indent = width_of(label);
+    std::string result = label;
+    std::size_t used = indent;
     for (std::string word; words >> word;) {
-        if (used > 0) result += used + 1 + width_of(word) > kLineWidth ? '\n' : ' ';
-        used = width_of(word) + (used == 0 || result.back() == '\n' ? 0 : used + 1);
+        if (used > indent) {
+            const bool fits = used + 1 + width_of(word) <= kLineWidth;
+            result += fits ? " " : '\n' + std::string(indent, ' ');
+            used = fits ? used + 1 : indent;
+        }
+        used += width_of(word);
         result += word;
     }
     return result + '\n';

@@ -21,7 +21,7 @@ struct Table {
 /// With control characters replaced, so that a file's name cannot steer the terminal.
 std::string printable(const std::string& text);
 
-/// Broken into lines at spaces, each ending in a newline.
-std::string wrapped(const std::string& text);
+/// Broken into lines at spaces, each ending in a newline. They stand to the right of `label`.
+std::string wrapped(const std::string& text, const std::string& label = "");
 
 }  // namespace anamo

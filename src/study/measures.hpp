@@ -102,6 +102,10 @@ inline constexpr Measure kMaxFrameRate{.name = "max_frame_rate_hz",
                                        .why_missing = "the design has no timing model",
                                        .limit = {.name = "frame_rate", .least = 1e-3, .most = 1e9}};
 
+/// The limits of a study that sets none.
+inline constexpr double kUsualBdRateLimit = 5;
+inline constexpr double kUsualWrongPixelsLimit = 1;
+
 /// A kind of study.
 struct Task {
     std::string_view name;  ///< As the key `task` gives it.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
+#include "report/tables/wording.hpp"
 #include "video/curve_file.hpp"
 
 namespace anamo {
@@ -39,14 +40,14 @@ Outcome bd_rate(const Arguments& arguments, Progress& progress) {
     outcome.json.set("warnings", warnings);
     if (rate.value) {
         outcome.text =
-            fmt::format("BD-rate  {:+.4f} %, from {:.2f} to {:.2f} dB ({:.0f} % of the PSNR range)\n",
-                        *rate.value, rate.from, rate.to, 100 * rate.overlap);
+            fmt::format("BD-rate  {}, from {:.2f} to {:.2f} dB ({:.0f} % of the PSNR range)\n",
+                        wording::change(rate.value, 4, "%"), rate.from, rate.to, 100 * rate.overlap);
     } else {
         outcome.json.set("bd_rate_reason", rate.reason);
         outcome.text = "BD-rate  undefined: " + rate.reason + "\n";
     }
     if (psnr.value) {
-        outcome.text += fmt::format("BD-PSNR  {:+.4f} dB\n", *psnr.value);
+        outcome.text += "BD-PSNR  " + wording::change(psnr.value, 4, "dB") + "\n";
     } else {
         outcome.json.set("bd_psnr_reason", psnr.reason);
         outcome.text += "BD-PSNR  undefined: " + psnr.reason + "\n";

@@ -38,7 +38,7 @@ Outcome merge(const Arguments& arguments, Progress& progress) {
                                  require_same_study(found, identity);
                                  session.claim(found);
                              }};
-    return study_outcome(session.finish(run_study(session.points(), progress, options)), out);
+    return study_outcome(session.finish(run_study(session.points(), progress, options)), out, arguments);
 }
 }  // namespace
 
@@ -47,7 +47,8 @@ Command merge_command() {
             "Join the shards of a study, and write its results",
             "anamo merge results",
             {{"DIR", "", "The folder or folders that the shards wrote to", Parameter::Use::repeated},
-             {"-o,--out", "DIR", "The folder for the results (default: the first DIR)"}},
+             {"-o,--out", "DIR", "The folder for the results (default: the first DIR)"},
+             tables_parameter()},
             false,
             merge};
 }

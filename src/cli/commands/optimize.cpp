@@ -77,7 +77,9 @@ Outcome run_optimize(const Arguments& arguments, Progress& progress) {
     for (std::size_t i = sizing.front.size(); fs::exists(folder / (front_file_stem(i) + ".toml")); ++i)
         stale.insert(stale.end(), {front_file_stem(i) + ".toml", front_file_stem(i) + ".sp"});
     for (const std::string& file : stale) fs::remove(folder / file);
-    return {json, sizing_text(problem, sizing) + "\nIn " + folder.string() + ": " + join(written) + "\n",
+    return {json,
+            sizing_text(problem, sizing, (folder / kFiles[1]).string()) + "\nIn " + folder.string() + ": " +
+                join(written) + "\n",
             sizing.verdict == Sizing::Verdict::met ? 0 : 1};
 }
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "cli/command.hpp"
+#include "cli/study_target.hpp"
 #include "core/files.hpp"
 #include "report/plot_folder.hpp"
 
@@ -12,14 +12,7 @@ namespace fs = std::filesystem;
 
 Outcome report(const Arguments& arguments, Progress& /*progress*/) {
     const fs::path folder = arguments.text("DIR");
-    std::error_code ignored;
-    if (!fs::is_regular_file(folder / "results.h5", ignored)) {
-        throw InputError(
-            {folder.string()},
-            "is no folder with a results.h5; give the --out folder of a study that has finished");
-    }
-    StoredResults stored = read_results(folder / "results.h5");
-    add_recorded_checks(stored.summary);
+    const StoredResults stored = read_finished_study(folder);
     const ReportPage page = render_report(stored.summary, stored.details);
     // The report that is there may be a better one.
     if (!page.warning.empty()) throw Failure("nothing was written, as " + page.warning);
@@ -36,20 +29,22 @@ Outcome report(const Arguments& arguments, Progress& /*progress*/) {
         names.push((folder / kPlotFolder / (plot.name + ".svg")).string());
     Outcome outcome;
     outcome.json.set("file", file.string()).set("plots", names);
-    outcome.text = fmt::format("Wrote {}, and its {} plots with their data in {}.\n", file.string(),
+    outcome.text = printed_verdict(stored.summary, arguments) +
+                   fmt::format("Wrote {}, and its {} plots with their data in {}.\n", file.string(),
                                page.plots.size(), (folder / kPlotFolder).string());
     return outcome;
 }
 }  // namespace
 
 Command report_command() {
-    return {"report",
-            "Draw a study's report again from its stored results",
-            "anamo report quick-start-results",
-            {{"DIR", "", "The folder of a finished study; only its results.h5 is read",
-              Parameter::Use::required}},
-            false,
-            report};
+    return {
+        "report",
+        "Print a finished study's verdict, and draw its report again",
+        "anamo report quick-start-results",
+        {{"DIR", "", "The folder of a finished study; only its results.h5 is read", Parameter::Use::required},
+         tables_parameter()},
+        false,
+        report};
 }
 
 }  // namespace anamo

@@ -23,13 +23,14 @@ Outcome run_one_shard(const Arguments& arguments, Progress& progress) {
 Outcome run(const Arguments& arguments, Progress& progress) {
     if (arguments.has("--shard")) return run_one_shard(arguments, progress);
     const StudyTarget target = read_target(arguments);
-    return study_outcome(StudySession{target, progress}.run(), target.folder);
+    return study_outcome(StudySession{target, progress}.run(), target.folder, arguments);
 }
 }  // namespace
 
 Command run_command() {
     std::vector<Parameter> parameters = target_parameters();
     parameters.push_back({"--shard", "I/N", "Run only this part of the dies, for `anamo merge` to join"});
+    parameters.push_back(tables_parameter());
     return {"run",
             "Run a study, or finish one: loss, yield, power and area of each design",
             "anamo run quick-start.toml --clip foreman_qcif.y4m --set dies=50 --out results",

@@ -58,11 +58,11 @@ Table settings_table(const PointSummary& point) {
     return table;
 }
 
-Section point_section(const PointSummary& point, bool plotted, const StoredDetails& details) {
+ReportSection point_section(const PointSummary& point, bool plotted, const StoredDetails& details) {
     const std::string& label = point.label;
-    Section section{label.empty() ? "Transistors, settings and other details"
-                                  : fmt::format("Point {} in detail: {}", point.number, label),
-                    true};
+    ReportSection section{label.empty() ? "Transistors, settings and other details"
+                                        : fmt::format("Point {} in detail: {}", point.number, label),
+                          true};
     if (!plotted) {
         section.add(rate_distortion_plot(point, 0, details)).add(phase_table(point));
         for (const Plot& plot : histograms(point, details)) section.add(plot);
@@ -74,10 +74,10 @@ Section point_section(const PointSummary& point, bool plotted, const StoredDetai
 }
 }  // namespace
 
-std::vector<Section> appendix_sections(const Summary& summary, const PointSummary& shown,
-                                       const StoredDetails& details) {
+std::vector<ReportSection> appendix_sections(const Summary& summary, const PointSummary& shown,
+                                             const StoredDetails& details) {
     const std::vector<PointSummary>& points = summary.points;
-    std::vector<Section> sections;
+    std::vector<ReportSection> sections;
     sections.emplace_back("Provenance").add(provenance(summary));
     if (points.size() > kDetailedPoints)
         sections.back().note("Points that are not listed below are in summary.json.");

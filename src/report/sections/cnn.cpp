@@ -92,8 +92,8 @@ private:
 };
 }  // namespace
 
-Section output_section(const PointSummary& point, const StoredDetails& details) {
-    Section section{"Output"};
+ReportSection output_section(const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"Output"};
     if (!details.sample || !details.sample->output || !details.sample->ideal_output) return section;
     const SampleFrame& sample = *details.sample;
     const Plane& own = *sample.output;
@@ -114,8 +114,8 @@ Section output_section(const PointSummary& point, const StoredDetails& details) 
         outputs_svg(sample.luma, ideal, own, fmt::format("Die {}", sample.die.value_or(0))), csv));
 }
 
-Section masks_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
-    Section section{"Masks and partitions"};
+ReportSection masks_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"Masks and partitions"};
     if (details.sample) {
         const SampleMasks& masks = details.sample->masks;
         const MaskFigures figures{*details.sample, point};
@@ -133,8 +133,8 @@ Section masks_section(const Summary& summary, const PointSummary& point, const S
         .add(partition_table(summary));
 }
 
-Section shape_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
-    Section section{"Shape"};
+ReportSection shape_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"Shape"};
     if (details.sample) {
         const SampleMasks& masks = details.sample->masks;
         if (masks.motion && masks.smoothed_shape && masks.coded_shape) {

@@ -31,11 +31,11 @@ Figure hexagon_figure(const ComparedDesign& design, const std::string& svg) {
 }
 }  // namespace
 
-std::vector<Section> comparison_sections(const Summary& summary) {
-    std::vector<Section> sections;
+std::vector<ReportSection> comparison_sections(const Summary& summary) {
+    std::vector<ReportSection> sections;
     for (const ComparisonView& view : comparison_views(summary)) {
         const std::vector<ComparedDesign>& designs = summary.comparisons[sections.size()].designs;
-        Section& section = sections.emplace_back(Section{"Which design wins"});
+        ReportSection& section = sections.emplace_back(ReportSection{"Which design wins"});
         section.say(view.verdict, Paragraph::Role::verdict);
         if (!view.front.designs.empty()) section.add(front_figure(view.front));
         section.add(view.powers).add(view.metrics);

@@ -31,24 +31,24 @@ BarChart stage_chart(const PointSummary& point) {
 }
 }  // namespace
 
-Section yield_section(const Summary& summary) {
+ReportSection yield_section(const Summary& summary) {
     const std::vector<Plot> plots = sweep_plots(summary);
-    Section section{plots.empty() ? "Yield" : "Yield over the sweep"};
+    ReportSection section{plots.empty() ? "Yield" : "Yield over the sweep"};
     for (const Plot& plot : plots) section.add(plot);
     return section.add(verdict_table(summary));
 }
 
-Section power_section(const Summary& summary, const PointSummary& point) {
-    Section section{"Power"};
+ReportSection power_section(const Summary& summary, const PointSummary& point) {
+    ReportSection section{"Power"};
     return section.add(stage_chart(point))
         .add(power_table(summary))
         .add(activity_table(summary))
         .add(rival_table(point));
 }
 
-Section papers_section(const Summary& summary) {
+ReportSection papers_section(const Summary& summary) {
     Table table = published_table(summary);
-    return Section{table.title}.add(table);
+    return ReportSection{table.title}.add(table);
 }
 
 }  // namespace anamo

@@ -51,8 +51,9 @@ BarChart ladder_chart(const PointSummary& point) {
 }
 }  // namespace
 
-Section ladder_section(const Summary& summary, const PointSummary& point) {
-    Section section{"Loss ladder"};
+ReportSection ladder_section(const Summary& summary, const PointSummary& point) {
+    ReportSection section{"Loss ladder"};
+    if (point.conditions.size() > 1) section.note(scope_of(point) + " The verdict has the worst condition.");
     section.add(ladder_chart(point)).add(rung_table(point)).add(clip_table(point));
     if (summary.points.size() == 1) return section;
     Table all = ladder_table(summary);
@@ -60,8 +61,8 @@ Section ladder_section(const Summary& summary, const PointSummary& point) {
     return section.add(all);
 }
 
-Section curves_section(const PointSummary& point, const StoredDetails& details) {
-    Section section{"R-D curves"};
+ReportSection curves_section(const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"R-D curves"};
     if (point.clips.front().curves.empty()) return section;
     section.note(scope_of(point));
     const std::size_t clips = point.clips.size();
@@ -71,8 +72,8 @@ Section curves_section(const PointSummary& point, const StoredDetails& details) 
     return section;
 }
 
-Section spread_section(const PointSummary& point, const StoredDetails& details) {
-    Section section{"Spread over dies"};
+ReportSection spread_section(const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"Spread over dies"};
     const std::vector<Plot> plots = histograms(point, details);
     if (!plots.empty()) section.note(scope_of(point));
     for (const Plot& plot : plots) section.add(plot);

@@ -64,15 +64,16 @@ std::string cropping_note(const SampleFrame& sample, const PointSummary& point) 
     return fmt::format(" Only the middle {}x{} pixels are shown.", size.width, size.height);
 }
 
-Section mismatch_section(const PointSummary& point, const StoredDetails& details) {
-    Section section{"Mismatch map"};
+ReportSection mismatch_section(const PointSummary& point, const StoredDetails& details) {
+    ReportSection section{"Mismatch map"};
     if (!details.sample || !details.sample->map) return section;
     return section.add(map_figure(*details.sample->map,
                                   subject_of(*details.sample) + at_point(point) + ": each cell's error"));
 }
 
-Section vectors_section(const Summary& summary, const PointSummary& point, const StoredDetails& details) {
-    Section section{"Vectors"};
+ReportSection vectors_section(const Summary& summary, const PointSummary& point,
+                              const StoredDetails& details) {
+    ReportSection section{"Vectors"};
     if (details.sample && !details.sample->output) {
         const SampleFrame& sample = *details.sample;
         const ClipSummary& clip = point.clips.front();

@@ -6,11 +6,13 @@
 #include <array>
 #include <cmath>
 
+#include "report/tables/wording.hpp"
+
 namespace anamo {
 namespace {
 
 std::string scaled_number(std::optional<double> value, double scale, int digits) {
-    return value ? fmt::format("{:.{}f}", scale * *value, digits) : "-";
+    return value ? wording::digits(scale * *value, digits) : "-";
 }
 
 std::string outer_ends(const std::optional<Interval>& interval, double scale, int digits) {
@@ -66,8 +68,8 @@ Table sensitivity_table(const PointSummary& point) {
     return table;
 }
 
-Section sensitivity_section(const PointSummary& point) {
-    Section section{"Sensitivity"};
+ReportSection sensitivity_section(const PointSummary& point) {
+    ReportSection section{"Sensitivity"};
     if (!point.sensitivity) return section;
     const auto chart_of = [&](const char* name, const std::vector<LossPart>& parts,
                               const std::string& title) {

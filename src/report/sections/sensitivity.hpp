@@ -11,7 +11,7 @@ namespace anamo {
 Table sensitivity_table(const PointSummary& point);
 
 /// That table, under bar charts of the cells and of the transistors.
-Section sensitivity_section(const PointSummary& point);
+ReportSection sensitivity_section(const PointSummary& point);
 
 /// The tables of all of a summary's points, for the terminal.
 std::string sensitivity_text(const Summary& summary);

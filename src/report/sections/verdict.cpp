@@ -1,18 +1,15 @@
-#include "report/sections/verdict.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "core/spelling.hpp"
 #include "report/comparison_view.hpp"
+#include "report/ranked_warnings.hpp"
 #include "report/sections.hpp"
 #include "report/tables/by_point.hpp"
-#include "report/tables/digital_tables.hpp"
+#include "report/tables/limit_tables.hpp"
 #include "report/tables/point_notes.hpp"
-#include "report/tables/yield_tables.hpp"
 
 namespace anamo {
 namespace {
@@ -33,46 +30,65 @@ KeyFigure yield_figure(const PointSummary& point) {
             fmt::format("{}; {} dies pass on this footage", detail, dies_passing(point)), "simulated"};
 }
 
-KeyFigure loss_figure(const PointSummary& point) {
-    const Measure& measure = point.settings.lead();
-    const Statistic& loss = point[measure];
-    if (!loss.mean) return {std::string{measure.title}, "undefined", loss.reason, "simulated"};
+/// Where the verdict finds it worst.
+KeyFigure limit_figure(const PointSummary& point, const LimitResult& result) {
+    const Measure& measure = *result.limit.measure;
+    const Statistic& values = result.values;
     Row details;
-    if (!point.has_dies()) details.emplace_back("against the baseline");
-    if (loss.undefined_dies > 0)
-        details.push_back(fmt::format("mean of the {} dies that have one", point.dies - loss.undefined_dies));
-    if (loss.ci95_with_footage)
-        details.push_back("95 % interval: " + between(measure, loss.ci95_with_footage));
-    if (point.has_dies() && loss.sigma)
-        details.push_back(loss.chip_sigma ? "chip sigma " + spread(measure, loss.chip_sigma)
-                                          : "sigma " + spread(measure, loss.sigma));
-    // The limit holds for each clip, so a mean over clips that meets it may mislead.
-    if (point.clips.size() > 1) {
-        Number worst;
-        for (const ClipSummary& clip : point.clips) worst = std::max(worst, clip[measure].mean);
+    if (const std::string site = at_site(point, result.site); !site.empty())
+        details.push_back("worst case," + site);
+    details.push_back("limit: " + bound_text(result.limit));
+    if (values.mean && values.undefined_dies > 0)
         details.push_back(
-            fmt::format("{} on the worst of {} clips", measured(measure, worst), point.clips.size()));
+            fmt::format("mean of the {} dies that have one", point.dies - values.undefined_dies));
+    if (const std::optional<Interval> interval = judged_interval(point, values);
+        interval && interval->low < interval->high)
+        details.push_back("95 % interval: " + between(measure, interval));
+    if (point.has_dies() && values.chip_sigma)
+        details.push_back("chip sigma " + spread(measure, values.chip_sigma));
+    return {std::string{measure.title}, values.mean ? measured(measure, values.mean) : "undefined",
+            join(details, "; "), "simulated"};
+}
+
+KeyFigure power_figure(const PointSummary& point, const PowerBudget& power) {
+    Row details;
+    for (const ConditionSummary& condition : point.conditions) {
+        if (&condition == &at_highest_power(point)) details.push_back("highest, at " + condition.label);
     }
-    return {std::string{measure.title}, measured(measure, loss.mean), join(details, "; "), "simulated"};
+    if (point.clips.size() > 1) details.emplace_back("mean over the clips");
+    if (const LimitResult* const worst = worst_result(point, kPower)) {
+        if (point.clips.size() > 1) details.push_back(measured(kPower, worst->values.mean) + " on the worst");
+        details.push_back("limit: " + bound_text(worst->limit));
+    }
+    if (power.digital && power.analog() > Power{})
+        details.push_back("analog part: " + format_quantity(power.analog()));
+    if (const RungSummary* const baseline = point.rung(rungs::kBaseline);
+        baseline != nullptr && baseline->power)
+        details.push_back(
+            fmt::format("baseline: {}, {}", power_range(baseline->power), origin(*baseline->power)));
+    return {"Power", power_range(power), join(details, "; "), origin(power)};
 }
 
 std::vector<KeyFigure> key_figures(const PointSummary& point) {
     std::vector<KeyFigure> figures;
     if (point.has_dies()) figures.push_back(yield_figure(point));
-    figures.push_back(loss_figure(point));
-    if (point.power) {
+    // The leading measure, and any other that decides the verdict and has no card of its own.
+    const std::vector<JudgedLimit> limits = judgement_of(point).limits;
+    const auto lead = std::ranges::find(limits, &point.settings.lead(),
+                                        [](const JudgedLimit& each) { return each.limit.measure; });
+    if (lead != limits.end()) figures.push_back(limit_figure(point, *lead->critical));
+    if (!limits.empty() && lead != limits.begin() && limits.front().limit.measure != &kPower &&
+        limits.front().limit.measure != &kArea)
+        figures.push_back(limit_figure(point, *limits.front().critical));
+    if (const std::optional<PowerBudget>& power = at_highest_power(point).power)
+        figures.push_back(power_figure(point, *power));
+    if (point.areas.whole) {
         Row details;
-        if (point.power->digital && point.power->analog() > Power{})
-            details.push_back("analog part: " + format_quantity(point.power->analog()));
-        if (const RungSummary* const baseline = point.rung(rungs::kBaseline);
-            baseline != nullptr && baseline->power)
-            details.push_back(
-                fmt::format("baseline: {}, {}", power_range(baseline->power), origin(*baseline->power)));
-        figures.push_back({"Power", power_range(point.power), join(details, "; "), origin(*point.power)});
+        if (const LimitResult* const worst = worst_result(point, kArea))
+            details.push_back("limit: " + bound_text(worst->limit));
+        if (point.areas.gates) details.push_back("gates alone: " + si(point.areas.gates));
+        figures.push_back({"Area", si(point.areas.whole), join(details, "; "), "estimated"});
     }
-    if (point.areas.whole)
-        figures.push_back({"Area", si(point.areas.whole),
-                           point.areas.gates ? "gates alone: " + si(point.areas.gates) : "", "estimated"});
     return figures;
 }
 
@@ -151,142 +167,41 @@ Table origins(const Summary& summary) {
     return table;
 }
 
-/// "The limit is a BD-rate of 5 % on every clip"
-std::string limits_sentence(const Summary& summary) {
-    Row limits;
-    Row further;
-    bool cornered = false;
-    const Measure& lead = summary.points.front().settings.lead();
-    for (const PointSummary& point : summary.points) {
-        if (const Limit* const limit = point.settings.limit(lead))
-            add_once(limits, stated(lead, limit->bound));
-        for (const std::string& limit : further_limits(point)) add_once(further, limit);
-        cornered = cornered || point.conditions.size() > 1;
+void add_warnings(ReportSection& section, const std::vector<RankedWarning>& warnings) {
+    std::optional<RankedWarning::Rank> rank;
+    for (const RankedWarning& warning : warnings) {
+        if (rank != warning.rank) section.say(rank_title(warning.rank), Role::heading);
+        rank = warning.rank;
+        section.say(warning_sentence(warning),
+                    warning.rank == RankedWarning::Rank::doubt ? Role::warning : Role::item);
     }
-    const std::string values = join(limits, " or ");
-    return fmt::format(
-        "The limit is {} on every clip{}{}",
-        &lead == &kBdRate ? "a BD-rate of " + values : values + " of " + in_sentence(lead.title),
-        cornered ? " and at every condition" : "", further.empty() ? "" : ", with " + join(further));
-}
-
-std::string outcome_at(const PointSummary& point) {
-    if (!point.has_dies()) return point.yield.passed > 0 ? "the engine passes" : "the engine fails";
-    if (!point.chip_yield)
-        return point.yield.passed > 0 ? dies_passing(point) + " dies pass" : "no die passes";
-    const Share& yield = *point.chip_yield;
-    if (yield.ci95.low <= 0 && yield.ci95.high >= 1)
-        return "the share of chips that pass cannot be told (95 % interval 0 to 100 %)";
-    return fmt::format(
-        "{} (95 % interval {} %)",
-        yield.value > 0 ? percent(yield.value, point.dies) + " % of chips pass" : "no chip passes",
-        percent_range(yield.ci95, point.dies, " to "));
-}
-
-std::string verdict_sentence(const Summary& summary) {
-    const PointSummary& best = summary.featured();
-    const auto differs = [&](const PointSummary& point) {
-        return point.baseline_group != best.baseline_group;
-    };
-    if (std::ranges::any_of(summary.points, differs)) {
-        return limits_sentence(summary) +
-               ". The points have different baselines, so none is named the best; the table gives each one's "
-               "yield.";
-    }
-    std::string text = limits_sentence(summary) + ": " + outcome_at(best);
-    const bool beside_digital =
-        best.has_dies() && std::ranges::any_of(summary.points, &PointSummary::is_digital);
-    if (summary.points.size() > 1 && best.judged_yield().value > 0) {
-        const bool passes_over_one = std::ranges::any_of(summary.points, [&](const PointSummary& point) {
-            return point.number < best.number && point.is_digital() == best.is_digital() &&
-                   point.judged_yield().value == best.judged_yield().value;
-        });
-        text += fmt::format(" at {}, the {}first point with the highest yield{}", best.label,
-                            beside_digital ? "array's " : "",
-                            passes_over_one ? " and enough footage to tell" : "");
-    } else if (summary.points.size() > 1) {
-        text += fmt::format(" at {}. Nearest is {}",
-                            beside_digital ? "any of the array's points" : "any point", best.label);
-    } else if (!best.label.empty()) {
-        text += " at " + best.label;
-    }
-    text += ".";
-    if (!best.chip_yield) return text;
-    if (const Share& yield = *best.chip_yield; yield.target)
-        text += fmt::format(" The target of {:g} % is {}.", 100 * *yield.target, yield.verdict_text());
-    if (best.has_dies())
-        text += fmt::format(" On this very footage, {}.",
-                            best.yield.passed > 0 ? dies_passing(best) + " dies pass" : "no die passes");
-    const std::string advice = what_would_settle(best);
-    return advice.empty() ? text : text + " " + advice;
 }
 }  // namespace
 
-std::vector<std::string> verdict_sentences(const Summary& summary) {
-    Row clips;
-    Row baselines;
-    Row templates;
-    for (const PointSummary& point : summary.points) {
-        for (const ClipSummary& clip : point.clips) {
-            add_once(clips, fmt::format("{} ({}{}x{}, {} frame{} at {:.4g} Hz)", clip.name,
-                                        clip.synthetic ? "a synthetic scene, not real footage; " : "",
-                                        clip.size.width, clip.size.height, clip.frames,
-                                        clip.frames == 1 ? "" : "s", clip.frame_rate.si));
-        }
-        if (const RungSummary* const baseline = point.rung(rungs::kBaseline))
-            add_once(baselines, baseline->description);
-        add_once(templates, join(point.settings.templates, ", then "));
-    }
-    Row sentences{
-        verdict_sentence(summary), rival_sentence(summary.featured()),
-        fmt::format("{}: {}.", clips.size() > 1 ? "Clips" : "Clip", join(clips, "; ")),
-        templates.empty()
-            ? fmt::format("Baseline: {}. A positive BD-rate is more bits for the same luma PSNR ({}).",
-                          join(baselines, "; or "), summary.bd_method)
-            : fmt::format(
-                  "Templates: {}. Errors are against the same templates on ideal cells, with both outputs "
-                  "rounded to 8 bits.",
-                  join(templates, "; or "))};
-    std::erase(sentences, "");
-    return sentences;
-}
-
-std::vector<std::string> error_sentences(const Summary& summary) {
-    Row sentences;
-    for (const PointSummary& point : summary.points) {
-        if (!point.error.empty())
-            sentences.push_back(
-                fmt::format("Point {} has no figures: {}", point.number, as_sentence(point.error)));
-    }
-    return sentences;
-}
-
-Section verdict_section(const Summary& summary, const PointSummary& point,
-                        const std::vector<std::string>& errors) {
-    Section section{"Verdict"};
-    const std::vector<std::string> sentences = verdict_sentences(summary);
-    const std::vector<ComparisonView> comparisons = comparison_views(summary);
-    for (const ComparisonView& view : comparisons) section.say(view.headline, Role::verdict);
-    section.say(sentences.at(0), comparisons.empty() ? Role::verdict : Role::body);
-    const std::string rival = rival_sentence(summary.featured());
-    section.say(rival, comparisons.empty() ? Role::verdict : Role::body);
-    for (const std::string& error : errors) section.say(error, Role::warning);
-    section.say(zero_vector_note(summary), Role::warning);
-    if (!at_point(point).empty())
-        section.note("These figures, and the plots of one design, are" + at_point(point) + ".");
-    if (point.conditions.size() > 1) {
-        section.note("The yield is over all conditions. The other figures are at " +
-                     point.conditions.front().label + "; the corner table has the rest.");
-    }
-    section.add(key_figures(point));
-    for (const std::string& warning : summary.warnings) section.say("Warning: " + warning, Role::warning);
-    for (std::size_t i = rival.empty() ? 1 : 2; i < sentences.size(); ++i) section.say(sentences[i]);
-    section.say(unmatched_points_note(summary));
-    section.add(legend_table(summary));
+ReportSection verdict_section(const Summary& summary) {
+    const Summary finished = summary.finished();
+    const PointSummary& point = summary.featured();
+    ReportSection section{"Verdict"};
+    section.add(study_verdict(summary));
+    if (!point.label.empty()) section.say("Key figures" + at_point(point), Role::heading);
+    section.add(key_figures(point)).add(datasheet_table(point));
+    if (summary.points.size() > 1) section.add(standing_table(summary)).add(legend_table(summary));
+    section.note(reference_sentence(finished)).note(unmatched_points_note(summary));
+    const std::vector<RankedWarning> warnings = grouped_warnings(summary);
+    add_warnings(section, warnings);
+    if (std::ranges::any_of(warnings, &RankedWarning::more_alike))
+        section.note("The end of this page has every warning.");
 
     section.say("What it leaves out", Role::heading);
-    for (const std::string& item : omissions(summary, point)) section.say(item, Role::item);
-    return section.add(origins(summary));
+    for (const std::string& item : omissions(finished, point)) section.say(item, Role::item);
+    return section.add(origins(finished));
+}
+
+ReportSection warnings_section(const Summary& summary) {
+    ReportSection section{"Every warning", true};
+    if (std::ranges::any_of(grouped_warnings(summary), &RankedWarning::more_alike))
+        add_warnings(section, ranked_warnings(summary));
+    return section;
 }
 
 }  // namespace anamo

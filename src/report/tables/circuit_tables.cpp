@@ -42,7 +42,7 @@ Table check_table(const Summary& summary) {
                      fixed(100 * check.cost_error_over_sigma, 1, "%"),
                      fmt::format("{:g} %", 100 * check.tolerance),
                      fmt::format("{:.0f} of {}", check.vector_agreement * check.blocks, check.blocks),
-                     check.energy_ratio ? fmt::format("{:+.1f} %", 100 * (*check.energy_ratio - 1)) : kNone});
+                     check.energy_ratio ? change(100 * (*check.energy_ratio - 1), 1, "%") : kNone});
                 table.note(
                     "The cost error is a share of the mismatch sigma. The energy is the fast model's against "
                     "ngspice's.");

@@ -7,7 +7,7 @@
 #include "core/spelling.hpp"
 #include "report/tables/by_point.hpp"
 #include "report/tables/point_notes.hpp"
-#include "study/results/comparison.hpp"
+#include "study/results/standing.hpp"
 
 namespace anamo {
 namespace {
@@ -48,16 +48,19 @@ std::string spent_by(const Figures& design) {
     return (estimated ? "an estimated " : "") + power_range(design.power);
 }
 
-/// For a rival that qualifies.
+/// For a rival that qualifies. Each win names what it still rests on.
 std::string outcome_against(const PointSummary& array, const RivalSummary& rival) {
     if (!array.power || !rival.power) return "";
-    if (!qualifies(array, array)) return " Digital wins, as this array does not meet the spec.";
+    const Standing standing = judgement_of(array).standing;
+    const char* const digital_wins = is_unsure(rival) ? " If it does, digital wins" : " Digital wins";
+    if (standing == Standing::fail) return fmt::format("{}, as this array fails.", digital_wins);
     const std::optional<PowerRange> ours = array.power->range();
     const std::optional<PowerRange> theirs = rival.power->range();
     if (!ours || !theirs) return " No winner is declared on an estimate.";
-    if (theirs->high < ours->low) return " Digital wins.";
-    return ours->high < theirs->low ? " At equal supplies, the array wins."
-                                    : " The ranges overlap, so no winner is declared.";
+    if (theirs->high < ours->low) return fmt::format("{}.", digital_wins);
+    if (!(ours->high < theirs->low)) return " The ranges overlap, so no winner is declared.";
+    return standing == Standing::pass ? " At equal supplies, the array wins."
+                                      : " At equal supplies, the array would win if it is shown to pass.";
 }
 }  // namespace
 
@@ -109,19 +112,24 @@ std::string rival_sentence(const PointSummary& point) {
     const std::string array = point.power ? "The array takes " + spent_by(point) +
                                                 (point.power->digital ? " with its digital logic" : "")
                                           : "The array has no power figure";
+    const std::string where = point.conditions.size() > 1
+                                  ? " Rivals are simulated only at " + point.conditions.front().label +
+                                        ", and both powers are for that."
+                                  : "";
     const RivalSummary* const best = point.best_rival();
     if (best == nullptr) {
         const RivalSummary& nearest = point.rivals.front();
         return fmt::format(
-            "{}; no digital rival meets the same spec. The nearest is {}, with a BD-rate of {} on {}.", array,
-            nearest.engine, measured(kBdRate, nearest[kBdRate].mean), spent_by(nearest));
+            "{}; no digital rival meets the same spec. The nearest is {}, with a BD-rate of {} on {}.{}",
+            array, nearest.engine, measured(kBdRate, nearest[kBdRate].mean), spent_by(nearest), where);
     }
     const std::string lowest = at_lowest_supply(best->power);
     return fmt::format(
-        "{}; {} meets the same spec on {}{}.{}{}", array, best->engine, spent_by(*best),
-        lowest == kNone ? "" : ", or on " + lowest, outcome_against(point, *best),
+        "{}; {} meets the same spec on {}{}.{}{}{}", array, best->engine, spent_by(*best),
+        lowest == kNone ? "" : ", or on " + lowest,
         is_unsure(*best) ? fmt::format(" The footage is too short to be sure that {} meets it.", best->engine)
-                         : "");
+                         : "",
+        outcome_against(point, *best), where);
 }
 
 }  // namespace anamo

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/spelling.hpp"
 #include "report/plots/plot.hpp"
+#include "report/tables/wording.hpp"
 #include "study/run/warnings.hpp"
 
 namespace anamo {
@@ -63,7 +65,8 @@ std::string what_would_settle(const PointSummary& point) {
     const ChipYield& yield = *point.chip_yield;
     if (!yield.lacks_footage) {
         return yield.lacks_dies
-                   ? "More dies would settle the chip yield: raise dies, and only the new ones will run."
+                   ? "More dies would settle the chip yield: raise dies, and only the new ones will run." +
+                         dies_for_target(point)
                    : "";
     }
     const ClipSummary& clip = point.clips.at(std::min(yield.doubtful_clip, point.clips.size() - 1));
@@ -73,6 +76,40 @@ std::string what_would_settle(const PointSummary& point) {
     return fmt::format("The footage is too short to tell {}. {}{}",
                        point.has_dies() ? "how many chips pass" : "whether the engine passes",
                        footage_advice(yield, clip), dies);
+}
+
+std::string dies_for_target(const PointSummary& point) {
+    constexpr std::size_t kBeyondAnyStudy = 100'001;
+    const double target = point.judged_yield().target.value_or(0);
+    const auto shows_it = [&](std::size_t dies) {
+        const bool may_stop = point.yield.method == "confidence sequence";
+        return (may_stop ? anytime_interval(dies, dies, target) : clopper_pearson(dies, dies)).low >= target;
+    };
+    if (target <= 0 || shows_it(point.dies)) return "";
+    std::size_t too_few = point.dies;
+    std::size_t enough = kBeyondAnyStudy;
+    while (too_few + 1 < enough) {
+        const std::size_t middle = (too_few + enough) / 2;
+        (shows_it(middle) ? enough : too_few) = middle;
+    }
+    return fmt::format(" It takes at least {} dies to show {:g} %.", enough, 100 * target);
+}
+
+std::string reference_sentence(const Summary& summary) {
+    wording::Row baselines;
+    wording::Row templates;
+    for (const PointSummary& point : summary.points) {
+        if (const RungSummary* const baseline = point.rung(rungs::kBaseline))
+            wording::add_once(baselines, baseline->description);
+        wording::add_once(templates, join(point.settings.templates, ", then "));
+    }
+    if (templates.empty())
+        return fmt::format("Baseline: {}. A positive BD-rate is more bits for the same luma PSNR ({}).",
+                           join(baselines, "; or "), summary.bd_method);
+    return fmt::format(
+        "Templates: {}. Errors are against the same templates on ideal cells, with both outputs rounded to 8 "
+        "bits.",
+        join(templates, "; or "));
 }
 
 std::string zero_vector_note(const Summary& summary) {

@@ -21,6 +21,13 @@ std::string at_points(const std::vector<std::size_t>& points);
 /// it. Empty where it is settled.
 std::string what_would_settle(const PointSummary& point);
 
+/// A sentence, after another, on the dies that it takes to show the target even if all pass. Empty where the
+/// point has as many.
+std::string dies_for_target(const PointSummary& point);
+
+/// What the losses are measured against. The summary has only finished points.
+std::string reference_sentence(const Summary& summary);
+
 /// Says why, where vectors are coded as given and a point's dies clearly beat its nominal circuit. Else
 /// empty.
 std::string zero_vector_note(const Summary& summary);

@@ -93,14 +93,17 @@ void note_power(Table& table, const std::string& whose, const Figures& figures) 
 
 Table verdict_table(const Summary& summary) {
     const FigureColumns columns{summary.points.front()};
-    return by_point(summary, "Loss, yield, power and area", columns.headings() + Row{"Area"},
-                    [&](const PointSummary& point, Table& table) {
-                        const Row cells = columns.cells(point, point.has_dies(), table);
-                        if (const std::string advice = what_would_settle(point); !advice.empty())
-                            table.note(advice);
-                        note_omissions(table, "The verdict", point.leaves_out);
-                        return cells + Row{si(point.areas.whole)};
-                    });
+    return by_point(
+        summary, "Loss, yield, power and area", columns.headings() + Row{"Area"},
+        [&](const PointSummary& point, Table& table) {
+            const Row cells = columns.cells(point, point.has_dies(), table);
+            if (const std::string advice = what_would_settle(point); !advice.empty()) table.note(advice);
+            if (point.conditions.size() > 1)
+                table.note(
+                    "The yields are over all conditions, and the other figures are at the first alone.");
+            note_omissions(table, "The verdict", point.leaves_out);
+            return cells + Row{si(point.areas.whole)};
+        });
 }
 
 Table ladder_table(const Summary& summary) {
@@ -115,6 +118,7 @@ Table ladder_table(const Summary& summary) {
         by_point(summary, fmt::format("Loss ladder ({})", in_sentence(lead.title)), titles,
                  [&](const PointSummary& point, Table& table) {
                      Row row(titles.size(), kNone);
+                     if (point.conditions.size() > 1) table.note("The ladder is at the first condition.");
                      for (const RungSummary& rung : point.ladder) {
                          const auto column = std::ranges::find(titles, rung.title) - titles.begin();
                          if (column == std::ssize(row)) continue;  // A rung with no title has no column.
@@ -140,6 +144,9 @@ Table power_table(const Summary& summary) {
         note_power(table, "Power", point);
         if (const RungSummary* const baseline = point.rung(rungs::kBaseline))
             note_power(table, "The baseline's power", *baseline);
+        if (point.conditions.size() > 1) table.note("Power is at the first condition.");
+        if (point.power && point.chip_yield && !point[kPower].ci95_with_footage)
+            table.note("There are too few dies or frames for an interval of the power.");
         if (point.clips.size() > 1) table.note("Power is the mean over the clips; area is for the largest.");
         return columns(
             {measured(kPower, point[kPower].mean), between(kPower, point[kPower].ci95_with_footage)},

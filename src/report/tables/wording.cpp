@@ -5,11 +5,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/spelling.hpp"
 #include "core/text.hpp"
 
 namespace anamo::wording {
 namespace {
 int share_decimals(std::size_t dies) { return dies > 1000 ? 3 : dies > 100 ? 1 : 0; }
+
+/// What rounds to zero has no sign.
+std::string without_sign_of_zero(const std::string& number) {
+    const bool is_zero = number.find_first_not_of("+-0.") == std::string::npos;
+    return is_zero ? number.substr(number.find('0')) : number;
+}
 }  // namespace
 
 Row operator+(Row left, const Row& right) {
@@ -23,12 +30,17 @@ void add_once(Row& texts, const std::string& text) {
 
 std::string si(Number value, std::string_view unit) { return value ? format_si(*value, unit) : kNone; }
 
+std::string digits(double value, int decimals) {
+    return without_sign_of_zero(fmt::format("{:.{}f}", value, decimals));
+}
+
 std::string fixed(Number value, int decimals, std::string_view unit) {
-    return value ? fmt::format("{:.{}f} {}", *value, decimals, unit) : kNone;
+    return value ? fmt::format("{} {}", digits(*value, decimals), unit) : kNone;
 }
 
 std::string change(Number value, int decimals, std::string_view unit) {
-    return value ? fmt::format("{:+.{}f} {}", *value, decimals, unit) : kNone;
+    return value ? fmt::format("{} {}", without_sign_of_zero(fmt::format("{:+.{}f}", *value, decimals)), unit)
+                 : kNone;
 }
 
 std::string count(Number value) {
@@ -51,6 +63,20 @@ std::string between(const Measure& measure, const std::optional<Interval>& inter
         return measure.has_si_prefix() ? text : text.substr(0, text.find(' '));
     };
     return end(interval->low) + " to " + end(interval->high);
+}
+
+std::string signed_change(const Measure& measure, double value) {
+    if (!measure.has_si_prefix()) return change(value, measure.decimals, measure.unit);
+    return (value > 0 ? "+" : "") + format_si(value + 0.0, measure.unit);
+}
+
+std::string change_within(const Measure& measure, double value, const std::optional<Interval>& interval) {
+    const auto end = [&](double each) {
+        const std::string text = signed_change(measure, each);
+        return measure.has_si_prefix() ? text : text.substr(0, text.find(' '));
+    };
+    return signed_change(measure, value) +
+           (interval ? " (" + end(interval->low) + " to " + end(interval->high) + ")" : "");
 }
 
 std::string stated(const Measure& measure, double value) {
@@ -104,6 +130,13 @@ std::string in_words(std::string name) {
 std::string in_sentence(std::string_view title) {
     const std::string lower = lower_case(title.substr(0, 2));
     return lower[1] == title[1] ? lower.substr(0, 1).append(title.substr(1)) : std::string{title};
+}
+
+std::string listed(Row items) {
+    if (items.size() < 2) return join(items);
+    const std::string last = items.back();
+    items.pop_back();
+    return join(items) + " and " + last;
 }
 
 std::string as_sentence(const std::string& text) { return text.ends_with('.') ? text : text + "."; }

@@ -27,6 +27,8 @@ template <class Q>
 std::string si(const std::optional<Q>& value) {
     return value ? format_quantity(*value) : kNone;
 }
+/// "4.50". Here and in the next two, what rounds to zero has no sign.
+std::string digits(double value, int decimals);
 /// "4.50 %"
 std::string fixed(Number value, int decimals, std::string_view unit);
 /// "+4.50 %"
@@ -40,6 +42,10 @@ std::string measured(const Measure& measure, Number value);
 std::string spread(const Measure& measure, Number value);
 /// "+4.25 to +4.75"
 std::string between(const Measure& measure, const std::optional<Interval>& interval);
+/// "+0.50 %" or "-2 mW": a difference between two values of the measure.
+std::string signed_change(const Measure& measure, double value);
+/// "+0.50 % (+0.25 to +0.75)"
+std::string change_within(const Measure& measure, double value, const std::optional<Interval>& interval);
 /// "5 %" or "2 mW", with no needless digit.
 std::string stated(const Measure& measure, double value);
 /// The unit in which values up to `largest` are plotted.
@@ -65,6 +71,8 @@ std::string technology(const Technology& technology);
 std::string in_words(std::string name);
 /// A title as it stands within a sentence: "wrong pixels", but "BD-rate".
 std::string in_sentence(std::string_view title);
+/// "a, b and c"
+std::string listed(Row items);
 /// With a full stop, unless it has one.
 std::string as_sentence(const std::string& text);
 

@@ -13,11 +13,6 @@ namespace anamo {
 namespace {
 using namespace wording;
 
-std::string change_within(Measure measure, double value, const std::optional<Interval>& interval) {
-    measure.is_change = true;
-    return measured(measure, value) + (interval ? " (" + between(measure, interval) + ")" : "");
-}
-
 /// The interval is rounded outwards, so that it never seems to settle what it does not.
 std::string with_interval(const std::string& text, const Share& share) {
     return fmt::format("{} ({:g}-{:g} %)", text, std::floor(1e4 * share.ci95.low) / 100,
@@ -48,21 +43,17 @@ Measures losses_of(const PointSettings& settings) {
     });
     return losses;
 }
-}  // namespace
 
-std::vector<std::string> further_limits(const PointSummary& point) {
-    Row limits;
-    for (const StatedLimit& each : point.settings.limits) {
-        const Measure& measure = *each.limit.measure;
+/// Whether the spec is more than one limit on the leading measure.
+bool has_further_limits(const PointSummary& point) {
+    return std::ranges::any_of(point.settings.limits, [&](const StatedLimit& each) {
+        const Measure* const measure = each.limit.measure;
         const bool usual =
-            &measure == &point.settings.lead() || (&measure == &kUnsettledFrames && each.limit.bound == 0);
-        if (usual && !each.of_one_clip) continue;
-        const double value = Limit::stated(measure, each.limit.bound).bound;
-        limits.push_back(each.key + " = " +
-                         (measure.has_si_prefix() ? stated(measure, value) : fmt::format("{:g}", value)));
-    }
-    return limits;
+            measure == &point.settings.lead() || (measure == &kUnsettledFrames && each.limit.bound == 0);
+        return !usual || each.of_one_clip;
+    });
 }
+}  // namespace
 
 Table condition_table(const Summary& summary) {
     const Measures losses = losses_of(summary.points.front().settings);
@@ -88,22 +79,21 @@ Table condition_table(const Summary& summary) {
         table.rows.push_back(Row{number, "all"} + Row(losses.size() + 3, kNone) +
                              Row{chips_cell(point), count_cell(point)});
         table.note(
-            "A die has the same mismatch at every condition, and one clock serves all. In the other tables, "
-            "yield is over all conditions, and every other figure is at the first.");
+            "A die has the same mismatch at every condition, and one clock serves all. Each loss is the mean "
+            "over the clips.");
     }
     return table;
 }
 
 Table target_table(const Summary& summary) {
-    Table table{
-        "Yield against the limits",
-        {"Point", "Chip yield (95 %)", "Target", "Verdict", "Pass here (95 %)", "Dies that fail here"},
-        1,
-        {},
-        {}};
+    Table table{"Yield against the limits",
+                {"Point", "Chip yield (95 %)", "Target", "It is", "Pass here (95 %)", "Dies that fail here"},
+                1,
+                {},
+                {}};
     for (const PointSummary& point : summary.points) {
         const Share& judged = point.judged_yield();
-        if (!judged.target && further_limits(point).empty()) continue;
+        if (!judged.target && !has_further_limits(point)) continue;
         table.rows.push_back(
             {std::to_string(point.number), chips_cell(point),
              judged.target ? fmt::format("{:g} %", 100 * *judged.target) : kNone,

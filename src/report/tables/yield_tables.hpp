@@ -1,8 +1,5 @@
 #pragma once
 // What a study's summary says of limits, targets, conditions and paired differences.
-#include <string>
-#include <vector>
-
 #include "report/table.hpp"
 #include "study/results/summary.hpp"
 
@@ -14,8 +11,5 @@ Table condition_table(const Summary& summary);
 Table target_table(const Summary& summary);
 /// Each point with dies against the one before it, die by die.
 Table difference_table(const Summary& summary);
-
-/// A point's limits besides spec.bd_rate_percent, such as "power = 2 mW".
-std::vector<std::string> further_limits(const PointSummary& point);
 
 }  // namespace anamo

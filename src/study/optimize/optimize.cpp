@@ -8,6 +8,7 @@
 
 #include "core/files.hpp"
 #include "study/optimize/design_files.hpp"
+#include "study/results/standing.hpp"
 #include "study/results/summarize.hpp"
 #include "study/results/summary_json.hpp"
 #include "study/run/runner.hpp"
@@ -137,7 +138,8 @@ Json design_json(const SizingProblem& problem, const JudgedDesign& design) {
 
 Json confirmation_json(const PointSummary& point) {
     Json json;
-    json.set("dies", point.dies)
+    json.set("verdict", standing_name(judgement_of(point).standing))
+        .set("dies", point.dies)
         .set("yield", to_json(point.yield))
         .set("chip_yield", to_json(point.chip_yield));
     json.set(std::string{point.settings.lead().name}, to_json(point[point.settings.lead()]));

@@ -11,7 +11,6 @@
 
 namespace anamo {
 namespace {
-constexpr double kUsualBdRateLimit = 5;
 
 template <class Read>
 DigitalEngine read_engine_with(Settings& settings, const std::string& name, const Read& read) {

@@ -8,7 +8,6 @@
 
 namespace anamo {
 namespace {
-constexpr double kUsualWrongPixelsLimit = 1;
 constexpr std::size_t kMostPrograms = 100;
 
 std::vector<CnnProgram> read_programs(Settings& settings) {

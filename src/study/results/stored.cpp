@@ -12,6 +12,7 @@
 
 #include "core/error.hpp"
 #include "study/results/hdf5_writer.hpp"
+#include "study/results/stored_limits.hpp"
 #include "study/results/summary_json.hpp"
 
 namespace anamo {
@@ -138,7 +139,12 @@ Summary read_summary(const H5::Group& root) {
     data.read(text, data.getStrType());
     Summary summary = summary_from_json(Json::parse(text));
     const auto is_whole = [](const PointSummary& point) {
-        return !point.clips.empty() && point.ladder.empty() != point.error.empty();
+        const auto has_site = [&](const LimitResult& each) {
+            return each.site.clip < point.clips.size() &&
+                   each.site.condition < std::max<std::size_t>(point.conditions.size(), 1);
+        };
+        return !point.clips.empty() && point.ladder.empty() != point.error.empty() &&
+               std::ranges::all_of(point.limits, has_site);
     };
     require(std::ranges::all_of(summary.points, is_whole) && !summary.finished().points.empty(), "summary");
     return summary;
@@ -184,9 +190,15 @@ public:
     }
 
     const H5::Group& root() const { return root_; }
+    /// A rung with no circuit is stored once for all conditions.
+    H5::Group rung_at(const PointSummary& point, const RungSummary& rung, Site site) const {
+        const H5::Group first =
+            root_.openGroup(fmt::format("points/{}/clips/{}/{}", point.number, site.clip, rung.name));
+        const std::string other = fmt::format("condition_{}", site.condition);
+        return first.nameExists(other) ? first.openGroup(other) : first;
+    }
     H5::Group last_rung(const PointSummary& point, std::size_t clip) const {
-        return root_.openGroup(
-            fmt::format("points/{}/clips/{}/{}", point.number, clip, point.ladder.back().name));
+        return rung_at(point, point.ladder.back(), {0, clip});
     }
 
 private:
@@ -209,11 +221,32 @@ StoredResults read_results(const std::filesystem::path& path) {
     results.details.curves = [file](const PointSummary& point, std::size_t clip) {
         return file->guarded([&] { return read_curves(file->last_rung(point, clip), point.dies); });
     };
+    results.details.values_at = [file](const PointSummary& point, const RungSummary& rung, Site site,
+                                       const Measure& measure) {
+        return file->guarded([&] {
+            return read_by_die(file->rung_at(point, rung, site), std::string{measure.name}, rung.dies);
+        });
+    };
+    for (PointSummary& point : results.summary.points) {
+        if (point.error.empty() && point.limits.empty())
+            point.limits = limits_from_dies(point, results.details);
+    }
     file->guarded([&] {
         if (file->root().nameExists("exhibit"))
             results.details.sample = read_sample_frame(file->root().openGroup("exhibit"));
     });
     return results;
+}
+
+StoredResults read_finished_study(const std::filesystem::path& folder) {
+    if (std::error_code ignored; !std::filesystem::is_regular_file(folder / "results.h5", ignored)) {
+        throw InputError(
+            {folder.string()},
+            "is no folder with a results.h5; give the --out folder of a study that has finished");
+    }
+    StoredResults stored = read_results(folder / "results.h5");
+    add_recorded_checks(stored.summary);
+    return stored;
 }
 
 }  // namespace anamo

@@ -20,6 +20,11 @@ struct StoredDetails {
         [](const PointSummary&, std::size_t, std::string_view) { return std::vector<double>{}; };
     std::function<std::vector<RdCurve>(const PointSummary&, std::size_t clip)> curves =
         [](const PointSummary&, std::size_t) { return std::vector<RdCurve>{}; };
+    /// The same as `values` for a measure, on any rung at any site.
+    std::function<std::vector<double>(const PointSummary&, const RungSummary&, Site, const Measure&)>
+        values_at = [](const PointSummary&, const RungSummary&, Site, const Measure&) {
+            return std::vector<double>{};
+        };
     std::optional<SampleFrame> sample{};
 };
 
@@ -30,5 +35,7 @@ struct StoredResults {
 
 /// From a results.h5. A missing, damaged or foreign file is an InputError. No lock is taken.
 StoredResults read_results(const std::filesystem::path& file);
+/// From the results.h5 in a folder that the user has named, with the checks that are on record.
+StoredResults read_finished_study(const std::filesystem::path& folder);
 
 }  // namespace anamo

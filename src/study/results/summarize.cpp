@@ -17,6 +17,19 @@ extern "C" {
 
 namespace anamo {
 namespace {
+/// No circuit runs on no power, so an interval that reaches zero says only that there were too few dies or
+/// frames for one.
+Statistic statistic_of(const MeasuredDies& dies, std::size_t index, const Measure& measure,
+                       const Spec& spec) {
+    Statistic statistic = dies.statistic(index, spec.sobol_replicates);
+    for (std::optional<Interval>* interval : {&statistic.ci95, &statistic.ci95_with_footage}) {
+        if (!measure.has_si_prefix() || interval->value_or(Interval{1, 1}).low > 0) continue;
+        interval->reset();
+        statistic.reason = "there are too few dies or frames for an interval";
+    }
+    return statistic;
+}
+
 /// Without a clip, over all of them. Without a condition, the figures are the first one's, and the yields are
 /// over all.
 Figures figures_of(const Point& point, const RungResult& rung, std::optional<std::size_t> clip = {},
@@ -28,7 +41,7 @@ Figures figures_of(const Point& point, const RungResult& rung, std::optional<std
     const Measures& measures = point.task().listed;
     const MeasuredDies measured{samples, sites, measures};
     for (std::size_t m = 0; m < measures.size(); ++m)
-        figures.statistics.push_back({measures[m], measured.statistic(m, point.spec.sobol_replicates)});
+        figures.statistics.push_back({measures[m], statistic_of(measured, m, *measures[m], point.spec)});
     YieldTally tally{samples, samples.sites(condition, clip), point.spec};
     figures.yield = tally.add_all_dies().yield();
     figures.chip_yield = tally.chip_yield();
@@ -153,6 +166,39 @@ void add_ladder(PointSummary& summary, const PointResult& result) {
     }
 }
 
+std::optional<double> high_power_at(const RungResult& rung, Site site) {
+    MeanPower power{rung.samples.dies()};
+    for (std::size_t die = 0; die < rung.samples.dies(); ++die) {
+        if (const std::optional<PowerBudget> own = rung.pass(site, die).power) power.add(*own);
+    }
+    const PowerBudget mean = power.mean().value_or(PowerBudget{});
+    if (!mean.has_simulated_logic()) return std::nullopt;
+    return mean.range().value_or(PowerRange{}).high.si;
+}
+
+LimitResult limit_result(const PointResult& result, const Limit& limit, Site site) {
+    const Measure& measure = *limit.measure;
+    const Samples& samples = result.verdict().samples;
+    Spec alone = result.point->spec;
+    alone.shared = {limit};
+    alone.by_clip.clear();
+    LimitResult own{
+        .limit = limit,
+        .site = site,
+        .values = statistic_of({samples, {site}, {&measure}}, 0, measure, alone),
+        .chip_yield = YieldTally{samples, {site}, alone}.add_all_dies().chip_yield(),
+        .high_power_w = &measure == &kPower ? high_power_at(result.verdict(), site) : std::nullopt,
+        .by_rung = {}};
+    if (measure.has_si_prefix()) return own;
+    for (const RungResult& rung : result.ladder) {
+        // A rung with no circuit is the same at every condition.
+        const Site at{std::min(site.condition, rung.samples.conditions() - 1), site.clip};
+        if (const auto mean = MeasuredDies{rung.samples, {at}, {&measure}}.statistic(0, 0).mean)
+            own.by_rung.push_back({rung.name, *mean});
+    }
+    return own;
+}
+
 void add_rivals(PointSummary& summary, const PointResult& result) {
     for (const RungResult& rung : result.rivals) {
         const Figures figures = figures_of(*result.point, rung);
@@ -185,6 +231,10 @@ PointSummary summarize_point(const StudyResult& study, std::size_t number) {
         return summary;
     }
     add_ladder(summary, result);
+    for (const Site site : result.verdict().samples.sites()) {
+        for (const Limit& limit : point.spec.on(site.clip))
+            summary.limits.push_back(limit_result(result, limit, site));
+    }
     add_rivals(summary, result);
     summary.areas = areas_of(result, largest, summary.power);
     if (const std::optional<AnalogFacts>& facts = result.analog) {

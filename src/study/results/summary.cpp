@@ -1,10 +1,9 @@
 #include "study/results/summary.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <tuple>
 
 #include "core/error.hpp"
+#include "study/results/standing.hpp"
 
 namespace anamo {
 
@@ -72,18 +71,6 @@ Summary Summary::finished() const {
     return rest;
 }
 
-const PointSummary& Summary::featured() const {
-    const auto in_circuit = [](const PointSummary& each) { return each.error.empty() && !each.is_digital(); };
-    auto first = std::ranges::find_if(points, in_circuit);
-    if (first == points.end()) first = std::ranges::find(points, "", &PointSummary::error);
-    if (first == points.end()) throw InputError("no point of the summary has figures");
-    return *std::ranges::max_element(points, {}, [&](const PointSummary& each) {
-        const double yield = each.judged_yield().value;
-        const bool rival = each.error.empty() && each.baseline_group == first->baseline_group;
-        const double loss = yield > 0 ? 0 : each[each.settings.lead()].mean.value_or(HUGE_VAL);
-        const bool sure = yield > 0 && each.chip_yield && !each.chip_yield->lacks_footage;
-        return std::tuple{rival, !each.is_digital(), yield, sure, -loss};
-    });
-}
+const PointSummary& Summary::featured() const { return named_point(*this); }
 
 }  // namespace anamo

@@ -124,6 +124,16 @@ struct StatedLimit {
     bool of_one_clip = false;
 };
 
+/// How the dies stand against one limit, on one clip at one condition.
+struct LimitResult {
+    Limit limit{&kBdRate, 0};
+    Site site;
+    Statistic values;
+    ChipYield chip_yield;                ///< By this limit and site alone.
+    std::optional<double> high_power_w;  ///< Where the limit is on a power that is a range.
+    std::vector<Named<double>> by_rung;  ///< Where it is on a loss: each rung's mean at this site.
+};
+
 /// Every key by its dotted name, and those that the report and the comparison go by.
 struct PointSettings {
     PointSettings() = default;
@@ -221,6 +231,7 @@ struct PointSummary : Figures {
     std::vector<RungSummary> ladder;
     std::vector<ClipSummary> clips;
     std::vector<ConditionSummary> conditions;
+    std::vector<LimitResult> limits;  ///< By condition, then by clip.
     std::vector<Difference> differences;
     std::vector<RivalSummary> rivals;  ///< Those that qualify first, and of those the least power.
 
@@ -318,9 +329,7 @@ struct Summary {
     bool has_errors() const;
     /// Without the points that have an error. The others keep their numbers.
     Summary finished() const;
-    /// The point that the report shows in detail, of those that share the first one's baseline: the array
-    /// before any digital engine, and then the first with the highest yield or, where none passes, the least
-    /// loss.
+    /// The point that the verdict names and the report shows in detail. standing.hpp has the rule.
     const PointSummary& featured() const;
 };
 

@@ -4,7 +4,9 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/error.hpp"
 #include "study/motion/pass_result.hpp"
+#include "study/results/standing.hpp"
 
 namespace anamo {
 namespace {
@@ -34,6 +36,15 @@ void expect_measures(const JsonFields& json, std::vector<OfMeasure<Value>>& entr
                 entries.push_back({measure, {}});
         }
     }
+}
+
+const Measure& measure_named(std::string_view name) {
+    for (const Task* task : {&motion_task(), &templates_task()}) {
+        for (const Measure* measure : task->all()) {
+            if (measure->name == name) return *measure;
+        }
+    }
+    throw InputError("has a limit on a measure that this release does not know");
 }
 
 void share_fields(JsonFields& json, Share& share) {
@@ -193,6 +204,19 @@ void fields(JsonFields& json, ConditionSummary& condition) {
     figure_fields(json, condition);
 }
 
+void fields(JsonFields& json, LimitResult& result) {
+    std::string name{result.limit.measure->name};
+    json("measure", name);
+    if (json.reading()) result.limit.measure = &measure_named(name);
+    json("bound", result.limit.bound);
+    json("clip", result.site.clip);
+    json("condition", result.site.condition);
+    json("values", result.values);
+    json("chip_yield", result.chip_yield);
+    json.if_any("high_power_w", result.high_power_w);
+    named_values(json, "by_rung", result.by_rung);
+}
+
 void fields(JsonFields& json, SweptValue& swept) {
     json("key", swept.key);
     json("value", swept.value);
@@ -273,6 +297,9 @@ void fields(JsonFields& json, PointSummary& point) {
     named_values(json, "settings", point.settings.all);
     if (json.reading()) point.settings = PointSettings{std::move(point.settings.all)};
     json.text_or_null("error", point.error);
+    std::string verdict =
+        json.reading() || !point.error.empty() ? "" : standing_name(judgement_of(point).standing);
+    json.text_or_null("verdict", verdict);
     json("baseline_group", point.baseline_group);
     std::string last_rung = point.ladder.empty() ? "" : point.ladder.back().name;
     json.text_or_null("rung", last_rung);
@@ -291,6 +318,7 @@ void fields(JsonFields& json, PointSummary& point) {
     json("ladder", point.ladder);
     json("clips", point.clips);
     json("conditions", point.conditions);
+    json("limits", point.limits);
     json("differences", point.differences);
     json("rivals", point.rivals);
     std::string best_rival = point.best_rival() != nullptr ? point.best_rival()->engine : "";
