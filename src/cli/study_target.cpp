@@ -49,7 +49,8 @@ Outcome study_outcome(Summary summary, const fs::path& folder, const Arguments& 
         summary_json(summary),
         printed_verdict(summary, arguments) + "Report: " + (folder / "report.html").string() +
             " (beside it: summary.json, dies.csv, results.h5, report-plots/)\n" +
-            (arguments.has("--tables") ? "" : "Every table: anamo report " + folder.string() + " --tables\n"),
+            (arguments.has("--tables") ? ""
+                                       : "For every table, give that folder to `anamo report --tables`.\n"),
         summary.has_errors() ? 1 : 0};
 }
 

@@ -69,7 +69,7 @@ private:
             return list_of(row, [&](const std::string& text) {
                 // A number stays on one line with its unit; a long word, such as a hash, may break.
                 const bool is_verdict = column < table.headings.size() && table.headings[column] == "Verdict";
-                const bool label = column++ < table.label_columns;
+                const bool label = table.is_label(column++);
                 Data cell{"text", text_data(text)};
                 for (const Standing standing : {Standing::fail, Standing::unsettled, Standing::pass}) {
                     if (is_verdict && text == standing_word(standing))

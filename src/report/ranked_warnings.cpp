@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <map>
 #include <sstream>
 #include <tuple>
@@ -97,14 +98,39 @@ RankedWarning read_warning(const std::string& text, const Summary& summary, cons
     return warning;
 }
 
-/// A name such as "m3" is no number, and stays.
-std::string without_numbers(const std::string& text) {
-    std::istringstream words{text};
-    std::string rest;
-    for (std::string word; words >> word;) {
-        if (word.find_first_not_of("0123456789+-.,e") != std::string::npos) rest += word + ' ';
+struct WordsAndNumbers {
+    std::string words;
+    std::vector<double> numbers;
+};
+
+WordsAndNumbers words_and_numbers(const std::string& text) {
+    std::istringstream stream{text};
+    WordsAndNumbers parts;
+    for (std::string word; stream >> word;) {
+        double number = 0;
+        const char* const end = word.data() + word.size();
+        if (std::from_chars(word.data(), end, number).ptr == end) {
+            parts.numbers.push_back(number);
+            word = "#";
+        }
+        parts.words += word + ' ';
     }
-    return rest;
+    return parts;
+}
+
+std::optional<Interval> span_of_others(const std::vector<std::vector<double>>& numbers) {
+    std::optional<Interval> span;
+    for (std::size_t place = 0; place < numbers.front().size(); ++place) {
+        Interval others{HUGE_VAL, -HUGE_VAL};
+        for (std::size_t i = 1; i < numbers.size(); ++i) {
+            if (numbers[i].size() != numbers.front().size()) return std::nullopt;
+            others = {std::min(others.low, numbers[i][place]), std::max(others.high, numbers[i][place])};
+        }
+        if (others.low >= numbers.front()[place] && others.high <= numbers.front()[place]) continue;
+        if (span) return std::nullopt;
+        span = others;
+    }
+    return span;
 }
 }  // namespace
 
@@ -136,14 +162,19 @@ std::vector<RankedWarning> ranked_warnings(const Summary& summary) {
 std::vector<RankedWarning> grouped_warnings(const Summary& summary) {
     std::vector<RankedWarning> groups;
     std::map<std::string, std::size_t> places;
+    std::vector<std::vector<std::vector<double>>> numbers;
     for (const RankedWarning& warning : ranked_warnings(summary)) {
-        const std::size_t place =
-            places.try_emplace(without_numbers(warning.finding), groups.size()).first->second;
+        const WordsAndNumbers parts = words_and_numbers(warning.finding);
+        const std::size_t place = places.try_emplace(parts.words, groups.size()).first->second;
         if (place == groups.size()) {
             groups.push_back(warning);
-        } else {
-            ++groups[place].more_alike;
+            numbers.emplace_back();
         }
+        numbers[place].push_back(parts.numbers);
+    }
+    for (std::size_t place = 0; place < groups.size(); ++place) {
+        groups[place].more_alike = numbers[place].size() - 1;
+        groups[place].others_figure = span_of_others(numbers[place]);
     }
     return groups;
 }
@@ -157,8 +188,13 @@ std::string warning_sentence(const RankedWarning& warning) {
     }
     if (!text.ends_with('?')) text = wording::as_sentence(text);
     if (warning.more_alike == 0) return text;
-    return fmt::format("{} There {} {} more like it.", text, warning.more_alike > 1 ? "are" : "is",
-                       warning.more_alike);
+    text +=
+        fmt::format(" There {} {} more like it", warning.more_alike > 1 ? "are" : "is", warning.more_alike);
+    const std::optional<Interval>& span = warning.others_figure;
+    if (!span) return text + ".";
+    return text + (span->low < span->high
+                       ? fmt::format(", with figures from {:g} to {:g}.", span->low, span->high)
+                       : fmt::format(", with a figure of {:g}.", span->low));
 }
 
 const char* rank_title(Rank rank) {

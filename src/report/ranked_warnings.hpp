@@ -18,6 +18,7 @@ struct RankedWarning {
     bool of_named_point = true;
     const Measure* explains = nullptr;  ///< kBdRate for any loss, or kPower.
     std::size_t more_alike = 0;
+    std::optional<Interval> others_figure;  ///< Its span in those, where one figure alone tells them apart.
 };
 
 /// All of them by rank. Within one, those of the verdict's point come first, and of those its worst

@@ -97,6 +97,7 @@ Table designs_table(const SideBySide& compared) {
                 swept ? 3U : 2U,
                 {},
                 {}};
+    table.ends_with_label = columns.names_limit();
     for (std::size_t s = 0; s < compared.studies.size(); ++s) {
         for (const PointSummary& point : compared.studies[s].results.summary.points) {
             Row row{point_tag(compared, s, point.number)};

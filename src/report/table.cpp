@@ -26,6 +26,8 @@ std::string wrapped(const std::string& text, const std::string& label) {
     std::string result = label;
     std::size_t used = indent;
     for (std::string word; words >> word;) {
+        // A per cent sign stays with its number.
+        if (std::string sign; (words >> std::ws).peek() == '%' && words >> sign) word += ' ' + sign;
         if (used > indent) {
             const bool fits = used + 1 + width_of(word) <= kLineWidth;
             result += fits ? " " : '\n' + std::string(indent, ' ');
@@ -58,7 +60,7 @@ std::string Table::text() const {
     for (const auto& line : lines) {
         for (std::size_t i = 0; i < line.size(); ++i) {
             const std::string gap(widths[i] - width_of(line[i]), ' ');
-            result.append(i > 0 ? "  " : "").append(i < label_columns ? line[i] + gap : gap + line[i]);
+            result.append(i > 0 ? "  " : "").append(is_label(i) ? line[i] + gap : gap + line[i]);
         }
         result.erase(result.find_last_not_of(' ') + 1);
         result += '\n';

@@ -11,6 +11,11 @@ struct Table {
     std::size_t label_columns = 1;  ///< The first columns, which are set to the left.
     std::vector<std::vector<std::string>> rows;
     std::vector<std::string> notes;
+    bool ends_with_label = false;  ///< The last column is set to the left too.
+
+    bool is_label(std::size_t column) const {
+        return column < label_columns || (ends_with_label && column + 1 == headings.size());
+    }
 
     /// Adds a note, once.
     void note(const std::string& text);

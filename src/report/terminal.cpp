@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "report/comparison_view.hpp"
 #include "report/ranked_warnings.hpp"
 #include "report/sections/sensitivity.hpp"
@@ -39,9 +41,17 @@ std::string text_of_warnings(const Summary& summary) {
 std::string terminal_summary(const Summary& summary) {
     VerdictText verdict = study_verdict(summary);
     if (const std::vector<RankedWarning> warnings = ranked_warnings(summary); !warnings.empty()) {
-        const std::string count =
-            warnings.size() > 1 ? fmt::format("The gravest of {}: ", warnings.size()) : "";
-        verdict.findings.push_back({"Warning", count + warning_sentence(warnings.front())});
+        const bool is_told = std::ranges::any_of(verdict.findings, [&](const Finding& finding) {
+            return finding.text.find(warnings.front().finding) != std::string::npos;
+        });
+        const std::string gravest = warning_sentence(warnings.front());
+        if (warnings.size() > 1) {
+            verdict.findings.push_back(
+                {"Warnings", fmt::format("There are {}. The gravest{}", warnings.size(),
+                                         is_told ? " is given under Cause." : ": " + gravest)});
+        } else if (!is_told) {
+            verdict.findings.push_back({"Warning", gravest});
+        }
     }
     return verdict.text() + '\n' +
            (summary.points.size() > 1 ? text_of_tables({legend_table(summary), standing_table(summary)})

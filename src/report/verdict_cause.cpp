@@ -62,7 +62,7 @@ std::string cause_of_loss(const Summary& summary, const PointSummary& point, con
         }
         before = rung.value;
     }
-    if (largest == nullptr) return "";
+    if (largest == nullptr || !(measure.worse() * before > 0)) return "";
     if (point.is_digital())
         return "A digital engine has no mismatch, so this is due to its way of searching alone.";
     return fmt::format("The largest step of the loss ladder, {}, is due to {}.",
@@ -81,7 +81,18 @@ std::string cause_of_power(const Summary& summary, const PointSummary& point, Si
                        100 * (largest.power / power.total())) +
            warning_that_explains(summary, point, site, kPower);
 }
+
+std::string cause_of_area(const ClipSummary& clip) {
+    if (!clip.areas.cell) return "";
+    return fmt::format("Each cell takes {}, and the frame has {}x{} pixels.", si(clip.areas.cell),
+                       clip.size.width, clip.size.height);
+}
 }  // namespace
+
+bool spreads_past_limit(const LimitResult& result) {
+    return result.values.undefined_dies == 0 && result.limit.holds(result.values.mean) &&
+           result.chip_yield.value < 1;
+}
 
 std::string cause_of_slowness(const PointSummary& point) {
     Time frame;
@@ -96,13 +107,15 @@ std::string cause_of_slowness(const PointSummary& point) {
 
 std::string cause_of(const Summary& summary, const PointSummary& point, const LimitResult& result) {
     const Measure& measure = *result.limit.measure;
-    if (&measure == &kPower) return cause_of_power(summary, point, result.site);
-    if (&measure == &kMaxFrameRate) return cause_of_slowness(point);
-    if (&measure != &kArea) return cause_of_loss(summary, point, result);
-    const ClipSummary& clip = point.clips.at(result.site.clip);
-    if (!clip.areas.cell) return "";
-    return fmt::format("Each cell takes {}, and the frame has {}x{} pixels.", si(clip.areas.cell),
-                       clip.size.width, clip.size.height);
+    const std::string of_mean = &measure == &kPower          ? cause_of_power(summary, point, result.site)
+                                : &measure == &kMaxFrameRate ? cause_of_slowness(point)
+                                : &measure == &kArea         ? cause_of_area(point.clips.at(result.site.clip))
+                                                             : cause_of_loss(summary, point, result);
+    if (!spreads_past_limit(result) || !result.values.chip_sigma) return of_mean;
+    return fmt::format(
+        "The chips differ by a sigma of {}{}.{}", spread(measure, result.values.chip_sigma),
+        point.settings.value("process.die_to_die").flag() ? ", with mismatch and die-to-die variation" : "",
+        of_mean.empty() ? "" : " " + of_mean);
 }
 
 }  // namespace anamo

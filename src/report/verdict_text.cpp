@@ -43,7 +43,7 @@ public:
         };
         add("Worst case", worst_case());
         add("Cause", cause());
-        add(point_.is_digital() ? "Other engines" : "Digital rival", rival());
+        add(searches_digitally(point_) ? "Other engines" : "Digital rival", rival());
         add("How sure", how_sure());
         add("Spec", spec());
         add("Footage", footage());
@@ -127,23 +127,27 @@ private:
         add(counts[Standing::unsettled], "is not settled", "are not settled");
         add(counts[Standing::fail], "fails", "fail");
         add(errors, "has an error", "have an error");
+        if (parts.size() == 1)
+            return fmt::format("All {} points{}.", summary_.points.size(),
+                               parts[0].substr(parts[0].find(' ')));
         return fmt::format("Of the {} points, {}.", summary_.points.size(), listed(parts));
     }
 
     /// Why this point is the one that is named.
     std::string choice() const {
         std::set<std::string> designs;
-        std::size_t alike = 0;
+        std::size_t ranked = 0;
         bool other_baselines = false;
         bool other_kinds = false;
         for (const PointSummary& point : summary_.points) {
             if (!point.error.empty()) continue;
-            other_kinds = other_kinds || point.is_digital() != point_.is_digital();
+            other_kinds = other_kinds || searches_digitally(point) != searches_digitally(point_);
             other_baselines = other_baselines || point.baseline_group != point_.baseline_group;
-            if (point.is_digital() != point_.is_digital() || point.baseline_group != point_.baseline_group)
+            if (searches_digitally(point) != searches_digitally(point_) ||
+                point.baseline_group != point_.baseline_group)
                 continue;
             designs.insert(design_of(point));
-            alike += design_of(point) == design_of(point_) ? 1 : 0;
+            ++ranked;
         }
         const char* const kind = other_kinds ? "analog designs" : "designs";
         Row sentences;
@@ -154,7 +158,7 @@ private:
                 : point_.power ? fmt::format("Of the {} that pass, this one takes the least power.", kind)
                                : fmt::format("Of the {} that pass, this one is the first.", kind));
         }
-        if (alike > 1)
+        if (ranked > designs.size())
             sentences.emplace_back(
                 "A design that is swept over corners, temperatures or seeds counts as its worst point.");
         if (other_baselines)
@@ -180,6 +184,18 @@ private:
                            bound_text(result.limit));
     }
 
+    std::string other_failing_sites(const JudgedLimit& judged) const {
+        constexpr std::size_t kMostNamed = 3;
+        Row sites;
+        for (const LimitResult* result : judged.results) {
+            if (result != judged.critical && !result->limit.holds(result->values.mean))
+                sites.push_back(at_site(point_, result->site).substr(1));
+        }
+        if (sites.size() > kMostNamed)
+            return fmt::format("It is past the limit in {} other cases too.", sites.size());
+        return sites.empty() ? "" : "It is also past the limit " + listed(sites) + ".";
+    }
+
     std::string worst_case() const {
         if (judgement_.ground == Ground::too_slow) {
             const ClipSummary& clip = *clip_too_fast_for(point_);
@@ -191,8 +207,7 @@ private:
         if (judged == nullptr) return "";
         const LimitResult& critical = *judged->critical;
         Row sentences{value_at(critical)};
-        if (critical.values.undefined_dies == 0 && critical.limit.holds(critical.values.mean) &&
-            critical.chip_yield.value < 1)
+        if (spreads_past_limit(critical))
             sentences.emplace_back("That mean is within the limit, but the chips spread past it.");
         for (const LimitResult* result : judged->results) {
             if (critical.site.condition > 0 && result->site.condition == 0 &&
@@ -200,6 +215,7 @@ private:
                 sentences.push_back(fmt::format("At {} it is {}.", point_.conditions.front().label,
                                                 measured(*result->limit.measure, result->values.mean)));
         }
+        sentences.push_back(other_failing_sites(*judged));
         Row others;
         for (const JudgedLimit& each : judgement_.limits) {
             if (each.standing == Standing::fail && each.limit.measure != judged->limit.measure)
@@ -222,7 +238,7 @@ private:
         const std::string text = as_paragraph(sentences);
         if (!text.empty())
             return point_.chip_yield ? text
-                                     : text + " That is by release 0.1.0's estimates, which were too high.";
+                                     : text + " That is by release 0.1.0's estimates of digital power.";
         const bool is_array = point_.settings.task == &motion_task() && point_.settings.engine == "analog";
         return is_array ? "None was run on equal terms. The key digital.rivals names those to run." : "";
     }
@@ -262,30 +278,38 @@ private:
                        : "";
         if (judgement_.ground != Ground::yield) return "";
         if (std::string text = what_would_settle(point_); !text.empty()) return text;
+        if (!point_.has_dies()) return "More frames would settle it.";
         return wants_target() ? "Set spec.yield to the share of chips that you need."
-                              : "More dies and frames would settle it.";
+                              : "More dies would settle it; with no target, a pass takes six or more.";
     }
 
     std::string how_sure() const {
         const auto doubts = std::ranges::count_if(ranked_warnings(summary_), [](const RankedWarning& each) {
             return each.rank == RankedWarning::Rank::doubt && each.of_named_point;
         });
-        const bool generic = !point_.design_hash.empty() && point_.settings.process == "generic025";
-        return as_paragraph({yield_interval(), advice(),
-                             doubts > 0 ? counted_noun(doubts, "warning says", "warnings say") +
-                                              " that the figures may mislead."
-                                        : "",
-                             generic ? "All is simulated, on a generic process that is good for trends only."
-                                     : "All is simulated.",
-                             point_.design_hash.empty() || !point_.checks.empty()
-                                 ? check_sentence(point_)
-                                 : "No check against ngspice is on record."});
+        const bool generic =
+            point_.power && point_.power->simulated && point_.settings.process == "generic025";
+        return as_paragraph(
+            {yield_interval(), advice(),
+             doubts > 0
+                 ? counted_noun(doubts, "warning says", "warnings say") + " that the figures may mislead."
+                 : "",
+             generic ? "Nothing is measured on silicon, and the generic process is good for trends only."
+                     : "Nothing is measured on silicon.",
+             point_.design_hash.empty() || !point_.checks.empty()
+                 ? check_sentence(point_)
+                 : "No check against ngspice is on record."});
     }
 
     std::string spec() const {
         Row limits;
         bool is_default = !point_.judged_yield().target;
-        for (const StatedLimit& each : point_.settings.limits) {
+        std::vector<StatedLimit> in_order = point_.settings.limits;
+        const Measures measures = point_.settings.task->all();
+        std::ranges::stable_sort(in_order, {}, [&](const StatedLimit& each) {
+            return std::pair{std::ranges::find(measures, each.limit.measure), each.of_one_clip};
+        });
+        for (const StatedLimit& each : in_order) {
             const Limit& limit = each.limit;
             const std::size_t start = each.key.find('.') + 1;
             limits.push_back(fmt::format(
@@ -311,7 +335,7 @@ private:
         Row clips;
         for (const ClipSummary& clip : point_.clips) {
             clips.push_back(fmt::format("{} ({}{}x{}, {} at {:g} Hz)", clip.name,
-                                        clip.synthetic ? "a built-in scene, not real footage; " : "",
+                                        clip.synthetic ? "a synthetic scene, not real footage; " : "",
                                         clip.size.width, clip.size.height,
                                         counted_noun(clip.frames, "frame", "frames"),
                                         std::round(100 * clip.frame_rate.si) / 100));

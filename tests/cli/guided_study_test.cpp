@@ -44,7 +44,7 @@ TEST_CASE_METHOD(GuidedStudy, "a mask of real mirrors is called simulated, and a
 }
 
 TEST_CASE_METHOD(GuidedStudy, "a guided study's shards merge to the whole run's results", "[segmentation]") {
-    const test::Invocation whole = invoke({"run", drawn, "--out", at("whole")});
+    const test::Invocation whole = invoke({"run", drawn, "--out", at("whole"), "--tables"});
     CAPTURE(whole.errors);
     REQUIRE(whole.status == 0);
     CHECK_THAT(whole.out, Says("Ideal CNN") && Says("Motion masks") && Says("SADs a frame"));

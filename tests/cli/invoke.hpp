@@ -24,6 +24,14 @@ inline Invocation invoke(const std::vector<std::string>& words) {
     return {status, out.str(), errors.str()};
 }
 
+/// With single spaces between its words, however the terminal has laid them out.
+inline std::string unwrapped(const std::string& text) {
+    std::istringstream words{text};
+    std::string line;
+    for (std::string word; words >> word;) line += word + ' ';
+    return line;
+}
+
 /// The message of a command that must end as bad input, or else what it did instead.
 inline std::string refusal(const std::vector<std::string>& words) {
     const Invocation result = invoke(words);

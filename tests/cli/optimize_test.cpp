@@ -30,6 +30,10 @@ TEST_CASE_METHOD(LongRun, "each point of a front has a study file that repeats i
         for (const char* field : {"bd_rate_percent", "power_w", "area_m2"})
             CHECK(again["points"][0][field].dump() == point["confirmation"][field].dump());
     }
+    // Two dies that pass leave the yield anywhere above 0.025^(1/2) = 16 %, so they cannot show 60 %.
+    CHECK(front[0]["confirmation"]["verdict"].text() == "unsettled");
+    CHECK_THAT(unwrapped(shown.out), Says("NOT SETTLED: The design of least power") && !Says("PASS") &&
+                                         Says("`anamo run " + at("sized/best.toml")) && !Says("raise dies"));
     CHECK(read_text_file(at("sized/best.toml")) == read_text_file(at("sized/front-1.toml")));
 
     write_whole_file(at("sized/front-3.toml"), "");

@@ -240,12 +240,15 @@ TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads
                 "segmentation.still=zero-vector", "--set", "shape.smoothing=true"});
 
     // The page forbids scripts and files, so the probe goes into a copy without that rule.
-    std::string page = read_text_file(at("out/report.html"));
-    const std::size_t policy =
-        page.find("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'");
-    REQUIRE(policy != std::string::npos);
-    folder.write("out/probed.html", page.erase(policy, page.find('\n', policy) - policy) + kProbe);
-    const int status = browse("out/probed.html");
+    const auto probe = [&](const std::string& file) {
+        std::string page = read_text_file(at(file));
+        const std::size_t policy =
+            page.find("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'");
+        REQUIRE(policy != std::string::npos);
+        folder.write("out/probed.html", page.erase(policy, page.find('\n', policy) - policy) + kProbe);
+        return browse("out/probed.html");
+    };
+    const int status = probe("out/report.html");
     const std::string log = read_text_file(at("log"));
     folder.write("plain.html", "<p>Plain</p>");
     if (status != 0 && browse("plain.html") != 0) {
@@ -259,4 +262,10 @@ TEST_CASE_METHOD(Reported, "in a browser nothing is cut off, every picture loads
     CHECK_THAT(found, Says(fmt::format(">0 faults in {} figures.", hashes("out").size() / 2)));
     CHECK_THAT(found, Says("&lt;i&gt;study &amp; co|Verdict|Loss ladder|R-D curves|Spread over dies|Yield") &&
                           Says("|Masks and partitions|Shape|Mismatch map|Vectors|"));
+
+    run("<i>other", {"--set", "seed=2"});
+    REQUIRE(invoke({"compare", at("out"), at("<i>other"), at("out"), "--out", at("out")}).status == 0);
+    REQUIRE(probe("out/compare.html") == 0);
+    const std::string compared = read_text_file(at("dom.html"));
+    CHECK_THAT(compared.substr(compared.find("<body"), 3000), Says(">0 faults in 1 figures."));
 }

@@ -46,8 +46,8 @@ TEST_CASE("a CNN's tables set the guided search against the same engine unguided
                              {"1", "with", "70.0 (90)", "5.0", "5.0", "5.0", "5.0", "5.0", "5.0"}});
     CHECK(shape_table(summary).rows ==
           std::vector<Cells>{{"1", "<b>", "80 kbit/s", "60 kbit/s", "-25.0 %", "-", "-", "-", "33.33 dB"}});
-    CHECK_THAT(terminal_summary(summary), Says("Motion masks") && Says("SADs a frame") && Says("60 kbit/s") &&
-                                              Says("not as a Core-profile object"));
+    CHECK_THAT(terminal_tables(summary), Says("Motion masks") && Says("SADs a frame") && Says("60 kbit/s") &&
+                                             Says("not as a Core-profile object"));
 }
 
 TEST_CASE("a mask's picture marks the pixels that differ, each way in its own colour", "[cnn]") {

@@ -139,8 +139,8 @@ TEST_CASE("A sweep of engines is compared in the terminal and in the report", "[
     std::vector<std::string> names;
     for (const ComparedDesign& design : summary.comparisons.at(0).designs) names.push_back(design.name);
     CHECK(names == std::vector<std::string>{"analog", "full", "ibs, iterations 1", "ibs, iterations 2"});
-    CHECK_THAT(terminal_summary(summary), Says("No winner is declared") && Says("Wang's six metrics") &&
-                                              Says("The power of full, ibs leaves out"));
+    CHECK_THAT(terminal_tables(summary), Says("No winner is declared") && Says("Wang's six metrics") &&
+                                             Says("The power of full, ibs leaves out"));
     const ReportPage page = render_report(summary);
     CHECK(page.warning.empty());
     CHECK_THAT(page.html,
@@ -164,8 +164,8 @@ TEST_CASE("Linked points get one column or a legend, and notes name their points
         run("sweep.points = [{engine = 'full'}, {engine = 'ibs', digital.ibs.iterations = 1}]");
     CHECK(power_table(wordy).headings.at(1) == "Power");
     CHECK_THAT(terminal_summary(wordy), Says("digital.ibs.iterations = 1") && !Says("not swept"));
-    const std::string html = render_report(wordy).html;
-    CHECK(html.find("The winner is ibs") < html.find("The limit is a BD-rate"));
+    CHECK_THAT(render_report(wordy).html, Says("</strong><p>Point 1 (engine = ibs") &&
+                                              Says("The winner is ibs") && Says("Key figures at point 1 ("));
 }
 
 TEST_CASE("Dies that clearly beat the nominal circuit are explained", "[comparison]") {

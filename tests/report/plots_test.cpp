@@ -91,6 +91,7 @@ TEST_CASE("the featured point is the array's best") {
         for (const auto& each : designs) {
             points.push(Json{}
                             .set("point", points.items().size())
+                            .set("swept", Json::array().push(Json{}.set("value", points.items().size())))
                             .set("ladder", Json::array().push(Json{}.set("rung", std::get<0>(each))))
                             .set("chip_yield", Json{}.set("value", std::get<1>(each)))
                             .set("bd_rate_percent", Json{}.set("mean", std::get<2>(each))));

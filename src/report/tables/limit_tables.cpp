@@ -110,15 +110,17 @@ Table datasheet_table(const PointSummary& point) {
                 3,
                 {},
                 {}};
+    table.ends_with_label = several;
     if (several) {
         table.note(fmt::format(
             "Best and worst are over all clips and conditions. Typical is the mean over the clips{}.",
             point.conditions.size() > 1 ? " at the first condition, " + point.conditions.front().label : ""));
     }
-    table.note(point.has_dies()
-                   ? "Each value is a mean over the dies, but for the worst die on this very footage. A "
-                     "negative margin is past the limit."
-                   : "A negative margin is past the limit.");
+    table.note(
+        std::string{point.has_dies()
+                        ? "Values are means over the dies; the worst die is as measured on this footage. "
+                        : ""} +
+        "A negative margin is past the limit.");
     for (const JudgedLimit& judged : judgement_of(point).limits) {
         const Measure& measure = *judged.limit.measure;
         // Where nothing differs, to name one site would mislead.
@@ -187,6 +189,7 @@ Table standing_table(const Summary& summary) {
         by_point(summary, "Every point", columns.headings(),
                  [&](const PointSummary& point, Table& notes) { return columns.cells(point, notes); });
     ++table.label_columns;
+    table.ends_with_label = columns.names_limit();
     return table;
 }
 

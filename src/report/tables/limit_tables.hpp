@@ -25,6 +25,8 @@ public:
     explicit StandingColumns(const std::vector<const PointSummary*>& points);
 
     const Measure& lead() const { return *lead_; }
+    /// Whether the last column says which limit is tightest, and where.
+    bool names_limit() const { return names_limit_; }
     std::vector<std::string> headings() const;
     /// The point may have an error. Notes go to `table`.
     std::vector<std::string> cells(const PointSummary& point, Table& table) const;

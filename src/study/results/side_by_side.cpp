@@ -58,7 +58,9 @@ std::vector<DifferingSetting> differing_settings(const std::vector<ComparedStudy
         add(key, [&](const Summary& each) { return values_over_points(each, key); });
     // An edited netlist or process file changes no key.
     add("cell models", [](const Summary& each) {
-        return std::vector<Json>(1, each.identity.models.substr(0, kShownHashDigits));
+        const bool has_cells = std::ranges::any_of(
+            each.points, [](const PointSummary& point) { return !point.model_hash.empty(); });
+        return std::vector<Json>(has_cells ? 1 : 0, each.identity.models.substr(0, kShownHashDigits));
     });
     return settings;
 }

@@ -12,7 +12,7 @@ namespace anamo {
 namespace {
 using Results = std::vector<const LimitResult*>;
 
-/// Without a target, a design fails once it is sure that most chips do.
+/// Without a target, the interval must at least show on which side most chips lie.
 constexpr double kMostChips = 0.5;
 
 /// How far the mean is past the limit, relative to that. A loss that no die has is worse than any.
@@ -51,7 +51,7 @@ Standing standing_of_yield(const PointSummary& point, const ChipYield& yield, co
     }
     if (yield.ci95.high < kMostChips) return Standing::fail;
     if (yield.lacks_footage) return Standing::unsettled;
-    if (yield.value >= 1 && means == Standing::pass) return Standing::pass;
+    if (yield.value >= 1 && yield.ci95.low > kMostChips && means == Standing::pass) return Standing::pass;
     return yield.value < kMostChips && means == Standing::fail ? Standing::fail : Standing::unsettled;
 }
 
@@ -160,6 +160,10 @@ const ClipSummary* clip_too_fast_for(const PointSummary& point) {
     return nullptr;
 }
 
+bool searches_digitally(const PointSummary& point) {
+    return point.is_digital() || (!point.settings.engine.empty() && point.settings.engine != "analog");
+}
+
 std::string design_of(const PointSummary& point) {
     std::string design;
     for (const SweptValue& swept : point.swept) {
@@ -173,14 +177,14 @@ std::string design_of(const PointSummary& point) {
 const PointSummary& named_point(const Summary& summary) {
     const std::vector<PointSummary>& points = summary.points;
     auto first = std::ranges::find_if(
-        points, [](const PointSummary& each) { return each.error.empty() && !each.is_digital(); });
+        points, [](const PointSummary& each) { return each.error.empty() && !searches_digitally(each); });
     if (first == points.end()) first = std::ranges::find(points, "", &PointSummary::error);
     if (first == points.end()) throw InputError("no point of the summary has figures");
 
     std::vector<const PointSummary*> worst_points;
     std::map<std::string, std::size_t> places;
     for (const PointSummary& point : points) {
-        if (!point.error.empty() || point.is_digital() != first->is_digital() ||
+        if (!point.error.empty() || searches_digitally(point) != searches_digitally(*first) ||
             point.baseline_group != first->baseline_group)
             continue;
         const std::size_t place = places.try_emplace(design_of(point), worst_points.size()).first->second;

@@ -51,6 +51,9 @@ const LimitResult* worst_result(const PointSummary& point, const Measure& measur
 /// enough.
 const ClipSummary* clip_too_fast_for(const PointSummary& point);
 
+/// With or without a CNN to guide it.
+bool searches_digitally(const PointSummary& point);
+
 /// Equal for points that differ only in corner, temperature or seed, which no designer can choose.
 std::string design_of(const PointSummary& point);
 

@@ -61,7 +61,9 @@ LimitResult result_from_dies(const PointSummary& point, const StoredDetails& det
     result.values.undefined_dies =
         std::ranges::count_if(values, [](double value) { return std::isnan(value); });
     // The summary has an interval that covers other footage only for a site that is alone in its group.
-    if (site.condition == 0 || point.clips.size() == 1) {
+    if (&measure == &kMaxFrameRate) {
+        result.values.ci95_with_footage = result.values.ci95;
+    } else if (site.condition == 0 || point.clips.size() == 1) {
         const Figures& alone = site.condition == 0 ? static_cast<const Figures&>(point.clips[site.clip])
                                                    : point.conditions[site.condition];
         result.values.ci95_with_footage = alone[measure].ci95_with_footage;
