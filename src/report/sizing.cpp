@@ -161,8 +161,9 @@ std::string how_to_settle(const PointSummary& fresh, const std::string& best_stu
                              : yield.lacks_dies   ? "video.frames and dies"
                                                   : "video.frames";
     return fmt::format(
-        " The interval holds the target, and {} would settle it: give `anamo run {}` a higher {} with "
-        "--set.{}",
+        " The interval holds the target, and {} would settle it: repeat the confirmation with `anamo run "
+        "{}`, and "
+        "increase {} with --set.{}",
         lacking, best_study, keys, dies_for_target(fresh));
 }
 

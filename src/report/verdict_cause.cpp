@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "report/ranked_warnings.hpp"
 #include "report/tables/wording.hpp"
@@ -50,22 +51,27 @@ std::string cause_of_loss(const Summary& summary, const PointSummary& point, con
                                : "One die's reason: " + as_sentence(reason)) +
                warning_that_explains(summary, point, result.site, kBdRate);
     }
+    // A later rung may undo some of a step, as mismatch dithers a systematic error. Only what lasts is a
+    // cause.
     const LadderStep* largest = nullptr;
     double most = 0;
     double before = 0;
-    for (const Named<double>& rung : result.by_rung) {
-        const auto* const step = std::ranges::find(kLadderSteps, rung.name, &LadderStep::rung);
+    for (auto rung = result.by_rung.begin(); rung != result.by_rung.end(); ++rung) {
+        const auto* const step = std::ranges::find(kLadderSteps, rung->name, &LadderStep::rung);
         if (step == kLadderSteps.end()) continue;
-        if (const double added = measure.worse() * (rung.value - before); added > most) {
-            most = added;
+        double lasting = HUGE_VAL;
+        for (auto later = rung; later != result.by_rung.end(); ++later)
+            lasting = std::min(lasting, measure.worse() * later->value);
+        if (lasting - before > most) {
+            most = lasting - before;
             largest = step;
         }
-        before = rung.value;
+        before = lasting;
     }
-    if (largest == nullptr || !(measure.worse() * before > 0)) return "";
+    if (largest == nullptr || !(before > 0)) return "";
     if (point.is_digital())
         return "A digital engine has no mismatch, so this is due to its way of searching alone.";
-    return fmt::format("The largest step of the loss ladder, {}, is due to {}.",
+    return fmt::format("The largest part of the loss, {}, is due to {}.",
                        signed_change(measure, measure.worse() * most), largest->cause) +
            (largest->of_circuit ? warning_that_explains(summary, point, result.site, kBdRate) : "");
 }

@@ -128,8 +128,8 @@ private:
         add(counts[Standing::fail], "fails", "fail");
         add(errors, "has an error", "have an error");
         if (parts.size() == 1)
-            return fmt::format("All {} points{}.", summary_.points.size(),
-                               parts[0].substr(parts[0].find(' ')));
+            return (summary_.points.size() == 2 ? "Both" : fmt::format("All {}", summary_.points.size())) +
+                   " points" + parts[0].substr(parts[0].find(' ')) + ".";
         return fmt::format("Of the {} points, {}.", summary_.points.size(), listed(parts));
     }
 
@@ -137,6 +137,7 @@ private:
     std::string choice() const {
         std::set<std::string> designs;
         std::size_t ranked = 0;
+        std::size_t passing = 0;
         bool other_baselines = false;
         bool other_kinds = false;
         for (const PointSummary& point : summary_.points) {
@@ -148,10 +149,11 @@ private:
                 continue;
             designs.insert(design_of(point));
             ++ranked;
+            passing += judgement_of(point).standing == Standing::pass ? 1 : 0;
         }
         const char* const kind = other_kinds ? "analog designs" : "designs";
         Row sentences;
-        if (designs.size() > 1) {
+        if (designs.size() > 1 && (judgement_.standing != Standing::pass || passing > 1)) {
             sentences.push_back(
                 judgement_.standing != Standing::pass
                     ? fmt::format("Of the {}, this one comes nearest to passing.", kind)
@@ -234,6 +236,14 @@ private:
     std::string rival() const {
         Row sentences;
         for (const ComparisonView& view : comparison_views(summary_)) sentences.push_back(view.headline);
+        for (const Comparison& comparison : summary_.comparisons) {
+            if (comparison.contenders.size() != 1) continue;
+            const PointSummary& winner = summary_.point(comparison.contenders.front());
+            // The headline already tells of footage that is too short.
+            if (winner.chip_yield && !winner.chip_yield->lacks_footage &&
+                judgement_of(winner).standing == Standing::unsettled)
+                sentences.push_back(fmt::format("Whether point {} passes is not settled.", winner.number));
+        }
         if (sentences.empty()) sentences.push_back(rival_sentence(point_));
         const std::string text = as_paragraph(sentences);
         if (!text.empty())
@@ -280,7 +290,7 @@ private:
         if (std::string text = what_would_settle(point_); !text.empty()) return text;
         if (!point_.has_dies()) return "More frames would settle it.";
         return wants_target() ? "Set spec.yield to the share of chips that you need."
-                              : "More dies would settle it; with no target, a pass takes six or more.";
+                              : "More dies would settle it.";
     }
 
     std::string how_sure() const {

@@ -140,6 +140,23 @@ TEST_CASE("a corner that fails leads the verdict, with its own cause", "[verdict
                                      "+10 Hz", "40 Hz", "ss"}});
 }
 
+TEST_CASE("a step that a later rung undoes is no cause", "[verdict]") {
+    PointSummary point = array_losing({8});
+    point.limits[0].by_rung = {{"ideal_array", 1}, {"nominal", 9}, {"mismatch", 3}, {"full", 8}};
+    CHECK_THAT(finding_on(study_sweeping("", {point}), "Cause"), Says("+5.00 %, is due to noise"));
+}
+
+TEST_CASE("dies with no BD-rate are the worst case, and are marked", "[verdict]") {
+    PointSummary point = array_losing({9, 8});
+    point.limits[1].values = {};
+    point.limits[1].values.undefined_dies = 20;
+    point.limits[1].values.reason = "the curves share no PSNR";
+    const Summary summary = study_sweeping("", {point});
+    CHECK_THAT(finding_on(summary, "Worst case"), Says("BD-rate is undefined at ss for 20 of 20 dies"));
+    CHECK_THAT(finding_on(summary, "Cause"), Says("share no PSNR"));
+    CHECK(datasheet_table(point).rows.at(0).at(5) == "undefined*");
+}
+
 TEST_CASE("the limit that fails chips goes before one that only has less margin", "[verdict]") {
     PointSummary point = array_losing({6});
     point.chip_yield = point.limits[0].chip_yield = chips_passing(0.7, {0.45, 0.88}, 0.9);
