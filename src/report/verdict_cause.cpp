@@ -48,7 +48,7 @@ std::string cause_of_loss(const Summary& summary, const PointSummary& point, con
     if (result.values.undefined_dies > 0) {
         const std::string& reason = result.values.reason;
         return (reason.empty() ? "The dies' curves could not be set against the baseline's."
-                               : "One die's reason: " + as_sentence(reason)) +
+                               : (point.has_dies() ? "On one such die, " : "Here, ") + as_sentence(reason)) +
                warning_that_explains(summary, point, result.site, kBdRate);
     }
     // A later rung may undo some of a step, as mismatch dithers a systematic error. Only what lasts is a
@@ -113,10 +113,10 @@ std::string cause_of_slowness(const PointSummary& point) {
 
 std::string cause_of(const Summary& summary, const PointSummary& point, const LimitResult& result) {
     const Measure& measure = *result.limit.measure;
-    const std::string of_mean = &measure == &kPower          ? cause_of_power(summary, point, result.site)
-                                : &measure == &kMaxFrameRate ? cause_of_slowness(point)
-                                : &measure == &kArea         ? cause_of_area(point.clips.at(result.site.clip))
-                                                             : cause_of_loss(summary, point, result);
+    std::string of_mean = &measure == &kPower          ? cause_of_power(summary, point, result.site)
+                          : &measure == &kMaxFrameRate ? cause_of_slowness(point)
+                          : &measure == &kArea         ? cause_of_area(point.clips.at(result.site.clip))
+                                                       : cause_of_loss(summary, point, result);
     if (!spreads_past_limit(result) || !result.values.chip_sigma) return of_mean;
     return fmt::format(
         "The chips differ by a sigma of {}{}.{}", spread(measure, result.values.chip_sigma),

@@ -255,7 +255,7 @@ private:
 
     std::string yield_interval() const {
         if (!point_.has_dies()) {
-            if (!point_.chip_yield) return "";
+            if (!point_.chip_yield || point_[point_.settings.lead()].undefined_dies > 0) return "";
             const Interval& share = point_.judged_yield().ci95;
             return share.low < share.high
                        ? ""
