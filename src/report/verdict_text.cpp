@@ -14,6 +14,7 @@
 #include "report/tables/digital_tables.hpp"
 #include "report/tables/limit_tables.hpp"
 #include "report/tables/point_notes.hpp"
+#include "report/tables/wording.hpp"
 #include "report/verdict_cause.hpp"
 
 namespace anamo {
