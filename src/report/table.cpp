@@ -20,13 +20,20 @@ std::string printable(const std::string& text) {
     return result;
 }
 
-std::string wrapped(const std::string& text) {
+std::string wrapped(const std::string& text, const std::string& label) {
     std::istringstream words{printable(text)};
-    std::string result;
-    std::size_t used = 0;
+    const std::size_t indent = width_of(label);
+    std::string result = label;
+    std::size_t used = indent;
     for (std::string word; words >> word;) {
-        if (used > 0) result += used + 1 + width_of(word) > kLineWidth ? '\n' : ' ';
-        used = width_of(word) + (used == 0 || result.back() == '\n' ? 0 : used + 1);
+        // A per cent sign stays with its number.
+        if (std::string sign; (words >> std::ws).peek() == '%' && words >> sign) word += ' ' + sign;
+        if (used > indent) {
+            const bool fits = used + 1 + width_of(word) <= kLineWidth;
+            result += fits ? " " : '\n' + std::string(indent, ' ');
+            used = fits ? used + 1 : indent;
+        }
+        used += width_of(word);
         result += word;
     }
     return result + '\n';
@@ -53,7 +60,7 @@ std::string Table::text() const {
     for (const auto& line : lines) {
         for (std::size_t i = 0; i < line.size(); ++i) {
             const std::string gap(widths[i] - width_of(line[i]), ' ');
-            result.append(i > 0 ? "  " : "").append(i < label_columns ? line[i] + gap : gap + line[i]);
+            result.append(i > 0 ? "  " : "").append(is_label(i) ? line[i] + gap : gap + line[i]);
         }
         result.erase(result.find_last_not_of(' ') + 1);
         result += '\n';
