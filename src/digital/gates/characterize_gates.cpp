@@ -11,21 +11,22 @@
 
 namespace anamo::gates {
 namespace {
-/// The input that changes in each step.
-using Tour = std::vector<int>;
+/// The inputs that change in each step.
+using Tour = std::vector<InputSet>;
 
 /// Clears a flip-flop, which starts at random. Steps are read from the next one on.
 constexpr std::size_t kLeadingSteps = 2;
-Tour leading_steps(GateKind kind) { return Tour(kLeadingSteps, inputs_of(kind) - 1); }
+Tour leading_steps(GateKind kind) { return Tour(kLeadingSteps, 1U << (inputs_of(kind) - 1)); }
 
-using ArcsDone = std::set<std::pair<GateState, int>>;
+using ArcsDone = std::set<std::pair<GateState, InputSet>>;
 
 /// The fewest steps that end with one which is not done. None if all are.
-Tour way_to_new_arc(GateKind kind, GateState start, const ArcsDone& done) {
+Tour way_to_new_arc(GateKind kind, bool together, GateState start, const ArcsDone& done) {
     std::vector<std::pair<GateState, Tour>> ways{{start, {}}};
     std::set<GateState> reached{start};
     for (std::size_t i = 0; i < ways.size(); ++i) {
-        for (int input = 0; input < inputs_of(kind); ++input) {
+        for (InputSet input = 1; input < 1U << inputs_of(kind); ++input) {
+            if (!(together && kind != GateKind::flip_flop) && !std::has_single_bit(input)) continue;
             const GateState from = ways[i].first;
             Tour further = ways[i].second;
             further.push_back(input);
@@ -37,13 +38,13 @@ Tour way_to_new_arc(GateKind kind, GateState start, const ArcsDone& done) {
     return {};
 }
 
-/// It changes every input in every state.
-Tour tour_of(GateKind kind) {
+/// It changes every input in every state, and with `together` every set of them.
+Tour tour_of(GateKind kind, bool together) {
     Tour tour = leading_steps(kind);
     GateState state = resting_state(kind);
     ArcsDone done;
-    for (Tour way; !(way = way_to_new_arc(kind, state, done)).empty();) {
-        for (const int input : way) {
+    for (Tour way; !(way = way_to_new_arc(kind, together, state, done)).empty();) {
+        for (const InputSet input : way) {
             done.emplace(std::exchange(state, after_toggling(kind, state, input)), input);
             tour.push_back(input);
         }
@@ -65,7 +66,7 @@ public:
         for (int input = 0; input < inputs_of(kind); ++input) {
             std::vector<Time> changes;
             for (std::size_t i = 0; i < tour.size(); ++i) {
-                if (tour[i] == input) changes.push_back(start_of(i, step));
+                if ((tour[i] >> input & 1U) != 0) changes.push_back(start_of(i, step));
             }
             bench.drive(pins[input], changes, edge);
         }
@@ -79,44 +80,46 @@ public:
     Time stop;
 };
 
-/// For each step: the state before, the input, the energy, the input's capacitance, and each output's delay.
-/// None if the gate goes wrong.
-Readings read_arcs(const LogicCells& cells, GateKind kind, Time fo4, Capacitance load) {
-    const Tour tour = tour_of(kind);
+/// For each step: the state before, the inputs, the energy, the first one's capacitance, and each output's
+/// delay. None if the gate goes wrong.
+Readings read_arcs(const LogicCells& cells, GateKind kind, Time fo4, Capacitance load, bool together) {
+    const Tour tour = tour_of(kind, together);
     const Voltage supply = cells.condition.supply;
     const Time step = 24 * fo4;
     const Time edge = 1.5 * fo4;
     const GateBench gate{cells, kind, tour, step, edge, load};
-    return gate.bench.readings("arcs", gate.stop, step / 12, gate.outputs, [&](const Waveforms& waves) {
-        Readings rows;
-        GateState state = resting_state(kind);
-        for (std::size_t i = kLeadingSteps; i < tour.size(); ++i) {
-            const Time from = GateBench::start_of(i, step);
-            const Time to = from + step;
-            const GateState before = std::exchange(state, after_toggling(kind, state, tour[i]));
-            const Charge moved = waves.charge(gate.pins[tour[i]], from, to);
-            std::vector<double> row{static_cast<double>(before), static_cast<double>(tour[i]), 0,
-                                    std::abs((moved / supply).si)};
-            Charge drawn = waves.charge("vdd", from, to);
-            for (int pin = 0; pin < std::ssize(gate.pins); ++pin) {
-                const std::string& node = gate.pins[pin];
-                const bool high = (state >> pin & 1U) != 0;
-                if (pin < inputs_of(kind)) {
-                    // A driver takes from the supply what a high input draws.
-                    if (high) drawn += waves.charge(node, from, to);
-                    continue;
+    return gate.bench.readings(
+        "arcs by inputs", gate.stop, step / 12, gate.outputs, [&](const Waveforms& waves) {
+            Readings rows;
+            GateState state = resting_state(kind);
+            for (std::size_t i = kLeadingSteps; i < tour.size(); ++i) {
+                const Time from = GateBench::start_of(i, step);
+                const Time to = from + step;
+                const GateState before = std::exchange(state, after_toggling(kind, state, tour[i]));
+                const Charge moved = waves.charge(gate.pins[std::countr_zero(tour[i])], from, to);
+                std::vector<double> row{static_cast<double>(before), static_cast<double>(tour[i]), 0,
+                                        std::abs((moved / supply).si)};
+                Charge drawn = waves.charge("vdd", from, to);
+                for (int pin = 0; pin < std::ssize(gate.pins); ++pin) {
+                    const std::string& node = gate.pins[pin];
+                    const bool high = (state >> pin & 1U) != 0;
+                    if (pin < inputs_of(kind)) {
+                        // A driver takes from the supply what a high input draws.
+                        if (high) drawn += waves.charge(node, from, to);
+                        continue;
+                    }
+                    if (std::abs(waves.volts(node, to) / supply.si - (high ? 1 : 0)) > 0.2) return Readings{};
+                    const bool changed = high != ((before >> pin & 1U) != 0);
+                    if (changed && high) drawn = drawn - load * supply;
+                    row.push_back(
+                        changed ? (waves.last_crossing(node, from, to).value_or(to) - from - edge / 2).si
+                                : 0);
                 }
-                if (std::abs(waves.volts(node, to) / supply.si - (high ? 1 : 0)) > 0.2) return Readings{};
-                const bool changed = high != ((before >> pin & 1U) != 0);
-                if (changed && high) drawn = drawn - load * supply;
-                row.push_back(
-                    changed ? (waves.last_crossing(node, from, to).value_or(to) - from - edge / 2).si : 0);
+                row[2] = (drawn * supply).si;
+                rows.push_back(std::move(row));
             }
-            row[2] = (drawn * supply).si;
-            rows.push_back(std::move(row));
-        }
-        return rows;
-    });
+            return rows;
+        });
 }
 
 Power read_leakage(const LogicCells& cells, GateKind kind) {
@@ -124,7 +127,7 @@ Power read_leakage(const LogicCells& cells, GateKind kind) {
     constexpr Time kStep{10e-3};
     Tour tour = leading_steps(kind);
     for (unsigned i = 1; i <= 1U << inputs_of(kind); ++i)
-        tour.push_back(std::countr_zero(i) % inputs_of(kind));
+        tour.push_back(1U << (std::countr_zero(i) % inputs_of(kind)));
     GateBench gate{cells, kind, tour, kStep, Time{1e-6}, cells.input_wire()};
     gate.bench.add_lines(".options abstol=1e-14");
     const Readings mean =
@@ -141,15 +144,19 @@ Power read_leakage(const LogicCells& cells, GateKind kind) {
 
 void enter_arcs(GateModel& model, const std::array<Readings, 2>& by_load) {
     std::array<int, 3> changes{};
-    for (std::size_t i = 0; i < by_load[0].size(); ++i) {
-        const std::vector<double>& row = by_load[0][i];
-        const auto input = static_cast<std::size_t>(row[1]);
-        Arc& arc = model.arcs.at(static_cast<std::size_t>(row[0])).at(input);
-        arc.energy = Energy{row[2]};
-        model.inputs[input] += Capacitance{row[3]};
-        ++changes[input];
-        for (std::size_t output = 0; output + 4 < row.size(); ++output)
-            arc.delays[output] = {Time{row[output + 4]}, Time{by_load[1][i][output + 4]}};
+    for (std::size_t load = 0; load < by_load.size(); ++load) {
+        for (const std::vector<double>& row : by_load[load]) {
+            const auto state = static_cast<GateState>(row[0]);
+            const auto inputs = static_cast<InputSet>(row[1]);
+            if (load == 0) model.energies.at(state).at(inputs) = Energy{row[2]};
+            if (!std::has_single_bit(inputs)) continue;
+            const int input = std::countr_zero(inputs);
+            for (std::size_t output = 0; output + 4 < row.size(); ++output)
+                model.arcs.at(state).at(input).delays[output][load] = Time{row[output + 4]};
+            if (load > 0) continue;
+            model.inputs[input] += Capacitance{row[3]};
+            ++changes[input];
+        }
     }
     for (std::size_t input = 0; input < changes.size(); ++input)
         model.inputs[input] = model.inputs[input] / std::max(changes[input], 1);
@@ -194,7 +201,7 @@ GateTables characterize_gates(const LogicCells& cells, InverterSpeed speed) {
         if (task % 3 == 2) {
             tables.models[number].leakage = read_leakage(cells, kind);
         } else {
-            arcs[number][task % 3] = read_arcs(cells, kind, speed.fo4, tables.loads[task % 3]);
+            arcs[number][task % 3] = read_arcs(cells, kind, speed.fo4, tables.loads[task % 3], task % 3 == 0);
         }
     });
     for (std::size_t number = 0; number < kGateKinds; ++number) {

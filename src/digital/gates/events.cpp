@@ -44,6 +44,9 @@ bool output_differs(GateKind kind, GateState before, GateState after, int output
     return ((before ^ after) >> (inputs_of(kind) + output) & 1U) != 0;
 }
 
+/// Each settling counts time anew.
+constexpr Time kLongAgo{-1};
+
 class EventSimulator {
 public:
     EventSimulator(const GateNetlist& unit, const GateTables& tables)
@@ -51,8 +54,8 @@ public:
         nets_[GateNetlist::kClock].is_clock = true;
         toggle(GateNetlist::kHigh, {});
         for (const Gate& gate : unit.gates()) {
-            states_.push_back(resting_state(gate.kind));
-            if (output_differs(gate.kind, 0, states_.back(), 0)) toggle(gate.outputs[0], {});
+            gates_.push_back({resting_state(gate.kind)});
+            if (output_differs(gate.kind, 0, gates_.back().state, 0)) toggle(gate.outputs[0], {});
             nets_[gate.outputs[0]].is_clock = gate.inputs[0] == GateNetlist::kClock;
         }
         settle();
@@ -80,7 +83,14 @@ private:
     struct NetState {
         bool high = false;
         bool is_clock = false;
+        Time changed{kLongAgo};
         std::uint32_t pending = 0;  ///< The event that will toggle it, if any.
+    };
+    struct GateActivity {
+        GateState state = 0;
+        GateState origin = 0;    ///< The last state that it had time to settle in.
+        Time changed{kLongAgo};  ///< When an input last did.
+        Time response{};         ///< How long it takes to follow that.
     };
     struct Event {
         double seconds;
@@ -99,6 +109,8 @@ private:
     }
 
     void settle() {
+        for (GateActivity& gate : gates_) gate.changed = kLongAgo;
+        for (NetState& net : nets_) net.changed = kLongAgo;
         const Energy wire = tables_.input_wire * tables_.supply * tables_.supply;
         while (!queue_.empty()) {
             const Event event = queue_.top();
@@ -107,29 +119,51 @@ private:
             if (net.pending != event.number) continue;
             net.pending = 0;
             net.high = !net.high;
+            net.changed = Time{event.seconds};
             Energy& spent = net.is_clock ? outcome_.clock : outcome_.logic;
             for (const LoadedNetlist::Sink sink : loaded_.sinks[event.net])
                 spent += (net.high ? wire : Energy{}) + drive(sink, Time{event.seconds});
         }
     }
 
+    /// An input that changes while the gate still follows the last one costs something between the two
+    /// changes in turn and the two at once.
     Energy drive(LoadedNetlist::Sink sink, Time now) {
         const Gate& gate = loaded_.gates[sink.gate];
-        const GateState before = states_[sink.gate];
-        const GateState after = states_[sink.gate] = after_toggling(gate.kind, before, sink.input);
-        const Arc& arc = tables_[gate.kind].arcs[before][sink.input];
-        for (int output = 0; output < outputs_of(gate.kind); ++output) {
-            if (output_differs(gate.kind, before, after, output))
-                toggle(gate.outputs[output], now + loaded_.delay(gate, arc, output));
+        const GateModel& model = tables_[gate.kind];
+        GateActivity& activity = gates_[sink.gate];
+        const GateState before = activity.state;
+        const InputSet input = 1U << sink.input;
+        const Arc& arc = model.arcs[before][sink.input];
+        Energy energy = model.energies[before][input];
+        if (now < activity.changed + activity.response) {
+            const InputSet earlier = (activity.origin ^ before) & ((1U << inputs_of(gate.kind)) - 1);
+            const std::array<Energy, kInputSets>& at_once = model.energies[activity.origin];
+            Energy added = at_once[earlier ^ input] - at_once[earlier];
+            // The input itself has swung there and back.
+            if ((earlier & input) != 0) added += model.inputs[sink.input] * tables_.supply * tables_.supply;
+            energy = added + (energy - added) * ((now - activity.changed) / activity.response);
+        } else {
+            activity.origin = before;
         }
-        return arc.energy;
+        activity.state = after_toggling(gate.kind, before, input);
+        activity.changed = now;
+        activity.response = {};
+        for (int output = 0; output < outputs_of(gate.kind); ++output) {
+            if (!output_differs(gate.kind, before, activity.state, output)) continue;
+            const Time delay = loaded_.delay(gate, arc, output);
+            // An output that has only just crossed the middle has no further than that to go back.
+            toggle(gate.outputs[output], now + std::min(delay, now - nets_[gate.outputs[output]].changed));
+            if (gate.kind != GateKind::flip_flop) activity.response = std::max(activity.response, delay);
+        }
+        return energy;
     }
 
     const GateNetlist& unit_;
     const GateTables& tables_;
     LoadedNetlist loaded_;
     std::vector<NetState> nets_;
-    std::vector<GateState> states_;  ///< By gate.
+    std::vector<GateActivity> gates_;
     std::priority_queue<Event> queue_;
     std::uint32_t events_ = 0;
     CycleOutcome outcome_;

@@ -1,5 +1,6 @@
 #pragma once
-// A unit's energy and speed, from its gates' tables. Delays are inertial, so glitches count.
+// A unit's energy and speed, from its gates' tables. Delays are inertial, so glitches count, and
+// those that a gate has no time to follow count in part.
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -9,15 +10,17 @@
 
 namespace anamo::gates {
 
-/// What happens when one input changes in one state.
+/// How long the outputs take to follow one input in one state.
 struct Arc {
-    Energy energy;  ///< With that of charging the gate's inputs, and without its load's.
     /// By output, at each of GateTables::loads.
     std::array<std::array<Time, 2>, 2> delays{};
 };
 
 struct GateModel {
     std::array<std::array<Arc, 3>, kGateStates> arcs{};  ///< By the state before, and the input.
+    /// By the state before, and the inputs that change at one moment, of which a flip-flop has only one. With
+    /// that of charging the gate's inputs, and without its load's.
+    std::array<std::array<Energy, kInputSets>, kGateStates> energies{};
     std::array<Capacitance, 3> inputs{};
     Power leakage;  ///< The mean over its states.
     int transistors = 0;

@@ -24,11 +24,11 @@ unsigned combinational_outputs(GateKind kind, unsigned inputs) {
 
 GateState resting_state(GateKind kind) { return combinational_outputs(kind, 0) << inputs_of(kind); }
 
-GateState after_toggling(GateKind kind, GateState state, int input) {
-    state ^= 1U << input;
+GateState after_toggling(GateKind kind, GateState state, InputSet toggled) {
+    state ^= toggled;
     const unsigned inputs = state & ((1U << inputs_of(kind)) - 1);
     if (kind != GateKind::flip_flop) return inputs | combinational_outputs(kind, inputs) << inputs_of(kind);
-    const bool clock_rose = input == 1 && (inputs & 2U) != 0;
+    const bool clock_rose = (toggled & inputs & 2U) != 0;
     return clock_rose ? inputs | (inputs & 1U) << 2 : state;
 }
 

@@ -22,7 +22,10 @@ inline constexpr GateState kGateStates = 32;
 
 /// With all inputs low, and a flip-flop cleared.
 GateState resting_state(GateKind kind);
-GateState after_toggling(GateKind kind, GateState state, int input);
+/// A bit for each input of a gate.
+using InputSet = unsigned;
+inline constexpr InputSet kInputSets = 8;
+GateState after_toggling(GateKind kind, GateState state, InputSet toggled);
 
 using Net = int;
 /// The least bit first.

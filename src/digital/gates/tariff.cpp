@@ -135,7 +135,7 @@ private:
         const Capacitance wire = length * tariff_.wire_;
         const GateModel& buffer = tables[GateKind::buffer];
         const Energy repeater =
-            buffer.arcs[0][0].energy + buffer.arcs[after_toggling(GateKind::buffer, 0, 0)][0].energy;
+            buffer.energies[0][1] + buffer.energies[after_toggling(GateKind::buffer, 0, 1)][1];
         return wire * tables.supply * tables.supply +
                wire / (kInputsOfARepeater * tables.loads[0]) * repeater;
     }
@@ -165,7 +165,10 @@ std::string Tariff::fingerprint() const {
     for (const GateModel& model : tables_.models) {
         text += fmt::format("\n{} {}", model.leakage.si, model.transistors);
         for (const std::array<Arc, 3>& arcs : model.arcs) {
-            for (const Arc& arc : arcs) text += fmt::format(" {} {}", arc.energy.si, arc.delays[0][1].si);
+            for (const Arc& arc : arcs) text += fmt::format(" {}", arc.delays[0][1].si);
+        }
+        for (const auto& energies : model.energies) {
+            for (const Energy energy : energies) text += fmt::format(" {}", energy.si);
         }
     }
     return text;

@@ -153,9 +153,10 @@ Waveforms LogicBench::run(Time stop, Time max_step, const std::vector<std::strin
 
 Readings LogicBench::readings(const std::string& procedure, Time stop, Time max_step,
                               const std::vector<std::string>& nodes,
-                              const std::function<Readings(const Waveforms&)>& read) const {
+                              const std::function<Readings(const Waveforms&)>& read,
+                              SimulationLimits limits) const {
     return cached_readings(circuit_, fmt::format("{} {} {}", procedure, stop.si, max_step.si),
-                           [&] { return read(run(stop, max_step, nodes)); });
+                           [&] { return read(run(stop, max_step, nodes, limits)); });
 }
 
 }  // namespace anamo::gates

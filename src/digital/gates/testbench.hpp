@@ -75,14 +75,15 @@ public:
     void drive(const std::string& node, const std::vector<Time>& changes, Time edge);
     void add_lines(const std::string& lines) { circuit_.add_lines(lines); }
 
-    Waveforms run(Time stop, Time max_step, const std::vector<std::string>& nodes,
-                  SimulationLimits limits = {}) const;
-    /// What `read` takes from such a run, through the cell cache.
+    /// What `read` takes from a run, through the cell cache.
     Readings readings(const std::string& procedure, Time stop, Time max_step,
                       const std::vector<std::string>& nodes,
-                      const std::function<Readings(const Waveforms&)>& read) const;
+                      const std::function<Readings(const Waveforms&)>& read,
+                      SimulationLimits limits = {}) const;
 
 private:
+    Waveforms run(Time stop, Time max_step, const std::vector<std::string>& nodes,
+                  SimulationLimits limits) const;
     void meter(const std::string& node, const std::string& source);
 
     const LogicCells& cells_;

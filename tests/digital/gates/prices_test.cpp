@@ -41,7 +41,7 @@ TEST_CASE("An inverter's load of wire takes C V squared", "[digital]") {
         const GateModel model =
             characterize_gates(cells, inverter_speed(cells_of()).value())[GateKind::inverter];
         const GateState rest = resting_state(GateKind::inverter);
-        return model.arcs[rest][0].energy + model.arcs[after_toggling(GateKind::inverter, rest, 0)][0].energy;
+        return model.energies[rest][1] + model.energies[after_toggling(GateKind::inverter, rest, 1)][1];
     };
     CHECK_THAT((energy_of_a_pulse("120f") - energy_of_a_pulse("60f")).si,
                WithinRel(60e-15 * 2.5 * 2.5, 0.05));

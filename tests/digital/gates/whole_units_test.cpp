@@ -7,7 +7,7 @@ namespace {
 using namespace gates_test;
 
 /// ngspice's flip-flops start at random, and these cycles flush them.
-constexpr std::size_t kFlushingCycles = 8;
+std::size_t flushing_cycles(UnitKind kind) { return kind == UnitKind::six_tap ? 7 : 3; }
 
 std::string node_of(Net net) {
     return net == GateNetlist::kLow ? "0" : net == GateNetlist::kHigh ? "vdd" : fmt::format("n{}", net);
@@ -41,38 +41,48 @@ public:
         for (const auto& [net, changes] : changes_) bench.drive(node_of(net), changes, 1.5 * tables.fo4);
         std::vector<std::string> read;
         for (const Net net : unit.result) read.push_back(node_of(net));
-        waves_ = bench.run(at(cycles.size(), 0), third_ / 10, read, {.time_limit = Time{3000}});
+        const auto reduce = [&](const Waveforms& waves) {
+            Readings rows;
+            for (std::size_t t = 0; t < cycles.size(); ++t)
+                rows.push_back({static_cast<double>(read_result(waves, t)), read_energy(waves, t).si});
+            return rows;
+        };
+        by_cycle_ = bench.readings("whole unit", at(cycles.size(), 0), third_ / 10, read, reduce,
+                                   {.time_limit = Time{3000}});
     }
 
-    std::uint64_t result(std::size_t cycle) const {
+    std::uint64_t result(std::size_t cycle) const { return static_cast<std::uint64_t>(by_cycle_[cycle][0]); }
+    Energy energy(std::size_t cycle) const { return Energy{by_cycle_[cycle][1]}; }
+
+private:
+    std::uint64_t read_result(const Waveforms& waves, std::size_t cycle) const {
         std::uint64_t word = 0;
         for (std::size_t bit = 0; bit < unit_.result.size(); ++bit)
-            word |= static_cast<std::uint64_t>(waves_.is_high(node_of(unit_.result[bit]), at(cycle + 1, 0)))
+            word |= static_cast<std::uint64_t>(waves.is_high(node_of(unit_.result[bit]), at(cycle + 1, 0)))
                     << bit;
         return word;
     }
 
     /// From the supply, and from the drivers of the inputs that are high.
-    Energy energy(std::size_t cycle) const {
-        Charge drawn = waves_.charge("vdd", at(cycle, 0), at(cycle + 1, 0));
+    Energy read_energy(const Waveforms& waves, std::size_t cycle) const {
+        Charge drawn = waves.charge("vdd", at(cycle, 0), at(cycle + 1, 0));
         for (const auto& [net, changes] : changes_) {
             for (int step = 0; step < 3; ++step) {
                 const Time from = at(cycle, step);
                 if (std::ranges::count_if(changes, [&](Time change) { return change <= from; }) % 2 == 1)
-                    drawn += waves_.charge(node_of(net), from, from + third_);
+                    drawn += waves.charge(node_of(net), from, from + third_);
             }
         }
         return drawn * supply_;
     }
 
-private:
     Time at(std::size_t cycle, int step) const { return static_cast<double>(3 * cycle + step + 1) * third_; }
 
     const GateNetlist& unit_;
     Voltage supply_;
     Time third_;
     std::map<Net, std::vector<Time>> changes_;
-    Waveforms waves_;
+    Readings by_cycle_;
 };
 
 /// The events' energy over ngspice's. It also checks each result.
@@ -80,12 +90,12 @@ double energy_ratio(const LogicCells& cells, const UnitSpec& spec, std::size_t c
     const GateTables tables = characterize_gates(cells, inverter_speed(cells).value());
     const GateNetlist unit = build_unit(spec);
     std::vector<Cycle> cycles = stimulus(spec, sample_blocks(some_footage()));
-    cycles.resize(kFlushingCycles + cycle_count);
+    cycles.resize(flushing_cycles(spec.kind) + cycle_count);
     const std::vector<CycleOutcome> events = run_events(unit, tables, cycles);
     const WholeUnit whole{cells, tables, unit, cycles};
     Energy ours;
     Energy theirs;
-    for (std::size_t t = kFlushingCycles; t < cycles.size(); ++t) {
+    for (std::size_t t = flushing_cycles(spec.kind); t < cycles.size(); ++t) {
         CHECK(events[t].result == whole.result(t));
         ours += events[t].clock + events[t].logic;
         theirs += whole.energy(t);
