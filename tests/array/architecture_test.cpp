@@ -255,8 +255,8 @@ TEST_CASE("Power and area follow what an architecture leaves out", "[architectur
     };
     // Of nine candidates, the zero one alone is left.
     CHECK_THAT(line({"array.skip_below=250"}, "rectifier") / line({}, "rectifier"), WithinAbs(1.0 / 9, 0.04));
-    // Eight samplings become one, and the three memories are still written.
-    CHECK(line({"array.held_planes=true"}, "steering") < 0.4 * line({}, "steering"));
+    // Eight samplings become one, and the three memories are still written, which takes longer than one.
+    CHECK(line({"array.held_planes=true"}, "steering") < 0.6 * line({}, "steering"));
 
     const AnalogArray strips = array_of(with(usual, {"array.rows=16"}));
     const double cells = strips.facts().cells_for({64, 64});

@@ -211,7 +211,6 @@ TEST_CASE_ALSO_ON_DATA("The nominal fits pick the vectors of ngspice's dense tab
     Datapath path = array_of({GENERATE("search.criterion=sad", "search.criterion=ssd")}).state().circuit;
     for (Stage* stage : path.stages()) stage->curve = stage->model.curve;
     path.clocked = {};
-    path.cost_model = choose_cost_model(path);
     ScalarTwin tables = ScalarTwin::from_tables(path);
     Chooser chooser{path, nullptr, {}};
     double agreed = 0;

@@ -13,7 +13,7 @@ BlockCosts::BlockCosts(const Datapath& path, FrameSize size, Die& die, const Rou
       side_{path.settings.search.block},
       // The window starts a pixel early.
       margin_{path.settings.search.range + 1},
-      job_{.model = path.cost_model,
+      job_{.model = die.cost_model(),
            .trimmed = path.settings.trim,
            .groups = {},
            .arrivals = {},

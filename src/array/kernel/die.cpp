@@ -105,9 +105,11 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int ban
       size_{path.settings.floorplan(frame).drawn},
       has_defects_{has_defects},
       uniform_{!id || !(has_defects || has_spread(path))},
+      // A cheaper model is good only beside mismatch.
+      cost_model_{!id && has_spread(path) ? CostModel::exact : path.cost_model},
       units_{path},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
-      match_fit_{match_fit(path.lab.signal, match_degree(path.cost_model))},
+      match_fit_{match_fit(path.lab.signal, match_degree(cost_model_))},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size_.width, id ? path.plane(*id, size_.width, size_.height) : DiePlane{}},
@@ -209,7 +211,7 @@ void Die::make_cells(int y) {
 void Die::make_match(CellRun run) {
     MatchCurve* const matches = matches_.at({run.x, run.y});
     float* const rests = rests_.at({run.x, run.y});
-    const int degree = match_degree(path_.cost_model);
+    const int degree = match_degree(cost_model_);
     const std::vector<double>& nodes = match_fit_.nodes().x;
     for (const std::size_t sign : {0, 1}) sampler_.sample(path_.match[sign], run, nodes, samples_[sign]);
 

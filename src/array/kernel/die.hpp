@@ -44,6 +44,7 @@ public:
     void prepare_rows(int top, int bottom);
 
     FrameSize size() const { return size_; }
+    CostModel cost_model() const { return cost_model_; }
 
     /// From that cell on, in the prepared rows.
     CellCurves curves(Slot slot, Offset cell) const;
@@ -72,6 +73,7 @@ private:
     FrameSize size_;
     bool has_defects_;
     bool uniform_;  ///< All rows are alike, so one serves.
+    CostModel cost_model_;
     KernelUnits units_;
     PolynomialFit pixel_fit_;
     PolynomialFit match_fit_;

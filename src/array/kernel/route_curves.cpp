@@ -82,7 +82,7 @@ float* RouteCurves::values_of(const Node& node, Offset cell) {
 
 void RouteCurves::compute(const Die& die, PixelBox tile) {
     corner_ = {tile.x, tile.y};
-    if (path_.cost_model == CostModel::exact) return;
+    if (die.cost_model() == CostModel::exact) return;
     for (const Node& node : nodes_) {
         // No candidate that is offered goes beyond the border cells.
         const Offset first{std::max(tile.x - 1 + node.needed.first.x, -kBorderCells),

@@ -16,8 +16,14 @@ namespace {
 /// A cell's share of its group's sum is this times its difference.
 template <int Degree>
 HWY_INLINE Vector match_slope(const MatchCurve& match, Vector difference) {
-    return hn::IfNegativeThenElse(difference, polynomial<Degree - 1>(difference, &match[0][1], 2),
-                                  polynomial<Degree - 1>(difference, match[0].data(), 2));
+    const Vector darker = polynomial<Degree - 1>(difference, &match[0][1], 2);
+    const Vector brighter = polynomial<Degree - 1>(difference, match[0].data(), 2);
+#if HWY_TARGET == HWY_AVX2
+    // It saves the comparison, but Highway 1.0 has it wrong for SSSE3.
+    return hn::IfNegativeThenElse(difference, darker, brighter);
+#else
+    return hn::IfThenElse(hn::Lt(difference, all(0)), darker, brighter);
+#endif
 }
 
 HWY_INLINE Vector group_share(const CostJob& job, const GroupJob& group, Vector sum) {
