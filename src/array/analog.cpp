@@ -14,6 +14,7 @@
 #include "array/pixel/timing.hpp"
 #include "array/state.hpp"
 #include "core/hash.hpp"
+#include "core/parallel.hpp"
 #include "spice/process/conditions.hpp"
 
 namespace anamo {
@@ -148,23 +149,22 @@ AnalogDesign AnalogDesign::only_at(std::size_t condition) const {
 
 std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate, FrameSize size) const {
     const bool several = conditions().size() > 1;
-    std::vector<std::shared_ptr<AnalogArray::State>> states;
-    std::vector<std::vector<PhaseTime>> tables;
-    for (std::size_t k = 0; k < conditions().size(); ++k) {
-        AnalogArray::State& array = *states.emplace_back(std::make_shared<AnalogArray::State>());
+    std::vector<std::shared_ptr<AnalogArray::State>> states(conditions().size());
+    std::vector<std::vector<PhaseTime>> tables(states.size());
+    for_each_in_parallel(states.size(), [&](std::size_t k) {
+        AnalogArray::State& array = *(states[k] = std::make_shared<AnalogArray::State>());
         array.circuit = only_at(k).state().circuit;
         array.circuit.stored = size.padded();
         at_condition(array, several, [&] {
             std::vector<std::string> warnings = simulate_cells(array.circuit, frame_rate);
-            tables.push_back(settled_phases(array.circuit));
+            tables[k] = settled_phases(array.circuit);
             return warnings;
         });
-    }
+    });
     AnalogArray::State& first = *states.front();
     append(first.facts.warnings, check_default_cells(first.circuit.settings.cells));
 
-    std::vector<AnalogArray> arrays;
-    for (const auto& array : states) {
+    for_each_item_in_parallel(states, [&](const auto& array) {
         Datapath& circuit = array->circuit;
         circuit.timing = common_timing(tables);
         at_condition(*array, several, [&] {
@@ -174,7 +174,10 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate, Fr
             append(warnings, check_rest_current(circuit));
             return warnings;
         });
-        array.get() == &first ? trim_routes(circuit) : trim_like(circuit, first.circuit);
+    });
+    std::vector<AnalogArray> arrays;
+    for (const auto& array : states) {
+        array.get() == &first ? trim_routes(array->circuit) : trim_like(array->circuit, first.circuit);
         complete(*array);
         arrays.emplace_back(array);
     }

@@ -77,7 +77,8 @@ std::vector<Parameter> Command::all_parameters() const {
         all.push_back({"--study", "FILE", "Read the settings of this study file"});
         all.push_back({"--set", "KEY=VALUE", "Set a study key; may be repeated", Parameter::Use::repeated,
                        default_assignments});
-        all.push_back({"--jobs", "N", "Threads to use (default: one for each core)"});
+        all.push_back(
+            {"--jobs", "N", "Threads to use (default: one for each core, within a container's limits)"});
     }
     all.push_back({"--json", "", "Print the result as one JSON object"});
     return all;

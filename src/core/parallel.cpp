@@ -1,7 +1,6 @@
 #include "core/parallel.hpp"
 
 #include <tbb/global_control.h>
-#include <tbb/info.h>
 #include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
@@ -10,6 +9,7 @@
 #include <exception>
 #include <mutex>
 
+#include "core/allowance.hpp"
 #include "core/interruption.hpp"
 
 #ifdef ANAMO_THREAD_SANITIZER
@@ -33,7 +33,7 @@ public:
 }  // namespace
 
 void with_jobs(int jobs, const std::function<void()>& work) {
-    const int threads = jobs > 0 ? jobs : tbb::info::default_concurrency();
+    const int threads = jobs > 0 ? jobs : allowance().jobs();
     const tbb::global_control limit{tbb::global_control::max_allowed_parallelism,
                                     static_cast<std::size_t>(threads)};
     tbb::task_arena{threads}.execute(work);

@@ -59,12 +59,16 @@ private:
         const std::vector<Site> sites = job.samples->sites();
         // Each shard finds the same turns without knowing of the others.
         const std::size_t first_turn = name_hash(job.experiment->identity(job.rung, {})) >> 1;
-        for (std::uint32_t die = 0; die < needed(index); ++die) {
+        // Some dies in a row stay at one site, so that what they share there need not be kept for all sites.
+        constexpr std::uint32_t kDiesInARow = 16;
+        for (std::uint32_t first = 0; first < needed(index); first += kDiesInARow) {
             for (const Site site : sites) {
-                if (!scheduler_.scope_.shard.owns(first_turn + (job.samples->drawn() ? die : site.clip)))
-                    continue;
-                list({index, die, static_cast<std::uint16_t>(site.condition),
-                      static_cast<std::uint16_t>(site.clip)});
+                for (std::uint32_t die = first; die < first + kDiesInARow && die < needed(index); ++die) {
+                    if (!scheduler_.scope_.shard.owns(first_turn + (job.samples->drawn() ? die : site.clip)))
+                        continue;
+                    list({index, die, static_cast<std::uint16_t>(site.condition),
+                          static_cast<std::uint16_t>(site.clip)});
+                }
             }
         }
     }

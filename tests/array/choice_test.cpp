@@ -1,11 +1,11 @@
 #include <hwy/targets.h>
-#include <unistd.h>
 
 #include <numbers>
 #include <numeric>
 
 #include "array/search/chooser.hpp"
 #include "array/search/screen.hpp"
+#include "core/allowance.hpp"
 #include "core/parallel.hpp"
 #include "designs.hpp"
 
@@ -36,7 +36,7 @@ TEST_CASE("A die that must forget rows has the same cells as one that keeps them
 }
 
 TEST_CASE("Dies together take no more than half of the machine's memory") {
-    const auto third = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 3 * sysconf(_SC_PAGESIZE));
+    const auto third = allowance().memory_bytes / 3;
     {
         const MemoryShare first{third, third};
         CHECK(first.granted());

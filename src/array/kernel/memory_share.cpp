@@ -1,14 +1,13 @@
 #include "array/kernel/memory_share.hpp"
 
-#include <unistd.h>
-
 #include <atomic>
+
+#include "core/allowance.hpp"
 
 namespace anamo {
 namespace {
 std::atomic<std::size_t>& unclaimed_bytes() {
-    static std::atomic<std::size_t> bytes{
-        static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE))};
+    static std::atomic<std::size_t> bytes{allowance().memory_bytes / 2};
     return bytes;
 }
 }  // namespace

@@ -3,7 +3,7 @@
 
 namespace anamo {
 
-/// A claim on the memory that all dies at work share, which is half of the machine's.
+/// A claim on the memory that all dies at work share, which is half of the program's allowance.
 class MemoryShare {
 public:
     /// It is refused if it exceeds `most`, or what the others have left.

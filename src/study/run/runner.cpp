@@ -6,8 +6,10 @@
 #include <deque>
 #include <exception>
 #include <map>
+#include <mutex>
 
 #include "core/hash.hpp"
+#include "core/parallel.hpp"
 #include "study/motion/experiment.hpp"
 #include "study/run/warnings.hpp"
 #include "study/sensitivity/sensitivity.hpp"
@@ -21,7 +23,8 @@ public:
         : observer_{observer},
           options_{options},
           scheduler_{observer, options.scope},
-          warnings_{points, observer} {
+          warnings_{points, observer},
+          faults_(points.size()) {
         std::string inputs;
         for (const std::shared_ptr<const Point>& point : points) {
             const auto& experiment = experiments_.emplace_back(make_experiment(point, inputs_));
@@ -115,43 +118,48 @@ private:
     }
 
     /// A point at fault gets an error. If all have one, the study ends with the first.
-    void simulate(std::size_t p, void (PointExperiment::*step)()) {
-        PointResult& result = result_.points[p];
-        if (!result.error.empty()) return;
-        try {
+    void simulate_points(void (PointExperiment::*step)(), bool counts_circuits) {
+        std::mutex telling;
+        for_each_in_parallel(experiments_.size(), [&](std::size_t p) {
+            PointResult& result = result_.points[p];
             try {
-                (*experiments_[p].*step)();
+                try {
+                    if (result.error.empty()) (*experiments_[p].*step)();
+                } catch (const Failure& fault) {
+                    // A simulator that hung or was killed may do better a second time, and finished readings
+                    // are kept.
+                    {
+                        const std::scoped_lock lock{telling};
+                        observer_.warn(result.point->about() + fault.what() + "; trying once more");
+                    }
+                    (*experiments_[p].*step)();
+                }
+            } catch (const InputError& fault) {
+                result.error = result.point->about() + fault.what();
+                faults_[p] = std::make_exception_ptr(InputError{result.error});
             } catch (const Failure& fault) {
-                // A simulator that hung or was killed may do better a second time, and finished readings are
-                // kept.
-                observer_.warn(result.point->about() + fault.what() + "; trying once more");
-                (*experiments_[p].*step)();
+                result.error = result.point->about() + fault.what();
+                faults_[p] = std::make_exception_ptr(Failure{result.error});
             }
-        } catch (const InputError& fault) {
-            result.error = result.point->about() + fault.what();
-            faults_.push_back(std::make_exception_ptr(InputError{result.error}));
-        } catch (const Failure& fault) {
-            result.error = result.point->about() + fault.what();
-            faults_.push_back(std::make_exception_ptr(Failure{result.error}));
-        }
-        if (faults_.size() == experiments_.size()) std::rethrow_exception(faults_.front());
+            const std::scoped_lock lock{telling};
+            if (counts_circuits && result.point->has_circuit()) observer_.advance(1);
+        });
+        if (std::ranges::count(faults_, nullptr) == 0) std::rethrow_exception(faults_.front());
     }
 
-    void price_references() {
-        for (std::size_t p = 0; p < experiments_.size(); ++p) simulate(p, &PointExperiment::price_references);
-    }
+    void price_references() { simulate_points(&PointExperiment::price_references, false); }
 
     /// It completes the study's identity.
     void characterize_points() {
         const auto count = std::ranges::count_if(
             result_.points, [](const PointResult& each) { return each.point->has_circuit(); });
         if (count > 0) observer_.stage("Cell models", count);
+        simulate_points(&PointExperiment::characterize, true);
         std::vector<std::vector<std::string>> warnings(experiments_.size());
         std::string models;
         for (std::size_t p = 0; p < experiments_.size(); ++p) {
             PointResult& result = result_.points[p];
             const PointExperiment& experiment = *experiments_[p];
-            simulate(p, &PointExperiment::characterize);
             if (!result.error.empty()) {
                 result.ladder.clear();
             } else if (experiment.rungs().back().stage == Rung::Stage::circuit) {
@@ -162,7 +170,6 @@ private:
             result_.identity.point_models.push_back(
                 result.error.empty() ? std::optional{result.analog.value_or(AnalogFacts{}).model_hash}
                                      : std::nullopt);
-            if (result.point->has_circuit()) observer_.advance(1);
         }
         warnings_.say_by_point(warnings);
         for (const PointResult& result : result_.points) {
@@ -178,7 +185,7 @@ private:
     Scheduler scheduler_;
     StudyWarnings warnings_;
     std::vector<std::shared_ptr<PointExperiment>> experiments_;  ///< By point.
-    std::vector<std::exception_ptr> faults_;                     ///< Of the points that have an error.
+    std::vector<std::exception_ptr> faults_;                     ///< Likewise; null where it has no error.
     StudyResult result_;
 };
 }  // namespace
