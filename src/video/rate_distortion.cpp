@@ -133,7 +133,13 @@ std::int64_t luma_squared_error(const Frame& a, const Frame& b, int top, int bot
     for (int y = top; y < std::min(bottom, a.visible.height); ++y) {
         const std::uint8_t* first = a.luma.row(y);
         const std::uint8_t* second = b.luma.row(y);
-        for (int x = 0; x < a.visible.width; ++x) sum += (first[x] - second[x]) * (first[x] - second[x]);
+        // In these narrow types the loop is vectorized well. They hold a row of 33,000 pixels.
+        std::int32_t row_sum = 0;
+        for (int x = 0; x < a.visible.width; ++x) {
+            const auto difference = static_cast<std::int16_t>(first[x] - second[x]);
+            row_sum += difference * difference;
+        }
+        sum += row_sum;
     }
     return sum;
 }
