@@ -18,6 +18,12 @@ struct Code {
 /// Packs code words, most significant bit first. For speed, put() trusts make_room() to have been called.
 class BitWriter {
 public:
+    /// Without `keeps_bytes` there are none to be had, and callers may skip() what they have counted.
+    explicit BitWriter(bool keeps_bytes = true) : keeps_bytes_{keeps_bytes} {}
+
+    bool keeps_bytes() const { return keeps_bytes_; }
+    void skip(std::int64_t bits) { count_ += bits; }
+
     void clear() { count_ = 0; }
 
     void make_room(std::size_t bytes) {
@@ -51,12 +57,13 @@ public:
 
     std::int64_t bit_count() const { return static_cast<std::int64_t>(count_); }
     /// The whole bytes so far.
-    std::span<const std::uint8_t> bytes() const { return {buffer_.data(), count_ / 8}; }
+    std::span<const std::uint8_t> bytes() const { return {buffer_.data(), keeps_bytes_ ? count_ / 8 : 0}; }
 
 private:
     std::vector<std::uint8_t> buffer_;
     std::uint64_t recent_ = 0;
     std::uint64_t count_ = 0;
+    bool keeps_bytes_;
 };
 
 }  // namespace anamo

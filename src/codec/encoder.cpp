@@ -71,8 +71,9 @@ void CodedFrame::measure_error(const Frame& original, const Frame& decoded) {
     }
 }
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {
-    if (settings.codec == "mpeg4") return mpeg4::make_encoder(settings, qp, format);
+std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format,
+                                      const EncoderShortcuts& shortcuts) {
+    if (settings.codec == "mpeg4") return mpeg4::make_encoder(settings, qp, format, shortcuts);
     if (settings.codec == "h264") return h264::make_encoder(settings, qp, format);
     throw InputError(fmt::format("there is no codec \"{}\"; use \"mpeg4\" or \"h264\"", settings.codec));
 }

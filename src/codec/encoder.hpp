@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "codec/intra_cost_cache.hpp"
 #include "core/settings.hpp"
 #include "motion/block_tally.hpp"
 #include "motion/estimator.hpp"
@@ -38,6 +39,14 @@ struct StreamFormat {
     FrameSize size;
     Frequency frame_rate;
     int vector_range;  ///< The longest vector component to expect, in whole pixels, before refinement.
+};
+
+/// Savings that change no figure and no reconstruction. Only the MPEG-4 encoder makes them.
+struct EncoderShortcuts {
+    bool counts_only = false;  ///< CodedFrame::bytes may then be empty.
+    /// Must outlive the encoder, and serve only encoders that are given the same clip from its first frame
+    /// on.
+    IntraCostCache* intra_costs = nullptr;
 };
 
 /// One row of macroblocks' part in a frame.
@@ -91,6 +100,7 @@ public:
     virtual std::span<const Frame* const> references() const = 0;
 };
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format);
+std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format,
+                                      const EncoderShortcuts& shortcuts = {});
 
 }  // namespace anamo

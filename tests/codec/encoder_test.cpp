@@ -115,7 +115,7 @@ TEST_CASE_ALSO_ON_DATA(
     const int qp = GENERATE(1, 6, 17, 31);
     const MotionField grid{frames[0].visible};
     const Kernels& kernels = vector_kernels();
-    const InterCoder inter{kernels, qp};
+    InterCoder inter{kernels, qp};
     IntraCoder intra{kernels, qp, grid.columns()};
     intra.begin_vop(false);
     VectorCoder vector_coder{grid.columns()};
@@ -123,7 +123,6 @@ TEST_CASE_ALSO_ON_DATA(
     Frame shown{frames[0].visible};
     BitWriter out;
     MacroblockPixels source{};
-    InterMacroblock trial{};
     Dice dice{9};
     double total_stated = 0;
     double total_error = 0;
@@ -133,9 +132,7 @@ TEST_CASE_ALSO_ON_DATA(
         const auto check_cost = [&](Cost cost) {
             MacroblockPixels pixels{};
             read_macroblock(kernels, shown, position, pixels);
-            double error = 0;
-            for (int strip = 0; strip < kStrips; ++strip)
-                error += plain_kernels().squared_error(source[strip], pixels[strip]);
+            const double error = plain_kernels().squared_error(source, view_of(pixels));
             const double stated = static_cast<double>(cost - bit_cost(qp) * out.bit_count()) / kErrorScale;
             // Trials measure the error before pixels are clipped, which only helps, and rounded by up to 0.5.
             CHECK(std::sqrt(error) <= std::sqrt(stated) + 0.5 * std::sqrt(384));
@@ -148,18 +145,13 @@ TEST_CASE_ALSO_ON_DATA(
         MacroblockVectors vectors = repeated({1, static_cast<std::int16_t>(dice.between(-2, 2))});
         vectors[3].x = static_cast<std::int16_t>(dice.between(0, 1));
 
-        const Cost inter_cost = inter.try_vectors(context, vectors, kNoLimit, trial).value();
-        CHECK_FALSE(inter.try_vectors(context, vectors, inter_cost, trial));
-        REQUIRE(inter.try_vectors(context, vectors, inter_cost + 1, trial) == inter_cost);
+        const InterCoder::Choice choice = inter.choose(context, {&vectors, 1});
         out.clear();
         out.make_room(1500);
-        inter.write(trial, vector_coder, out);
-        inter.reconstruct(trial, position, shown);
-        vector_coder.commit(vectors);
-        Cost exact = bit_cost(qp) * out.bit_count();
-        for (const QuantizedStrip& strip : trial.residual) exact += strip.error;
-        CHECK(inter_cost == exact);
-        check_cost(inter_cost);
+        inter.write(choice.macroblock, vector_coder, out);
+        inter.reconstruct(choice.macroblock, position, shown);
+        vector_coder.commit(choice.macroblock.vectors);
+        check_cost(choice.cost);
 
         const Cost intra_cost = intra.try_macroblock(source, position, kNoLimit).value();
         CHECK_FALSE(intra.try_macroblock(source, position, intra_cost));

@@ -27,19 +27,20 @@ double basis(int frequency, int position) {
 }
 
 struct Case {
-    PixelStrip source{};
-    PixelStrip prediction{};
+    MacroblockPixels source{};
+    MacroblockPixels prediction{};
 };
 
 /// Noise, full-scale patterns, or one basis function near the least size that `qp` codes.
 Case random_case(int qp, Dice& dice) {
     Case made;
-    for (int side = 0; side < 2; ++side) {
-        const int kind = dice.between(0, 5);
+    const bool faint = dice.between(0, 3) == 0;
+    for (int block = 0; block < 6; ++block) {
+        const int kind = faint ? 3 : dice.between(0, 5);
         const int u = dice.between(0, 7);
         const int v = dice.between(0, 7);
         const int sign = 2 * dice.between(0, 1) - 1;
-        const double size = sign * 2.5 * qp * dice.between(90, 110) / 100;
+        const double size = sign * 2.5 * qp * dice.between(faint ? 70 : 90, faint ? 102 : 110) / 100;
         for (int i = 0; i < 64; ++i) {
             const double shape = basis(u, i % 8) * basis(v, i / 8);
             int residual = static_cast<int>(std::lround(size * shape));
@@ -47,17 +48,47 @@ Case random_case(int qp, Dice& dice) {
             if (kind == 1) residual = dice.between(-qp, qp);
             if (kind == 2) residual = shape * sign > 0 ? 255 : -255;
             const int predicted = dice.between(std::max(0, -residual), std::min(255, 255 - residual));
-            made.prediction.row(i / 8)[8 * side + i % 8] = static_cast<std::uint8_t>(predicted);
-            made.source.row(i / 8)[8 * side + i % 8] = static_cast<std::uint8_t>(predicted + residual);
+            made.prediction[block / 2].row(i / 8)[block % 2 * 8 + i % 8] =
+                static_cast<std::uint8_t>(predicted);
+            made.source[block / 2].row(i / 8)[block % 2 * 8 + i % 8] =
+                static_cast<std::uint8_t>(predicted + residual);
         }
     }
     return made;
 }
 
-bool same(const QuantizedStrip& a, const QuantizedStrip& b) {
-    return a.empty == b.empty && a.error == b.error &&
-           (a.empty || (a.levels.samples == b.levels.samples && a.values.samples == b.values.samples &&
-                        a.occupied == b.occupied && a.dc == b.dc));
+QuantizedMacroblock quantized(const Kernels& kernels, const Case& input, const Quantizer& quantizer) {
+    QuantizedMacroblock out{};
+    kernels.quantize_luma(input.source, view_of(input.prediction), quantizer, out);
+    kernels.quantize_chroma(input.source, view_of(input.prediction), quantizer, out);
+    return out;
+}
+
+MacroblockPixels reconstructed(const Kernels& kernels, const QuantizedMacroblock& residual, const Case& input,
+                               const Quantizer& quantizer, int dc_step) {
+    MacroblockPixels out{};
+    const auto coded = [&](int block) {
+        return CodedBlock{residual[block / 2].levels.row(0) + block % 2 * 8,
+                          view_of(input.prediction[block / 2]).block(block % 2),
+                          {out[block / 2].row(0) + block % 2 * 8, 16}};
+    };
+    for (const auto& [a, b] : {std::pair{0, 1}, {2, 5}, {3, 3}, {4, 4}})
+        kernels.reconstruct(coded(a), coded(b), quantizer, dc_step);
+    return out;
+}
+
+bool is_quiet(const QuantizedStrip& strip, const Quantizer& quantizer) {
+    return std::max(strip.blocks[0].energy, strip.blocks[1].energy) < quantizer.quiet_energy;
+}
+
+bool same(const QuantizedStrip& a, const QuantizedStrip& b, bool quiet) {
+    for (int side = 0; side < 2; ++side) {
+        const BlockFigures& first = a.blocks[side];
+        const BlockFigures& second = b.blocks[side];
+        if (first.energy != second.energy || first.least_bits != second.least_bits) return false;
+        if (!quiet && (first.error != second.error || first.dc != second.dc)) return false;
+    }
+    return quiet || (a.levels.samples == b.levels.samples && a.occupied == b.occupied);
 }
 
 double exact_coefficient(const Case& input, int u, int v) {
@@ -65,7 +96,7 @@ double exact_coefficient(const Case& input, int u, int v) {
     for (int y = 0; y < 8; ++y) {
         double row = 0;
         for (int x = 0; x < 8; ++x)
-            row += basis(u, x) * (input.source.row(y)[x] - input.prediction.row(y)[x]);
+            row += basis(u, x) * (input.source[0].row(y)[x] - input.prediction[0].row(y)[x]);
         sum += basis(v, y) * row;
     }
     return sum;
@@ -76,25 +107,61 @@ double exact_coefficient(const Case& input, int u, int v) {
 TEST_CASE("Vector transforms equal the plain ones, short cuts included", "[codec]") {
     on_every_target([] {
         Dice dice{4};
-        int empty = 0;
-        for (int i = 0; i < 3100; ++i) {
+        int quiet_strips = 0;
+        for (int i = 0; i < 1240; ++i) {
             const int qp = 1 + i % 31;
-            const Quantizer quantizer{qp, i % 4 == 0};
+            const bool intra = i % 4 == 0;
+            const Quantizer quantizer{qp, intra};
             const Case input = random_case(qp, dice);
-            QuantizedStrip plain{};
-            QuantizedStrip fast{};
-            plain_kernels().quantize(input.source, input.prediction, quantizer, plain);
-            vector_kernels().quantize(input.source, input.prediction, quantizer, fast);
-            REQUIRE(same(plain, fast));
-            empty += plain.empty ? 1 : 0;
-
-            PixelStrip plain_pixels{};
-            PixelStrip fast_pixels{};
-            plain_kernels().reconstruct(plain.values, input.prediction, plain_pixels);
-            vector_kernels().reconstruct(plain.values, input.prediction, fast_pixels);
-            REQUIRE(plain_pixels.samples == fast_pixels.samples);
+            const QuantizedMacroblock plain = quantized(plain_kernels(), input, quantizer);
+            const QuantizedMacroblock fast = quantized(vector_kernels(), input, quantizer);
+            // Half a step leaves an intra DC within the decoder's range.
+            const int dc_step = intra ? qp : 0;
+            const MacroblockPixels plain_pixels =
+                reconstructed(plain_kernels(), plain, input, quantizer, dc_step);
+            const MacroblockPixels fast_pixels =
+                reconstructed(vector_kernels(), plain, input, quantizer, dc_step);
+            for (int strip = 0; strip < kStrips; ++strip) {
+                const bool quiet = is_quiet(plain[strip], quantizer);
+                quiet_strips += quiet ? 1 : 0;
+                REQUIRE(same(plain[strip], fast[strip], quiet));
+                REQUIRE(plain_pixels[strip].samples == fast_pixels[strip].samples);
+            }
+            REQUIRE(plain_kernels().squared_error(input.source, view_of(input.prediction)) ==
+                    vector_kernels().squared_error(input.source, view_of(input.prediction)));
         }
-        CHECK(empty > 100);
+        CHECK(quiet_strips > 100);
+    });
+}
+
+TEST_CASE("The quantizer's reciprocal divides every coefficient exactly", "[codec]") {
+    for (int qp = 1; qp <= 31; ++qp) {
+        const Quantizer quantizer{qp, false};
+        REQUIRE(quantizer.reciprocal < 65536);
+        int wrong = 0;
+        for (int n = 0; n < 32768; ++n)
+            wrong += (n * quantizer.reciprocal >> (16 + quantizer.shift)) != n / (16 * qp) ? 1 : 0;
+        CHECK(wrong == 0);
+    }
+}
+
+TEST_CASE("Vector interpolation equals the plain one, for blocks side by side and apart", "[codec]") {
+    on_every_target([] {
+        Dice dice{31};
+        std::vector<std::uint8_t> pixels(32 * 12);
+        for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(dice.between(0, 255));
+        for (const int distance : {8, 9, 75}) {
+            for (int bits = 0; bits < 32; ++bits) {
+                const BlockSource left{pixels.data(), 32, bits & 1, bits >> 1 & 1};
+                const BlockSource right{&pixels[distance], distance == 9 ? 20 : 32, bits >> 2 & 1,
+                                        bits >> 3 & 1};
+                PixelStrip plain{};
+                PixelStrip fast{};
+                plain_kernels().fetch(left, right, bits >> 4, plain);
+                vector_kernels().fetch(left, right, bits >> 4, fast);
+                REQUIRE(plain.samples == fast.samples);
+            }
+        }
     });
 }
 
@@ -123,8 +190,7 @@ TEST_CASE("Levels are those of the exact DCT, to within its stated rounding", "[
         const int qp = 1 + i % 31;
         const bool intra = i % 2 == 0;
         const Case input = random_case(qp, dice);
-        QuantizedStrip strip{};
-        plain_kernels().quantize(input.source, input.prediction, {qp, intra}, strip);
+        const QuantizedStrip strip = quantized(plain_kernels(), input, {qp, intra})[0];
         const auto level_of = [&](double coefficient) {
             const double size = std::floor((std::abs(coefficient) - (intra ? 0 : qp / 2.0)) / (2 * qp));
             const int most = (2048 - qp - qp % 2) / (2 * qp);
@@ -149,17 +215,19 @@ TEST_CASE("The inverse transform equals FFmpeg's C and SIMD ones, on extreme blo
     for (int i = 0; i < 3100; ++i) {
         const int qp = 1 + i % 31;
         const Case input = random_case(qp, dice);
-        QuantizedStrip strip{};
-        vector_kernels().quantize(input.source, input.prediction, {qp, true}, strip);
-        PixelStrip ours{};
-        vector_kernels().reconstruct(strip.values, input.prediction, ours);
+        const QuantizedMacroblock residual = quantized(vector_kernels(), input, {qp, true});
+        const PixelStrip ours = reconstructed(vector_kernels(), residual, input, {qp, true}, 0)[0];
 
         alignas(32) std::array<std::int16_t, 64> block{};
-        for (int k = 0; k < 64; ++k) block[dct->idct_permutation[k]] = strip.values.row(k % 8)[k / 8];
+        for (int k = 0; k < 64; ++k) {
+            const int level = residual[0].levels.row(k % 8)[k / 8];
+            const int size = level == 0 ? 0 : (2 * std::abs(level) + 1) * qp - (qp % 2 == 0 ? 1 : 0);
+            block[dct->idct_permutation[k]] = static_cast<std::int16_t>(level < 0 ? -size : size);
+        }
         dct->idct(block.data());
         int wrong = 0;
         for (int k = 0; k < 64; ++k) {
-            const int theirs = std::clamp(input.prediction.row(k / 8)[k % 8] + block[k], 0, 255);
+            const int theirs = std::clamp(input.prediction[0].row(k / 8)[k % 8] + block[k], 0, 255);
             wrong += ours.row(k / 8)[k % 8] != theirs ? 1 : 0;
         }
         REQUIRE(wrong == 0);

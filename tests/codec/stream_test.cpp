@@ -50,7 +50,6 @@ ScannedBlock place(const Event& event, int first_position, int side, QuantizedSt
     const auto set = [&](int at, int level) {
         const int index = 8 * side + Scan::zigzag().offset(at);
         strip.levels.samples[index] = static_cast<std::int16_t>(level);
-        strip.values.samples[index] = static_cast<std::int16_t>(8 * level + (level < 0 ? -3 : 3));
         block.positions |= std::uint64_t{1} << at;
     };
     set(position, event.level);
@@ -75,13 +74,16 @@ Frame write_events(bool intra, FrameSize size, BitWriter& out) {
             QuantizedStrip levels{};
             for (int side = 0; side < 2; ++side) {
                 if (intra) out.put(kLumaDcSize[0]);
-                if (intra) levels.values.row(0)[8 * side] = 1024;
+                if (intra) levels.levels.row(0)[8 * side] = 128;
                 coder.write(place(events[next++ % events.size()], intra ? 1 : 0, side, levels), out);
             }
-            PixelStrip pixels{};
-            plain_kernels().reconstruct(levels.values, base, pixels);
-            write_strip(pixels, {macroblock % (size.width / 16), macroblock / (size.width / 16)}, strip,
-                        meant);
+            const std::array targets =
+                block_targets(meant, {macroblock % (size.width / 16), macroblock / (size.width / 16)});
+            const auto coded = [&](int side) {
+                return CodedBlock{levels.levels.row(0) + 8 * side, view_of(base).block(side),
+                                  targets[2 * strip + side]};
+            };
+            plain_kernels().reconstruct(coded(0), coded(1), {4, intra}, intra ? 8 : 0);
         }
         if (intra) out.put(kChromaDcSize[0].then(kChromaDcSize[0]));
     }
@@ -169,6 +171,17 @@ TEST_CASE("An event takes its own code, or else the shortest escape", "[codec]")
     CHECK(bits(41, 1) == 7 + 2 + 5);
     CHECK(bits(0, 7) == 30);
     CHECK(bits(41, 2) == 30);
+}
+
+TEST_CASE("No inter code is shorter than the floor that the kernels count for it", "[codec]") {
+    const auto least = [](int level) { return int{kLeastBitsOfLevel[std::min(std::abs(level), 7)]}; };
+    int too_short = 0;
+    for (const Event& event : all_events(0)) {
+        QuantizedStrip strip{};
+        const int floor = least(event.level) + (event.last ? 0 : least(1)) + kLeastBitsOfLast;
+        too_short += CoefficientCoder::inter().bits(place(event, 0, 0, strip)) < floor ? 1 : 0;
+    }
+    CHECK(too_short == 0);
 }
 
 TEST_CASE("FFmpeg reads every pattern of coded blocks in every type of macroblock", "[codec]") {

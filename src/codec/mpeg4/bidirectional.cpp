@@ -15,7 +15,7 @@ constexpr Code kNoCorrection{3, 2};
 
 /// All that comes before the vectors.
 Code header(unsigned directions, const InterMacroblock& macroblock) {
-    const unsigned pattern = macroblock.pattern();
+    const unsigned pattern = pattern_of(macroblock.coded_blocks);
     if (pattern == 0) return directions == kDirect ? kNothingSent : Code{1, 2}.then(kTypes[directions]);
     constexpr Code kSameQp{0, 1};
     return Code{0, 2}
@@ -64,8 +64,8 @@ bool BidirectionalCoder::choose_vector(const Task& task, int side) {
         trial.vector = in_half_pixels(block.vector);
         if (side_of(block) != side || (least != kNoLimit && trial.vector == sides_[side].vector)) continue;
         predict(task, side, repeated(trial.vector), false, trial.prediction);
-        const Cost cost =
-            inter_.error_of(task.source, trial.prediction) + bit_cost_ * vector_bits(side, trial.vector);
+        const Cost cost = inter_.error_of(task.source, view_of(trial.prediction)) +
+                          bit_cost_ * vector_bits(side, trial.vector);
         if (cost >= least) continue;
         least = cost;
         sides_[side] = trial;
@@ -87,17 +87,17 @@ void BidirectionalCoder::predict(const Task& task, Directions directions, Macrob
 
 /// Of equal costs the earlier wins: direct without levels, then each type in the order of its number.
 BidirectionalCoder::Directions BidirectionalCoder::choose_cheapest(const Task& task, Directions given) {
-    predict(task, kDirect, trials_[best_].prediction);
-    trials_[best_].drop_levels();
+    predict(task, kDirect, trials_[best_].pixels);
+    trials_[best_].take_pixels();
     Cost least = inter_.error_of(task.source, trials_[best_].prediction) + bit_cost_ * kNothingSent.length;
     Directions best = kDirect;
     for (Directions directions = 0; directions <= kBoth; ++directions) {
         if ((directions & ~given) != 0) continue;
         InterMacroblock& trial = trials_[1 - best_];
         if (directions == kDirect) {
-            trial.prediction = trials_[best_].prediction;
+            trial.pixels = trials_[best_].pixels;
         } else {
-            predict(task, directions, trial.prediction);
+            predict(task, directions, trial.pixels);
         }
         inter_.quantize(task.source, trial);
         int bits = header(directions, trial).length;
@@ -146,8 +146,8 @@ BidirectionalCoder::Result BidirectionalCoder::code(const Task& task, bool weigh
         // The standard then sends nothing here either, and copies the earlier anchor.
         constexpr Directions kForward = 1;
         sides_[0].vector = {};
-        read_macroblock(kernels_, *task.anchors[0], task.position, trials_[best_].prediction);
-        trials_[best_].drop_levels();
+        read_macroblock(kernels_, *task.anchors[0], task.position, trials_[best_].pixels);
+        trials_[best_].take_pixels();
         inter_.reconstruct(trials_[best_], task.position, frame);
         return {{}, count_overridden(task, kForward)};
     }
@@ -156,7 +156,7 @@ BidirectionalCoder::Result BidirectionalCoder::code(const Task& task, bool weigh
     if (weigh_modes) {
         directions = choose_cheapest(task, directions);
     } else {
-        predict(task, directions, trials_[best_].prediction);
+        predict(task, directions, trials_[best_].pixels);
         inter_.quantize(task.source, trials_[best_]);
     }
     inter_.reconstruct(trials_[best_], task.position, frame);

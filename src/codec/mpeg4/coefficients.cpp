@@ -74,17 +74,6 @@ private:
     std::vector<std::array<Code, kMostLevels>> runs_;
 };
 
-template <class Visit>
-void for_each_event(const ScannedBlock& block, int first_position, Visit visit) {
-    int expected = first_position;
-    for (std::uint64_t left = block.positions; left != 0;) {
-        const int position = std::countr_zero(left);
-        left &= left - 1;
-        visit(left == 0, position - expected, block.levels[block.scan->offset(position)]);
-        expected = position + 1;
-    }
-}
-
 }  // namespace
 
 Scan::Scan(const std::array<int, 64>& order) {
@@ -122,9 +111,13 @@ CoefficientCoder::CoefficientCoder(bool intra) : first_position_{intra ? 1 : 0} 
                 const Code found = (last ? final : inner).shortest(run, level);
                 entries_[index(last, run, level)] =
                     found.length == 0 ? kFullEscapeBits : found.bits << 9 | (found.length + 1);
+                lengths_[index(last, run, level)] =
+                    static_cast<std::uint8_t>(entries_[index(last, run, level)]);
             }
         }
     }
+    for (int level = -2048; level < 2048; ++level)
+        rows_[2048 + level] = static_cast<std::uint16_t>(index(false, 0, level));
 }
 
 const CoefficientCoder& CoefficientCoder::intra() {
@@ -156,15 +149,28 @@ inline Code CoefficientCoder::code(bool last, int run, int level) const {
 }
 
 int CoefficientCoder::bits(const ScannedBlock& block) const {
-    std::uint32_t sum = 0;
-    for_each_event(block, first_position_,
-                   [&](bool last, int run, int level) { sum += entries_[index(last, run, level)] & 0xff; });
-    return static_cast<int>(sum);
+    if (block.positions == 0) return 0;
+    const std::uint16_t* const rows = &rows_[2048];
+    std::ptrdiff_t before = first_position_ - 1;
+    std::ptrdiff_t event = 0;
+    int sum = 0;
+    for (std::uint64_t left = block.positions; left != 0; left &= left - 1) {
+        const std::ptrdiff_t position = static_cast<unsigned>(std::countr_zero(left));
+        event = rows[block.levels[block.scan->offset(position)]] + position - before - 1;
+        sum += lengths_[event];
+        before = position;
+    }
+    return sum - lengths_[event] + lengths_[event + index(true, 0, 0)];
 }
 
 void CoefficientCoder::write(const ScannedBlock& block, BitWriter& out) const {
-    for_each_event(block, first_position_,
-                   [&](bool last, int run, int level) { out.put(code(last, run, level)); });
+    int expected = first_position_;
+    for (std::uint64_t left = block.positions; left != 0;) {
+        const int position = std::countr_zero(left);
+        left &= left - 1;
+        out.put(code(left == 0, position - expected, block.levels[block.scan->offset(position)]));
+        expected = position + 1;
+    }
 }
 
 }  // namespace anamo::mpeg4

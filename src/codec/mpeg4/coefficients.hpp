@@ -16,7 +16,7 @@ public:
     static const Scan& alternate_vertical();
 
     /// Where the coefficient sent at `position` lies in a strip, from the block's corner.
-    int offset(int position) const { return offsets_[position]; }
+    int offset(std::ptrdiff_t position) const { return offsets_[position]; }
 
     /// Bit n says that the level sent at position n is not 0.
     std::uint64_t positions(const QuantizedStrip& strip, int side) const {
@@ -61,6 +61,9 @@ private:
     int first_position_;
     /// The code for a positive level, over 8 bits of length.
     std::array<std::uint32_t, (kLevels + 1) * 128> entries_{};
+    /// For counting: the same codes' lengths, and index(false, 0, level) by 2048 + level.
+    std::array<std::uint8_t, (kLevels + 1) * 128> lengths_{};
+    std::array<std::uint16_t, 4096> rows_{};
 };
 
 }  // namespace anamo::mpeg4

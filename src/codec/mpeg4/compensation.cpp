@@ -12,23 +12,26 @@ struct Corner {
     int y;
 };
 
+constexpr int kPatchStride = 32;
 /// Holds a block that reaches out of its plane.
-using Patch = std::array<std::uint8_t, 9 * 16>;
+using Patch = std::array<std::uint8_t, 9 * kPatchStride>;
 
 BlockSource repeat_edge(const Plane& plane, Corner corner, Patch& patch) {
     const int left = corner.x >> 1;
-    const bool columns_inside = left >= 0 && left + 9 <= plane.width();
-    std::array<int, 9> columns{};
-    for (int x = 0; x < 9; ++x) columns[x] = std::clamp(left + x, 0, plane.width() - 1);
-    for (int y = 0; y < 9; ++y) {
-        const std::uint8_t* row = plane.row(std::clamp((corner.y >> 1) + y, 0, plane.height() - 1));
-        if (columns_inside) {
-            std::memcpy(&patch[16 * y], row + left, 9);
-        } else {
-            for (int x = 0; x < 9; ++x) patch[16 * y + x] = row[columns[x]];
-        }
+    const auto row = [&](int y) { return plane.row(std::clamp((corner.y >> 1) + y, 0, plane.height() - 1)); };
+    if (left >= 0 && left + 9 <= plane.width()) {
+        for (int y = 0; y < 9; ++y) std::memcpy(&patch[kPatchStride * y], row(y) + left, 9);
+        return {patch.data(), kPatchStride, corner.x & 1, corner.y & 1};
     }
-    return {patch.data(), 16, corner.x & 1, corner.y & 1};
+    // The eight pixels at the edge go in the middle, with eight copies of the first and the last around them.
+    const int start = std::clamp(left, 0, plane.width() - 8);
+    for (int y = 0; y < 9; ++y) {
+        const std::uint8_t* from = row(y) + start;
+        std::memset(&patch[kPatchStride * y], from[0], 8);
+        std::memcpy(&patch[kPatchStride * y + 8], from, 8);
+        std::memset(&patch[kPatchStride * y + 16], from[7], 16);
+    }
+    return {&patch[8 + std::clamp(left - start, -8, 8)], kPatchStride, corner.x & 1, corner.y & 1};
 }
 
 inline bool is_inside(Corner corner, FrameSize size) {
@@ -43,38 +46,30 @@ BlockSource locate(const Plane& plane, Corner corner, Patch& patch) {
     return is_inside(corner, plane.size()) ? source_at(plane, corner) : repeat_edge(plane, corner, patch);
 }
 
+inline Corner luma_corner(MacroblockPosition position, const MacroblockVectors& vectors, int block) {
+    return {32 * position.column + block % 2 * 16 + vectors[block].x,
+            32 * position.row + block / 2 * 16 + vectors[block].y};
+}
+
 /// The chroma component, in half pixels, for the sum of four luma components. The sum counts sixteenths of
 /// a chroma pixel, and all from 3 to 13 become a half. Four equal vectors give the rule for one.
-int chroma_component(int sum) {
-    const int sixteenths = sum & 15;
-    return 2 * (sum >> 4) + (sixteenths > 2 ? 1 : 0) + (sixteenths > 13 ? 1 : 0);
-}
+int chroma_component(int sum) { return ((sum + 13) >> 4) + ((sum + 2) >> 4); }
 
 }  // namespace
 
-void read_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosition position,
-                     MacroblockPixels& out) {
-    const std::ptrdiff_t stride = frame.luma.width();
-    const std::uint8_t* luma = frame.luma.row(16 * position.row) + 16 * position.column;
-    for (int y = 0; y < 16; ++y) std::memcpy(out[y / 8].row(y % 8), luma + y * stride, 16);
+void view_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosition position,
+                     MacroblockPixels& room, MacroblockView& view) {
+    const StripView upper{frame.luma.row(16 * position.row) + 16 * position.column, frame.luma.width()};
+    view = {upper, {upper.row(8), upper.stride}, view_of(room[2])};
     kernels.fetch({frame.cb.row(8 * position.row) + 8 * position.column, frame.cb.width()},
-                  {frame.cr.row(8 * position.row) + 8 * position.column, frame.cr.width()}, 0, out[2]);
+                  {frame.cr.row(8 * position.row) + 8 * position.column, frame.cr.width()}, 0, room[2]);
 }
 
-void write_strip(const PixelStrip& pixels, MacroblockPosition position, int strip, Frame& frame) {
-    if (strip < 2) {
-        const std::ptrdiff_t stride = frame.luma.width();
-        std::uint8_t* luma = frame.luma.row(16 * position.row + 8 * strip) + 16 * position.column;
-        for (int y = 0; y < 8; ++y) std::memcpy(luma + y * stride, pixels.row(y), 16);
-        return;
-    }
-    const std::ptrdiff_t stride = frame.cb.width();
-    std::uint8_t* cb = frame.cb.row(8 * position.row) + 8 * position.column;
-    std::uint8_t* cr = frame.cr.row(8 * position.row) + 8 * position.column;
-    for (int y = 0; y < 8; ++y) {
-        std::memcpy(cb + y * stride, pixels.row(y), 8);
-        std::memcpy(cr + y * stride, pixels.row(y) + 8, 8);
-    }
+void read_macroblock(const Kernels& kernels, const Frame& frame, MacroblockPosition position,
+                     MacroblockPixels& out) {
+    MacroblockView view;
+    view_macroblock(kernels, frame, position, out, view);
+    for (int y = 0; y < 16; ++y) std::memcpy(out[y / 8].row(y % 8), view[y / 8].row(y % 8), 16);
 }
 
 void predict_strip(const Kernels& kernels, const ReferenceVop& reference, MacroblockPosition position,
@@ -104,18 +99,41 @@ void predict_strip(const Kernels& kernels, const ReferenceVop& reference, Macrob
         return predict(frame.cb, corner, frame.cr, corner,
                        {frame.visible.width / 2, frame.visible.height / 2});
     }
-    const auto luma = [&](int side) {
-        const HalfPixels vector = vectors[2 * strip + side];
-        return Corner{32 * position.column + 16 * side + vector.x, 32 * position.row + 16 * strip + vector.y};
-    };
-    const Corner left = luma(0);
-    const Corner right = luma(1);
+    const Corner left = luma_corner(position, vectors, 2 * strip);
+    const Corner right = luma_corner(position, vectors, 2 * strip + 1);
     const bool one_whole_vector =
         vectors[2 * strip] == vectors[2 * strip + 1] && ((left.x | left.y) & 1) == 0;
     if (!one_whole_vector || !is_inside(left, frame.visible) || !is_inside(right, frame.visible))
         return predict(frame.luma, left, frame.luma, right, frame.visible);
     const BlockSource from = source_at(frame.luma, left);
     for (int y = 0; y < 8; ++y) std::memcpy(out.row(y), from.corner + y * from.stride, 16);
+}
+
+void predict_luma(const Kernels& kernels, const ReferenceVop& reference, MacroblockPosition position,
+                  const MacroblockVectors& vectors, MacroblockPixels& room, MacroblockView& view) {
+    const Plane& luma = reference.frame->luma;
+    const Corner corner = luma_corner(position, vectors, 0);
+    const FrameSize visible = reference.frame->visible;
+    if (is_single(vectors) && ((corner.x | corner.y) & 1) == 0 &&
+        is_inside(corner, {visible.width - 8, visible.height - 8})) {
+        view[0] = {source_at(luma, corner).corner, luma.width()};
+        view[1] = {view[0].row(8), luma.width()};
+        return;
+    }
+    for (int strip = 0; strip < 2; ++strip) {
+        predict_strip(kernels, reference, position, vectors, strip, room[strip]);
+        view[strip] = view_of(room[strip]);
+    }
+}
+
+bool blocks_move_freely(const Frame& reference, MacroblockPosition position,
+                        const MacroblockVectors& vectors) {
+    if ((reference.visible.width | reference.visible.height) % 16 == 0) return true;
+    for (int block = 0; block < 4; ++block) {
+        const Corner corner = luma_corner(position, vectors, block);
+        if (corner.x > 2 * reference.visible.width || corner.y > 2 * reference.visible.height) return false;
+    }
+    return true;
 }
 
 }  // namespace anamo::mpeg4

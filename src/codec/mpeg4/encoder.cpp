@@ -19,7 +19,8 @@ constexpr std::size_t kMostMacroblockBytes = 1500;
 
 class VopEncoder final : public Encoder {
 public:
-    VopEncoder(const EncoderSettings& settings, int qp, const StreamFormat& format)
+    VopEncoder(const EncoderSettings& settings, int qp, const StreamFormat& format,
+               const EncoderShortcuts& shortcuts)
         : headers_{format, settings.b_frames > 0},
           modes_{settings.modes},
           columns_{format.size.padded().width / 16},
@@ -31,6 +32,8 @@ public:
           earlier_{format.size},
           between_{settings.b_frames > 0 ? format.size : FrameSize{}},
           anchor_macroblocks_(settings.b_frames > 0 ? columns_ * rows_ : 0),
+          out_{!shortcuts.counts_only},
+          intra_costs_{modes_ == ModeRule::rd ? shortcuts.intra_costs : nullptr},
           intra_{kernels_, qp, columns_},
           bidirectional_{kernels_, inter_, vector_coder_, qp} {
         vop_.qp = qp;
@@ -198,7 +201,10 @@ private:
         out_.clear();
         headers_.begin_vop(vop_, out_);
         vector_coder_.set_f_code(f_code);
-        intra_.begin_vop(type == VopType::intra);
+        const bool shares_costs = intra_costs_ != nullptr && type == VopType::predicted;
+        intra_.begin_vop(type == VopType::intra,
+                         shares_costs ? intra_costs_->frame(vop_.qp, vop_.index, columns_ * rows_)
+                                      : std::span<IntraCostCache::Entry>{});
         coded_.rows.reserve(rows_);
         for (int row = 0; row < rows_; ++row) {
             const std::int64_t bits = out_.bit_count();
@@ -238,7 +244,7 @@ private:
     void code_predicted(MacroblockPosition position, std::span<const Partitioning> offers) {
         const InterContext context{source_, position, {&later_, vop_.rounding}, vector_coder_};
         const Partitioning& given = offers.front();
-        const InterMacroblock* inter = still_.all()             ? skip(context)
+        const InterMacroblock* inter = still_.all()             ? &inter_.choose(context, {}).macroblock
                                        : modes_ == ModeRule::rd ? choose_cheapest(context, offers)
                                                                 : take_as_given(context, given);
         if (inter != nullptr) {
@@ -254,9 +260,12 @@ private:
         if (given.empty()) return;
         const MacroblockVectors vectors = half_pixel_vectors(given);
         coded_.vectors_given += 4;
-        for (int block = 0; block < 4; ++block) {
-            coded_.vectors_overridden += inter == nullptr || inter->vectors[block] != vectors[block] ? 1 : 0;
+        int kept = 0;
+        if (inter != nullptr) {
+            for (int block = 0; block < 4; ++block)
+                kept += static_cast<int>(inter->vectors[block] == vectors[block]);
         }
+        coded_.vectors_overridden += 4 - kept;
     }
 
     void tally(const InterMacroblock* inter) {
@@ -266,18 +275,13 @@ private:
         BlockTally& counts = coded_.blocks;
         if (inter == nullptr) {
             ++counts.intra_macroblocks;
-        } else if (is_single(inter->vectors)) {
-            ++counts.blocks[kWhole];
-            counts.still[kWhole] += inter->is_skipped() ? 1 : 0;
-        } else {
-            counts.blocks[kQuarter] += 4;
-            if (still_.any()) counts.still[kQuarter] += static_cast<std::int64_t>(still_.count());
+            return;
         }
-    }
-
-    const InterMacroblock* skip(const InterContext& context) {
-        inter_.try_skip(context, trials_[0]);
-        return trials_.data();
+        const auto single = static_cast<int>(is_single(inter->vectors));
+        counts.blocks[kWhole] += single;
+        counts.blocks[kQuarter] += 4 * (1 - single);
+        counts.still[kWhole] += static_cast<int>(inter->is_skipped());
+        if (still_.any() && single == 0) counts.still[kQuarter] += static_cast<std::int64_t>(still_.count());
     }
 
     /// Null stands for the intra macroblock, which is then prepared.
@@ -286,40 +290,19 @@ private:
             intra_.try_macroblock(source_, context.position, kNoLimit);
             return nullptr;
         }
-        inter_.prepare(context, half_pixel_vectors(given), trials_[0]);
-        return trials_.data();
+        return &inter_.prepare(context, half_pixel_vectors(given));
     }
 
     /// Null as above. Of equal costs the earlier wins: skip, the offers, their single vectors, intra.
     const InterMacroblock* choose_cheapest(const InterContext& context,
                                            std::span<const Partitioning> offers) {
-        InterMacroblock* best = &trials_[0];
-        InterMacroblock* spare = &trials_[1];
-        Cost least = inter_.try_skip(context, *best);
-        tried_.clear();
-        const auto consider = [&](const MacroblockVectors& vectors) {
-            if (std::find(tried_.begin(), tried_.end(), vectors) != tried_.end()) return;
-            tried_.push_back(vectors);
-            if (const auto cost = inter_.try_vectors(context, vectors, least, *spare)) {
-                least = *cost;
-                std::swap(best, spare);
-            }
-        };
+        offered_.clear();
         for (const Partitioning& offer : offers) {
-            if (!offer.empty()) consider(half_pixel_vectors(offer));
+            if (!offer.empty()) offered_.push_back(half_pixel_vectors(offer));
         }
-        for (const Partitioning& offer : offers) {
-            if (offer.size() < 4) continue;
-            for (const HalfPixels vector : half_pixel_vectors(offer)) {
-                MacroblockVectors alone = repeated(vector);
-                for (int block = 0; block < 4 && still_.any(); ++block) {
-                    if (still_[block]) alone[block] = {};
-                }
-                consider(alone);
-            }
-        }
-        if (still_.any()) return best;
-        return intra_.try_macroblock(source_, context.position, least) ? nullptr : best;
+        const InterCoder::Choice best = inter_.choose(context, offered_, still_);
+        if (still_.none() && intra_.try_macroblock(source_, context.position, best.cost)) return nullptr;
+        return &best.macroblock;
     }
 
     void count(Payload payload) {
@@ -344,26 +327,27 @@ private:
     Phase phase_ = Phase::in_order;
     VopHeader vop_;
     BitWriter out_;
+    IntraCostCache* intra_costs_;
     CodedFrame coded_;
     std::vector<Partitioning> offers_;
-    std::vector<MacroblockVectors> tried_;
+    std::vector<MacroblockVectors> offered_;
     IntraCoder intra_;
     BidirectionalCoder bidirectional_;
     MacroblockPixels source_{};
     std::bitset<4> still_;  ///< Of this macroblock's luma blocks.
-    std::array<InterMacroblock, 2> trials_{};
 };
 
 }  // namespace
 
-std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format) {
+std::unique_ptr<Encoder> make_encoder(const EncoderSettings& settings, int qp, const StreamFormat& format,
+                                      const EncoderShortcuts& shortcuts) {
     if (qp < kLeastQp || qp > kMostQp) {
         throw InputError(fmt::format("MPEG-4 has no QP {}; use {} to {}", qp, kLeastQp, kMostQp));
     }
     if (settings.references != 1 || settings.b_frames < 0 || settings.b_frames > 1) {
         throw InputError("the MPEG-4 encoder takes 1 reference, and 0 or 1 B frames");
     }
-    return std::make_unique<VopEncoder>(settings, qp, format);
+    return std::make_unique<VopEncoder>(settings, qp, format, shortcuts);
 }
 
 }  // namespace anamo::mpeg4

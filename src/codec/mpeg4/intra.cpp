@@ -35,7 +35,7 @@ void subtract_level(QuantizedStrip& strip, int side, int u, int v, int predicted
     std::int16_t& level = strip.levels.row(u)[8 * side + v];
     level = static_cast<std::int16_t>(level - predicted);
     std::uint16_t& occupied = strip.occupied[8 * side + v];
-    occupied = static_cast<std::uint16_t>((occupied & ~(1 << u)) | (level != 0 ? 1 << u : 0));
+    occupied = static_cast<std::uint16_t>((occupied & ~(1 << u)) | static_cast<int>(level != 0) << u);
 }
 
 ScannedBlock scanned(const QuantizedStrip& strip, int side, const Scan& scan) {
@@ -50,7 +50,8 @@ IntraCoder::IntraCoder(const Kernels& kernels, int qp, int columns)
         dc_steps_[block] = block < 4 ? luma_dc_step(qp) : chroma_dc_step(qp);
 }
 
-void IntraCoder::begin_vop(bool intra_vop) {
+void IntraCoder::begin_vop(bool intra_vop, std::span<IntraCostCache::Entry> known_costs) {
+    known_costs_ = known_costs;
     intra_vop_ = intra_vop;
     for (auto& column : stored_) column[0].row = column[1].row = kNever;
 }
@@ -60,13 +61,13 @@ inline void IntraCoder::quantize_dc(int block) {
     QuantizedStrip& strip = strips_[block / 2];
     const int side = block % 2;
     const int step = dc_steps_[block];
-    const int level = std::min((strip.dc[side] + 4 * step) / (8 * step), 2047 / step);
-    std::int16_t& value = strip.values.row(0)[8 * side];
-    const int old_error = strip.dc[side] - 8 * value;
-    const int new_error = strip.dc[side] - 8 * level * step;
-    strip.error += new_error * new_error - old_error * old_error;
-    strip.levels.row(0)[8 * side] = static_cast<std::int16_t>(level);
-    value = static_cast<std::int16_t>(level * step);
+    BlockFigures& figures = strip.blocks[side];
+    std::int16_t& level = strip.levels.row(0)[8 * side];
+    const int old_error = figures.dc - (level == 0 ? 0 : 8 * (level * quantizer_.step + quantizer_.offset));
+    level = static_cast<std::int16_t>(std::min((figures.dc + 4 * step) / (8 * step), 2047 / step));
+    own_[block].dc = level * step;
+    const int new_error = figures.dc - 8 * own_[block].dc;
+    figures.error += new_error * new_error - old_error * old_error;
 }
 
 /// The block that lies `left` and `up` (each 0 or 1) of `block`, in the same plane.
@@ -94,7 +95,6 @@ inline void IntraCoder::predict_dc(MacroblockPosition position, int block) {
     const int step = dc_steps_[block];
     const int predicted = (predictors_[block]->dc + step / 2) / step;
     dc_codes_[block] = dc_code(strip.levels.row(0)[block % 2 * 8] - predicted, block < 4);
-    own_[block].dc = strip.values.row(0)[block % 2 * 8];
 }
 
 void IntraCoder::predict_ac(int block) {
@@ -136,8 +136,26 @@ void IntraCoder::finish(Form& form, bool ac_prediction) const {
     form.bits += form.header.length;
 }
 
+inline bool IntraCoder::has_intra_neighbour(MacroblockPosition position) const {
+    const auto is_intra = [&](int column, int row) {
+        return column >= 0 && stored_[column][row & 1].row == row;
+    };
+    const auto [column, row] = position;
+    return is_intra(column - 1, row) || is_intra(column - 1, row - 1) || is_intra(column, row - 1);
+}
+
 std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, MacroblockPosition position,
                                                Cost limit) {
+    if (known_costs_.empty() || has_intra_neighbour(position)) return prepare(source, position, limit);
+    IntraCostCache::Entry& known = known_costs_[position.row * stored_.size() + position.column];
+    if (known.load(std::memory_order_relaxed) >= limit) return std::nullopt;
+    const Cost cost = prepare(source, position, kNoLimit).value();
+    known.store(static_cast<std::uint32_t>(cost), std::memory_order_relaxed);
+    return cost < limit ? std::optional{cost} : std::nullopt;
+}
+
+std::optional<Cost> IntraCoder::prepare(const MacroblockPixels& source, MacroblockPosition position,
+                                        Cost limit) {
     constexpr int kLeastHeaderBits = 9;  // In a P-VOP; an I-VOP has no limit to meet.
     constexpr std::array kLeastDcBits{3, 3, 3, 3, 2, 2};
     int least_bits = std::accumulate(kLeastDcBits.begin(), kLeastDcBits.end(), kLeastHeaderBits);
@@ -146,25 +164,28 @@ std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, M
     // Intra seldom wins, so a floor under its cost rises step by step until it reaches the limit.
     const auto is_hopeless = [&] { return error + bit_cost_ * (least_bits + shorter_form().bits) >= limit; };
     std::array<int, 6> ac_floors{};
-    int counted = 0;
-#pragma GCC unroll 3
-    for (int strip = 0; strip < kStrips; ++strip) {
-        if (is_hopeless()) return std::nullopt;
-        kernels_.quantize(source[strip], kBlack, quantizer_, strips_[strip]);
-        for (int block = 2 * strip; block < 2 * strip + 2; ++block) {
+    const auto add_blocks = [&](int first, int end) __attribute__((always_inline)) {
+#pragma GCC unroll 4
+        for (int block = first; block < end; ++block) {
             quantize_dc(block);
             predict_dc(position, block);
-            ac_floors[block] = least_ac_bits(strips_[strip], block % 2, from_above_[block]);
+            ac_floors[block] = least_ac_bits(strips_[block / 2], block % 2, from_above_[block]);
             least_bits += dc_codes_[block].length - kLeastDcBits[block] + ac_floors[block];
+            error += strips_[block / 2].blocks[block % 2].error;
         }
-        error += strips_[strip].error;
-        // Counting takes longer than the second strip's transform, and raises the floor less.
-        for (; strip > 0 && counted < 2 * strip + 2; ++counted) {
-            if (is_hopeless()) return std::nullopt;
-            predict_ac(counted);
-            least_bits -= ac_floors[counted];
+        for (int block = first; block < end; ++block) {
+            if (is_hopeless()) return false;
+            predict_ac(block);
+            least_bits -= ac_floors[block];
         }
-    }
+        return !is_hopeless();
+    };
+    if (is_hopeless()) return std::nullopt;
+    const MacroblockView black{view_of(kBlack), view_of(kBlack), view_of(kBlack)};
+    kernels_.quantize_luma(source, black, quantizer_, strips_);
+    if (!add_blocks(0, 4)) return std::nullopt;
+    kernels_.quantize_chroma(source, black, quantizer_, strips_);
+    if (!add_blocks(4, 6)) return std::nullopt;
     finish(plain_, false);
     finish(predicted_, true);
     const Cost cost = error + bit_cost_ * shorter_form().bits;
@@ -174,16 +195,22 @@ std::optional<Cost> IntraCoder::try_macroblock(const MacroblockPixels& source, M
 
 Payload IntraCoder::commit(MacroblockPosition position, BitWriter& out, Frame& frame) {
     const Form& form = shorter_form();
-    out.put(form.header);
-    for (int block = 0; block < 6; ++block) {
-        out.put(dc_codes_[block]);
-        CoefficientCoder::intra().write(form.blocks[block], out);
+    if (out.keeps_bytes()) {
+        out.put(form.header);
+        for (int block = 0; block < 6; ++block) {
+            out.put(dc_codes_[block]);
+            CoefficientCoder::intra().write(form.blocks[block], out);
+        }
+    } else {
+        out.skip(form.bits);
     }
-    for (int strip = 0; strip < kStrips; ++strip) {
-        PixelStrip pixels;
-        kernels_.reconstruct(strips_[strip].values, kBlack, pixels);
-        write_strip(pixels, position, strip, frame);
-    }
+    const std::array targets = block_targets(frame, position);
+    const auto coded = [&](int block) {
+        return CodedBlock{strips_[block / 2].levels.row(0) + block % 2 * 8, view_of(kBlack).block(0),
+                          targets[block]};
+    };
+    for (int block = 0; block < 6; block += 2)
+        kernels_.reconstruct(coded(block), coded(block + 1), quantizer_, dc_steps_[block]);
     stored_[position.column][position.row & 1] = {position.row, own_};
     return {0, form.bits - form.header.length};
 }

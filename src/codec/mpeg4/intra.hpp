@@ -2,6 +2,7 @@
 #include <optional>
 #include <vector>
 
+#include "codec/intra_cost_cache.hpp"
 #include "codec/mpeg4/coefficients.hpp"
 #include "codec/mpeg4/compensation.hpp"
 #include "codec/mpeg4/cost.hpp"
@@ -13,7 +14,8 @@ class IntraCoder {
 public:
     IntraCoder(const Kernels& kernels, int qp, int columns);
 
-    void begin_vop(bool intra_vop);
+    /// `known_costs` are empty, or those of this frame and QP.
+    void begin_vop(bool intra_vop, std::span<IntraCostCache::Entry> known_costs = {});
     /// Prepares the macroblock and gives its cost, or nothing where that is not under `limit`.
     std::optional<Cost> try_macroblock(const MacroblockPixels& source, MacroblockPosition position,
                                        Cost limit);
@@ -39,6 +41,8 @@ private:
     };
     static constexpr int kNever = -2;
 
+    std::optional<Cost> prepare(const MacroblockPixels& source, MacroblockPosition position, Cost limit);
+    bool has_intra_neighbour(MacroblockPosition position) const;
     void quantize_dc(int block);
     const Edges& neighbour(MacroblockPosition position, int block, int left, int up) const;
     void predict_dc(MacroblockPosition position, int block);
@@ -47,13 +51,14 @@ private:
     void finish(Form& form, bool ac_prediction) const;
     const Form& shorter_form() const { return predicted_.bits < plain_.bits ? predicted_ : plain_; }
 
-    std::array<QuantizedStrip, kStrips> strips_{};
-    std::array<QuantizedStrip, kStrips> differences_{};
+    QuantizedMacroblock strips_{};
+    QuantizedMacroblock differences_{};
     const Kernels& kernels_;
     Quantizer quantizer_;
     Cost bit_cost_;
     std::array<int, 6> dc_steps_{};
     bool intra_vop_ = true;
+    std::span<IntraCostCache::Entry> known_costs_;
     std::vector<std::array<Stored, 2>> stored_;  ///< By column, then by the row's parity.
     std::array<Edges, 6> own_;
     std::array<bool, 6> from_above_{};  ///< Or else from the left.

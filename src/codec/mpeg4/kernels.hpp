@@ -30,6 +30,21 @@ struct BlockSource {
     int half_y = 0;
 };
 
+/// A strip's pixels where they lie, which may be in a frame.
+struct StripView {
+    const std::uint8_t* corner;
+    std::ptrdiff_t stride;
+
+    const std::uint8_t* row(int y) const { return corner + y * stride; }
+    BlockSource block(int side) const { return {corner + 8 * side, stride}; }
+};
+using MacroblockView = std::array<StripView, kStrips>;
+
+inline StripView view_of(const PixelStrip& strip) { return {strip.row(0), 16}; }
+inline MacroblockView view_of(const MacroblockPixels& pixels) {
+    return {view_of(pixels[0]), view_of(pixels[1]), view_of(pixels[2])};
+}
+
 /// The forward transform's output is in eighths, so squared errors are in 64ths.
 inline constexpr int kErrorScale = 64;
 
@@ -38,34 +53,63 @@ struct Quantizer {
     Quantizer(int qp, bool intra);
 
     int step;
-    int reciprocal;    ///< 65536 / step, rounded up. It divides even numbers up to 2040 exactly.
     int offset;        ///< A level other than 0 stands for step x |level| + offset.
     int dead_zone;     ///< In eighths.
     int most;          ///< The largest level whose value needs no clipping in the decoder.
-    int least_coded;   ///< In eighths: a strip whose coefficients are all smaller is left empty.
-    int quiet_energy;  ///< A block whose squared residual is under this cannot reach `least_coded`.
+    int quiet_energy;  ///< A block whose energy is under this is quiet: it can have no levels.
+    /// For n under 2^15, n / (8 step) is the upper half of n x reciprocal, shifted right by this.
+    int shift;
+    int reciprocal;
 };
 
+/// The shortest inter code for each |level| and any run, with the sign. The last stands for all from it on.
+inline constexpr std::array<std::uint8_t, 8> kLeastBitsOfLevel{0, 3, 5, 7, 8, 9, 10, 10};
+
+/// What a block's last level takes beyond those.
+inline constexpr int kLeastBitsOfLast = 2;
+
+struct BlockFigures {
+    int energy;      ///< The squared residual.
+    int error;       ///< After coding, times kErrorScale.
+    int least_bits;  ///< A floor under the bits of an inter block's levels. It is 0 only if there are none.
+    int dc;          ///< In eighths, before quantization.
+};
+
+/// Of a strip whose blocks are both quiet, only `energy` and `least_bits` are defined.
 struct QuantizedStrip {
-    // All but the last two fields are undefined in an empty strip.
     CoefficientStrip levels;
-    CoefficientStrip values;  ///< What the levels stand for.
     /// Bit u of element 8 * side + v says that the level there is not 0.
     alignas(32) std::array<std::uint16_t, 16> occupied;
-    std::array<int, 2> dc;  ///< In eighths, before quantization.
-    int error;              ///< Squared error after coding, times kErrorScale.
-    bool empty;
+    std::array<BlockFigures, 2> blocks;
+};
+using QuantizedMacroblock = std::array<QuantizedStrip, kStrips>;
+
+/// Where to write an 8x8 block.
+struct BlockTarget {
+    std::uint8_t* corner;
+    std::ptrdiff_t stride;
+};
+
+struct CodedBlock {
+    const std::int16_t* levels;  ///< The block's corner in a CoefficientStrip.
+    BlockSource prediction;      ///< In whole pixels, and not within the target.
+    BlockTarget target;
 };
 
 struct Kernels {
     /// Copies or interpolates two blocks. `rounding` is the VOP's rounding type, 0 or 1.
     void (*fetch)(const BlockSource& left, const BlockSource& right, int rounding, PixelStrip& out);
-    int (*squared_error)(const PixelStrip& a, const PixelStrip& b);
+    int (*squared_error)(const MacroblockPixels& source, const MacroblockView& prediction);
+
     /// Transforms and quantizes source - prediction.
-    void (*quantize)(const PixelStrip& source, const PixelStrip& prediction, const Quantizer& quantizer,
-                     QuantizedStrip& out);
-    /// Adds the inverse transform of `values` to the prediction, as FFmpeg's "simple" IDCT does.
-    void (*reconstruct)(const CoefficientStrip& values, const PixelStrip& prediction, PixelStrip& out);
+    using Quantize = void(const MacroblockPixels& source, const MacroblockView& prediction,
+                          const Quantizer& quantizer, QuantizedMacroblock& out);
+    Quantize* quantize_luma;
+    Quantize* quantize_chroma;
+
+    /// Adds the inverse transform of two blocks to their predictions, as FFmpeg's "simple" IDCT does. They
+    /// may be the same block. `dc_step` is that of intra blocks, and otherwise 0.
+    void (*reconstruct)(const CodedBlock& a, const CodedBlock& b, const Quantizer& quantizer, int dc_step);
 };
 
 /// The definition of each kernel, without vectors or short cuts.

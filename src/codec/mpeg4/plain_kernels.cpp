@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cstdlib>
 
 #include "codec/mpeg4/kernels.hpp"
@@ -22,11 +23,21 @@ void fetch(const BlockSource& left, const BlockSource& right, int rounding, Pixe
     }
 }
 
-int squared_error(const PixelStrip& a, const PixelStrip& b) {
+int energy(const PixelStrip& source, StripView prediction, int side) {
     int sum = 0;
-    for (std::size_t i = 0; i < a.samples.size(); ++i) {
-        sum += (a.samples[i] - b.samples[i]) * (a.samples[i] - b.samples[i]);
+    for (int y = 0; y < 8; ++y) {
+        for (int x = 8 * side; x < 8 * side + 8; ++x) {
+            const int difference = source.row(y)[x] - prediction.row(y)[x];
+            sum += difference * difference;
+        }
     }
+    return sum;
+}
+
+int squared_error(const MacroblockPixels& source, const MacroblockView& prediction) {
+    int sum = 0;
+    for (int block = 0; block < 6; ++block)
+        sum += energy(source[block / 2], prediction[block / 2], block % 2);
     return sum;
 }
 
@@ -57,7 +68,7 @@ Line column(const Block& block, int x) {
 }
 
 /// By vertical, then horizontal frequency.
-Block transform(const PixelStrip& source, const PixelStrip& prediction, int side) {
+Block transform(const PixelStrip& source, StripView prediction, int side) {
     Block columns{};
     for (int x = 0; x < 8; ++x) {
         for (int y = 0; y < 8; ++y)
@@ -69,38 +80,48 @@ Block transform(const PixelStrip& source, const PixelStrip& prediction, int side
     return out;
 }
 
-void quantize(const PixelStrip& source, const PixelStrip& prediction, const Quantizer& quantizer,
-              QuantizedStrip& out) {
-    out.empty = true;
-    out.error = 0;
-    out.occupied = {};
-    for (int side = 0; side < 2; ++side) {
-        const Block coefficients = transform(source, prediction, side);
-        out.dc[side] = coefficients[0][0];
-        for (int v = 0; v < 8; ++v) {
-            for (int u = 0; u < 8; ++u) {
-                const int size = std::abs(coefficients[v][u]);
-                const int sign = coefficients[v][u] < 0 ? -1 : 1;
-                const int level =
-                    std::clamp((size - quantizer.dead_zone) / (8 * quantizer.step), 0, quantizer.most);
-                const int value = level == 0 ? 0 : level * quantizer.step + quantizer.offset;
-                out.levels.row(u)[8 * side + v] = static_cast<std::int16_t>(sign * level);
-                out.values.row(u)[8 * side + v] = static_cast<std::int16_t>(sign * value);
-                if (level != 0) out.occupied[8 * side + v] |= static_cast<std::uint16_t>(1 << u);
-                if (size >= quantizer.least_coded) out.empty = false;
-                out.error += (size - 8 * value) * (size - 8 * value);
-            }
-        }
-    }
-    if (out.empty) out.error = kErrorScale * squared_error(source, prediction);
+int value_of(int level, const Quantizer& quantizer) {
+    return level * quantizer.step + (level == 0 ? 0 : level < 0 ? -quantizer.offset : quantizer.offset);
 }
 
-void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, PixelStrip& out) {
-    for (int side = 0; side < 2; ++side) {
+void quantize_block(const PixelStrip& source, StripView prediction, const Quantizer& quantizer, int side,
+                    QuantizedStrip& out) {
+    const Block coefficients = transform(source, prediction, side);
+    BlockFigures& figures = out.blocks[side];
+    figures = {
+        .energy = energy(source, prediction, side), .error = 0, .least_bits = 0, .dc = coefficients[0][0]};
+    for (int v = 0; v < 8; ++v) {
+        out.occupied[8 * side + v] = 0;
+        for (int u = 0; u < 8; ++u) {
+            const int size = std::abs(coefficients[v][u]);
+            const int level =
+                std::clamp((size - quantizer.dead_zone) / (8 * quantizer.step), 0, quantizer.most);
+            out.levels.row(u)[8 * side + v] =
+                static_cast<std::int16_t>(coefficients[v][u] < 0 ? -level : level);
+            if (level != 0) out.occupied[8 * side + v] |= static_cast<std::uint16_t>(1 << u);
+            const int error = size - 8 * value_of(level, quantizer);
+            figures.error += error * error;
+            figures.least_bits +=
+                kLeastBitsOfLevel[std::min<std::size_t>(level, kLeastBitsOfLevel.size() - 1)];
+        }
+    }
+    if (figures.least_bits > 0) figures.least_bits += kLeastBitsOfLast;
+}
+
+template <int kFirstBlock, int kEndBlock>
+void quantize(const MacroblockPixels& source, const MacroblockView& prediction, const Quantizer& quantizer,
+              QuantizedMacroblock& out) {
+    for (int block = kFirstBlock; block < kEndBlock; ++block)
+        quantize_block(source[block / 2], prediction[block / 2], quantizer, block % 2, out[block / 2]);
+}
+
+void reconstruct(const CodedBlock& a, const CodedBlock& b, const Quantizer& quantizer, int dc_step) {
+    for (const CodedBlock& block : {a, b}) {
         Block rows{};
         for (int v = 0; v < 8; ++v) {
             Line line{};
-            for (int u = 0; u < 8; ++u) line[u] = values.row(u)[8 * side + v];
+            for (int u = 0; u < 8; ++u) line[u] = value_of(block.levels[16 * u + v], quantizer);
+            if (v == 0 && dc_step != 0) line[0] = block.levels[0] * dc_step;
             rows[v] = inverse(line, 1 << (kInverseRowShift - 1), kInverseRowShift);
             // The decoder takes a short cut for a flat row, which rounds differently.
             if (line == Line{line[0]}) rows[v].fill(8 * line[0]);
@@ -108,8 +129,9 @@ void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, P
         for (int x = 0; x < 8; ++x) {
             const Line residual = inverse(column(rows, x), kInverseColumnBias, kInverseColumnShift);
             for (int y = 0; y < 8; ++y) {
-                const int sum = prediction.row(y)[8 * side + x] + residual[y];
-                out.row(y)[8 * side + x] = static_cast<std::uint8_t>(std::clamp(sum, 0, 255));
+                const int sum = block.prediction.corner[y * block.prediction.stride + x] + residual[y];
+                block.target.corner[y * block.target.stride + x] =
+                    static_cast<std::uint8_t>(std::clamp(sum, 0, 255));
             }
         }
     }
@@ -119,19 +141,19 @@ void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, P
 
 Quantizer::Quantizer(int qp, bool intra)
     : step{2 * qp},
-      reciprocal{(65536 + step - 1) / step},
       offset{qp % 2 == 1 ? qp : qp - 1},
       dead_zone{intra ? 0 : 4 * qp},
       most{(2047 - offset) / step},
-      least_coded{intra ? 0 : 8 * step + dead_zone} {
+      shift{static_cast<int>(std::bit_width(8U * step - 1)) - 1},
+      reciprocal{((65536 << shift) + 8 * step - 1) / (8 * step)} {
     // No coefficient of an orthonormal transform exceeds the root of the block's energy, and rounding adds
     // less than three eighths.
-    const int safe = std::max(least_coded - 3, 0);
+    const int safe = intra ? 0 : 8 * step + dead_zone - 3;
     quiet_energy = safe * safe / kErrorScale;
 }
 
 const Kernels& plain_kernels() {
-    static constexpr Kernels kPlain{fetch, squared_error, quantize, reconstruct};
+    static constexpr Kernels kPlain{fetch, squared_error, quantize<0, 4>, quantize<4, 6>, reconstruct};
     return kPlain;
 }
 

@@ -1,4 +1,7 @@
-// A vector holds one row of one block (128 bits) or of both blocks of a strip (256 bits).
+// A vector holds one row of one block (128 bits), of a strip (256 bits) or of all luma blocks (512 bits).
+#include <bit>
+#include <type_traits>
+
 #include "codec/mpeg4/kernels.hpp"
 
 // Vectors of unknown size cannot be kept in arrays; the others would add build time but no speed.
@@ -18,131 +21,351 @@ const Kernels* kernel_table() { return &plain_kernels(); }
 namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Shorts = hn::CappedTag<std::int16_t, 16>;
-constexpr Shorts kShorts;
-constexpr hn::RebindToUnsigned<Shorts> kUnsigned;
-constexpr hn::Repartition<std::int32_t, Shorts> kInts;
-constexpr hn::Repartition<std::int64_t, Shorts> kLongs;
-constexpr hn::Rebind<std::uint8_t, Shorts> kPixels;
-constexpr int kLanes = static_cast<int>(hn::MaxLanes(kShorts));
+// For a vector V of 16-bit lanes, its tag, and the tags of its bits in other lanes.
+template <class V>
+constexpr hn::DFromV<V> kTagOf;
+template <class Lane, class V>
+constexpr hn::Repartition<Lane, hn::DFromV<V> > kAs;
+template <class V>
+using SumsOf = hn::Vec<hn::Repartition<std::int32_t, hn::DFromV<V> > >;
+template <class V>
+constexpr int kBlocksIn = static_cast<int>(hn::MaxLanes(hn::DFromV<V>{})) / 8;
+
+using Row = hn::Vec<hn::CappedTag<std::int16_t, 16> >;
+using LumaRow = hn::Vec<hn::CappedTag<std::int16_t, 32> >;
+constexpr hn::DFromV<Row> kShorts;
+constexpr hn::Rebind<std::uint8_t, hn::DFromV<Row> > kPixels;
+using Pixels = hn::Vec<decltype(kPixels)>;
+constexpr int kLanes = 8 * kBlocksIn<Row>;
 constexpr int kParts = 16 / kLanes;
 
-using Row = hn::Vec<Shorts>;
-using Sums = hn::Vec<decltype(kInts)>;
-using Pixels = hn::Vec<decltype(kPixels)>;
+template <class V>
 struct Rows {
-    Row at[8];
+    V at[8];
+};
+/// A row in 32 bits, or two rows that are interleaved for pair_products().
+template <class V>
+struct Halves {
+    V low;
+    V high;
 };
 
-HWY_INLINE Row splat(int value) { return hn::Set(kShorts, static_cast<std::int16_t>(value)); }
-HWY_INLINE Row widen(Pixels pixels) { return hn::PromoteTo(kShorts, pixels); }
-HWY_INLINE Row load(const PixelStrip& strip, int y, int part) {
-    return widen(hn::Load(kPixels, strip.row(y) + part * kLanes));
+template <class V = Row>
+HWY_INLINE V splat(int value) {
+    return hn::Set(kTagOf<V>, static_cast<std::int16_t>(value));
 }
+HWY_INLINE Row widen(Pixels pixels) { return hn::PromoteTo(kShorts, pixels); }
 
 /// a[2i] b[2i] + a[2i+1] b[2i+1]
-HWY_INLINE Sums pair_products(Row a, Row b) {
-    Sums odd = hn::Zero(kInts);
-    const Sums even = hn::ReorderWidenMulAccumulate(kInts, a, b, hn::Zero(kInts), odd);
+template <class V>
+HWY_INLINE SumsOf<V> pair_products(V a, V b) {
+    constexpr auto kInts = kAs<std::int32_t, V>;
+    SumsOf<V> odd = hn::Zero(kInts);
+    const SumsOf<V> even = hn::ReorderWidenMulAccumulate(kInts, a, b, hn::Zero(kInts), odd);
     return hn::RearrangeToOddPlusEven(even, odd);
 }
 
-/// Every lane gets the sum over its own block.
-HWY_INLINE Sums block_totals(Sums sums) {
-    sums = hn::Add(sums, hn::Shuffle1032(sums));
-    return hn::Add(sums, hn::Shuffle2301(sums));
+/// Interleaves lanes of the given width, within each block.
+template <class Lane = std::int16_t, class V>
+HWY_INLINE Halves<V> interleave(V a, V b) {
+    constexpr auto kTag = kAs<Lane, V>;
+    return {hn::BitCast(kTagOf<V>, hn::InterleaveLower(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b))),
+            hn::BitCast(kTagOf<V>, hn::InterleaveUpper(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b)))};
 }
-HWY_INLINE int total(Sums sums) { return hn::GetLane(hn::SumOfLanes(kInts, sums)); }
 
-/// Two rows, interleaved for pair_products().
-struct RowPair {
-    Row low;
-    Row high;
-};
-/// A row in 32 bits.
-struct WideRow {
-    Sums low;
-    Sums high;
-};
-
-HWY_INLINE RowPair pair(Row a, Row b) {
-    return {hn::InterleaveLower(kShorts, a, b), hn::InterleaveUpper(kShorts, a, b)};
+template <class V>
+HWY_INLINE Halves<SumsOf<V> > weigh(const Halves<V>& pairs, int first, int second) {
+    const V weights =
+        hn::BitCast(kTagOf<V>, hn::Set(kAs<std::int32_t, V>, second * 65536 + (first & 0xffff)));
+    return {pair_products(pairs.low, weights), pair_products(pairs.high, weights)};
 }
-HWY_INLINE WideRow weigh(const RowPair& rows, int first, int second) {
-    const Row weights = hn::BitCast(kShorts, hn::Set(kInts, second * 65536 + (first & 0xffff)));
-    return {pair_products(rows.low, weights), pair_products(rows.high, weights)};
-}
-HWY_INLINE WideRow plus(const WideRow& a, const WideRow& b) {
+template <class V>
+HWY_INLINE Halves<V> plus(const Halves<V>& a, const Halves<V>& b) {
     return {hn::Add(a.low, b.low), hn::Add(a.high, b.high)};
 }
-HWY_INLINE WideRow minus(const WideRow& a, const WideRow& b) {
+template <class V>
+HWY_INLINE Halves<V> plus(const Halves<V>& a, int bias) {
+    return plus(a, {hn::Set(kTagOf<V>, bias), hn::Set(kTagOf<V>, bias)});
+}
+template <class V>
+HWY_INLINE Halves<V> minus(const Halves<V>& a, const Halves<V>& b) {
     return {hn::Sub(a.low, b.low), hn::Sub(a.high, b.high)};
 }
-HWY_INLINE WideRow wide_splat(int value) { return {hn::Set(kInts, value), hn::Set(kInts, value)}; }
-template <int Shift>
-HWY_INLINE Row narrow(const WideRow& row) {
-    return hn::ReorderDemote2To(kShorts, hn::ShiftRight<Shift>(row.low), hn::ShiftRight<Shift>(row.high));
+template <int Shift, class Sums>
+HWY_INLINE auto narrow(const Halves<Sums>& row) {
+    return hn::ReorderDemote2To(kAs<std::int16_t, Sums>, hn::ShiftRight<Shift>(row.low),
+                                hn::ShiftRight<Shift>(row.high));
 }
 
-template <class Tag>
-HWY_INLINE void interleave(Tag tag, Row a, Row b, Row& low, Row& high) {
-    low = hn::BitCast(kShorts, hn::InterleaveLower(tag, hn::BitCast(tag, a), hn::BitCast(tag, b)));
-    high = hn::BitCast(kShorts, hn::InterleaveUpper(tag, hn::BitCast(tag, a), hn::BitCast(tag, b)));
+/// Transposes each block's 4x4 lanes of 32 bits.
+template <class V>
+HWY_INLINE std::array<V, 4> transpose_pairs(V a, V b, V c, V d) {
+    const Halves<V> upper = interleave<std::int32_t>(a, b);
+    const Halves<V> lower = interleave<std::int32_t>(c, d);
+    const Halves<V> left = interleave<std::int64_t>(upper.low, lower.low);
+    const Halves<V> right = interleave<std::int64_t>(upper.high, lower.high);
+    return {left.low, left.high, right.low, right.high};
 }
 
-HWY_INLINE void transpose(Rows& rows) {
-    Rows twos;
-    Rows fours;
-    for (int i = 0; i < 8; i += 2)
-        interleave(kShorts, rows.at[i], rows.at[i + 1], twos.at[i], twos.at[i + 1]);
-    for (int i = 0; i < 8; i += 4) {
-        interleave(kInts, twos.at[i], twos.at[i + 2], fours.at[i], fours.at[i + 1]);
-        interleave(kInts, twos.at[i + 1], twos.at[i + 3], fours.at[i + 2], fours.at[i + 3]);
+HWY_INLINE void transpose(Rows<Row>& rows) {
+    Halves<Row> twos[4];
+    for (int i = 0; i < 4; ++i) twos[i] = interleave(rows.at[2 * i], rows.at[2 * i + 1]);
+    const auto left = transpose_pairs(twos[0].low, twos[1].low, twos[2].low, twos[3].low);
+    const auto right = transpose_pairs(twos[0].high, twos[1].high, twos[2].high, twos[3].high);
+    rows = {{left[0], left[1], left[2], left[3], right[0], right[1], right[2], right[3]}};
+}
+
+/// The columns of a block as the forward transform holds them. Its second pass then finds the pairs that it
+/// adds and weighs side by side, and needs no shuffles of 16 bits.
+constexpr std::array<std::uint8_t, 8> kColumnOrder{0, 1, 7, 6, 3, 2, 4, 5};
+
+/// For two strips, picks each block's pixels from a copy of its strip's row, and widens them.
+alignas(64) constexpr auto kWidening = [] {
+    std::array<std::uint8_t, 64> bytes{};
+    for (int i = 0; i < 32; ++i) {
+        bytes[2 * i] = static_cast<std::uint8_t>(i / 8 % 2 * 8 + kColumnOrder[i % 8]);
+        bytes[2 * i + 1] = 0x80;
     }
-    for (int i = 0; i < 4; ++i)
-        interleave(kLongs, fours.at[i], fours.at[i + 4], rows.at[2 * i], rows.at[2 * i + 1]);
+    return bytes;
+}();
+
+/// Row `y` of the blocks from `first` on, in kColumnOrder.
+template <class V>
+HWY_INLINE V load_row(const MacroblockView& pixels, int first, int y) {
+    constexpr auto kBytes = kAs<std::uint8_t, V>;
+    const auto copies_of = [&](int strip) HWY_ATTR {
+        if constexpr (kBlocksIn<V> == 1) {
+            return hn::LoadU(kBytes, pixels[strip].row(y));
+        } else {
+            return hn::LoadDup128(kBytes, pixels[strip].row(y));
+        }
+    };
+    auto copies = copies_of(first / 2);
+    if constexpr (kBlocksIn<V> == 4) copies = hn::IfThenElse(hn::FirstN(kBytes, 32), copies, copies_of(1));
+    return hn::BitCast(kTagOf<V>,
+                       hn::TableLookupBytesOr0(copies, hn::Load(kBytes, &kWidening[first % 2 * 16])));
 }
 
-template <int Shift>
-HWY_INLINE void forward_pass(Rows& rows) {
-    Row* r = rows.at;
-    const Row outer = hn::Add(r[0], r[7]);
-    const Row second = hn::Add(r[1], r[6]);
-    const Row third = hn::Add(r[2], r[5]);
-    const Row inner = hn::Add(r[3], r[4]);
-    const RowPair sums = pair(hn::Add(outer, inner), hn::Add(second, third));
-    const RowPair differences = pair(hn::Sub(outer, inner), hn::Sub(second, third));
-    const RowPair odd_outer = pair(hn::Sub(r[0], r[7]), hn::Sub(r[1], r[6]));
-    const RowPair odd_inner = pair(hn::Sub(r[2], r[5]), hn::Sub(r[3], r[4]));
+/// Returns the squares, partly summed.
+template <class V>
+HWY_INLINE SumsOf<V> subtract(const MacroblockView& a, const MacroblockView& b, int first,
+                              Rows<V>& difference) {
+    SumsOf<V> squares = hn::Zero(kAs<std::int32_t, V>);
+    HWY_UNROLL(8)
+    for (int y = 0; y < 8; ++y) {
+        difference.at[y] = hn::Sub(load_row<V>(a, first, y), load_row<V>(b, first, y));
+        squares = hn::Add(squares, pair_products(difference.at[y], difference.at[y]));
+    }
+    return squares;
+}
+
+constexpr int forward_weight(int frequency, int position) {
+    return dct_weight(kForwardCosines, frequency, position);
+}
+
+template <class V>
+HWY_INLINE void transform_columns(Rows<V>& rows) {
+    V* r = rows.at;
+    const V outer = hn::Add(r[0], r[7]);
+    const V second = hn::Add(r[1], r[6]);
+    const V third = hn::Add(r[2], r[5]);
+    const V inner = hn::Add(r[3], r[4]);
+    const Halves<V> differences = interleave(hn::Sub(outer, inner), hn::Sub(second, third));
+    const Halves<V> odd_outer = interleave(hn::Sub(r[0], r[7]), hn::Sub(r[1], r[6]));
+    const Halves<V> odd_inner = interleave(hn::Sub(r[2], r[5]), hn::Sub(r[3], r[4]));
     HWY_UNROLL(8)
     for (int k = 0; k < 8; ++k) {
-        const RowPair& first = k % 2 == 1 ? odd_outer : k % 4 == 0 ? sums : differences;
-        WideRow sum = weigh(first, dct_weight(kForwardCosines, k, 0), dct_weight(kForwardCosines, k, 1));
-        if (k % 2 == 1) {
-            sum = plus(
-                sum, weigh(odd_inner, dct_weight(kForwardCosines, k, 2), dct_weight(kForwardCosines, k, 3)));
+        if (k % 4 == 0) {
+            // With a single weight, a rounding product of 16 bits gives the same.
+            const V ends = hn::Add(outer, inner);
+            const V middle = hn::Add(second, third);
+            const V sum = k == 0 ? hn::Add(ends, middle) : hn::Sub(ends, middle);
+            r[k] = hn::MulFixedPoint15(hn::ShiftLeft<15 - kForwardColumnShift>(sum),
+                                       splat<V>(forward_weight(k, 0)));
+            continue;
         }
-        r[k] = narrow<Shift>(plus(sum, wide_splat(1 << (Shift - 1))));
+        auto sum = weigh(k % 2 == 1 ? odd_outer : differences, forward_weight(k, 0), forward_weight(k, 1));
+        if (k % 2 == 1) sum = plus(sum, weigh(odd_inner, forward_weight(k, 2), forward_weight(k, 3)));
+        r[k] = narrow<kForwardColumnShift>(plus(sum, 1 << (kForwardColumnShift - 1)));
     }
+}
+
+/// Also transposes. Even rows go to the low halves, and odd rows to the high.
+template <class V>
+HWY_INLINE void transform_rows(Rows<V>& rows) {
+    V* r = rows.at;
+    const auto even_rows = transpose_pairs(r[0], r[2], r[4], r[6]);
+    const auto odd_rows = transpose_pairs(r[1], r[3], r[5], r[7]);
+    const Halves<V> columns01{even_rows[0], odd_rows[0]};
+    const Halves<V> columns76{even_rows[1], odd_rows[1]};
+    const Halves<V> columns32{even_rows[2], odd_rows[2]};
+    const Halves<V> columns45{even_rows[3], odd_rows[3]};
+    const Halves<V> sums = plus(plus(columns01, columns76), plus(columns32, columns45));
+    const Halves<V> differences = minus(plus(columns01, columns76), plus(columns32, columns45));
+    const Halves<V> odd_outer = minus(columns01, columns76);
+    const Halves<V> odd_inner = minus(columns32, columns45);
+    // Doubled weights leave each result in the upper half of its sum.
+    static_assert(kForwardRowShift == 15);
+    HWY_UNROLL(8)
+    for (int k = 0; k < 8; ++k) {
+        const Halves<V>& first = k % 2 == 1 ? odd_outer : k % 4 == 0 ? sums : differences;
+        auto sum = weigh(first, 2 * forward_weight(k, 0), 2 * forward_weight(k, 1));
+        if (k % 2 == 1) sum = plus(sum, weigh(odd_inner, 2 * forward_weight(k, 3), 2 * forward_weight(k, 2)));
+        sum = plus(sum, 1 << 15);
+        r[k] = hn::OddEven(hn::BitCast(kTagOf<V>, sum.high),
+                           hn::BitCast(kTagOf<V>, hn::ShiftRight<16>(sum.low)));
+    }
+}
+
+/// Stores the lanes of the blocks from `first` on. `place` gives a strip's first lane.
+template <class V, class Place>
+HWY_INLINE void store_blocks(V lanes, int first, QuantizedMacroblock& out, Place place) {
+    using Lane = std::remove_pointer_t<decltype(place(out[0]))>;
+    constexpr auto kTag = kAs<Lane, V>;
+    if constexpr (hn::MaxLanes(kTag) * sizeof(Lane) == 64) {
+        constexpr hn::Half<decltype(kTag)> kHalf;
+        hn::Store(hn::LowerHalf(kHalf, hn::BitCast(kTag, lanes)), kHalf, place(out[0]));
+        hn::Store(hn::UpperHalf(kHalf, hn::BitCast(kTag, lanes)), kHalf, place(out[1]));
+    } else {
+        hn::Store(hn::BitCast(kTag, lanes), kTag, place(out[first / 2]) + first % 2 * 16 / sizeof(Lane));
+    }
+}
+
+/// Each argument holds four parts of each block's figure.
+template <class Sums>
+HWY_INLINE void store_figures(Sums energy, Sums error, Sums least_bits, Sums dc, int first,
+                              QuantizedMacroblock& out) {
+    const auto fold = [](const Halves<Sums>& halves) HWY_ATTR { return hn::Add(halves.low, halves.high); };
+    const Sums figures = fold(interleave<std::int64_t>(fold(interleave<std::int32_t>(energy, error)),
+                                                       fold(interleave<std::int32_t>(least_bits, dc))));
+    alignas(16) static constexpr std::int32_t kOfLast[4]{0, 0, kLeastBitsOfLast, 0};
+    const Sums last =
+        hn::IfThenElseZero(hn::Gt(figures, hn::Zero(kTagOf<Sums>)), hn::LoadDup128(kTagOf<Sums>, kOfLast));
+    store_blocks(hn::Add(figures, last), first, out,
+                 [](QuantizedStrip& strip) { return reinterpret_cast<int*>(strip.blocks.data()); });
+}
+
+alignas(16) constexpr std::int16_t kDcOnly[8]{1};
+
+/// `magnitude` is 0 where `sign` is.
+template <class V>
+HWY_INLINE V with_sign_of(V magnitude, V sign) {
+#if HWY_TARGET == HWY_AVX2
+    return V{_mm256_sign_epi16(magnitude.raw, sign.raw)};
+#else
+    return hn::IfThenElse(hn::Lt(sign, hn::Zero(kTagOf<V>)), hn::Neg(magnitude), magnitude);
+#endif
+}
+
+template <class V>
+HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, const Quantizer& quantizer,
+                                      int first, QuantizedMacroblock& out) {
+    constexpr auto kTag = kTagOf<V>;
+    constexpr auto kUnsigned = kAs<std::uint16_t, V>;
+    const auto dead_zone = hn::BitCast(kUnsigned, splat<V>(quantizer.dead_zone));
+    const auto reciprocal = hn::BitCast(kUnsigned, splat<V>(quantizer.reciprocal));
+    const int shift = quantizer.shift;
+    const V most = splat<V>(quantizer.most);
+    const V step = splat<V>(8 * quantizer.step);
+    const V offset = splat<V>(8 * quantizer.offset);
+    const V bits_table =
+        hn::BitCast(kTag, hn::Set(kAs<std::uint64_t, V>, std::bit_cast<std::uint64_t>(kLeastBitsOfLevel)));
+    SumsOf<V> errors = hn::Zero(kAs<std::int32_t, V>);
+    auto occupied = hn::Zero(kUnsigned);
+    V bits = hn::Zero(kTag);
+    HWY_UNROLL(8)
+    for (int u = 0; u < 8; ++u) {
+        const V size = hn::Abs(rows.at[u]);
+        const auto scaled =
+            hn::MulHigh(hn::SaturatedSub(hn::BitCast(kUnsigned, size), dead_zone), reciprocal);
+        const V level = hn::Min(hn::BitCast(kTag, hn::ShiftRightSame(scaled, shift)), most);
+        // The offset is under one step, so the lesser of the two is the offset, or 0 for level 0.
+        const V steps = hn::Mul(level, step);
+        const V error = hn::Sub(hn::Sub(size, steps), hn::Min(steps, offset));
+        errors = hn::Add(errors, pair_products(error, error));
+        // Averaging with all ones or none shifts that bit in from the top.
+        const auto has_level = hn::VecFromMask(kTag, hn::Gt(level, hn::Zero(kTag)));
+        occupied = hn::AverageRound(occupied, hn::BitCast(kUnsigned, has_level));
+        bits = hn::Add(
+            bits, hn::TableLookupBytes(bits_table, hn::Min(level, splat<V>(kLeastBitsOfLevel.size() - 1))));
+        store_blocks(with_sign_of(level, rows.at[u]), first, out,
+                     [u](QuantizedStrip& strip) { return strip.levels.row(u); });
+    }
+    store_blocks(hn::ShiftRight<8>(occupied), first, out,
+                 [](QuantizedStrip& strip) { return strip.occupied.data(); });
+    store_figures(energy, errors, pair_products(bits, splat<V>(1)),
+                  pair_products(rows.at[0], hn::LoadDup128(kTag, kDcOnly)), first, out);
+}
+
+/// The blocks from `first` on: a strip, or as many as a vector holds.
+template <class V>
+HWY_INLINE void quantize_blocks(const MacroblockPixels& source, const MacroblockView& prediction,
+                                const Quantizer& quantizer, int first, QuantizedMacroblock& out) {
+    constexpr auto kInts = kAs<std::int32_t, V>;
+    const SumsOf<V> zero = hn::Zero(kInts);
+    Rows<V> parts[kParts];
+    SumsOf<V> energy[kParts];
+    SumsOf<V> loudest = zero;
+    for (int part = 0; part < kParts; ++part) {
+        energy[part] = subtract(view_of(source), prediction, first + part, parts[part]);
+        const SumsOf<V> halves = hn::Add(energy[part], hn::Shuffle1032(energy[part]));
+        loudest = hn::Max(loudest, hn::Add(halves, hn::Shuffle2301(halves)));
+    }
+    const bool quiet = hn::AllTrue(kInts, hn::Lt(loudest, hn::Set(kInts, quantizer.quiet_energy)));
+    for (int part = 0; part < kParts; ++part) {
+        if (quiet) {
+            store_figures(energy[part], zero, zero, zero, first + part, out);
+            continue;
+        }
+        transform_columns(parts[part]);
+        transform_rows(parts[part]);
+        // Asking first whether there are levels at all loses more to wrong guesses than it saves.
+        quantize_coefficients(parts[part], energy[part], quantizer, first + part, out);
+    }
+}
+
+void quantize_luma(const MacroblockPixels& source, const MacroblockView& prediction,
+                   const Quantizer& quantizer, QuantizedMacroblock& out) {
+    quantize_blocks<LumaRow>(source, prediction, quantizer, 0, out);
+    if constexpr (kBlocksIn<LumaRow> < 4) quantize_blocks<LumaRow>(source, prediction, quantizer, 2, out);
+}
+
+void quantize_chroma(const MacroblockPixels& source, const MacroblockView& prediction,
+                     const Quantizer& quantizer, QuantizedMacroblock& out) {
+    quantize_blocks<Row>(source, prediction, quantizer, 4, out);
+}
+
+int squared_error(const MacroblockPixels& source, const MacroblockView& prediction) {
+    constexpr auto kInts = kAs<std::int32_t, Row>;
+    SumsOf<Row> squares = hn::Zero(kInts);
+    HWY_UNROLL(6)
+    for (int block = 0; block < 6; block += kBlocksIn<Row>) {
+        for (int y = 0; y < 8; ++y) {
+            const Row difference =
+                hn::Sub(widen(hn::LoadU(kPixels, source[block / 2].row(y) + block % 2 * 8)),
+                        widen(hn::LoadU(kPixels, prediction[block / 2].row(y) + block % 2 * 8)));
+            squares = hn::Add(squares, pair_products(difference, difference));
+        }
+    }
+    return hn::GetLane(hn::SumOfLanes(kInts, squares));
 }
 
 /// What frequencies `a` and `b`, paired in `rows`, add to sample `n`.
-HWY_INLINE WideRow inverse_term(const RowPair& rows, int a, int b, int n) {
+HWY_INLINE Halves<SumsOf<Row> > inverse_term(const Halves<Row>& rows, int a, int b, int n) {
     return weigh(rows, dct_weight(kInverseCosines, a, n), dct_weight(kInverseCosines, b, n));
 }
 
 template <int Shift>
-HWY_INLINE void inverse_pass(Rows& rows, int bias) {
+HWY_INLINE void inverse_pass(Rows<Row>& rows, int bias) {
     Row* r = rows.at;
-    const RowPair rows04 = pair(r[0], r[4]);
-    const RowPair rows26 = pair(r[2], r[6]);
-    const RowPair rows13 = pair(r[1], r[3]);
-    const RowPair rows57 = pair(r[5], r[7]);
+    const Halves<Row> rows04 = interleave(r[0], r[4]);
+    const Halves<Row> rows26 = interleave(r[2], r[6]);
+    const Halves<Row> rows13 = interleave(r[1], r[3]);
+    const Halves<Row> rows57 = interleave(r[5], r[7]);
     HWY_UNROLL(4)
     for (int n = 0; n < 4; ++n) {
-        const WideRow even =
-            plus(plus(inverse_term(rows04, 0, 4, n), wide_splat(bias)), inverse_term(rows26, 2, 6, n));
-        const WideRow odd = plus(inverse_term(rows13, 1, 3, n), inverse_term(rows57, 5, 7, n));
+        const auto even = plus(plus(inverse_term(rows04, 0, 4, n), bias), inverse_term(rows26, 2, 6, n));
+        const auto odd = plus(inverse_term(rows13, 1, 3, n), inverse_term(rows57, 5, 7, n));
         r[n] = narrow<Shift>(plus(even, odd));
         r[7 - n] = narrow<Shift>(minus(even, odd));
     }
@@ -163,117 +386,103 @@ HWY_INLINE Pixels load_pixels(const std::uint8_t* left, [[maybe_unused]] const s
 #endif
 }
 
+/// Where a vector's pixels come from, row after row.
+struct TwoBlocks {
+    BlockSource a;
+    BlockSource b;
+
+    HWY_INLINE Pixels here() const { return load_pixels(a.corner, b.corner); }
+    HWY_INLINE Pixels beside() const { return load_pixels(a.corner + a.half_x, b.corner + b.half_x); }
+    HWY_INLINE void step(int rows_a, int rows_b) {
+        a.corner += rows_a * a.stride;
+        b.corner += rows_b * b.stride;
+    }
+};
+/// Two blocks that lie side by side, with one vector, take half the loads.
+struct AdjacentBlocks : TwoBlocks {
+    HWY_INLINE Pixels here() const { return hn::LoadU(kPixels, a.corner); }
+    HWY_INLINE Pixels beside() const { return hn::LoadU(kPixels, a.corner + a.half_x); }
+};
+
+template <class Blocks>
+HWY_NOINLINE void interpolate(const BlockSource& left, const BlockSource& right, int rounding,
+                              std::uint8_t* to) {
+    Blocks from{TwoBlocks{left, right}};
+    const auto looks_down =
+        hn::Gt(hn::IfThenElse(hn::FirstN(kShorts, 8), splat(left.half_y), splat(right.half_y)), splat(0));
+    Row above = hn::Add(widen(from.here()), widen(from.beside()));
+    HWY_UNROLL(8)
+    for (int y = 0; y < 8; ++y) {
+        y < 7 ? from.step(1, 1) : from.step(from.a.half_y, from.b.half_y);
+        const Row below = hn::Add(widen(from.here()), widen(from.beside()));
+        const Row sum =
+            hn::Add(hn::Add(above, splat(2 - rounding)), hn::IfThenElse(looks_down, below, above));
+        hn::Store(hn::DemoteTo(kPixels, hn::ShiftRight<2>(sum)), kPixels, to + 16 * y);
+        above = below;
+    }
+}
+
 void fetch(const BlockSource& left, const BlockSource& right, int rounding, PixelStrip& out) {
     for (int part = 0; part < kParts; ++part) {
-        const BlockSource a = part == 0 ? left : right;
-        const BlockSource b = kParts == 1 ? right : a;
+        const BlockSource& a = part == 0 ? left : right;
+        const BlockSource& b = kParts == 1 ? right : a;
         std::uint8_t* to = out.row(0) + part * kLanes;
         if ((a.half_x | a.half_y | b.half_x | b.half_y) == 0) {
-            for (int y = 0; y < 8; ++y) {
-                hn::Store(load_pixels(a.corner + y * a.stride, b.corner + y * b.stride), kPixels,
-                          to + 16 * y);
-            }
-            continue;
-        }
-        for (int y = 0; y < 8; ++y) {
-            Row sum = splat(2 - rounding);
-            for (int down = 0; down < 2; ++down) {
-                const std::uint8_t* row_a = a.corner + (y + down * a.half_y) * a.stride;
-                const std::uint8_t* row_b = b.corner + (y + down * b.half_y) * b.stride;
-                sum = hn::Add(sum, hn::Add(widen(load_pixels(row_a, row_b)),
-                                           widen(load_pixels(row_a + a.half_x, row_b + b.half_x))));
-            }
-            hn::Store(hn::DemoteTo(kPixels, hn::ShiftRight<2>(sum)), kPixels, to + 16 * y);
+            const TwoBlocks from{a, b};
+            for (int y = 0; y < 8; ++y)
+                hn::Store(load_pixels(from.a.corner + y * from.a.stride, from.b.corner + y * from.b.stride),
+                          kPixels, to + 16 * y);
+        } else if (a.corner + 8 == b.corner && a.stride == b.stride && a.half_x == b.half_x &&
+                   a.half_y == b.half_y) {
+            interpolate<AdjacentBlocks>(a, b, rounding, to);
+        } else {
+            interpolate<TwoBlocks>(a, b, rounding, to);
         }
     }
 }
 
-/// Returns the squares, partly summed.
-HWY_INLINE Sums subtract(const PixelStrip& a, const PixelStrip& b, int part, Rows& difference) {
-    Sums squares = hn::Zero(kInts);
-    for (int y = 0; y < 8; ++y) {
-        difference.at[y] = hn::Sub(load(a, y, part), load(b, y, part));
-        squares = hn::Add(squares, pair_products(difference.at[y], difference.at[y]));
-    }
-    return squares;
+/// Eight lanes at `left`, and if the vector has room, eight at `right`.
+HWY_INLINE Row load_levels(const std::int16_t* left, [[maybe_unused]] const std::int16_t* right) {
+#if HWY_MAX_BYTES > 16
+    constexpr hn::Half<hn::DFromV<Row> > kEight;
+    return hn::Combine(kShorts, hn::Load(kEight, right), hn::Load(kEight, left));
+#else
+    return hn::Load(kShorts, left);
+#endif
 }
 
-int squared_error(const PixelStrip& a, const PixelStrip& b) {
-    Sums squares = hn::Zero(kInts);
-    Rows difference;
-    for (int part = 0; part < kParts; ++part) squares = hn::Add(squares, subtract(a, b, part, difference));
-    return total(squares);
+HWY_INLINE void store_pixels(Pixels pixels, std::uint8_t* left, [[maybe_unused]] std::uint8_t* right) {
+#if HWY_MAX_BYTES > 16
+    constexpr hn::Half<decltype(kPixels)> kEight;
+    hn::StoreU(hn::LowerHalf(kEight, pixels), kEight, left);
+    hn::StoreU(hn::UpperHalf(kEight, pixels), kEight, right);
+#else
+    hn::StoreU(pixels, kPixels, left);
+#endif
 }
 
-HWY_INLINE Row with_sign_of(Row magnitude, Row sign) {
-    const Row negative = hn::BroadcastSignBit(sign);
-    return hn::Sub(hn::Xor(magnitude, negative), negative);
-}
-
-/// Returns the squared errors, partly summed.
-HWY_INLINE Sums quantize_rows(const Rows& rows, const Quantizer& quantizer, int part, QuantizedStrip& out) {
-    const auto dead_zone = hn::BitCast(kUnsigned, splat(quantizer.dead_zone));
-    const auto reciprocal = hn::BitCast(kUnsigned, splat(quantizer.reciprocal));
-    const Row most = splat(quantizer.most);
+HWY_INLINE Rows<Row> dequantize(const CodedBlock& a, const CodedBlock& b, const Quantizer& quantizer,
+                                int dc_step) {
     const Row step = splat(quantizer.step);
     const Row offset = splat(quantizer.offset);
-    Sums errors = hn::Zero(kInts);
-    Row occupied = hn::Zero(kShorts);
+    Rows<Row> values;
     HWY_UNROLL(8)
-    for (int u = 7; u >= 0; --u) {
-        const Row size = hn::Abs(rows.at[u]);
-        const auto twos = hn::ShiftRight<4>(hn::SaturatedSub(hn::BitCast(kUnsigned, size), dead_zone));
-        const Row level = hn::Min(hn::BitCast(kShorts, hn::MulHigh(hn::Add(twos, twos), reciprocal)), most);
-        const Row coded = hn::VecFromMask(kShorts, hn::Gt(level, hn::Zero(kShorts)));
-        const Row value = hn::Add(hn::Mul(level, step), hn::And(coded, offset));
-        const Row error = hn::Sub(size, hn::ShiftLeft<3>(value));
-        errors = hn::Add(errors, pair_products(error, error));
-        occupied = hn::Sub(hn::Add(occupied, occupied), coded);
-        hn::Store(with_sign_of(level, rows.at[u]), kShorts, out.levels.row(u) + part * kLanes);
-        hn::Store(with_sign_of(value, rows.at[u]), kShorts, out.values.row(u) + part * kLanes);
+    for (int u = 0; u < 8; ++u) {
+        const Row levels = load_levels(a.levels + 16 * u, b.levels + 16 * u);
+        values.at[u] =
+            hn::Add(hn::Mul(levels, step), hn::Clamp(hn::Mul(levels, step), hn::Neg(offset), offset));
+        if (u > 0 || dc_step == 0) continue;
+        const auto is_dc = hn::Gt(hn::LoadDup128(kShorts, kDcOnly), splat(0));
+        values.at[u] = hn::IfThenElse(is_dc, hn::Mul(levels, splat(dc_step)), values.at[u]);
     }
-    hn::Store(hn::BitCast(kUnsigned, occupied), kUnsigned, out.occupied.data() + part * kLanes);
-    return errors;
+    return values;
 }
 
-void quantize(const PixelStrip& source, const PixelStrip& prediction, const Quantizer& quantizer,
-              QuantizedStrip& out) {
-    Rows parts[kParts];
-    Sums energy = hn::Zero(kInts);
-    Sums loudest = hn::Zero(kInts);
+void reconstruct(const CodedBlock& first, const CodedBlock& second, const Quantizer& quantizer, int dc_step) {
     for (int part = 0; part < kParts; ++part) {
-        const Sums squares = subtract(source, prediction, part, parts[part]);
-        energy = hn::Add(energy, squares);
-        loudest = hn::Max(loudest, block_totals(squares));
-    }
-    out.empty = true;
-    out.error = kErrorScale * total(energy);
-    if (hn::AllTrue(kInts, hn::Lt(loudest, hn::Set(kInts, quantizer.quiet_energy)))) return;
-
-    Row largest = hn::Zero(kShorts);
-    for (Rows& rows : parts) {
-        forward_pass<kForwardColumnShift>(rows);
-        transpose(rows);
-        forward_pass<kForwardRowShift>(rows);
-        for (const Row& row : rows.at) largest = hn::Max(largest, hn::Abs(row));
-    }
-    if (hn::AllTrue(kShorts, hn::Lt(largest, splat(quantizer.least_coded)))) return;
-
-    HWY_ALIGN std::int16_t first_row[16];
-    Sums errors = hn::Zero(kInts);
-    for (int part = 0; part < kParts; ++part) {
-        hn::Store(parts[part].at[0], kShorts, first_row + part * kLanes);
-        errors = hn::Add(errors, quantize_rows(parts[part], quantizer, part, out));
-    }
-    out.dc = {first_row[0], first_row[8]};
-    out.error = total(errors);
-    out.empty = false;
-}
-
-void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, PixelStrip& out) {
-    for (int part = 0; part < kParts; ++part) {
-        Rows rows;
-        for (int u = 0; u < 8; ++u) rows.at[u] = hn::Load(kShorts, values.row(u) + part * kLanes);
+        const CodedBlock a = part == 0 ? first : second;
+        const CodedBlock b = kParts == 1 ? second : a;
+        Rows<Row> rows = dequantize(a, b, quantizer, dc_step);
         Row detail = rows.at[1];
         for (int u = 2; u < 8; ++u) detail = hn::Or(detail, rows.at[u]);
         const auto is_flat = hn::Eq(detail, hn::Zero(kShorts));
@@ -284,8 +493,10 @@ void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, P
         transpose(rows);
         inverse_pass<kInverseColumnShift>(rows, kInverseColumnBias);
         for (int y = 0; y < 8; ++y) {
-            const Row sum = hn::Add(rows.at[y], load(prediction, y, part));
-            hn::Store(hn::DemoteTo(kPixels, sum), kPixels, out.row(y) + part * kLanes);
+            const Pixels predicted = load_pixels(a.prediction.corner + y * a.prediction.stride,
+                                                 b.prediction.corner + y * b.prediction.stride);
+            store_pixels(hn::DemoteTo(kPixels, hn::Add(rows.at[y], widen(predicted))),
+                         a.target.corner + y * a.target.stride, b.target.corner + y * b.target.stride);
         }
     }
 }
@@ -293,7 +504,7 @@ void reconstruct(const CoefficientStrip& values, const PixelStrip& prediction, P
 }  // namespace
 
 const Kernels* kernel_table() {
-    static constexpr Kernels kTable{fetch, squared_error, quantize, reconstruct};
+    static constexpr Kernels kTable{fetch, squared_error, quantize_luma, quantize_chroma, reconstruct};
     return &kTable;
 }
 #endif

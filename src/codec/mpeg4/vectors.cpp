@@ -32,18 +32,24 @@ bool has_codable_shape(const BlockMotion& block, std::size_t index, std::size_t 
 }
 
 /// The f_code of a well-formed macroblock of a P-VOP, and otherwise one that is too large. It has few
-/// branches.
+/// branches, and takes a block's shape, or its vector, as one word.
 template <std::size_t kCount>
 int f_code_if_plain(const BlockMotion* blocks, int reference) {
-    unsigned magnitudes = 0;
-    int faults = 0;
+    using Shape = std::array<std::uint8_t, 4>;
+    constexpr std::uint8_t kSide = kCount == 1 ? 16 : 8;
+    constexpr std::array<Shape, 4> kShapes{{{0, 0, kSide, kSide}, {8, 0, 8, 8}, {0, 8, 8, 8}, {8, 8, 8, 8}}};
+    std::uint32_t changes = 0;
+    std::uint32_t faults = 0;
     for (std::size_t i = 0; i < kCount; ++i) {
         const BlockMotion& block = blocks[i];
-        magnitudes |= magnitude_bits(block.vector);
-        faults |= ((block.vector.dx | block.vector.dy) & 1) | (block.reference ^ reference) |
-                  (has_codable_shape(block, i, kCount) ? 0 : 1);
+        const auto vector = std::bit_cast<std::uint32_t>(block.vector);
+        // A component's magnitude ends at the highest bit that differs from the one above it.
+        changes |= vector ^ vector >> 1;
+        faults |= (vector & 0x1'0001) | (block.reference ^ reference) |
+                  (std::bit_cast<std::uint32_t>(Shape{block.x, block.y, block.width, block.height}) ^
+                   std::bit_cast<std::uint32_t>(kShapes[i]));
     }
-    return faults == 0 ? f_code_for(magnitudes) : kLargestFCode + 1;
+    return faults == 0 ? f_code_for((changes | changes >> 16) & 0x7fff) : kLargestFCode + 1;
 }
 
 [[noreturn]] void refuse(const BlockMotion& block, bool shape_is_good, int f_code, std::int64_t frame,
@@ -87,8 +93,16 @@ Code difference_code(int difference, int f_code) {
         .then({rest & ((1U << fine_bits) - 1), fine_bits});
 }
 
-HalfPixels median(HalfPixels a, HalfPixels b, HalfPixels c) {
-    return {median_of(a.x, b.x, c.x), median_of(a.y, b.y, c.y)};
+inline Components components(HalfPixels a, HalfPixels b = {}, HalfPixels c = {}, HalfPixels d = {}) {
+    using Words [[gnu::vector_size(16)]] = std::uint32_t;
+    const auto word = [](HalfPixels vector) { return std::bit_cast<std::uint32_t>(vector); };
+    return std::bit_cast<Components>(Words{word(a), word(b), word(c), word(d)});
+}
+
+inline MacroblockVectors median(Components a, Components b, Components c) {
+    const auto least = [](Components x, Components y) { return x < y ? x : y; };
+    const auto most = [](Components x, Components y) { return x > y ? x : y; };
+    return std::bit_cast<MacroblockVectors>(most(least(a, b), least(most(a, b), c)));
 }
 
 }  // namespace
@@ -144,36 +158,36 @@ void VectorCoder::begin(MacroblockPosition position) {
     top_row_ = position.row == 0;
     left_ = column_ == 0 ? MacroblockVectors{} : latest_[column_ - 1];
     above_right_ = latest_[column_ + 1][2];
-    first_predictor_ = top_row_ ? left_[1] : median(left_[1], latest_[column_][2], above_right_);
+    first_predictor_ =
+        top_row_ ? left_[1]
+                 : median(components(left_[1]), components(latest_[column_][2]), components(above_right_))[0];
 }
 
-inline HalfPixels VectorCoder::predict(int block, const MacroblockVectors& own) const {
-    switch (block) {
-        case 0:
-            return first_predictor_;
-        case 1:
-            return top_row_ ? own[0] : median(own[0], latest_[column_][3], above_right_);
-        case 2:
-            return median(left_[3], own[0], own[1]);
-        default:
-            return median(own[2], own[0], own[1]);
-    }
+inline MacroblockVectors VectorCoder::predict(const MacroblockVectors& own) const {
+    // The median of a vector that comes twice is that vector.
+    const HalfPixels above = top_row_ ? own[0] : latest_[column_][3];
+    return median(components(first_predictor_, own[0], left_[3], own[2]),
+                  components(first_predictor_, above, own[0], own[0]),
+                  components({}, above_right_, own[1], own[1]));
 }
 
 int VectorCoder::bits(const MacroblockVectors& vectors) const {
-    const auto bits_of = [&](int block) {
-        const HalfPixels predicted = predict(block, vectors);
-        return code(vectors[block].x - predicted.x).length + code(vectors[block].y - predicted.y).length;
-    };
-    return is_single(vectors) ? bits_of(0) : bits_of(0) + bits_of(1) + bits_of(2) + bits_of(3);
+    if (is_single(vectors))
+        return code(vectors[0].x - first_predictor_.x).length +
+               code(vectors[0].y - first_predictor_.y).length;
+    const Components differences =
+        std::bit_cast<Components>(vectors) - std::bit_cast<Components>(predict(vectors));
+    int sum = 0;
+    for (int i = 0; i < 8; ++i) sum += code(differences[i]).length;
+    return sum;
 }
 
 void VectorCoder::write(const MacroblockVectors& vectors, BitWriter& out) const {
     const int count = is_single(vectors) ? 1 : 4;
+    const MacroblockVectors predicted = predict(vectors);
     for (int block = 0; block < count; ++block) {
-        const HalfPixels predicted = predict(block, vectors);
-        out.put(code(vectors[block].x - predicted.x));
-        out.put(code(vectors[block].y - predicted.y));
+        out.put(code(vectors[block].x - predicted[block].x));
+        out.put(code(vectors[block].y - predicted[block].y));
     }
 }
 
@@ -184,7 +198,7 @@ MotionVector VectorCoder::predictor(const BlockMotion& block, std::span<const Bl
         own[index(other)] = {static_cast<std::int16_t>(other.vector.dx / 2),
                              static_cast<std::int16_t>(other.vector.dy / 2)};
     }
-    const HalfPixels predicted = predict(index(block), own);
+    const HalfPixels predicted = predict(own)[index(block)];
     return {static_cast<std::int16_t>(2 * predicted.x), static_cast<std::int16_t>(2 * predicted.y)};
 }
 

@@ -3,7 +3,6 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <vector>
 
 #include "codec/bit_writer.hpp"
@@ -24,10 +23,23 @@ struct HalfPixels {
 /// For a macroblock's four luma blocks, in raster order.
 using MacroblockVectors = std::array<HalfPixels, 4>;
 
-inline MacroblockVectors repeated(HalfPixels vector) { return {vector, vector, vector, vector}; }
-inline bool is_single(const MacroblockVectors& vectors) {
-    return std::memcmp(&vectors[0], &vectors[1], 3 * sizeof(HalfPixels)) == 0;
+// These take each vector whole. Stored by component and loaded whole, one would stall the CPU.
+inline MacroblockVectors repeated(HalfPixels vector) {
+    const auto word = std::bit_cast<std::uint32_t>(vector);
+    return std::bit_cast<MacroblockVectors>(std::array{word, word, word, word});
 }
+inline bool are_equal(const MacroblockVectors& a, const MacroblockVectors& b) {
+    const auto first = std::bit_cast<std::array<std::uint64_t, 2>>(a);
+    const auto second = std::bit_cast<std::array<std::uint64_t, 2>>(b);
+    return ((first[0] ^ second[0]) | (first[1] ^ second[1])) == 0;
+}
+inline bool is_single(const MacroblockVectors& vectors) {
+    const auto [upper, lower] = std::bit_cast<std::array<std::uint64_t, 2>>(vectors);
+    return ((upper ^ lower) | (upper ^ std::rotl(upper, 32))) == 0;
+}
+
+/// MacroblockVectors in one register.
+using Components [[gnu::vector_size(16)]] = std::int16_t;
 
 inline constexpr int kLargestFCode = 7;
 
@@ -52,9 +64,12 @@ inline HalfPixels in_half_pixels(MotionVector vector) {
 
 /// `blocks` has passed check_codable() and is not empty.
 inline MacroblockVectors half_pixel_vectors(const Partitioning& blocks) {
-    MacroblockVectors vectors;
-    for (std::size_t i = 0; i < 4; ++i) vectors[i] = in_half_pixels(blocks[i & (blocks.size() - 1)].vector);
-    return vectors;
+    using Words [[gnu::vector_size(16)]] = std::uint32_t;
+    const auto word = [&](std::size_t i) {
+        return std::bit_cast<std::uint32_t>(blocks[i & (blocks.size() - 1)].vector);
+    };
+    return std::bit_cast<MacroblockVectors>(
+        std::bit_cast<Components>(Words{word(0), word(1), word(2), word(3)}) >> 1);
 }
 
 /// Codes one VOP's vectors, macroblock by macroblock in raster order.
@@ -78,7 +93,8 @@ public:
     int component_bits(int difference) const override;
 
 private:
-    HalfPixels predict(int block, const MacroblockVectors& own) const;
+    /// Each block's predictor depends only on the blocks before it.
+    MacroblockVectors predict(const MacroblockVectors& own) const;
 
     std::vector<MacroblockVectors> latest_;  ///< By column: this row's so far, then the row above.
     int column_ = 0;
