@@ -114,7 +114,10 @@ MotionExperiment::MotionExperiment(const std::shared_ptr<const MotionPoint>& poi
       inputs_{inputs},
       clips_{inputs.motion_clips(*point)},
       reference_prices_(clips_.size()) {
-    for (const Clip& clip : clips_) clip_facts_.push_back(facts_of(clip, clip.size().padded()));
+    for (const Clip& clip : clips_) {
+        clip_facts_.push_back(facts_of(clip, clip.size().padded()));
+        intra_costs_.push_back(inputs.intra_costs(clip));
+    }
     add_digital_rung(rungs::kFullEncoder, "Full digital encoder", motion_.full_encoder);
     baseline_ = rungs_.size();
     add_digital_rung(rungs::kBaseline, "Baseline", motion_.baseline);
@@ -255,7 +258,8 @@ const IdealPass& MotionExperiment::ideal_pass(std::size_t rung, std::size_t clip
     pass.result = run_pass(clips_[clip], recipes_[rung].source(*this, {0, clip}, 0), motion_.encoder,
                            {.field = [&](int, const MotionField& field) { pass.fields.append(field); },
                             .frame_done = frame_done,
-                            .meters_segments = motion_.digital.has_value()});
+                            .meters_segments = motion_.digital.has_value(),
+                            .intra_costs = intra_costs_[clip].get()});
     return pass;
 }
 
@@ -263,6 +267,7 @@ PassResult MotionExperiment::make_pass(const Case& one, const CaseContext& conte
     const Recipe& recipe = recipes_[one.rung];
     const Clip& clip = clips_[one.site.clip];
     PassHooks hooks{.field = {}, .frame_done = [&] { context.advance(clip.size().pixels()); }};
+    hooks.intra_costs = intra_costs_[one.site.clip].get();
     if (!recipe.kept.empty()) return ideal_pass(one.rung, one.site.clip, hooks.frame_done).result.value();
     const MotionSource source = recipe.source(*this, one.site, one.die);
     const bool of_circuit = recipe.on_ladder && rungs_[one.rung].stage == Rung::Stage::circuit;

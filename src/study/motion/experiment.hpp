@@ -59,9 +59,10 @@ private:
     const MotionPoint& motion_;
     StudyInputs& inputs_;
     std::vector<Clip> clips_;
-    std::vector<std::vector<Hardware>> hardware_;  ///< By condition, then by clip.
-    std::vector<Prices> reference_prices_;         ///< By clip.
-    std::vector<Recipe> recipes_;                  ///< By rung.
+    std::vector<std::shared_ptr<IntraCostCache>> intra_costs_;  ///< By clip.
+    std::vector<std::vector<Hardware>> hardware_;               ///< By condition, then by clip.
+    std::vector<Prices> reference_prices_;                      ///< By clip.
+    std::vector<Recipe> recipes_;                               ///< By rung.
     // Numbers of rungs.
     std::size_t baseline_ = 0;
     std::size_t unguided_ = 0;  ///< The engine under test, with textbook cells and no mask.

@@ -64,8 +64,9 @@ public:
         if (source.guidance)
             guider_ = std::make_unique<FrameGuider>(*source.guidance, source.search, clip, *first);
         for (const int qp : settings.qp) {
-            encoders_.push_back(
-                make_encoder(settings, qp, {clip.size(), clip.frame_rate(), source.search.range}));
+            encoders_.push_back(make_encoder(settings, qp,
+                                             {clip.size(), clip.frame_rate(), source.search.range},
+                                             {.counts_only = true, .intra_costs = hooks.intra_costs}));
             result_.coded.push_back({.qp = qp});
             const CodedFrame coded = encoders_.back()->encode_intra(*first->frame);
             result_.coded.back().add(coded, clip.size());
@@ -136,10 +137,8 @@ private:
                 joined.push_back(&join_directions(frame, std::span{fields}.subspan(used)));
                 used += directions(frame);
             }
-            for (std::size_t q = 0; q < encoders_.size(); ++q) {
-                for (std::size_t i = 0; i < frames.size(); ++i) encode(q, frames[i], *joined[i]);
-            }
             for (std::size_t i = 0; i < frames.size(); ++i) {
+                for (std::size_t q = 0; q < encoders_.size(); ++q) encode(q, frames[i], *joined[i]);
                 report(frames[i].index, *joined[i]);
                 frame_done();
             }

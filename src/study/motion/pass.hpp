@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "array/analog.hpp"
+#include "codec/intra_cost_cache.hpp"
 #include "digital/hybrid.hpp"
 #include "study/motion/frame_guider.hpp"
 #include "study/motion/pass_result.hpp"
@@ -38,6 +39,8 @@ struct PassHooks {
     std::function<void(int frame, const FrameMasks& masks)> masks{};
     /// Asks for PassResult::segment_power, which cuts batches short at the segments' ends.
     bool meters_segments = false;
+    /// Makes the encoders faster if many passes over this clip, and over no other, share it.
+    IntraCostCache* intra_costs = nullptr;
 };
 
 /// Takes one clip through an estimator and an encoder for each QP, on this thread, holding one batch of

@@ -31,6 +31,13 @@ std::shared_ptr<IdealPass> StudyInputs::ideal_pass(const std::string& identity) 
     return pass;
 }
 
+std::shared_ptr<IntraCostCache> StudyInputs::intra_costs(const Clip& clip) {
+    const std::string size = std::to_string(clip.size().width) + "x" + std::to_string(clip.size().height);
+    std::shared_ptr<IntraCostCache>& cache = intra_costs_[size + " " + clip.hash()];
+    if (!cache) cache = std::make_shared<IntraCostCache>();
+    return cache;
+}
+
 Prices StudyInputs::prices(const MotionPoint& point, std::size_t condition, const Clip& clip) {
     if (!point.logic) return nullptr;
     Prices& known = prices_[logic_identity(*point.logic) + std::to_string(condition) + " " + clip.hash()];

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "codec/intra_cost_cache.hpp"
 #include "study/motion/field_log.hpp"
 #include "study/plan/motion_point.hpp"
 #include "study/results/results.hpp"
@@ -31,6 +32,7 @@ public:
     const std::vector<std::string>& warnings() const { return warnings_; }
 
     std::shared_ptr<IdealPass> ideal_pass(const std::string& identity);
+    std::shared_ptr<IntraCostCache> intra_costs(const Clip& clip);
     /// Null where the point takes the published estimates. Runs ngspice for what is not in the cache.
     Prices prices(const MotionPoint& point, std::size_t condition, const Clip& clip);
 
@@ -39,6 +41,7 @@ private:
     std::int64_t memory_left_ = std::int64_t{512} << 20;  ///< For the frames of all clips together.
     std::vector<std::string> warnings_;
     std::map<std::string, std::shared_ptr<IdealPass>> ideal_passes_;
+    std::map<std::string, std::shared_ptr<IntraCostCache>> intra_costs_;
     std::map<std::string, Prices> prices_;
 };
 
