@@ -21,11 +21,9 @@ const Kernels* kernel_table() { return &plain_kernels(); }
 namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// For a vector V of 16-bit lanes, its tag, and the tags of its bits in other lanes.
-template <class V>
-constexpr hn::DFromV<V> kTagOf;
+/// The tag of a vector's bits in other lanes.
 template <class Lane, class V>
-constexpr hn::Repartition<Lane, hn::DFromV<V> > kAs;
+using As = hn::Repartition<Lane, hn::DFromV<V> >;
 template <class V>
 using SumsOf = hn::Vec<hn::Repartition<std::int32_t, hn::DFromV<V> > >;
 template <class V>
@@ -52,14 +50,14 @@ struct Halves {
 
 template <class V = Row>
 HWY_INLINE V splat(int value) {
-    return hn::Set(kTagOf<V>, static_cast<std::int16_t>(value));
+    return hn::Set(hn::DFromV<V>{}, static_cast<std::int16_t>(value));
 }
 HWY_INLINE Row widen(Pixels pixels) { return hn::PromoteTo(kShorts, pixels); }
 
 /// a[2i] b[2i] + a[2i+1] b[2i+1]
 template <class V>
 HWY_INLINE SumsOf<V> pair_products(V a, V b) {
-    constexpr auto kInts = kAs<std::int32_t, V>;
+    constexpr As<std::int32_t, V> kInts;
     SumsOf<V> odd = hn::Zero(kInts);
     const SumsOf<V> even = hn::ReorderWidenMulAccumulate(kInts, a, b, hn::Zero(kInts), odd);
     return hn::RearrangeToOddPlusEven(even, odd);
@@ -68,15 +66,16 @@ HWY_INLINE SumsOf<V> pair_products(V a, V b) {
 /// Interleaves lanes of the given width, within each block.
 template <class Lane = std::int16_t, class V>
 HWY_INLINE Halves<V> interleave(V a, V b) {
-    constexpr auto kTag = kAs<Lane, V>;
-    return {hn::BitCast(kTagOf<V>, hn::InterleaveLower(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b))),
-            hn::BitCast(kTagOf<V>, hn::InterleaveUpper(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b)))};
+    constexpr As<Lane, V> kTag;
+    return {
+        hn::BitCast(hn::DFromV<V>{}, hn::InterleaveLower(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b))),
+        hn::BitCast(hn::DFromV<V>{}, hn::InterleaveUpper(kTag, hn::BitCast(kTag, a), hn::BitCast(kTag, b)))};
 }
 
 template <class V>
 HWY_INLINE Halves<SumsOf<V> > weigh(const Halves<V>& pairs, int first, int second) {
     const V weights =
-        hn::BitCast(kTagOf<V>, hn::Set(kAs<std::int32_t, V>, second * 65536 + (first & 0xffff)));
+        hn::BitCast(hn::DFromV<V>{}, hn::Set(As<std::int32_t, V>{}, second * 65536 + (first & 0xffff)));
     return {pair_products(pairs.low, weights), pair_products(pairs.high, weights)};
 }
 template <class V>
@@ -85,7 +84,7 @@ HWY_INLINE Halves<V> plus(const Halves<V>& a, const Halves<V>& b) {
 }
 template <class V>
 HWY_INLINE Halves<V> plus(const Halves<V>& a, int bias) {
-    return plus(a, {hn::Set(kTagOf<V>, bias), hn::Set(kTagOf<V>, bias)});
+    return plus(a, {hn::Set(hn::DFromV<V>{}, bias), hn::Set(hn::DFromV<V>{}, bias)});
 }
 template <class V>
 HWY_INLINE Halves<V> minus(const Halves<V>& a, const Halves<V>& b) {
@@ -93,7 +92,7 @@ HWY_INLINE Halves<V> minus(const Halves<V>& a, const Halves<V>& b) {
 }
 template <int Shift, class Sums>
 HWY_INLINE auto narrow(const Halves<Sums>& row) {
-    return hn::ReorderDemote2To(kAs<std::int16_t, Sums>, hn::ShiftRight<Shift>(row.low),
+    return hn::ReorderDemote2To(As<std::int16_t, Sums>{}, hn::ShiftRight<Shift>(row.low),
                                 hn::ShiftRight<Shift>(row.high));
 }
 
@@ -132,7 +131,7 @@ alignas(64) constexpr auto kWidening = [] {
 /// Row `y` of the blocks from `first` on, in kColumnOrder.
 template <class V>
 HWY_INLINE V load_row(const MacroblockView& pixels, int first, int y) {
-    constexpr auto kBytes = kAs<std::uint8_t, V>;
+    constexpr As<std::uint8_t, V> kBytes;
     const auto copies_of = [&](int strip) HWY_ATTR {
         if constexpr (kBlocksIn<V> == 1) {
             return hn::LoadU(kBytes, pixels[strip].row(y));
@@ -142,7 +141,7 @@ HWY_INLINE V load_row(const MacroblockView& pixels, int first, int y) {
     };
     auto copies = copies_of(first / 2);
     if constexpr (kBlocksIn<V> == 4) copies = hn::IfThenElse(hn::FirstN(kBytes, 32), copies, copies_of(1));
-    return hn::BitCast(kTagOf<V>,
+    return hn::BitCast(hn::DFromV<V>{},
                        hn::TableLookupBytesOr0(copies, hn::Load(kBytes, &kWidening[first % 2 * 16])));
 }
 
@@ -150,7 +149,7 @@ HWY_INLINE V load_row(const MacroblockView& pixels, int first, int y) {
 template <class V>
 HWY_INLINE SumsOf<V> subtract(const MacroblockView& a, const MacroblockView& b, int first,
                               Rows<V>& difference) {
-    SumsOf<V> squares = hn::Zero(kAs<std::int32_t, V>);
+    SumsOf<V> squares = hn::Zero(As<std::int32_t, V>{});
     HWY_UNROLL(8)
     for (int y = 0; y < 8; ++y) {
         difference.at[y] = hn::Sub(load_row<V>(a, first, y), load_row<V>(b, first, y));
@@ -212,8 +211,8 @@ HWY_INLINE void transform_rows(Rows<V>& rows) {
         auto sum = weigh(first, 2 * forward_weight(k, 0), 2 * forward_weight(k, 1));
         if (k % 2 == 1) sum = plus(sum, weigh(odd_inner, 2 * forward_weight(k, 3), 2 * forward_weight(k, 2)));
         sum = plus(sum, 1 << 15);
-        r[k] = hn::OddEven(hn::BitCast(kTagOf<V>, sum.high),
-                           hn::BitCast(kTagOf<V>, hn::ShiftRight<16>(sum.low)));
+        r[k] = hn::OddEven(hn::BitCast(hn::DFromV<V>{}, sum.high),
+                           hn::BitCast(hn::DFromV<V>{}, hn::ShiftRight<16>(sum.low)));
     }
 }
 
@@ -221,7 +220,7 @@ HWY_INLINE void transform_rows(Rows<V>& rows) {
 template <class V, class Place>
 HWY_INLINE void store_blocks(V lanes, int first, QuantizedMacroblock& out, Place place) {
     using Lane = std::remove_pointer_t<decltype(place(out[0]))>;
-    constexpr auto kTag = kAs<Lane, V>;
+    constexpr As<Lane, V> kTag;
     if constexpr (hn::MaxLanes(kTag) * sizeof(Lane) == 64) {
         constexpr hn::Half<decltype(kTag)> kHalf;
         hn::Store(hn::LowerHalf(kHalf, hn::BitCast(kTag, lanes)), kHalf, place(out[0]));
@@ -239,8 +238,8 @@ HWY_INLINE void store_figures(Sums energy, Sums error, Sums least_bits, Sums dc,
     const Sums figures = fold(interleave<std::int64_t>(fold(interleave<std::int32_t>(energy, error)),
                                                        fold(interleave<std::int32_t>(least_bits, dc))));
     alignas(16) static constexpr std::int32_t kOfLast[4]{0, 0, kLeastBitsOfLast, 0};
-    const Sums last =
-        hn::IfThenElseZero(hn::Gt(figures, hn::Zero(kTagOf<Sums>)), hn::LoadDup128(kTagOf<Sums>, kOfLast));
+    const Sums last = hn::IfThenElseZero(hn::Gt(figures, hn::Zero(hn::DFromV<Sums>{})),
+                                         hn::LoadDup128(hn::DFromV<Sums>{}, kOfLast));
     store_blocks(hn::Add(figures, last), first, out,
                  [](QuantizedStrip& strip) { return reinterpret_cast<int*>(strip.blocks.data()); });
 }
@@ -253,15 +252,15 @@ HWY_INLINE V with_sign_of(V magnitude, V sign) {
 #if HWY_TARGET == HWY_AVX2
     return V{_mm256_sign_epi16(magnitude.raw, sign.raw)};
 #else
-    return hn::IfThenElse(hn::Lt(sign, hn::Zero(kTagOf<V>)), hn::Neg(magnitude), magnitude);
+    return hn::IfThenElse(hn::Lt(sign, hn::Zero(hn::DFromV<V>{})), hn::Neg(magnitude), magnitude);
 #endif
 }
 
 template <class V>
 HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, const Quantizer& quantizer,
                                       int first, QuantizedMacroblock& out) {
-    constexpr auto kTag = kTagOf<V>;
-    constexpr auto kUnsigned = kAs<std::uint16_t, V>;
+    constexpr hn::DFromV<V> kTag;
+    constexpr As<std::uint16_t, V> kUnsigned;
     const auto dead_zone = hn::BitCast(kUnsigned, splat<V>(quantizer.dead_zone));
     const auto reciprocal = hn::BitCast(kUnsigned, splat<V>(quantizer.reciprocal));
     const int shift = quantizer.shift;
@@ -269,8 +268,8 @@ HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, con
     const V step = splat<V>(8 * quantizer.step);
     const V offset = splat<V>(8 * quantizer.offset);
     const V bits_table =
-        hn::BitCast(kTag, hn::Set(kAs<std::uint64_t, V>, std::bit_cast<std::uint64_t>(kLeastBitsOfLevel)));
-    SumsOf<V> errors = hn::Zero(kAs<std::int32_t, V>);
+        hn::BitCast(kTag, hn::Set(As<std::uint64_t, V>{}, std::bit_cast<std::uint64_t>(kLeastBitsOfLevel)));
+    SumsOf<V> errors = hn::Zero(As<std::int32_t, V>{});
     auto occupied = hn::Zero(kUnsigned);
     V bits = hn::Zero(kTag);
     HWY_UNROLL(8)
@@ -301,7 +300,7 @@ HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, con
 template <class V>
 HWY_INLINE void quantize_blocks(const MacroblockPixels& source, const MacroblockView& prediction,
                                 const Quantizer& quantizer, int first, QuantizedMacroblock& out) {
-    constexpr auto kInts = kAs<std::int32_t, V>;
+    constexpr As<std::int32_t, V> kInts;
     const SumsOf<V> zero = hn::Zero(kInts);
     Rows<V> parts[kParts];
     SumsOf<V> energy[kParts];
@@ -336,7 +335,7 @@ void quantize_chroma(const MacroblockPixels& source, const MacroblockView& predi
 }
 
 int squared_error(const MacroblockPixels& source, const MacroblockView& prediction) {
-    constexpr auto kInts = kAs<std::int32_t, Row>;
+    constexpr As<std::int32_t, Row> kInts;
     SumsOf<Row> squares = hn::Zero(kInts);
     HWY_UNROLL(6)
     for (int block = 0; block < 6; block += kBlocksIn<Row>) {
