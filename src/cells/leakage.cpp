@@ -6,12 +6,15 @@
 namespace anamo {
 
 Voltage LeakagePath::shift_of(const DieShift& shift) const {
-    return Voltage{shift[die_parameter] + shift[kDieParameters + die_parameter]};
+    const auto both = [&](std::size_t parameter) {
+        return shift[parameter] + shift[kDieParameters + parameter];
+    };
+    return Voltage{both(die_parameter)} + both(die_parameter + 1) * per_current_factor;
 }
 
 Polynomial LeakagePath::change(Voltage shift) const {
-    const double place = std::clamp(shift / step + kStepsEachWay, 0.0, 2.0 * kStepsEachWay);
-    const int below = std::min(static_cast<int>(place), 2 * kStepsEachWay - 1);
+    const double place = std::clamp(shift / step + steps_each_way(), 0.0, 2.0 * steps_each_way());
+    const int below = std::min(static_cast<int>(place), 2 * steps_each_way() - 1);
     double share = place - below;
 
     // What the tightest die loses is the junctions' leakage. The rest grows geometrically.
@@ -23,7 +26,7 @@ Polynomial LeakagePath::change(Voltage shift) const {
     Polynomial sum;
     sum.add(errors[below], 1 - share);
     sum.add(errors[below + 1], share);
-    sum.add(errors[kStepsEachWay], -1);
+    sum.add(errors[steps_each_way()], -1);
     return sum;
 }
 

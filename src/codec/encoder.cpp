@@ -29,6 +29,9 @@ void read_tools(Settings& settings, EncoderSettings& result) {
             settings.refuse(key, "needs encoder.codec = \"h264\": MPEG-4 has no such prediction");
         if (h264) *tool = on;
     }
+    result.dead_zone = settings.flag("encoder.dead_zone", true);
+    if (!result.dead_zone && h264)
+        settings.refuse("encoder.dead_zone", "can be false only with encoder.codec = \"mpeg4\"");
     result.b_frames = static_cast<int>(settings.integer("encoder.b_frames", 0, 0, 1));
     if (result.b_frames > 0 && h264) {
         settings.refuse("encoder.b_frames",

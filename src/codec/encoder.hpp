@@ -27,6 +27,7 @@ struct EncoderSettings {
     int b_frames = 0;        ///< MPEG-4 only: 0 or 1.
     bool intra_4x4 = true;   ///< H.264 only: whether predicted frames may use it.
     bool intra_16x16 = true;
+    bool dead_zone = true;  ///< MPEG-4 only.
     bool operator==(const EncoderSettings&) const = default;
 
     CodecTools tools() const { return {codec, references, b_frames}; }

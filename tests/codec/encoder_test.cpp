@@ -303,6 +303,8 @@ TEST_CASE("The encoder's keys are read and checked", "[codec]") {
     };
     CHECK(read("") == EncoderSettings{});
     CHECK(read("qp = [31, 1]\nmodes = 'given'") == EncoderSettings{"mpeg4", {31, 1}, ModeRule::given});
+    CHECK_FALSE(read("dead_zone = false").dead_zone);
+    CHECK_THROWS_WITH(read("dead_zone = false\ncodec = 'h264'"), Says("mpeg4"));
     CHECK(read("qp = 8").qp == std::vector{8});
     CHECK_THROWS_WITH(read("qp = [3, 32]"), Says("study.toml:2") && Says("31"));
     CHECK_THROWS_WITH(read("qp = [3, 7, 3]"), Says("3 more than once"));

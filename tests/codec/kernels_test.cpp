@@ -111,7 +111,7 @@ TEST_CASE("Vector transforms equal the plain ones, short cuts included", "[codec
         for (int i = 0; i < 1240; ++i) {
             const int qp = 1 + i % 31;
             const bool intra = i % 4 == 0;
-            const Quantizer quantizer{qp, intra};
+            const Quantizer quantizer{qp, intra, i % 3 > 0};
             const Case input = random_case(qp, dice);
             const QuantizedMacroblock plain = quantized(plain_kernels(), input, quantizer);
             const QuantizedMacroblock fast = quantized(vector_kernels(), input, quantizer);
@@ -132,6 +132,18 @@ TEST_CASE("Vector transforms equal the plain ones, short cuts included", "[codec
         }
         CHECK(quiet_strips > 100);
     });
+}
+
+TEST_CASE("Without a dead zone, a level is its coefficient over 2 QP, to the nearest", "[codec]") {
+    Dice dice{5};
+    for (int qp = 1; qp <= 31; ++qp) {
+        const Case input = random_case(qp, dice);
+        const Quantizer quantizer{qp, false, false};
+        const QuantizedStrip strip = quantized(plain_kernels(), input, quantizer)[0];
+        const int level = strip.blocks[0].least_bits == 0 ? 0 : strip.levels.row(0)[0];
+        const double wanted = exact_coefficient(input, 0, 0) / (2 * qp);
+        CHECK(std::abs(level - std::clamp<double>(wanted, -quantizer.most, quantizer.most)) < 0.5 + 0.2 / qp);
+    }
 }
 
 TEST_CASE("The quantizer's reciprocal divides every coefficient exactly", "[codec]") {

@@ -81,7 +81,7 @@ struct Verdict {
 };
 
 /// Codes each candidate in full and by itself, and writes it to learn its bits.
-Verdict cheapest_by_brute_force(int qp, const InterContext& context,
+Verdict cheapest_by_brute_force(int qp, bool dead_zone, const InterContext& context,
                                 std::span<const MacroblockVectors> offers, std::bitset<4> still) {
     std::vector<MacroblockVectors> candidates{offers.begin(), offers.end()};
     for (const MacroblockVectors& offer : offers) {
@@ -90,7 +90,7 @@ Verdict cheapest_by_brute_force(int qp, const InterContext& context,
             for (int block = 0; block < 4; ++block) alone[block] = still[block] ? HalfPixels{} : vector;
         }
     }
-    InterCoder coder{plain_kernels(), qp};
+    InterCoder coder{plain_kernels(), qp, dead_zone};
     MacroblockPixels unmoved{};
     read_macroblock(plain_kernels(), *context.reference.frame, context.position, unmoved);
     Verdict best{{}, coder.error_of(context.source, view_of(unmoved)) + bit_cost(qp)};
@@ -176,7 +176,8 @@ TEST_CASE("Floors and borrowed blocks choose what coding every candidate in full
         const FrameSize size{dice.between(33, 48), dice.between(33, 48)};
         // On a flat frame, all that differs is the vectors' bits, so there are many ties.
         const Frame reference = round % 4 == 0 ? flat_frame(size, 90) : patchwork(size, dice);
-        InterCoder coder{vector_kernels(), qp};
+        const bool dead_zone = round % 3 > 0;
+        InterCoder coder{vector_kernels(), qp, dead_zone};
         VectorCoder vector_coder{3};
         vector_coder.set_f_code(2);
         for (int i = 0; i < 9; ++i) {
@@ -197,7 +198,7 @@ TEST_CASE("Floors and borrowed blocks choose what coding every candidate in full
             }
             vector_coder.begin(position);
             const InterContext context{source, position, {&reference, 0}, vector_coder};
-            const Verdict expected = cheapest_by_brute_force(qp, context, offers, still);
+            const Verdict expected = cheapest_by_brute_force(qp, dead_zone, context, offers, still);
             const InterCoder::Choice choice = coder.choose(context, offers, still);
             CAPTURE(round, i);
             REQUIRE(choice.cost == expected.cost);

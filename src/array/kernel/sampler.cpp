@@ -92,17 +92,17 @@ void ChainSampler::add_leakage(const Stage& stage, const LeakagePath& leakage, C
         rows.push_back(draws(weight.device, Variation::threshold, y));
     // It is dense enough for straight lines between its entries.
     constexpr int kEntriesAStep = 64;
-    constexpr int kMiddle = LeakagePath::kStepsEachWay * kEntriesAStep;
+    const int middle = leakage.steps_each_way() * kEntriesAStep;
     std::vector<Polynomial>& table = leakage_tables_[&leakage];
-    for (int i = static_cast<int>(table.size()); i <= 2 * kMiddle + 1; ++i)
-        table.push_back(leakage.change((i - kMiddle) * leakage.step / kEntriesAStep));
+    for (int i = static_cast<int>(table.size()); i <= 2 * middle + 1; ++i)
+        table.push_back(leakage.change((i - middle) * leakage.step / kEntriesAStep));
     const Voltage of_die = leakage.shift_of(plane_.at(0, 0));
     const bool level = plane_.level();
     for (int i = 0; i < cells.count; ++i) {
         const int x = cells.x + stage.at.x + i * cells.step;
         Voltage shift = level ? of_die : leakage.shift_of(plane_.at(x, y));
         for (std::size_t k = 0; k < rows.size(); ++k) shift += rows[k][x] * leakage.weights[k].shift;
-        const double place = std::clamp(shift / leakage.step * kEntriesAStep + kMiddle, 0.0, 2.0 * kMiddle);
+        const double place = std::clamp(shift / leakage.step * kEntriesAStep + middle, 0.0, 2.0 * middle);
         const auto below = static_cast<std::size_t>(place);
         for (int power = 0; power <= Polynomial::kMaxDegree; ++power) {
             const double low = table[below].coefficients[power];

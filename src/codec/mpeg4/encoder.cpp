@@ -26,7 +26,7 @@ public:
           columns_{format.size.padded().width / 16},
           rows_{format.size.padded().height / 16},
           range_f_code_{f_code_for_range(format.vector_range)},
-          inter_{kernels_, qp},
+          inter_{kernels_, qp, settings.dead_zone},
           vector_coder_{columns_},
           later_{format.size},
           earlier_{format.size},

@@ -64,8 +64,11 @@ inline Cost strip_error(const InterMacroblock& macroblock, int strip) {
 
 }  // namespace
 
-InterCoder::InterCoder(const Kernels& kernels, int qp)
-    : kernels_{kernels}, quantizer_{qp, false}, lender_quantizer_{quantizer_}, bit_cost_{bit_cost(qp)} {
+InterCoder::InterCoder(const Kernels& kernels, int qp, bool dead_zone)
+    : kernels_{kernels},
+      quantizer_{qp, false, dead_zone},
+      lender_quantizer_{quantizer_},
+      bit_cost_{bit_cost(qp)} {
     lender_quantizer_.quiet_energy = 0;
 }
 

@@ -60,7 +60,7 @@ public:
         Cost cost;
     };
 
-    InterCoder(const Kernels& kernels, int qp);
+    InterCoder(const Kernels& kernels, int qp, bool dead_zone = true);
 
     /// Predicts, transforms and quantizes.
     const InterMacroblock& prepare(const InterContext& context, const MacroblockVectors& vectors);

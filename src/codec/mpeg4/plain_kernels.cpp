@@ -139,10 +139,12 @@ void reconstruct(const CodedBlock& a, const CodedBlock& b, const Quantizer& quan
 
 }  // namespace
 
-Quantizer::Quantizer(int qp, bool intra)
+Quantizer::Quantizer(int qp, bool intra, bool has_dead_zone)
     : step{2 * qp},
       offset{qp % 2 == 1 ? qp : qp - 1},
-      dead_zone{intra ? 0 : 4 * qp},
+      dead_zone{intra           ? 0
+                : has_dead_zone ? 4 * qp
+                                : -8 * qp},
       most{(2047 - offset) / step},
       shift{static_cast<int>(std::bit_width(8U * step - 1)) - 1},
       reciprocal{((65536 << shift) + 8 * step - 1) / (8 * step)} {

@@ -261,7 +261,7 @@ HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, con
                                       int first, QuantizedMacroblock& out) {
     constexpr hn::DFromV<V> kTag;
     constexpr As<std::uint16_t, V> kUnsigned;
-    const auto dead_zone = hn::BitCast(kUnsigned, splat<V>(quantizer.dead_zone));
+    const V dead_zone = splat<V>(quantizer.dead_zone);
     const auto reciprocal = hn::BitCast(kUnsigned, splat<V>(quantizer.reciprocal));
     const int shift = quantizer.shift;
     const V most = splat<V>(quantizer.most);
@@ -275,8 +275,8 @@ HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, con
     HWY_UNROLL(8)
     for (int u = 0; u < 8; ++u) {
         const V size = hn::Abs(rows.at[u]);
-        const auto scaled =
-            hn::MulHigh(hn::SaturatedSub(hn::BitCast(kUnsigned, size), dead_zone), reciprocal);
+        const auto scaled = hn::MulHigh(
+            hn::BitCast(kUnsigned, hn::Max(hn::Sub(size, dead_zone), hn::Zero(kTag))), reciprocal);
         const V level = hn::Min(hn::BitCast(kTag, hn::ShiftRightSame(scaled, shift)), most);
         // The offset is under one step, so the lesser of the two is the offset, or 0 for level 0.
         const V steps = hn::Mul(level, step);

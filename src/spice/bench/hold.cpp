@@ -105,10 +105,12 @@ public:
     }
 
     /// With the transistors of `polarity` shifted, and the threshold of the device `one` by a sigma more.
-    Polynomial error(Polarity polarity = Polarity::n, Voltage shift = {}, const std::string& one = {}) {
+    Polynomial error(Polarity polarity = Polarity::n, Voltage shift = {}, const std::string& one = {},
+                     double current_factor = 0) {
         const Circuit& circuit = bench_.circuit();
-        const std::string procedure = fmt::format("leakage {} {} {} {}", lab_.signal.lsb().si,
-                                                  static_cast<int>(polarity), shift.si, one);
+        std::string procedure = fmt::format("leakage {} {} {} {}", lab_.signal.lsb().si,
+                                            static_cast<int>(polarity), shift.si, one);
+        if (current_factor != 0) procedure += fmt::format(" {}", current_factor);
         return bench_.fit()(cached_readings(circuit, procedure, [&] {
             if (!simulation_) simulation_.emplace(circuit);
             for (std::size_t i = 0; i < circuit.transistors().size(); ++i) {
@@ -118,7 +120,8 @@ public:
                 const bool chosen =
                     own ? t.name == one : placed.instance.ends_with("_keeper") && kKeeper + t.name == one;
                 simulation_->set_deviation(i, {(t.polarity == polarity ? shift : Voltage{}) +
-                                               (chosen ? t.threshold_sigma : Voltage{})});
+                                                   (chosen ? t.threshold_sigma : Voltage{}),
+                                               t.polarity == polarity ? current_factor : 0});
             }
             return Readings{
                 bench_.change(*simulation_, at(20), {at(20) + wait_.duration, wait_.duration / 50})};
@@ -126,36 +129,44 @@ public:
     }
 
     std::optional<LeakagePath> path(Polarity polarity, const Polynomial& nominal, bool with_keeper) {
-        constexpr int kEnd = LeakagePath::kStepsEachWay;
-        LeakagePath path{polarity == Polarity::n ? 0U : 2U, {}, {}, {}};
-        path.step = step_for(polarity, path.die_parameter);
-        if (path.step == Voltage{} || size_of(error(polarity, kEnd * path.step), nominal) < kNegligibleCodes)
+        LeakagePath path;
+        path.die_parameter = polarity == Polarity::n ? 0 : 2;
+        // What a whole die has in common does not average out, and so must be more exact.
+        const DieSpread& spread = lab_.process.die_spread;
+        const int steps_a_sigma = spread.varies(path.die_parameter) ? 3 : 1;
+        const int end = 4 * steps_a_sigma;
+        const Voltage sigma_of_all = step_for(polarity, path.die_parameter);
+        path.step = sigma_of_all / steps_a_sigma;
+        if (path.step == Voltage{} || size_of(error(polarity, end * path.step), nominal) < kNegligibleCodes)
             return std::nullopt;
-        for (int k = -kEnd; k <= kEnd; ++k)
+        for (int k = -end; k <= end; ++k)
             path.errors.push_back(k == 0 ? nominal : error(polarity, k * path.step));
 
         // The devices are weighed where leakage is plain to see, and not yet saturated.
         constexpr double kSaturatingCodes = 20;
-        int k = kEnd - 1;
-        while (k > 0 && size_of(path.errors[kEnd + k + 1], path.errors.front()) > kSaturatingCodes) --k;
+        int k = end - steps_a_sigma;
+        while (k > 0 && size_of(path.errors[end + k + steps_a_sigma], path.errors.front()) > kSaturatingCodes)
+            --k;
         const Voltage there = k * path.step;
-        const auto rise = [&](const Polynomial& changed) {
-            return changed(255) - path.errors[kEnd + k](255);
+        // The shift of all the thresholds that gives as much.
+        const auto shift_for = [&](const Polynomial& changed) {
+            const double direction = path.errors.back()(255) - path.errors.front()(255);
+            Voltage low = there - 2 * sigma_of_all;
+            Voltage high = there + 2 * sigma_of_all;
+            for (int halving = 0; halving < 20; ++halving) {
+                const Voltage middle = (low + high) / 2;
+                (direction * (nominal(255) + path.change(middle)(255) - changed(255)) > 0 ? high : low) =
+                    middle;
+            }
+            return (low + high) / 2 - there;
         };
         for (const auto& [device, sigma] : devices(polarity, with_keeper)) {
-            const double own = rise(error(polarity, there, device));
-            // The shift of them all that gives as much.
-            Voltage low = there - 2 * path.step;
-            Voltage high = there + 2 * path.step;
-            const auto is_past = [&](Voltage shift) {
-                const double direction = path.errors.back()(255) - path.errors.front()(255);
-                return direction * (path.change(shift)(255) - path.change(there)(255) - own) > 0;
-            };
-            for (int halving = 0; halving < 20; ++halving)
-                (is_past((low + high) / 2) ? high : low) = (low + high) / 2;
-            const Voltage shift = std::clamp((low + high) / 2 - there, -sigma, sigma);
-            if (std::abs(shift / path.step) > 0.02) path.weights.push_back({device, shift});
+            const Voltage shift = std::clamp(shift_for(error(polarity, there, device)), -sigma, sigma);
+            if (std::abs(shift / sigma_of_all) > 0.02) path.weights.push_back({device, shift});
         }
+        constexpr double kMoreCurrent = 0.1;
+        if (spread.varies(path.die_parameter + 1))
+            path.per_current_factor = shift_for(error(polarity, there, {}, kMoreCurrent)) / kMoreCurrent;
         return path;
     }
 

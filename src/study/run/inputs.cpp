@@ -26,6 +26,7 @@ std::vector<Clip> StudyInputs::motion_clips(const Point& point) {
 }
 
 std::shared_ptr<IdealPass> StudyInputs::ideal_pass(const std::string& identity) {
+    const std::scoped_lock lock{guard_};
     std::shared_ptr<IdealPass>& pass = ideal_passes_[identity];
     if (!pass) pass = std::make_shared<IdealPass>();
     return pass;
@@ -40,6 +41,7 @@ std::shared_ptr<IntraCostCache> StudyInputs::intra_costs(const Clip& clip) {
 
 Prices StudyInputs::prices(const MotionPoint& point, std::size_t condition, const Clip& clip) {
     if (!point.logic) return nullptr;
+    const std::scoped_lock lock{guard_};
     Prices& known = prices_[logic_identity(*point.logic) + std::to_string(condition) + " " + clip.hash()];
     if (!known) known = std::make_shared<PriceList>(*point.logic, condition, clip);
     return known;

@@ -37,6 +37,7 @@ public:
     Prices prices(const MotionPoint& point, std::size_t condition, const Clip& clip);
 
 private:
+    std::mutex guard_;  ///< Of the ideal passes and the prices, since points are characterized side by side.
     std::multimap<std::filesystem::path, std::pair<ClipSource, Clip>> clips_;
     std::int64_t memory_left_ = std::int64_t{512} << 20;  ///< For the frames of all clips together.
     std::vector<std::string> warnings_;
