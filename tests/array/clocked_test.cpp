@@ -173,11 +173,11 @@ TEST_CASE("The table of leakage gives what ngspice does at a die's own shift") {
     const double sigma = path.lab.process.die_spread.sigma[0];
     path.lab.process.die_spread = {};
     for (const double sigmas : {-2.6, 1.4}) {
-        const DieShift shift{sigmas * sigma};
+        const DieShift shift{sigmas * sigma, 0.05};
         const double change = leakage.change(leakage.shift_of(shift))(200);
         CHECK(std::abs(change) > 0.5);
         CHECK_THAT(table.nominal(200) + change,
-                   WithinRel(characterize_leakage(path.lab.shifted(shift), memory, wait).nominal(200), 0.08));
+                   WithinRel(characterize_leakage(path.lab.shifted(shift), memory, wait).nominal(200), 0.02));
     }
     // The switch's own threshold counts about half as much as all the thresholds, of which the diode's is
     // another.

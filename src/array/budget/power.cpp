@@ -87,7 +87,8 @@ Current PowerModel::peak_current(SignalStatistics signals, const Population& arr
     return peak + path_.clocked.bias;
 }
 
-PowerModel::PowerModel(const Datapath& path) : path_{path}, phases_{frame_phases(path)} {
+PowerModel::PowerModel(const Datapath& path)
+    : path_{path}, thesis_energy_{thesis_energy(path)}, phases_{frame_phases(path)} {
     for (const Route& route : path.routes)
         by_route_.push_back({places_of(candidate_phases(path, route, &path.routes.front())),
                              places_of(candidate_phases(path, route, &route))});
@@ -190,7 +191,7 @@ PowerBudget PowerModel::budget(const Tally& tally, Frequency frame_rate, const D
     budget.max_frame_rate = 1 / busy;
     const Architecture& architecture = path_.settings.architecture;
     if (!architecture.has_controller() && !architecture.in_sections() && !architecture.held_planes)
-        budget.thesis_method = array.pixels * thesis_energy(path_) * frame_rate;
+        budget.thesis_method = array.pixels * thesis_energy_ * frame_rate;
     return budget;
 }
 

@@ -50,6 +50,7 @@ private:
     Current peak_current(SignalStatistics signals, const Population& array) const;
 
     const Datapath& path_;
+    Energy thesis_energy_;
     std::vector<PhaseCount> phases_;
     std::vector<std::array<Places, 2>> by_route_;  ///< As in a tally.
 };
