@@ -76,7 +76,7 @@ class Commands(unittest.TestCase):
         for page in pages():
             if page.stem not in os.environ.get("ANAMO_PAGES", page.stem).split():
                 continue
-            with self.subTest(page.name):
+            with self.subTest(str(page.relative_to(ROOT))):
                 before = os.times()
                 result = self.run_page(page.read_text())
                 print(f"{page.name}: {sum(os.times()[2:4]) - sum(before[2:4]):.1f} s of CPU time", file=sys.stderr)

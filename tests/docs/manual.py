@@ -9,8 +9,16 @@ PROGRAM = os.environ.get("ANAMO_PROGRAM", str(ROOT / "build/anamo"))
 FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 
 
-def pages():
+def manual_pages():
     return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def findings_pages():
+    return sorted((ROOT / "docs/findings").glob("*.md"))
+
+
+def pages():
+    return manual_pages() + findings_pages()
 
 
 def blocks(text):

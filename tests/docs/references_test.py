@@ -7,7 +7,7 @@ import unittest
 from pathlib import Path
 
 import h5py
-from manual import ROOT, anamo, flags, pages, prose
+from manual import ROOT, anamo, findings_pages, flags, manual_pages, pages, prose
 
 TINY = ["dies=2", "video.frames=2", "video.scale=32x32", "cells.ideal=true"]
 TEMPLATES = ["task=templates", "templates.run=erosion"]
@@ -126,14 +126,18 @@ class References(unittest.TestCase):
         folders = {folder.name for folder in (ROOT / "src").iterdir() if folder.is_dir()}
         self.assertEqual(sorted(folders - set(re.findall(r"`(\w+)`", page_text("architecture.md")))), [])
 
-    def test_the_index_has_every_page(self):
-        linked = set(re.findall(r"\]\(([\w-]+\.md)", page_text("README.md")))
-        self.assertEqual(sorted({page.name for page in pages()} - linked - {"README.md"}), [])
+    def test_each_index_has_every_page(self):
+        for index, listed in (("README.md", manual_pages()), ("findings/README.md", findings_pages())):
+            linked = set(re.findall(r"\]\(([\w-]+\.md)", page_text(index)))
+            self.assertEqual(sorted({page.name for page in listed} - linked - {"README.md"}), [], index)
+
+    def test_the_manual_is_short(self):
+        self.assertLess(sum(len(page.read_text().split()) for page in manual_pages()), 20_000)
 
     def test_every_link_arrives(self):
         for page in pages():
             for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page.read_text())):
-                with self.subTest(f"{page.name}: {path}#{anchor}"):
+                with self.subTest(f"{page.relative_to(ROOT)}: {path}#{anchor}"):
                     target = page.parent / path if path else page
                     self.assertTrue(target.exists())
                     if anchor:

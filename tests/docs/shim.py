@@ -159,6 +159,8 @@ def main(name, words):
         run_anamo(words or ["run", "experiments/quick-start.toml", "--out", "results/quick-start"])
     elif name == "test":  # scripts/test, which this is a part of
         check_options("ctest", words)
+    elif name == "findings.py":  # It needs the clips, so findings_test.py runs it instead.
+        pass
     elif name == "cmake":
         cmake(words)
     elif name == "bsub":
