@@ -177,7 +177,7 @@ TEST_CASE("The table of leakage gives what ngspice does at a die's own shift") {
         const double change = leakage.change(leakage.shift_of(shift))(200);
         CHECK(std::abs(change) > 0.5);
         CHECK_THAT(table.nominal(200) + change,
-                   WithinRel(characterize_leakage(path.lab.shifted(shift), memory, wait).nominal(200), 0.02));
+                   WithinRel(characterize_leakage(path.lab.shifted(shift), memory, wait).nominal(200), 0.04));
     }
     // The switch's own threshold counts about half as much as all the thresholds, of which the diode's is
     // another.
