@@ -17,7 +17,7 @@ std::shared_ptr<const gates::LogicLibrary> read_logic_library(Settings& settings
 /// A text that is equal for libraries with the same prices.
 const std::string& logic_identity(const gates::LogicLibrary& library);
 
-/// The range's high end. docs/digital-power.md has both sources, and tests hold these to them.
+/// The range's high end. docs/findings/digital-power.md has both sources, and tests hold these to them.
 /// GF180MCU's 512x8 memory macro takes this many times the energy of our bank of that shape.
 inline constexpr double kFoundryMemoryFactor = 5.8;
 /// Chen et al.'s four-step chip has this many times the gates of our units for that search.

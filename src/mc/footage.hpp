@@ -1,6 +1,6 @@
 #pragma once
 // Parts a measure's spread over dies into what is each chip's own and what belongs to the footage.
-// docs/methods.md derives the formulas.
+// docs/findings/statistics.md derives the formulas.
 #include <optional>
 #include <span>
 #include <string>

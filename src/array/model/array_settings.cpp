@@ -7,7 +7,7 @@
 namespace anamo {
 namespace {
 
-/// From the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/pixel.md.
+/// From the ratios of Koskinen's two laid-out cells to our rebuilt ones' gates; see docs/findings/pixel.md.
 constexpr double kLayoutFactor = 7.3;
 constexpr int kMostRange = 16;
 

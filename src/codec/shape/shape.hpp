@@ -1,5 +1,5 @@
 #pragma once
-// Binary alpha planes, coded without loss as in an intra VOP of MPEG-4 Part 2; see docs/shape.md.
+// Binary alpha planes, coded without loss as in an intra VOP of MPEG-4 Part 2; see docs/findings/shape.md.
 #include <cstdint>
 #include <span>
 #include <vector>

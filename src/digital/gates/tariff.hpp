@@ -8,7 +8,7 @@
 
 namespace anamo::gates {
 
-/// What a design takes at one supply. docs/digital-power.md has the method.
+/// What a design takes at one supply. docs/findings/digital-power.md has the method.
 struct Bill {
     std::vector<StagePower> stages;
     Power logic;  ///< Of the stages, what switches in gates and wires.

@@ -1,5 +1,6 @@
 #pragma once
-// The units that digital engines are made of, as gates. docs/digital-power.md says what each computes.
+// The units that digital engines are made of, as gates. docs/findings/digital-power.md says what each
+// computes.
 #include <compare>
 
 #include "digital/gates/logic.hpp"

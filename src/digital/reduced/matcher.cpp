@@ -97,7 +97,8 @@ void check_original_reference(Settings& settings, const SearchSettings& search, 
 }
 
 double read_sad_per_bit(Settings& settings) {
-    // Wang gives none. Of the powers of two, this serves the default encoder best (docs/engines-reduced.md).
+    // Wang gives none. Of the powers of two, this serves the default encoder best
+    // (docs/findings/engines-reduced.md).
     return settings.number("digital.sad_per_bit", 32, 0.01, 1000);
 }
 
