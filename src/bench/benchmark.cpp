@@ -122,7 +122,9 @@ public:
     Workload die_on_scene(int frames) const {
         ClipSource source;
         source.frames = frames;
-        return die_on(Clip{source});
+        Workload die = die_on(Clip{source});
+        die.run();  // A study's first die also makes the screen for all the others.
+        return die;
     }
 
     std::vector<SpeedRatio> mask_ratios() const {
