@@ -86,7 +86,7 @@ private:
     void offer_one_partition(const MacroblockTask& task, std::vector<Partitioning>& offers, LogicWork& work) {
         const Blocks blocks = task.blocks(search_.block);
         add_parts(task, blocks, offers.emplace_back(), work);
-        if (task.query == nullptr || search_.refines()) return;
+        if (task.query == nullptr || search_.half_pixel) return;
 
         // A price pulls all vectors to the predictor, which leaves a rate-distortion choice less to try than
         // plain SAD does: alone, it lost up to 4 % to that. Whole-pixel costs are known already, so the

@@ -22,7 +22,7 @@ struct LadderStep {
 
 constexpr std::array kLadderSteps{
     LadderStep{rungs::kEngine, "the digital engine's way of searching", false},
-    LadderStep{rungs::kIdealArray, "the array's way of searching, even with ideal cells", false},
+    LadderStep{rungs::kIdealArray, "the array's way of searching and refining, even with ideal cells", false},
     LadderStep{rungs::kIdealCnn, "the mask, even with ideal cells", false},
     LadderStep{rungs::kNominal, "the circuit's systematic error, which every die shares"},
     LadderStep{rungs::kMismatch, "mismatch"},
@@ -62,8 +62,9 @@ std::string cause_of_loss(const Summary& summary, const PointSummary& point, con
         double lasting = HUGE_VAL;
         for (auto later = rung; later != result.by_rung.end(); ++later)
             lasting = std::min(lasting, measure.worse() * later->value);
-        if (lasting - before > most) {
-            most = lasting - before;
+        // What a step only takes from an earlier gain is no part of the loss.
+        if (lasting - std::max(before, 0.0) > most) {
+            most = lasting - std::max(before, 0.0);
             largest = step;
         }
         before = lasting;

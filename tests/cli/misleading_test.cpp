@@ -200,6 +200,16 @@ TEST_CASE_METHOD(OneDesign, "an exact rival does not pay for the array's refinem
     CHECK(rival_power("1") == rival_power("0"));
 }
 
+TEST_CASE_METHOD(OneDesign, "refining full search by whole pixels does not weaken the baseline",
+                 "[misleading]") {
+    const auto loss = [&](const std::string& range) {
+        const Invocation result =
+            invoke(run(range) + Words{"--json"} + with_keys({"baseline.refine_range=" + range}));
+        return result.json()["points"][0]["bd_rate_percent"]["mean"].number();
+    };
+    CHECK(loss("1") == loss("0"));
+}
+
 TEST_CASE_METHOD(OneDesign, "a default size that is spelled out changes nothing", "[misleading][slow]") {
     const auto area = [&](const std::string& out, const Words& keys) {
         const Words real{"cells.ideal=false", "search.range=1"};

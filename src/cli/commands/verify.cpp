@@ -31,7 +31,7 @@ constexpr int kMostClockedCandidates = 16;
 
 VerifyOptions read_options(const Arguments& arguments, bool transient) {
     VerifyOptions options;
-    if (transient) options = {.pairs = 5, .tolerance = 0.25};
+    if (transient) options = {.pairs = arguments.has("--nominal") ? 1 : 5, .tolerance = 0.25};
     options.pairs = static_cast<int>(arguments.integer("--pairs", options.pairs, 1, 10000));
     options.candidates =
         arguments.text("--candidates") == "all" && !transient

@@ -185,8 +185,11 @@ private:
             fmt::format("\n.control\nset numdgt=9\nsave vcost#branch vdd#branch{0}\ntran {1} {2} 0 {1} uic\n",
                         has_real_readout(path_) ? fmt::format(" {}", nodes::kResult) : "",
                         transient.max_step.si, transient.stop.si);
-        text += fmt::format("* Each cost is in amperes above the pedestal.\nlet above = vcost#branch - {}\n",
-                            pedestal.si);
+        text += fmt::format(
+            "* Each cost is in amperes above the pedestal. The fast model's is good to a fraction of\n* the "
+            "mismatch, which this bench lacks, so close candidates may change places.\nlet above = "
+            "vcost#branch - {}\n",
+            pedestal.si);
         for (std::size_t k = 0; k < tried_.size(); ++k) {
             const Offset moved = tried_[k]->route.displacement;
             text += fmt::format(
