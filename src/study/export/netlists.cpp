@@ -77,10 +77,17 @@ public:
             body += subcircuit.call("readout", {{"vdd", nodes::kReadoutSupply}});
         }
         const Subcircuit whole{"block", {outer_.begin(), outer_.end()}};
-        return {{"cells.sp", kCellsHeading + cells_.text()},
-                {"pixel.sp", kPixelHeading + pixels_text_},
-                {"block.sp", block_text + whole.around(body)},
-                {"testbench.cir", test_bench(whole)}};
+        std::vector<NetlistFile> files{{"cells.sp", kCellsHeading + cells_.text()},
+                                       {"pixel.sp", kPixelHeading + pixels_text_},
+                                       {"block.sp", block_text + whole.around(body)},
+                                       {"testbench.cir", test_bench(whole)}};
+        // SKY130 keeps its model bins inside each device's subcircuit.
+        if (path_.lab.process.include_lines(path_.lab.condition.corner).find("sky130") != std::string::npos) {
+            files.push_back({".spiceinit",
+                             "* Without this, ngspice copies every model bin for each transistor, into many "
+                             "gigabytes.\nset ngbehavior=hsa\n"});
+        }
+        return files;
     }
 
 private:
