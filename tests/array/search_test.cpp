@@ -178,9 +178,8 @@ TEST_CASE("A circuit that no cheaper model follows gets exact costs") {
     CHECK(cost_model_error(bent, CostModel::parabolas) > kCostModelTolerance);
     CHECK(choose_cost_model(bent) != CostModel::parabolas);
     // A hop with a ripple of a code.
-    std::vector<double> ripple;
+    const std::vector<double> ripple{1, -1, 1, -1, 1, -1};
     const PolynomialFit fit{Nodes::even(0, 255, 6), 5};
-    for (int node = 0; node < 6; ++node) ripple.push_back(node % 2 == 0 ? 1 : -1);
     path[Slot::last_far].front().curve.nominal.add(fit(ripple));
     CHECK(choose_cost_model(path) == CostModel::exact);
 }

@@ -79,7 +79,8 @@ double cost_model_error(const Datapath& path, CostModel model) {
         for (int lane = 0; lane < kLanes; ++lane)
             squares += errors[row][lane] == 0 ? 0 : errors[row][lane] / mismatch[row][lane];
     }
-    return std::sqrt(squares / (kLanes * kTestSize.height / path.settings.search.block));
+    const int rows = kTestSize.height / path.settings.search.block;
+    return std::sqrt(squares / (kLanes * rows));
 }
 
 CostModel choose_cost_model(const Datapath& path) {
