@@ -1,7 +1,5 @@
 #include "array/pixel/pixel_bench.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -9,9 +7,8 @@
 #include <set>
 
 #include "array/budget/supply_currents.hpp"
-#include "array/pixel/clocked_circuit.hpp"
+#include "array/pixel/ring.hpp"
 #include "core/parallel.hpp"
-#include "spice/process/conditions.hpp"
 
 namespace anamo {
 namespace {
@@ -22,155 +19,6 @@ constexpr std::array<double, 5> kGreyLevels{0, 32, kMiddleLevel, 192, 255};
 constexpr std::array<double, 3> kFewerLevels{32, kMiddleLevel, 255};
 /// Between a pixel and the candidates that compete for it, in codes. The last only shows how the match bends.
 constexpr std::array<double, 3> kDifferences{3, 14, 50};
-
-/// What a write leaves unsettled depends on how far the memory has leaked, and is in every candidate's cost.
-/// Writes are few, so time is the cheap cure.
-constexpr double kWriteMargin = 3;
-
-/// Phases, with the codes that the sensor shows in each.
-struct Script {
-    std::vector<Phase> phases;
-    std::vector<double> reference;
-    std::vector<double> current;
-    std::vector<std::size_t> candidates;  ///< The phase in which each one's cost is read.
-    std::size_t compared = 0;             ///< One in which the running minimum gives what it last took.
-
-    int least_steps = Sequence::kUsualSteps;  ///< In its longest phase.
-
-    Script() = default;
-    Script(const Datapath& path, double reference_code, double current_code) {
-        add({power_up_phase(path)}, reference_code, current_code);
-    }
-
-    void add(const std::vector<Phase>& more, double reference_code, double current_code) {
-        phases.insert(phases.end(), more.begin(), more.end());
-        reference.resize(phases.size(), reference_code);
-        current.resize(phases.size(), current_code);
-    }
-
-    void write(const Datapath& path, double reference_code, double current_code) {
-        add(reference_write(path), reference_code, current_code);
-        add(reference_load(path), reference_code, current_code);
-        add(current_write(path), reference_code, current_code);
-    }
-
-    /// One that is read out is written to the running minimum. One bit of a conversion stands for all.
-    void search(const Datapath& path, const Route& route, bool read_out, const Route* previous = nullptr) {
-        std::vector<Phase> more = candidate_phases(path, route, previous);
-        const std::vector<Phase> metering = read_out ? metering_phases(path, more) : std::vector<Phase>{};
-        if (more.back().kind == PhaseKind::convert) more.resize(more.size() - (kConverterBits - 1));
-        if (!read_out) std::erase_if(more, [](const Phase& phase) { return phase.kind > PhaseKind::match; });
-        const auto first_of = [&](PhaseKind kind) { return std::ranges::find(more, kind, &Phase::kind); };
-        const std::size_t matched = phases.size() + (first_of(PhaseKind::match) - more.begin());
-        if (metering.empty() && first_of(PhaseKind::store) != more.end()) {
-            const auto after =
-                std::ranges::find(first_of(PhaseKind::store), more.end(), PhaseKind::decide, &Phase::kind);
-            compared = phases.size() + (after - more.begin());
-            more.insert(after, Phase{*first_of(PhaseKind::decide)});
-        }
-        add(more, 0, 0);
-        add(metering, 0, 0);
-        if (!metering.empty()) compared = phases.size() - 1;
-        candidates.push_back(metering.empty() ? matched : compared);
-    }
-
-    /// With held planes: a candidate, and then another of its plane.
-    void search_plane(const Datapath& path) {
-        for (const Route& route : path.routes) {
-            if (route.hops() == 0 || !path.settings.architecture.held_planes) continue;
-            const auto other = std::find_if(path.routes.rbegin(), path.routes.rend(),
-                                            [&](const Route& one) { return one.follows(route); });
-            search(path, route, false);
-            return search(path, *other, false, &route);
-        }
-    }
-};
-
-/// A few routes in which each stage drives each other that it ever does. Those of the longest wires go first.
-std::vector<const Route*> covering_routes(const Datapath& path) {
-    std::vector<const Route*> routes;
-    std::set<std::pair<Slot, std::optional<Slot>>> covered;
-    for (auto route = path.routes.rbegin(); route != path.routes.rend(); ++route) {
-        const std::size_t before = covered.size();
-        const std::vector<Step>& steps = route->steps;
-        for (std::size_t i = 0; i < steps.size(); ++i)
-            covered.emplace(steps[i].slot,
-                            i + 1 < steps.size() ? std::optional{steps[i + 1].slot} : std::nullopt);
-        if (covered.size() > before) routes.push_back(&*route);
-    }
-    return routes;
-}
-
-Current ring_pedestal(const Datapath& path) {
-    return path.groups.at(ring_group(path)).back().model.output_origin;
-}
-
-std::vector<PhaseReading> run_ring(const Datapath& path, const Lab& lab, const Script& script) {
-    const Sequence sequence{script.phases, lab.condition.supply};
-    const Stage& current = path[Slot::current].front();
-    const ClockedCircuit ring{
-        path,
-        lab,
-        sequence,
-        ring_layout(path, sequence),
-        {.codes =
-             [&](Offset, const Stage& memory) {
-                 return &memory == &current ? script.current : script.reference;
-             },
-         .cancelled = cancelled_current(path) + ring_multiplier(path) * ring_pedestal(path) -
-                      path.windows() * path.pedestal(),
-         .meter_outputs = true}};
-    const std::string procedure =
-        fmt::format("pixel {} {} {}", script.least_steps, settling_tolerance(path, PhaseKind::match).si,
-                    settling_tolerance(path, PhaseKind::hop).si);
-    try {
-        return ring.readings(cached_readings(ring.circuit(), procedure, [&] {
-            return ring.reduce(Simulation{ring.circuit(), ring.limits()}.transient(
-                sequence.transient(script.least_steps), ring.probes()));
-        }));
-    } catch (const Failure& fault) {
-        throw Failure(fmt::format("each cell works alone, but the clocked pixel does not: {}", fault.what()));
-    }
-}
-
-/// Each route takes white and then black, which is the slowest to arrive.
-Script worst_steps(const Datapath& path) {
-    constexpr double kClose = kTypicalDifference;
-    Script script{path, 0, 0};
-    const ConverterSettings& converters = path.settings.converters;
-    if (converters.samples_cost || converters.readout == ReadoutKind::adc ||
-        path.settings.architecture.copier_hops) {
-        // A frame's first match finds the averages run down. Only a running minimum can wait for them.
-        script.write(path, 0, kClose);
-        script.search(path, path.routes.front(), false);
-    }
-    for (const Route* route : covering_routes(path)) {
-        // The zero candidate also takes the readout from the largest cost to a small one.
-        const bool read_out = route->hops() == 0;
-        script.write(path, 255, read_out ? 0 : 255 - kClose);
-        script.search(path, *route, read_out);
-        script.write(path, 0, kClose);
-        script.search(path, *route, read_out);
-    }
-    // A time to settle is right only in steps that are shorter than the time constant, so no phase may be
-    // long.
-    script.phases.front().duration = 2 * std::ranges::max(path.timing, {}, &PhaseTime::duration).duration;
-    script.least_steps = 120;
-    return script;
-}
-
-void refuse_unheld_mirrors(const Datapath& path) {
-    for (const Stage* stage : held_stages(path)) {
-        const FlatCell& cell = *stage->bench.part.cell;
-        if (cell.spec.role == CellRole::memory || !sides_of(cell).gates.empty()) continue;
-        throw InputError(
-            cell.transistors.front().place,
-            fmt::format("cells.{} cannot shift pixels: a hop holds the gates by which the input "
-                        "sets the output's current, and no transistor on the way from out to a "
-                        "rail has such a gate. Make the output a transistor whose gate follows the input",
-                        stage->key));
-    }
-}
 
 /// What the clocked pixel adds to curves, at one shift of the die.
 class Measurement {
@@ -466,57 +314,6 @@ Current bias_current(const Datapath& path) {
 }
 
 }  // namespace
-
-std::vector<PhaseTime> settled_phases(const Datapath& path) {
-    Datapath trial = path;
-    trial.settings.clock.reset();
-    trial.timing.clear();
-    std::vector<PhaseTime> table;
-    for (const auto& [phase, count] : frame_phases(trial)) {
-        const auto row = std::ranges::find(table, phase.name, &PhaseTime::phase);
-        if (row != table.end()) row->duration = std::max(row->duration, phase.duration);
-        if (row != table.end()) continue;
-        table.push_back(
-            {phase.name, phase.duration, phase.slowest_stage, condition_label(path.lab.condition)});
-    }
-    if (const std::optional<DacModel>& dac = path.converters.input) {
-        table.push_back({kWakeDac, dac->wake, "dac", condition_label(path.lab.condition)});
-        table.push_back({kSettleDac, dac->settling, "dac", condition_label(path.lab.condition)});
-    }
-    if (path.any_ideal()) return table;
-    refuse_unheld_mirrors(path);
-
-    constexpr Time kLeastDwell{600e-9};
-    constexpr Time kLongestDwell{1e-3};
-    trial.timing = table;
-    for (PhaseTime& row : trial.timing) row.duration = std::max(4 * row.duration, kLeastDwell);
-    for (bool long_enough = false; !long_enough;) {
-        const Script script = worst_steps(trial);
-        const std::vector<PhaseReading> readings = run_ring(trial, trial.lab, script);
-        long_enough = true;
-        for (std::size_t k = 0; k < table.size(); ++k) {
-            Time settled;
-            double margin = 1;
-            for (std::size_t i = 0; i < readings.size(); ++i) {
-                if (script.phases[i].name != table[k].phase) continue;
-                settled = std::max(settled, readings[i].settled);
-                if (script.phases[i].kind == PhaseKind::write) margin = kWriteMargin;
-            }
-            if (settled > Time{}) table[k].duration = margin * settled + Sequence::overhead();
-            // The value at the phase's end stands for the final one only if it has long been reached.
-            Time& dwell = trial.timing[k].duration;
-            if (settled < dwell / 2) continue;
-            long_enough = false;
-            dwell = 3 * dwell;
-            if (dwell < kLongestDwell) continue;
-            throw Failure(
-                fmt::format("each cell works alone, but the clocked pixel does not settle in the phase "
-                            "\"{}\": cells.{} oscillates there, or lacks the headroom for its switches",
-                            table[k].phase, table[k].stage));
-        }
-    }
-    return table;
-}
 
 void clock_pixel(Datapath& path, Time frame_time) {
     if (path.any_ideal()) return;
