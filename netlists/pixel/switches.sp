@@ -1,10 +1,17 @@
 * What a pixel has besides its cells: the switches that the table of phases works, and current sources.
 
 * Joins in and out while ck is high. A current that is drawn through it from a node near the supply
-* saturates it, as it would a cascode, so no PMOS twin is needed.
+* saturates it, as it would a cascode.
 * One that stands for more in series is that many times as long.
 .subckt pass in out ck vss series=1
 m in ck out vss nch w={3*switch_width} l={series*max(min_length, 0.75*switch_length)}
+* anamo: switch m
+.ends
+
+* Joins in and out while ckb is low, for a current that is sourced into a node near the supply. An NMOS
+* switch is cut off there.
+.subckt pass_p in out ckb vdd
+m out ckb in vdd pch w={3*switch_width} l={max(min_length, 0.75*switch_length)}
 * anamo: switch m
 .ends
 

@@ -171,6 +171,7 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate, Fr
             add_leakage_in_search(circuit);
             clock_pixel(circuit, 1 / frame_rate);
             std::vector<std::string> warnings = check_droop(circuit);
+            append(warnings, check_clocked_gains(circuit));
             append(warnings, check_rest_current(circuit));
             return warnings;
         });

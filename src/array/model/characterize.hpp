@@ -56,6 +56,9 @@ std::vector<std::string> check_fusion(const Datapath& path);
 /// Warns if a reference memory leaks much within a frame.
 std::vector<std::string> check_droop(const Datapath& path);
 
+/// Warns if a cell loses or gains much more among the pixel's switches than on its own bench.
+std::vector<std::string> check_clocked_gains(const Datapath& path);
+
 /// Warns if a clocked pixel draws much between frames.
 std::vector<std::string> check_rest_current(const Datapath& path);
 

@@ -121,6 +121,31 @@ std::vector<std::string> check_droop(const Datapath& path) {
         worst->role(), worst->bench.part.spec.circuit == "copier" ? "another circuit" : "array.keeper")};
 }
 
+std::vector<std::string> check_clocked_gains(const Datapath& path) {
+    if (path.any_ideal()) return {};
+    const auto gain_kept = [](std::span<const Stage> chain, double low, double high) {
+        std::array<double, 2> alone{low, high};
+        std::array<double, 2> clocked = alone;
+        for (const Stage& stage : chain) {
+            for (double& x : alone) x = stage.model.curve.nominal(x);
+            for (double& x : clocked) x = stage.curve.nominal(x) - stage.leakage(x);
+        }
+        return (clocked[1] - clocked[0]) / (alone[1] - alone[0]);
+    };
+    std::pair<double, std::string> worst{gain_kept(path.match[0], 3, 50), "the match"};
+    for (const Stage* stage : path.stages()) {
+        if (stage->kind > StageKind::shift) continue;
+        const double kept = gain_kept({stage, 1}, 32, 224);
+        if (std::abs(kept - 1) > std::abs(worst.first - 1)) worst = {kept, stage->label()};
+    }
+    if (worst.first > 1 / kFarGain && worst.first < kFarGain) return {};
+    return {fmt::format(
+        "among the pixel's switches, {} has {:.0f} % of the gain that it has alone, which is part of the loss; "
+        "{}",
+        worst.second, 100 * worst.first,
+        path.settings.clock ? "array.clock may be too fast for it" : "it may lack the headroom for them")};
+}
+
 std::vector<std::string> check_rest_current(const Datapath& path) {
     // Far more than the keepers and the switches' leakage.
     constexpr Current kLarge{50e-9};

@@ -75,6 +75,11 @@ std::shared_ptr<const NamedCell> ideal_trim() {
     return std::make_shared<NamedCell>(std::move(trim));
 }
 
+bool has_cost_cascode(const Datapath& path) {
+    const ConverterSettings& converters = path.settings.converters;
+    return has_real_readout(path) && (converters.samples_cost || converters.readout != ReadoutKind::adc);
+}
+
 }  // namespace
 
 /// One schematic in the making.
@@ -96,6 +101,8 @@ public:
         if (role.shares > 0) add_match(role.shares);
         for (const auto& [place, stage] : role.sums) {
             add_matching_stage(*stage, add_pin(pins::sum_in(place)), {add_pin(pins::sum_out(place))});
+            const bool gives_cost = place + 1 == path_.groups[0].size();
+            if (gives_cost && !stage->bench.part.sinks() && has_cost_cascode(path_)) make_last_switch_p();
         }
         for (const auto& [instance, stages] : mirrors_) add_mirror(instance, stages);
         return std::move(sheet_);
@@ -124,7 +131,7 @@ public:
         const bool adc = path_.settings.converters.readout == ReadoutKind::adc;
         const bool sampled = path_.settings.converters.samples_cost;
         std::string cost = add_pin(pins::kCost);
-        if (sampled || !adc) {
+        if (has_cost_cascode(path_)) {
             const bool sunk = path_.groups[0].back().bench.part.sinks();
             add_auxiliary("cost_cascode", sunk ? "cascode_n" : "cascode_p",
                           {{"size", owner_.usual_size().si}, {"current", path_.lab.process.signal.offset.si}},
@@ -198,6 +205,15 @@ private:
                                      {{"in", from}, {"out", to}, {"ck", control}},
                                      {needed_by.empty() ? sheet_.lines.at(control).signal : needed_by},
                                      "switch/" + name});
+    }
+
+    /// A P cascode holds the cost's wire near the supply.
+    void make_last_switch_p() {
+        Component& last = sheet_.components.back();
+        last.type = "pass_p";
+        last.part = owner_.auxiliary(last.type, {});
+        last.nodes["ckb"] = line({sheet_.lines.at(last.nodes.at("ck")).signal, true});
+        last.nodes.erase("ck");
     }
 
     void add_auxiliary(const std::string& name, const std::string& subckt,
