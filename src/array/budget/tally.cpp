@@ -11,7 +11,7 @@ double Tally::sum_of(double Runs::*count) const {
 }
 
 /// A cell on a block's right or lower edge also lies in the 9x9 windows of the blocks beyond.
-std::vector<double> Tally::cells_by_last_turn(const SectionRun& run) const {
+std::vector<int> Tally::cells_by_last_turn(const SectionRun& run) const {
     const int side = path_.settings.search.block;
     const int columns = run.section.box.width / side;
     const int rows = run.section.box.height / side;
@@ -20,7 +20,11 @@ std::vector<double> Tally::cells_by_last_turn(const SectionRun& run) const {
     const auto turn_at = [&](int column, int row) {
         return column < columns && row < rows ? run.last_turns[row * columns + column] : 0;
     };
-    std::vector<double> cells(run.routes.size());
+    std::vector<int> cells(run.routes.size());
+    if (!path_.settings.architecture.ends_early()) {
+        cells.back() = (run.section.box.width + before.width) * (run.section.box.height + before.height);
+        return cells;
+    }
     for (int row = 0; row < rows; ++row) {
         for (int column = 0; column < columns; ++column) {
             const int width = side - shared + (column == 0 ? before.width : 0);
@@ -44,23 +48,27 @@ void Tally::add_signals(const SectionRun& run) {
     const PixelBox box = run.section.box;
     const int side = path_.settings.search.block;
     std::size_t turn = static_cast<std::size_t>(run.pair.index) * 15 % run.routes.size();
+    const bool ends_early = path_.settings.architecture.ends_early();
+    const FrameSize size = now.size();
     int sum = 0;
+    std::int64_t samples = signals.samples;
     for (int y = 1; y < box.height; y += 4) {
+        const std::uint8_t* const levels = now.row(box.y + y) + box.x;
+        const std::size_t* const last_turns = &run.last_turns[y / side * (box.width / side)];
         for (int x = 1; x < box.width; x += 4) {
-            const Offset at{box.x + x, box.y + y};
-            const int level = now.row(at.y)[at.x];
+            const int level = levels[x];
             sum += level;
             if (++turn == run.routes.size()) turn = 0;
-            const bool rests = turn > run.last_turns[y / side * (box.width / side) + x / side];
-            if (rests && signals.samples > 0) continue;
-            const Offset from = at + path_.routes[run.routes[turn]].displacement;
+            if (ends_early && turn > last_turns[x / side] && samples > 0) continue;
+            const Offset from = Offset{box.x + x, box.y + y} + path_.routes[run.routes[turn]].displacement;
             const int shifted =
-                before.row(std::clamp(from.y, 0, now.height() - 1))[std::clamp(from.x, 0, now.width() - 1)];
+                before.row(std::clamp(from.y, 0, size.height - 1))[std::clamp(from.x, 0, size.width - 1)];
             ++signals.levels[level];
             ++signals.differences[shifted - level + 255];
-            ++signals.samples;
+            ++samples;
         }
     }
+    signals.samples = samples;
     signals.brightest_mean = std::max(signals.brightest_mean, 16.0 * sum / (box.width * box.height));
 }
 
@@ -79,8 +87,8 @@ void Tally::add(const SectionRun& run) {
     if (run.section.box.x == 0 && run.section.box.y == 0) ++frames;
     add_signals(run);
 
-    const std::vector<double> cells = cells_by_last_turn(run);
-    std::vector<double> blocks(run.routes.size());
+    const std::vector<int> cells = cells_by_last_turn(run);
+    std::vector<int> blocks(run.routes.size());
     for (const std::size_t turn : run.last_turns) ++blocks[turn];
     // A held plane serves the short hop in every direction.
     const auto shifting =

@@ -53,7 +53,7 @@ public:
 
 private:
     double sum_of(double Runs::*count) const;
-    std::vector<double> cells_by_last_turn(const SectionRun& run) const;
+    std::vector<int> cells_by_last_turn(const SectionRun& run) const;
     void add_signals(const SectionRun& run);
 
     const Datapath& path_;

@@ -1,6 +1,7 @@
 #include "array/kernel/block_costs.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace anamo {
@@ -25,20 +26,33 @@ BlockCosts::BlockCosts(const Datapath& path, FrameSize size, Die& die, const Rou
            .codes_per_unit = static_cast<float>(1 / KernelUnits{path}.per_cost_code)},
       partial_groups_(static_cast<std::size_t>(kGroups) * path.windows()),
       current_(job_.pixel_stride * job_.pixel_stride),
-      reference_(current_.size()),
       finer_(job_.pixel_stride),
       costs_(path.routes.size()),
       everyone_(costs_.size()) {
     std::iota(everyone_.begin(), everyone_.end(), 0);
     for (const Route& route : path.routes) {
         std::vector<std::ptrdiff_t>& steps = steps_.emplace_back();
+        planes_.push_back(die.uniform() && job_.model == CostModel::exact ? plane_for(route) : 0);
+        if (planes_.back() > 0) continue;
         for (const Step& step : route.steps) steps.push_back(die.distance_to(step));
     }
+    reference_.resize((1 + sent_.size()) * current_.size());
+}
+
+std::size_t BlockCosts::plane_for(const Route& route) {
+    std::size_t plane = 0;
+    for (const Step& step : route.steps) {
+        const SentPlane next{plane, step.slot, &step == &route.steps.back()};
+        plane = std::ranges::find(sent_, next) - sent_.begin() + 1;
+        if (plane > sent_.size()) sent_.push_back(next);
+    }
+    return plane;
 }
 
 Arrival BlockCosts::arrival_of(std::size_t index) const {
     const Route& route = path_.routes[index];
-    const std::ptrdiff_t pixel = route.displacement.y * job_.pixel_stride + route.displacement.x;
+    const std::ptrdiff_t pixel = static_cast<std::ptrdiff_t>(planes_[index] * current_.size()) +
+                                 route.displacement.y * job_.pixel_stride + route.displacement.x;
     return {static_cast<int>(pixel) * static_cast<int>(sizeof(Lanes)),
             static_cast<int>(routes_.distance_to(index)) * static_cast<int>(sizeof(RouteCurve)),
             static_cast<float>(path_.trim[route.hops()]), trim_shift(path_, route), steps_[index]};
@@ -77,51 +91,42 @@ void BlockCosts::turn_to(Offset corner, Offset origin, std::span<const Arrival> 
     job_.arrivals = arrivals;
 }
 
-void BlockCosts::load_pixels(std::span<const FramePair> pairs, bool current) {
-    // No candidate that is offered reads further than a pixel beyond the frame.
-    const int reach = current ? 0 : margin_ - 1;
-    const Offset first{std::max(corner_.x - 1 - reach, -1), std::max(corner_.y - 1 - reach, -1)};
-    const Offset end{std::min(corner_.x + side_ + reach, size_.width),
-                     std::min(corner_.y + side_ + reach, size_.height)};
-    std::array<const std::uint8_t*, kLanes> luma{};
-    std::array<const std::uint8_t*, kLanes> finer{};
+void BlockCosts::load_pixels(const TileCodes::Side& codes, bool current) {
+    const PixelBox box = pixels_read({corner_.x, corner_.y, side_, side_}, current ? 0 : margin_ - 1, size_);
     const bool converted = path_.converters.input && (!current || path_.settings.converters.current_dac);
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-        const FramePair& pair = pairs[std::min(lane, pairs.size() - 1)];
-        const Frame& frame = current ? *pair.current : *pair.reference;
-        luma[lane] = frame.luma.row(0);
-        if (!converted && frame.finer.width() > 0) finer[lane] = frame.finer.row(0);
-    }
-    for (int y = first.y; y < end.y; ++y) {
-        const auto gather = [&](std::array<const std::uint8_t*, kLanes> rows, Lanes* out) {
-            for (const std::uint8_t*& row : rows) row += std::ptrdiff_t{std::max(y, 0)} * size_.width;
-            kernels_.gather_frames(rows, size_.width, first.x, end.x - 1, out);
-        };
-        const std::span row{place(current ? current_ : reference_, {first.x, y}),
-                            static_cast<std::size_t>(end.x - first.x)};
-        const Offset cell = Offset{first.x, y} - origin_;
-        gather(luma, row.data());
-        if (converted) kernels_.convert(die_.dacs(cell), job_.pixel_limits, row);
-        if (finer[0] != nullptr) {
-            gather(finer, finer_.data());
+    for (Offset first{box.x, box.y}; first.y < box.y + box.height; ++first.y) {
+        const std::span row{place(current ? current_ : reference_, first),
+                            static_cast<std::size_t>(box.width)};
+        const Offset cell = first - origin_;
+        kernels_.widen(codes.at(first), row);
+        if (converted) {
+            kernels_.convert(die_.dacs(cell), job_.pixel_limits, row);
+        } else if (const LaneBytes* const finer = codes.finer_at(first)) {
+            kernels_.widen(finer, std::span{finer_}.first(row.size()));
             for (std::size_t x = 0; x < row.size(); ++x) {
                 for (int lane = 0; lane < kLanes; ++lane)
                     row[x].frame[lane] += (finer_[x].frame[lane] - 128) / 256;
             }
         }
         if (current) {
-            kernels_.pass(die_.curves(Slot::current, cell), job_.pixel_limits, row);
-        } else if (!path_.store.empty()) {
-            kernels_.pass(die_.stored({first.x, y}), job_.pixel_limits, row);
+            kernels_.pass(die_.curves(Slot::current, cell), job_.pixel_limits, row.data(), row);
+            continue;
+        }
+        if (!path_.store.empty()) kernels_.pass(die_.stored(first), job_.pixel_limits, row.data(), row);
+        for (std::size_t k = 0; k < sent_.size(); ++k) {
+            kernels_.pass(die_.curves(sent_[k].slot, cell),
+                          sent_[k].last ? Limits{-HUGE_VALF, HUGE_VALF} : job_.pixel_limits,
+                          row.data() + sent_[k].before * current_.size(),
+                          {row.data() + (k + 1) * current_.size(), row.size()});
         }
     }
 }
 
-void BlockCosts::load(std::span<const FramePair> pairs) {
-    lanes_ = static_cast<int>(pairs.size());
+void BlockCosts::load(const TileCodes& batch) {
+    lanes_ = batch.lanes;
     complete_ = false;
-    load_pixels(pairs, false);
-    load_pixels(pairs, true);
+    load_pixels(batch.reference, false);
+    load_pixels(batch.current, true);
 }
 
 void BlockCosts::find(std::span<const int> candidates, int lane) {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "array/kernel/route_curves.hpp"
-#include "motion/estimator.hpp"
+#include "array/kernel/tile_codes.hpp"
 
 namespace anamo {
 
@@ -19,8 +19,8 @@ public:
     /// The block's top left pixel is `corner`, and `origin` is its section's. The routes' curves are there
     /// for it, and the arrivals last as long as it does.
     void turn_to(Offset corner, Offset origin, std::span<const Arrival> arrivals);
-    /// At most kLanes pairs.
-    void load(std::span<const FramePair> pairs);
+    /// From the block's tile.
+    void load(const TileCodes& batch);
 
     /// Computes those candidates' costs in the kernel's slice of frames from `lane` on.
     void find(std::span<const int> candidates, int lane);
@@ -33,8 +33,19 @@ public:
     Lanes mean_level() const;
 
 private:
+    /// The reference pixels after some steps. Where all cells are alike, routes that take the same circuits
+    /// share them.
+    struct SentPlane {
+        std::size_t before;  ///< The plane that it is made from. Plane 0 has the pixels as they are stored.
+        Slot slot;
+        bool last;
+
+        bool operator==(const SentPlane&) const = default;
+    };
+
+    std::size_t plane_for(const Route& route);
     Lanes* place(std::vector<Lanes>& pixels, Offset at) const;
-    void load_pixels(std::span<const FramePair> pairs, bool current);
+    void load_pixels(const TileCodes::Side& codes, bool current);
 
     const Datapath& path_;
     FrameSize size_;
@@ -43,7 +54,9 @@ private:
     ArrayKernels kernels_ = array_kernels();
     int side_;
     int margin_;                                      ///< Of the pixels, to the block's left and above it.
-    std::vector<std::vector<std::ptrdiff_t>> steps_;  ///< By route.
+    std::vector<std::vector<std::ptrdiff_t>> steps_;  ///< By route, as is the next.
+    std::vector<std::size_t> planes_;
+    std::vector<SentPlane> sent_;  ///< From plane 1 on.
 
     Offset corner_;
     Offset origin_;
@@ -53,7 +66,7 @@ private:
     /// With no curve for the cells outside the window.
     std::vector<std::array<MatchCurve, 9>> partial_groups_;
     std::vector<Lanes> current_;
-    std::vector<Lanes> reference_;
+    std::vector<Lanes> reference_;  ///< Plane after plane.
     std::vector<Lanes> finer_;
     std::vector<Lanes> costs_;
     std::vector<int> everyone_;

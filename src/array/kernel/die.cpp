@@ -28,14 +28,14 @@ Nodes pixel_nodes(const SignalRange& signal) {
 
 /// Weighted more steeply than a stage's fit, since the degree is lower: (d + 4)^-3 changed 2 % of Foreman's
 /// SSD vectors, all in flat areas, and (d + 2)^-4 changed 0.1 %.
-/// A parabola has less to spare, and is given a wider middle.
-PolynomialFit match_fit(const SignalRange& signal, int degree) {
+/// A parabola has less to spare, and is given a wider middle. A square's tail would outweigh that middle.
+PolynomialFit match_fit(const Datapath& path, int degree) {
     const bool parabola = degree == match_degree(CostModel::parabolas);
-    Nodes nodes = Nodes::for_winners(0, signal.most_difference(), parabola ? 11 : 17);
-    for (std::size_t i = 0; i < nodes.x.size(); ++i) {
-        const double d = nodes.x[i];
-        nodes.weight[i] *= std::pow(d + 4, 3) / (parabola ? std::pow(d + 8, 5) : std::pow(d + 2, 4));
-    }
+    const bool squares = path.settings.search.criterion == Criterion::ssd;
+    const auto [middle, power] = !parabola ? std::pair{2, 4} : squares ? std::pair{16, 9} : std::pair{8, 5};
+    Nodes nodes = Nodes::for_winners(0, path.lab.signal.most_difference(), parabola ? 11 : 17);
+    for (std::size_t i = 0; i < nodes.x.size(); ++i)
+        nodes.weight[i] *= std::pow(nodes.x[i] + 4, 3) / std::pow(nodes.x[i] + middle, power);
     return {nodes, degree, 1};
 }
 
@@ -58,7 +58,7 @@ private:
 }  // namespace
 
 double fusion_error(const Datapath& path) {
-    const PolynomialFit fit = match_fit(path.lab.signal, kMatchDegree);
+    const PolynomialFit fit = match_fit(path, kMatchDegree);
     double worst = 0;
     for (const Chain& chain : path.match) {
         const auto rise = [&](double x) { return nominal_output(chain, x) - nominal_output(chain, 0); };
@@ -109,7 +109,7 @@ Die::Die(const Datapath& path, std::optional<DieId> id, FrameSize frame, int ban
       cost_model_{!id && has_spread(path) ? CostModel::exact : path.cost_model},
       units_{path},
       pixel_fit_{pixel_nodes(path.lab.signal), kPixelDegree},
-      match_fit_{match_fit(path.lab.signal, match_degree(cost_model_))},
+      match_fit_{match_fit(path, match_degree(cost_model_))},
       group_fit_{Nodes::for_winners(path.groups[0].front().curve.low, path.groups[0].front().curve.high, 17),
                  kGroupDegree},
       sampler_{id, size_.width, id ? path.plane(*id, size_.width, size_.height) : DiePlane{}},

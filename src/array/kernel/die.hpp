@@ -44,6 +44,8 @@ public:
     void prepare_rows(int top, int bottom);
 
     FrameSize size() const { return size_; }
+    /// Whether all its cells are alike.
+    bool uniform() const { return uniform_; }
     CostModel cost_model() const { return cost_model_; }
 
     /// From that cell on, in the prepared rows.

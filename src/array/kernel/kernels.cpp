@@ -18,8 +18,9 @@ HWY_BEFORE_NAMESPACE();
 namespace anamo::HWY_NAMESPACE {
 
 ArrayKernels kernels_for_target() {
-    return {gather_frames, convert,     pass, hop,     find_costs, admit,  find_least,
-            draw_noise,    make_offers, race, combine, evaluate,   kWidth, HWY_NATIVE_FMA != 0};
+    return {gather_frames, widen,   convert,    pass,       hop,
+            find_costs,    admit,   find_least, draw_noise, make_offers,
+            race,          combine, evaluate,   kWidth,     HWY_NATIVE_FMA != 0};
 }
 
 }  // namespace anamo::HWY_NAMESPACE

@@ -107,7 +107,7 @@ struct CostJob {
 
 /// For each frame, how far a candidate is known to lie behind the best, on a scale that only rises. It takes
 /// part where that is within a limit.
-using Gaps = LanesOf<std::uint8_t>;
+using Gaps = LaneBytes;
 inline constexpr int kWidestGap = 254;
 inline constexpr int kNeverTried = 255;
 
@@ -167,10 +167,11 @@ struct RaceResult {
 struct ArrayKernels {
     /// Columns `first` to `last` of each lane's row, whose ends repeat. The width is 16 or more.
     void (*gather_frames)(const std::array<const std::uint8_t*, kLanes>& rows, int width, int first, int last,
-                          Lanes* out);
+                          LaneBytes* out);
+    void (*widen)(const LaneBytes* codes, std::span<Lanes> pixels);
     /// Takes each pixel of a row through its own cell's D/A, or its curve.
     void (*convert)(const DacCurve* dacs, Limits limits, std::span<Lanes> pixels);
-    void (*pass)(const CellCurves& curves, Limits limits, std::span<Lanes> pixels);
+    void (*pass)(const CellCurves& curves, Limits limits, const Lanes* in, std::span<Lanes> out);
     void (*hop)(const HopJob& job);
     /// In codes, by candidate.
     void (*find_costs)(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs);

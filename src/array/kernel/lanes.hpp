@@ -12,6 +12,7 @@ struct alignas(sizeof(T) * kLanes) LanesOf {
     std::array<T, kLanes> frame;
 };
 using Lanes = LanesOf<float>;
+using LaneBytes = LanesOf<std::uint8_t>;
 using LaneNumbers = LanesOf<std::int32_t>;
 
 }  // namespace anamo

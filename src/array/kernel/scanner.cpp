@@ -63,29 +63,36 @@ void Scanner::scan_together(std::span<Scanner* const> dies, std::span<const Fram
                             const Section& section, const Schedule& schedule,
                             const std::function<void(std::span<const ScannedBlock>)>& take) {
     std::vector<ScannedBlock> blocks;
+    std::vector<TileCodes>& batches = dies.front()->batches_;
+    batches.resize((pairs.size() + kLanes - 1) / kLanes);
     const auto scan_block = [&](Offset corner) {
         blocks.clear();
         for (Scanner* die : dies) {
             blocks.push_back({corner, 0, 0, die->candidates_for(corner), die->costs_});
             die->costs_.turn_to(corner, section.origin, blocks.back().candidates.arrivals);
         }
-        for (std::size_t first = 0; first < pairs.size(); first += kLanes) {
-            const auto batch = pairs.subspan(first, std::min<std::size_t>(kLanes, pairs.size() - first));
+        for (std::size_t batch = 0; batch < batches.size(); ++batch) {
             for (ScannedBlock& block : blocks) {
-                block.first_pair = first;
-                block.lanes = static_cast<int>(batch.size());
-                block.costs.load(batch);
+                block.first_pair = batch * kLanes;
+                block.lanes = batches[batch].lanes;
+                block.costs.load(batches[batch]);
             }
             take(blocks);
         }
     };
-    const int side = dies.front()->path_.settings.search.block;
+    const SearchSettings& search = dies.front()->path_.settings.search;
+    const int side = search.block;
     const PixelBox box = section.box;
     for (int top = box.y; top < box.y + box.height; top += RouteCurves::kTileHeight) {
         for (int left = box.x; left < box.x + box.width; left += RouteCurves::kTileWidth) {
             const PixelBox tile{left, top, std::min(RouteCurves::kTileWidth, box.x + box.width - left),
                                 RouteCurves::kTileHeight};
             for (Scanner* die : dies) die->enter_tile(tile, section.origin, schedule);
+            for (std::size_t first = 0; first < pairs.size(); first += kLanes) {
+                batches[first / kLanes].gather(
+                    pairs.subspan(first, std::min<std::size_t>(kLanes, pairs.size() - first)), tile,
+                    search.range);
+            }
             for (int x = left; x < left + tile.width; x += side) {
                 for (int y = top; y < top + tile.height; y += side) scan_block({x, y});
             }

@@ -73,6 +73,7 @@ private:
     BlockCosts costs_;
     std::map<std::array<int, 4>, Candidates> candidates_;  ///< By the room on each side of a block.
     Schedule schedule_;
+    std::vector<TileCodes> batches_;
     std::size_t lists_made_ = 0;
 };
 

@@ -214,9 +214,13 @@ private:
     void record(const Batch& batch, std::size_t frame, const Section& section,
                 const std::vector<std::size_t>& routes, const std::vector<Outcome>& blocks) {
         std::vector<std::size_t> last_turns;
+        last_turns.reserve(blocks.size());
+        const PixelBox box = section.box;
+        Offset corner{box.x, box.y};
         for (const Outcome& block : blocks) {
-            set_vector(*batch.fields[frame], section.box, static_cast<int>(last_turns.size()),
-                       path_.routes[block.route].displacement);
+            set_vector(*batch.fields[frame], corner, path_.routes[block.route].displacement);
+            corner.x += side_;
+            if (corner.x == box.x + box.width) corner = {box.x, corner.y + side_};
             last_turns.push_back(block.done ? std::ranges::lower_bound(routes, block.route) - routes.begin()
                                             : routes.size() - 1);
             activity_.block_costs += block.offered;
@@ -224,14 +228,11 @@ private:
         tally_.add({batch.pairs[frame], section, routes, last_turns});
     }
 
-    void set_vector(MotionField& field, PixelBox section, int block, Offset displacement) const {
-        const int columns = section.width / side_;
-        const Offset corner{section.x + block % columns * side_, section.y + block / columns * side_};
+    void set_vector(MotionField& field, Offset corner, Offset displacement) const {
         const auto byte = [](int value) { return static_cast<std::uint8_t>(value); };
-        const int across = 16 / side_;
         Partitioning& blocks = field.at(corner.x / 16, corner.y / 16);
-        blocks.resize(static_cast<std::size_t>(across) * across);
-        blocks[corner.y % 16 / side_ * across + corner.x % 16 / side_] = {
+        blocks.resize(side_ == 16 ? 1 : 4);
+        blocks[corner.y % 16 / 8 * 2 + corner.x % 16 / 8] = {
             byte(corner.x % 16), byte(corner.y % 16), byte(side_), byte(side_),
             MotionVector::whole_pixels(displacement.x, displacement.y)};
     }

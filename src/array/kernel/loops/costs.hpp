@@ -7,6 +7,8 @@
 #define ANAMO_LOOPS_COSTS_HPP
 #endif
 
+#include <bit>
+
 #include "array/kernel/loops/vectors.hpp"
 
 HWY_BEFORE_NAMESPACE();  // NOLINTBEGIN(misc-definitions-in-headers): they are local to the kernel.
@@ -16,13 +18,21 @@ namespace {
 /// A cell's share of its group's sum is this times its difference.
 template <int Degree>
 HWY_INLINE Vector match_slope(const MatchCurve& match, Vector difference) {
-    const Vector darker = polynomial<Degree - 1>(difference, &match[0][1], 2);
-    const Vector brighter = polynomial<Degree - 1>(difference, match[0].data(), 2);
 #if HWY_TARGET == HWY_AVX2
-    // It saves the comparison, but Highway 1.0 has it wrong for SSSE3.
-    return hn::IfNegativeThenElse(difference, darker, brighter);
+    // The sign bit picks from each pair of coefficients. A blend would take the multipliers' time.
+    const __m256i side = _mm256_srli_epi32(_mm256_castps_si256(difference.raw), 31);
+    const auto term = [&](int power) HWY_ATTR {
+        const Vector pairs =
+            hn::BitCast(Floats{}, hn::Set(hn::Full256<double>{}, std::bit_cast<double>(match[power])));
+        return Vector{_mm256_permutevar_ps(pairs.raw, side)};
+    };
+    Vector slope = term(Degree - 1);
+#pragma GCC unroll 8
+    for (int power = Degree - 2; power >= 0; --power) slope = hn::MulAdd(slope, difference, term(power));
+    return slope;
 #else
-    return hn::IfThenElse(hn::Lt(difference, all(0)), darker, brighter);
+    return hn::IfThenElse(hn::Lt(difference, all(0)), polynomial<Degree - 1>(difference, &match[0][1], 2),
+                          polynomial<Degree - 1>(difference, match[0].data(), 2));
 #endif
 }
 
@@ -31,13 +41,13 @@ HWY_INLINE Vector group_share(const CostJob& job, const GroupJob& group, Vector 
 }
 
 /// For a few candidates abreast, by their routes' cubics.
-template <int MatchDegree, bool Trimmed>
+template <int MatchDegree, bool Trimmed, int Count>
 HWY_INLINE void add_group(const CostJob& job, const GroupJob& group, const Arrival* const* arrivals, int lane,
                           Vector* totals) {
-    const float* pixels[kAbreast];
-    const float* routes[kAbreast];
-    Vector sums[kAbreast];
-    abreast([&](int k) HWY_ATTR {
+    const float* pixels[Count];
+    const float* routes[Count];
+    Vector sums[Count];
+    abreast<Count>([&](int k) HWY_ATTR {
         pixels[k] = beyond(&group.reference->frame[lane], arrivals[k]->pixel);
         routes[k] = beyond(group.routes, arrivals[k]->route);
         sums[k] = all(group.coefficients->rest);
@@ -49,7 +59,7 @@ HWY_INLINE void add_group(const CostJob& job, const GroupJob& group, const Arriv
 #pragma GCC unroll 3
         for (int x = 0; x < 3; ++x) {
             const Vector current = load(currents[x], lane);
-            abreast([&](int k) HWY_ATTR {
+            abreast<Count>([&](int k) HWY_ATTR {
                 const float* const route = routes[k] + x * kRouteTerms;
                 const Vector pixel = in_register(hn::Load(Floats{}, pixels[k] + x * kLanes));
                 const Vector less =
@@ -62,30 +72,38 @@ HWY_INLINE void add_group(const CostJob& job, const GroupJob& group, const Arriv
         }
         currents += job.pixel_stride;
         matches += group.match_stride;
-        abreast([&](int k) HWY_ATTR {
+        abreast<Count>([&](int k) HWY_ATTR {
             pixels[k] += job.pixel_stride * kLanes;
             routes[k] += job.route_stride * kRouteTerms;
         });
     }
-    abreast([&](int k) HWY_ATTR { totals[k] = hn::Add(totals[k], group_share(job, group, sums[k])); });
+    abreast<Count>([&](int k) HWY_ATTR { totals[k] = hn::Add(totals[k], group_share(job, group, sums[k])); });
+}
+
+/// Of the first `Count` candidates. The last one stands in for any that are lacking.
+template <int MatchDegree, bool Trimmed, int Count>
+HWY_INLINE void find_abreast(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs) {
+    const auto candidate = [&](std::size_t k) { return candidates[std::min(k, candidates.size() - 1)]; };
+    const Arrival* arrivals[Count];
+    Vector totals[Count];
+    abreast<Count>([&](int k) HWY_ATTR {
+        arrivals[k] = &job.arrivals[candidate(k)];
+        totals[k] = all(0);
+    });
+    for (const GroupJob& group : job.groups)
+        add_group<MatchDegree, Trimmed, Count>(job, group, arrivals, lane, totals);
+    abreast<Count>([&](int k) HWY_ATTR {
+        store(hn::Mul(totals[k], all(job.codes_per_unit)), costs[candidate(k)], lane);
+    });
 }
 
 template <int MatchDegree, bool Trimmed>
 void costs_by_cubics(const CostJob& job, std::span<const int> candidates, int lane, Lanes* costs) {
-    for (std::size_t first = 0; first < candidates.size(); first += kAbreast) {
-        const auto candidate = [&](int k) { return candidates[std::min(first + k, candidates.size() - 1)]; };
-        const Arrival* arrivals[kAbreast];
-        Vector totals[kAbreast];
-        abreast([&](int k) HWY_ATTR {
-            arrivals[k] = &job.arrivals[candidate(k)];
-            totals[k] = all(0);
-        });
-        for (const GroupJob& group : job.groups)
-            add_group<MatchDegree, Trimmed>(job, group, arrivals, lane, totals);
-        abreast([&](int k) HWY_ATTR {
-            store(hn::Mul(totals[k], all(job.codes_per_unit)), costs[candidate(k)], lane);
-        });
-    }
+    constexpr int kFew = kAbreast / 2;
+    for (; candidates.size() > kFew;
+         candidates = candidates.subspan(std::min<std::size_t>(kAbreast, candidates.size())))
+        find_abreast<MatchDegree, Trimmed, kAbreast>(job, candidates, lane, costs);
+    if (!candidates.empty()) find_abreast<MatchDegree, Trimmed, kFew>(job, candidates, lane, costs);
 }
 
 /// The group's nine pixels travel in step.

@@ -35,7 +35,7 @@ HWY_INLINE void transpose(Bytes* rows) {
 }
 
 void gather_frames(const std::array<const std::uint8_t*, kLanes>& rows, int width, int first, int last,
-                   Lanes* out) {
+                   LaneBytes* out) {
     for (int x = first; x <= last;) {
         const int left = std::clamp(x, 0, width - kLanes);
         Bytes run[kLanes];
@@ -43,12 +43,14 @@ void gather_frames(const std::array<const std::uint8_t*, kLanes>& rows, int widt
         for (int lane = 0; lane < kLanes; ++lane) std::memcpy(&run[lane], rows[lane] + left, kLanes);
         transpose(run);
         const int end = left + kLanes == width ? last + 1 : std::min(last + 1, left + kLanes);
-        for (; x < end; ++x) {
-            const auto* bytes =
-                reinterpret_cast<const std::uint8_t*>(&run[std::clamp(x - left, 0, kLanes - 1)]);
-            for (int lane = 0; lane < kLanes; lane += kWidth)
-                store(hn::ConvertTo(Floats{}, widened(bytes + lane)), out[x - first], lane);
-        }
+        for (; x < end; ++x) std::memcpy(&out[x - first], &run[std::clamp(x - left, 0, kLanes - 1)], kLanes);
+    }
+}
+
+void widen(const LaneBytes* codes, std::span<Lanes> pixels) {
+    for (std::size_t x = 0; x < pixels.size(); ++x) {
+        for (int lane = 0; lane < kLanes; lane += kWidth)
+            store(hn::ConvertTo(Floats{}, widened(&codes[x].frame[lane])), pixels[x], lane);
     }
 }
 
@@ -67,13 +69,13 @@ void convert(const DacCurve* dacs, Limits limits, std::span<Lanes> pixels) {
     }
 }
 
-void pass(const CellCurves& shared, Limits limits, std::span<Lanes> pixels) {
+void pass(const CellCurves& shared, Limits limits, const Lanes* in, std::span<Lanes> out) {
     const CellCurves curves = shared;  // A copy, which the stores cannot alias.
-    for (std::size_t x = 0; x < pixels.size(); ++x) {
+    for (std::size_t x = 0; x < out.size(); ++x) {
         for (int lane = 0; lane < kLanes; lane += kWidth) {
             const Vector passed =
-                polynomial<kPixelDegree>(load(pixels[x], lane), curves.first + x, curves.power_stride);
-            store(within(passed, limits), pixels[x], lane);
+                polynomial<kPixelDegree>(load(in[x], lane), curves.first + x, curves.power_stride);
+            store(within(passed, limits), out[x], lane);
         }
     }
 }

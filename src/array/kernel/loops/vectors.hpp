@@ -28,10 +28,10 @@ constexpr int kWidth = static_cast<int>(hn::MaxLanes(Floats{}));
 /// polynomial, and more do not fit in sixteen registers.
 constexpr int kAbreast = 4;
 
-template <class Step>
+template <int Count = kAbreast, class Step>
 HWY_INLINE void abreast(const Step& step) {
 #pragma GCC unroll 8
-    for (int k = 0; k < kAbreast; ++k) step(k);
+    for (int k = 0; k < Count; ++k) step(k);
 }
 
 /// Or the compiler loads it again for each use.
