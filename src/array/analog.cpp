@@ -83,12 +83,12 @@ void append(std::vector<std::string>& warnings, const std::vector<std::string>& 
     warnings.insert(warnings.end(), more.begin(), more.end());
 }
 
-/// Simulates the cells of a connected circuit, and returns warnings.
-std::vector<std::string> simulate_cells(Datapath& circuit, Frequency frame_rate) {
+/// Simulates the cells of a connected circuit, but for their holds, and returns warnings.
+std::vector<std::string> simulate_cells(Datapath& circuit) {
     characterize_transfers(circuit);
     std::vector<std::string> warnings = check_models(circuit);
     append(warnings, check_fusion(circuit));
-    characterize_dynamics(circuit, 1 / frame_rate);
+    characterize_dynamics(circuit);
     naming_converter_faults(circuit, [&] { append(warnings, characterize_converters(circuit)); });
     return warnings;
 }
@@ -156,8 +156,11 @@ std::vector<AnalogArray> AnalogDesign::characterize_all(Frequency frame_rate, Fr
         array.circuit = only_at(k).state().circuit;
         array.circuit.stored = size.padded();
         at_condition(array, several, [&] {
-            std::vector<std::string> warnings = simulate_cells(array.circuit, frame_rate);
-            tables[k] = settled_phases(array.circuit);
+            std::vector<std::string> warnings = simulate_cells(array.circuit);
+            // The phases take one long run, which needs nothing of the holds' models.
+            const Datapath so_far = array.circuit;
+            run_both_in_parallel([&] { characterize_holds(array.circuit, 1 / frame_rate); },
+                                 [&] { tables[k] = settled_phases(so_far); });
             return warnings;
         });
     });

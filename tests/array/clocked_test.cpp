@@ -85,6 +85,21 @@ TEST_CASE("The pedestal does not feed a resting squarer", "[slow]") {
     CHECK(line_of(budget_of(array, grey), "leakage").si < 512 * 2.5 * 1e-9);
 }
 
+TEST_CASE("A cost reaches its readout whole, whether it is sunk or sourced", "[slow]") {
+    const Assignments design{"search.range=1", GENERATE("search.criterion=sad", "search.criterion=ssd"),
+                             "array.readout=minimum",
+                             GENERATE("array.sample_cost=false", "array.sample_cost=true")};
+    CAPTURE(design);
+    Datapath path = array_of(design).state().circuit;
+    // The closed forms. The squarer gives I^2 / (8 i0), and its i0 is a quarter of full scale.
+    const double wanted = path.settings.search.criterion == Criterion::sad ? 32 : 32.0 * 32 / (2 * 255);
+    CHECK_THAT(path.uniform_cost(32), WithinRel(wanted, 0.15));
+    CHECK(check_clocked_gains(path).empty());
+
+    path.match[0][1].curve.nominal.add(path.match[0][1].model.curve.nominal, -0.5);
+    CHECK_THAT(check_clocked_gains(path).at(0), Says("among the pixel's switches, the match has"));
+}
+
 TEST_CASE("Each line that a phase raises works a switch, and each switch has a phase") {
     const Assignments design =
         GENERATE(Assignments{}, Assignments{"array.version=1"}, Assignments{"array.neighbourhood=1"},

@@ -21,11 +21,14 @@ void characterize_die_responses(Datapath& path);
 /// Both of those.
 void characterize_transfers(Datapath& path);
 
-/// Adds to a stage what takes time: settling, the hold's error, leakage over `frame_time`, and noise.
-void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner);
+/// Adds a stage's settling and noise.
+void add_dynamics(const Datapath& path, Stage& stage, const StageRunner& runner);
+/// After that, adds the error and noise of any hold that it has, and its leakage over `frame_time`.
+void add_hold(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner);
 
-/// Does that for every stage.
-void characterize_dynamics(Datapath& path, Time frame_time);
+/// These do so for every stage.
+void characterize_dynamics(Datapath& path);
+void characterize_holds(Datapath& path, Time frame_time);
 
 /// Once the clock is known: the memories that are written for a search wait for half of it, on average.
 void add_leakage_in_search(Datapath& path);

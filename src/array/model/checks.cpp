@@ -133,14 +133,20 @@ std::vector<std::string> check_clocked_gains(const Datapath& path) {
         return (clocked[1] - clocked[0]) / (alone[1] - alone[0]);
     };
     std::pair<double, std::string> worst{gain_kept(path.match[0], 3, 50), "the match"};
+    const auto consider = [&](double kept, const std::string& name) {
+        if (std::abs(kept - 1) > std::abs(worst.first - 1)) worst = {kept, name};
+    };
     for (const Stage* stage : path.stages()) {
-        if (stage->kind > StageKind::shift) continue;
-        const double kept = gain_kept({stage, 1}, 32, 224);
-        if (std::abs(kept - 1) > std::abs(worst.first - 1)) worst = {kept, stage->label()};
+        if (stage->kind <= StageKind::shift) consider(gain_kept({stage, 1}, 32, 224), stage->label());
     }
-    if (worst.first > 1 / kFarGain && worst.first < kFarGain) return {};
+    if (path.settings.converters.readout == ReadoutKind::minimum && path.converters.readout)
+        consider(path.converters.readout->memory.nominal.slope(path.uniform_cost(14)), "the running minimum");
+    // Sound designs keep within 5 %.
+    constexpr double kMostChange = 0.15;
+    if (std::abs(worst.first - 1) < kMostChange) return {};
     return {fmt::format(
-        "among the pixel's switches, {} has {:.0f} % of the gain that it has alone, which is part of the loss; "
+        "among the pixel's switches, {} has {:.0f} % of the gain that it has alone, which is part of the "
+        "loss; "
         "{}",
         worst.second, 100 * worst.first,
         path.settings.clock ? "array.clock may be too fast for it" : "it may lack the headroom for them")};

@@ -44,13 +44,12 @@ Capacitance hop_wiring(const Datapath& path) {
 }
 
 /// `device` gives the die's names.
-void add_hold(const Datapath& path, Stage& stage, const Bench& held,
-              const std::function<std::string(const std::string&)>& device) {
-    Curve error = hold_error(path.lab, held);
+void add_hold_error(const Datapath& path, Stage& stage,
+                    const std::function<std::string(const std::string&)>& device) {
+    Curve error = hold_error(path.lab, stage.held.value());
     for (Sensitivity& sensitivity : error.sensitivities) sensitivity.device = device(sensitivity.device);
     stage.curve.add(error);
-    if (path.settings.noise) stage.hold_variance = hold_noise_variance(path.lab, held);
-    stage.held = held;
+    if (path.settings.noise) stage.hold_variance = hold_noise_variance(path.lab, *stage.held);
 }
 
 void add_leakage(const Datapath& path, Stage& stage, Time duration) {
@@ -73,26 +72,10 @@ bool waits_for_a_frame(const Datapath& path, const Stage& stage) {
     return !path.settings.architecture.in_sections() || is_store(stage);
 }
 
-void add_memory(const Datapath& path, Stage& stage, Time frame_time) {
-    const Part& part = stage.bench.part;
-    if (part.ideal()) return;
-    add_hold(path, stage, hold_bench(path, stage, part),
-             [&](const std::string& own) { return stage.device(own); });
-    if (waits_for_a_frame(path, stage)) add_leakage(path, stage, frame_time);
-}
+bool is_memory(const Stage& stage) { return stage.bench.part.spec.role == CellRole::memory; }
 
-/// The hold in front of a hop is a memory's, and so are its faults.
-void add_hop_hold(const Datapath& path, Stage& stage, const StageRunner& runner) {
-    const HeldMirror mirror = SchematicBuilder{path, path.lab.condition.corner}.hop_as_memory(stage);
-    if (mirror.part.ideal()) return;
-    Stage hold;
-    hold.kind = StageKind::memory;
-    hold.key = "memory" + stage.key.substr(stage.role().size());
-    hold.hold_instance = stage.hold_instance;
-    hold.bench = hold_bench(path, stage, mirror.part);
-    runner.run(path.lab, hold, [&] {
-        add_hold(path, stage, hold.bench, [&](const std::string& own) { return mirror.devices.at(own); });
-    });
+HeldMirror held_mirror(const Datapath& path, const Stage& hop) {
+    return SchematicBuilder{path, path.lab.condition.corner}.hop_as_memory(hop);
 }
 
 /// The pedestal joins the signal, so its errors pass through the curve's slope.
@@ -116,18 +99,19 @@ void add_pedestal(const Datapath& path, Stage& stage) {
 
 }  // namespace
 
-void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner) {
+void add_dynamics(const Datapath& path, Stage& stage, const StageRunner& runner) {
     const Lab& lab = path.lab;
     const ArraySettings& settings = path.settings;
     const bool hop = stage.kind == StageKind::shift;
     const bool wired = hop || stage.kind == StageKind::rectifier || stage.output_instance.ends_with("second");
     stage.input_load = wired ? hop_wiring(path) : Capacitance{};
-    const bool is_memory = stage.bench.part.spec.role == CellRole::memory;
-    if (hop && !is_memory) add_hop_hold(path, stage, runner);
+    if (hop || is_memory(stage)) {
+        const Part held = is_memory(stage) ? stage.bench.part : held_mirror(path, stage).part;
+        if (!held.ideal()) stage.held = hold_bench(path, stage, held);
+    }
     runner.run(lab, stage, [&] {
         if (settings.noise) stage.noise = OutputNoise{lab, stage.bench};
         if (stage.added > Current{} && !stage.bench.part.ideal()) add_pedestal(path, stage);
-        if (is_memory) add_memory(path, stage, frame_time);
         const StepTest test = step_test(path, stage);
         const Time settling = settling_time(lab, test.bench, stage.input_load, test.codes);
         // Without an ideal cell, the clocked pixel shows this.
@@ -137,9 +121,33 @@ void add_dynamics(const Datapath& path, Stage& stage, Time frame_time, const Sta
     });
 }
 
-void characterize_dynamics(Datapath& path, Time frame_time) {
-    for_each_item_in_parallel(path.stages(),
-                              [&](Stage* stage) { add_dynamics(path, *stage, frame_time, {}); });
+void add_hold(const Datapath& path, Stage& stage, Time frame_time, const StageRunner& runner) {
+    if (!stage.held) return;
+    if (is_memory(stage)) {
+        runner.run(path.lab, stage, [&] {
+            add_hold_error(path, stage, [&](const std::string& own) { return stage.device(own); });
+            if (waits_for_a_frame(path, stage)) add_leakage(path, stage, frame_time);
+        });
+        return;
+    }
+    // The hold in front of a hop is a memory's, and so are its faults.
+    Stage hold;
+    hold.kind = StageKind::memory;
+    hold.key = "memory" + stage.key.substr(stage.role().size());
+    hold.hold_instance = stage.hold_instance;
+    hold.bench = *stage.held;
+    const HeldMirror mirror = held_mirror(path, stage);
+    runner.run(path.lab, hold, [&] {
+        add_hold_error(path, stage, [&](const std::string& own) { return mirror.devices.at(own); });
+    });
+}
+
+void characterize_dynamics(Datapath& path) {
+    for_each_item_in_parallel(path.stages(), [&](Stage* stage) { add_dynamics(path, *stage, {}); });
+}
+
+void characterize_holds(Datapath& path, Time frame_time) {
+    for_each_item_in_parallel(path.stages(), [&](Stage* stage) { add_hold(path, *stage, frame_time, {}); });
 }
 
 void add_leakage_in_search(Datapath& path) {

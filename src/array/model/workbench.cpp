@@ -74,7 +74,9 @@ public:
         });
         for_each_item_in_parallel(path_.stages(), [&](Stage* stage) {
             const bool wanted = uses_.contains(stage) || (is_converter_role(role_) && covers(*stage));
-            if (wanted && stage->has_model()) add_dynamics(path_, *stage, options_.frame_time, *this);
+            if (!wanted || !stage->has_model()) return;
+            add_dynamics(path_, *stage, *this);
+            add_hold(path_, *stage, options_.frame_time, *this);
         });
         for_each_use([&](Stage& stage, CellUse& use) { inspect(stage, use); });
         for (const CellUse& use : result_.uses) {

@@ -17,7 +17,7 @@ constexpr double kMiddleLevel = 112;
 constexpr std::array<double, 5> kGreyLevels{0, 32, kMiddleLevel, 192, 255};
 /// What a die's shift changes is smaller, and smoother.
 constexpr std::array<double, 3> kFewerLevels{32, kMiddleLevel, 255};
-/// Between a pixel and the candidates that compete for it, in codes. The last only shows how the match bends.
+/// Between a pixel and the candidates that compete for it, in codes. The last shows how the match bends.
 constexpr std::array<double, 3> kDifferences{3, 14, 50};
 
 /// What the clocked pixel adds to curves, at one shift of the die.
@@ -38,8 +38,10 @@ public:
         const std::span<const Run> close = std::span{matches}.first(matches.size() - 2);
         fit_charges(greys, close.back());
         fit_match(matches, close);
+        // The squares of the close differences are too near each other to give a slope.
         if (path.settings.converters.readout == ReadoutKind::minimum && has_real_readout(path))
-            fit_minimum(close);
+            fit_minimum(path.settings.search.criterion == Criterion::ssd ? std::span<const Run>{matches}
+                                                                         : close);
     }
 
     const std::map<Curve*, Polynomial>& additions() const { return additions_; }
