@@ -107,6 +107,29 @@ TEST_CASE("The search ends within 5 % of a dense grid's best, with a fifth of it
     }
 }
 
+TEST_CASE("The search ends once it keeps finding the same cost, and announces only what it tries",
+          "[optimize]") {
+    // The least of u + v with 1 / u + 1 / v = 1 is 4.
+    std::vector<std::vector<double>> announced;
+    std::map<std::vector<double>, double> costs;
+    const auto score = [&](std::size_t, const std::vector<double>& x) {
+        const double u = std::pow(8, x[0]);
+        const double v = std::pow(8, x[1]);
+        const DesignScore found{x, {std::log(u + v)}, std::asinh(1 / u + 1 / v - 1)};
+        costs[x] = found.violation <= 0 ? u + v : HUGE_VAL;
+        return found;
+    };
+    const std::vector<SearchEnd> ends =
+        search_space({{2}}, 100, score, [&](const std::vector<DesignPlace>& coming) {
+            for (const DesignPlace& design : coming) announced.push_back(design.place);
+        });
+    CHECK(ends == std::vector{SearchEnd::searched});
+    CHECK(costs.size() < 50);
+    CHECK(std::ranges::any_of(costs, [](const auto& each) { return each.second < 1.02 * 4; }));
+    CHECK(announced.size() >= 5);
+    for (const std::vector<double>& place : announced) CHECK(costs.contains(place));
+}
+
 TEST_CASE("Among eight circuits, the search finds the least power that the closed form gives", "[optimize]") {
     constexpr std::size_t kProblems = 12;
     std::size_t designs = 0;

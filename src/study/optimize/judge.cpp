@@ -6,6 +6,7 @@
 #include <boost/math/distributions/non_central_t.hpp>
 #include <cmath>
 
+#include "core/parallel.hpp"
 #include "study/run/point_experiment.hpp"
 
 namespace anamo {
@@ -89,24 +90,38 @@ DesignJudge::DesignJudge(const SizingProblem& problem, Journal* journal)
       scheduler_{quiet_, {.journal = journal}},
       reference_{make_experiment(problem.first, inputs_)->check_reference(scheduler_)} {}
 
-JudgedDesign DesignJudge::operator()(const Design& design) {
-    JudgedDesign judged;
-    static_cast<Design&>(judged) = design;
-    judged.label = problem_.label(design);
-    std::shared_ptr<PointExperiment> experiment;
-    try {
-        std::unique_ptr<Point> point = read_point(problem_.settings_at(design));
-        point->seed |= kSearchSeed;
-        point->dies = problem_.dies;
-        experiment = make_experiment(std::move(point), inputs_);
-        if (experiment->check_reference(scheduler_) != reference_)
-            throw InputError("its keys change the baseline too, so its loss is not comparable");
-        experiment->characterize();
-    } catch (const InputError& fault) {
-        judged.reason = fault.what();
-    } catch (const Failure& fault) {
-        judged.reason = fault.what();
+void DesignJudge::prepare(const std::vector<Design>& designs) {
+    const auto attempt = [](Prepared& one, const std::function<void()>& work) {
+        try {
+            if (one.design.reason.empty()) work();
+        } catch (const InputError& fault) {
+            one.design.reason = fault.what();
+        } catch (const Failure& fault) {
+            one.design.reason = fault.what();
+        }
+    };
+    prepared_.clear();
+    for (const Design& design : designs) {
+        Prepared& one = prepared_.emplace_back();
+        static_cast<Design&>(one.design) = design;
+        one.design.label = problem_.label(design);
+        attempt(one, [&] {
+            std::unique_ptr<Point> point = read_point(problem_.settings_at(design));
+            point->seed |= kSearchSeed;
+            point->dies = problem_.dies;
+            one.experiment = make_experiment(std::move(point), inputs_);
+            if (one.experiment->check_reference(scheduler_) != reference_)
+                throw InputError("its keys change the baseline too, so its loss is not comparable");
+        });
     }
+    for_each_item_in_parallel(prepared_,
+                              [&](Prepared& one) { attempt(one, [&] { one.experiment->characterize(); }); });
+}
+
+JudgedDesign DesignJudge::operator()(const Design& design) {
+    const auto is_it = [&](const Prepared& one) { return static_cast<const Design&>(one.design) == design; };
+    if (std::ranges::none_of(prepared_, is_it)) prepare({design});
+    auto [judged, experiment] = *std::ranges::find_if(prepared_, is_it);
     if (!judged.reason.empty()) return judged;
     if (!experiment->facts().cell_area) {
         judged.reason = "ideal cells have neither power nor area to lessen; give every cell a circuit";

@@ -9,6 +9,8 @@
 
 namespace anamo {
 
+class PointExperiment;
+
 /// A design of the search, on the dies that all of them share.
 struct JudgedDesign : Design {
     std::string label;
@@ -40,15 +42,24 @@ public:
     /// could be judged.
     explicit DesignJudge(const SizingProblem& problem, Journal* journal = nullptr);
 
+    /// Simulates their cells side by side, for when they are judged.
+    void prepare(const std::vector<Design>& designs);
+
     /// A design that cannot be built or characterized comes back with the reason.
     JudgedDesign operator()(const Design& design);
 
 private:
+    struct Prepared {
+        JudgedDesign design;
+        std::shared_ptr<PointExperiment> experiment{};
+    };
+
     const SizingProblem& problem_;
     RunObserver quiet_;
     StudyInputs inputs_;
     Scheduler scheduler_;
     std::string reference_;  ///< What all losses are measured against.
+    std::vector<Prepared> prepared_;
 };
 
 }  // namespace anamo

@@ -192,16 +192,26 @@ SearchResult search_designs(const SizingProblem& problem, RunObserver& observer,
     SearchResult result;
     std::vector<JudgedDesign>& designs = result.designs;
     const std::vector<std::size_t> buildable = problem.buildable();
+    const auto known = [&](const Design& design) {
+        const auto found = std::ranges::find_if(designs, [&](const Design& one) { return one == design; });
+        return found == designs.end() ? nullptr : &*found;
+    };
+    const auto notice = [&](const std::vector<DesignPlace>& coming) {
+        std::vector<Design> fresh;
+        for (const auto& [box, place] : coming) {
+            const Design design = problem.design_at(buildable[box], place);
+            if (known(design) == nullptr) fresh.push_back(design);
+        }
+        judge.prepare(fresh);
+    };
     const auto score = [&](std::size_t box, const std::vector<double>& place) {
         const Design design = problem.design_at(buildable[box], place);
-        for (const JudgedDesign& known : designs) {
-            if (static_cast<const Design&>(known) == design) return score_of(problem, known);
-        }
+        if (const JudgedDesign* judged = known(design)) return score_of(problem, *judged);
         designs.push_back(judge(design));
         observer.advance(1);
         return score_of(problem, designs.back());
     };
-    const std::vector<SearchEnd> ends = search_space(problem.space(), problem.evaluations, score);
+    const std::vector<SearchEnd> ends = search_space(problem.space(), problem.evaluations, score, notice);
     result.ends.resize(problem.combinations.size());
     for (std::size_t box = 0; box < ends.size(); ++box) result.ends[buildable[box]] = ends[box];
     for (JudgedDesign& design : designs) design.on_front = on_front(design, designs, problem.objective);

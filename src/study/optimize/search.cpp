@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
+#include <span>
 
 #include "mc/box_search.hpp"
 
@@ -15,6 +16,8 @@ constexpr double kClearLead = 0.7;
 constexpr double kFirstAllowance = 0.5;
 constexpr double kLastAllowance = 0.05;
 constexpr std::size_t kFinalists = 3;
+/// Likewise: costs that are nearer than this differ by less than the model's own error.
+constexpr double kSameCost = 0.005;
 
 /// The first objective's share of the cost, in each descent. With one number, the front's ends span it.
 std::vector<double> weights_for(std::size_t dimensions, std::size_t objectives) {
@@ -54,8 +57,14 @@ struct Descent {
 
 class SpaceSearch {
 public:
-    SpaceSearch(const SearchSpace& space, std::size_t budget, const DesignScorer& score)
-        : space_{space}, left_{budget}, score_{score}, tried_(space.dimensions.size()), started_(count()) {
+    SpaceSearch(const SearchSpace& space, std::size_t budget, const DesignScorer& score,
+                const DesignNotice& notice)
+        : space_{space},
+          left_{budget},
+          score_{score},
+          notice_{notice},
+          tried_(space.dimensions.size()),
+          started_(count()) {
         for (std::size_t c = 0; c < count(); ++c) {
             const std::size_t dimensions = space.dimensions[c];
             const std::vector<double> weights = weights_for(dimensions, space.objectives);
@@ -71,7 +80,10 @@ public:
 
     std::vector<SearchEnd> run() {
         const std::size_t kept_for_steps = left_ / 4;
-        for (std::size_t c = 0; c < count(); ++c) try_point(c, std::vector(space_.dimensions[c], 0.5));
+        std::vector<DesignPlace> middles;
+        for (std::size_t c = 0; c < count(); ++c)
+            middles.push_back({c, std::vector(space_.dimensions[c], 0.5)});
+        try_all(middles);
         for (const std::size_t c : by_merit_of_middle()) {
             if (left_ > kept_for_steps && !is_outclassed(c)) start(c);
         }
@@ -97,10 +109,32 @@ private:
         return tried_[c].emplace_back(std::move(score)).violation;
     }
 
+    void try_all(const std::vector<DesignPlace>& designs) {
+        const auto affordable = static_cast<std::ptrdiff_t>(std::min(designs.size(), left_));
+        if (notice_) notice_({designs.begin(), designs.begin() + affordable});
+        for (const DesignPlace& design : designs) try_point(design.combination, design.place);
+    }
+
     void start(std::size_t c) {
+        std::vector<DesignPlace> first;
         for (const std::vector<double>& place : BoxSearch::starting_points(space_.dimensions[c]))
-            try_point(c, place);
+            first.push_back({c, place});
+        try_all(first);
         started_[c] = true;
+    }
+
+    /// Whether the steps keep coming back to the cost of the best design that meets the spec.
+    bool has_converged(std::size_t c) const {
+        const std::vector<DesignScore>& tried = tried_[c];
+        double best = HUGE_VAL;
+        for (const DesignScore& each : tried) {
+            if (!each.costs.empty() && each.violation <= 0) best = std::min(best, each.costs.front());
+        }
+        const auto steps = std::span{tried}.subspan(std::min(tried.size(), start_size(space_.dimensions[c])));
+        const auto alike = std::ranges::count_if(steps, [&](const DesignScore& each) {
+            return !each.costs.empty() && std::abs(each.costs.front() - best) < kSameCost;
+        });
+        return static_cast<std::size_t>(alike) >= space_.dimensions[c] + 2;
     }
 
     void step(Descent& descent) {
@@ -118,7 +152,9 @@ private:
         const auto behind = static_cast<double>(start_size(space_.dimensions[c]) + descent.steps);
         const bool moved = descent.box.step(scores, behind / (behind + static_cast<double>(ahead)),
                                             [&](const std::vector<double>& x) { return try_point(c, x); });
-        descent.steps = moved ? descent.steps + 1 : descent.allowed;
+        // A front gains by every further design.
+        const bool ends = !moved || (space_.objectives == 1 && has_converged(c));
+        descent.steps = ends ? descent.allowed : descent.steps + 1;
     }
 
     std::vector<std::size_t> by_merit_of_middle() const {
@@ -215,6 +251,7 @@ private:
     const SearchSpace& space_;
     std::size_t left_;
     const DesignScorer& score_;
+    const DesignNotice& notice_;
     std::vector<std::vector<DesignScore>> tried_;  ///< By combination, its middle first.
     std::vector<bool> started_;
     std::vector<Descent> descents_;
@@ -237,8 +274,9 @@ std::size_t SearchSpace::usual_budget() const {
     return budget;
 }
 
-std::vector<SearchEnd> search_space(const SearchSpace& space, std::size_t budget, const DesignScorer& score) {
-    return SpaceSearch{space, budget, score}.run();
+std::vector<SearchEnd> search_space(const SearchSpace& space, std::size_t budget, const DesignScorer& score,
+                                    const DesignNotice& notice) {
+    return SpaceSearch{space, budget, score, notice}.run();
 }
 
 std::vector<std::size_t> pareto_front(const std::vector<std::pair<double, double>>& points) {

@@ -32,9 +32,18 @@ enum class SearchEnd {
 
 using DesignScorer = std::function<DesignScore(std::size_t combination, const std::vector<double>& place)>;
 
+struct DesignPlace {
+    std::size_t combination;
+    std::vector<double> place;
+};
+/// Hears of designs that are about to be scored, whatever their scores will be.
+using DesignNotice = std::function<void(const std::vector<DesignPlace>& coming)>;
+
 /// Tries at most `budget` distinct designs, in an order that depends on their scores alone. `score` is also
-/// asked for points that round to known ones, which must cost it nothing. docs/optimize.md has the method.
-std::vector<SearchEnd> search_space(const SearchSpace& space, std::size_t budget, const DesignScorer& score);
+/// asked for points that round to known ones, which must cost it nothing. docs/findings/optimizer.md has the
+/// method.
+std::vector<SearchEnd> search_space(const SearchSpace& space, std::size_t budget, const DesignScorer& score,
+                                    const DesignNotice& notice = {});
 
 /// The points that no other equals or beats in both coordinates, by rising first coordinate. Of equal ones,
 /// the first is given.
