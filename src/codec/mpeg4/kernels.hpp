@@ -50,12 +50,15 @@ inline constexpr int kErrorScale = 64;
 
 /// The standard's second (H.263) method: level = (|coefficient| - dead zone) / (2 QP), rounded down.
 struct Quantizer {
-    /// Without a dead zone, an inter level is rounded to the nearest.
+    /// Without a dead zone, an inter level is the one whose value is nearest.
     Quantizer(int qp, bool intra, bool has_dead_zone = true);
 
     int step;
-    int offset;        ///< A level other than 0 stands for step x |level| + offset.
-    int dead_zone;     ///< In eighths. It may be negative.
+    int offset;     ///< A level other than 0 stands for step x |level| + offset.
+    int dead_zone;  ///< In eighths. It may be negative.
+    /// The least coefficient that has a level, in eighths. Level 1 lies further from 0 than from level 2, so
+    /// without a dead zone this is less than the rule gives.
+    int threshold;
     int most;          ///< The largest level whose value needs no clipping in the decoder.
     int quiet_energy;  ///< A block whose energy is under this is quiet: it can have no levels.
     /// For n under 2^15, n / (8 step) is the upper half of n x reciprocal, shifted right by this.

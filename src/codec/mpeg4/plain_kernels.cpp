@@ -94,8 +94,8 @@ void quantize_block(const PixelStrip& source, StripView prediction, const Quanti
         out.occupied[8 * side + v] = 0;
         for (int u = 0; u < 8; ++u) {
             const int size = std::abs(coefficients[v][u]);
-            const int level =
-                std::clamp((size - quantizer.dead_zone) / (8 * quantizer.step), 0, quantizer.most);
+            const int level = std::clamp((size - quantizer.dead_zone) / (8 * quantizer.step),
+                                         size >= quantizer.threshold ? 1 : 0, quantizer.most);
             out.levels.row(u)[8 * side + v] =
                 static_cast<std::int16_t>(coefficients[v][u] < 0 ? -level : level);
             if (level != 0) out.occupied[8 * side + v] |= static_cast<std::uint16_t>(1 << u);
@@ -144,13 +144,14 @@ Quantizer::Quantizer(int qp, bool intra, bool has_dead_zone)
       offset{qp % 2 == 1 ? qp : qp - 1},
       dead_zone{intra           ? 0
                 : has_dead_zone ? 4 * qp
-                                : -8 * qp},
+                                : 8 * (offset - qp)},
+      threshold{intra || has_dead_zone ? 8 * step + dead_zone : 4 * (step + offset)},
       most{(2047 - offset) / step},
       shift{static_cast<int>(std::bit_width(8U * step - 1)) - 1},
       reciprocal{((65536 << shift) + 8 * step - 1) / (8 * step)} {
     // No coefficient of an orthonormal transform exceeds the root of the block's energy, and rounding adds
     // less than three eighths.
-    const int safe = intra ? 0 : 8 * step + dead_zone - 3;
+    const int safe = intra ? 0 : threshold - 3;
     quiet_energy = safe * safe / kErrorScale;
 }
 

@@ -256,7 +256,8 @@ HWY_INLINE V with_sign_of(V magnitude, V sign) {
 #endif
 }
 
-template <class V>
+/// `Early` where level 1 starts before the rule gives it.
+template <bool Early, class V>
 HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, const Quantizer& quantizer,
                                       int first, QuantizedMacroblock& out) {
     constexpr hn::DFromV<V> kTag;
@@ -275,9 +276,14 @@ HWY_INLINE void quantize_coefficients(const Rows<V>& rows, SumsOf<V> energy, con
     HWY_UNROLL(8)
     for (int u = 0; u < 8; ++u) {
         const V size = hn::Abs(rows.at[u]);
-        const auto scaled = hn::MulHigh(
-            hn::BitCast(kUnsigned, hn::Max(hn::Sub(size, dead_zone), hn::Zero(kTag))), reciprocal);
-        const V level = hn::Min(hn::BitCast(kTag, hn::ShiftRightSame(scaled, shift)), most);
+        auto beyond = hn::SaturatedSub(hn::BitCast(kUnsigned, size), hn::BitCast(kUnsigned, dead_zone));
+        if constexpr (Early) {
+            beyond =
+                hn::BitCast(kUnsigned, hn::IfThenElseZero(hn::Gt(size, splat<V>(quantizer.threshold - 1)),
+                                                          hn::Max(hn::Sub(size, dead_zone), step)));
+        }
+        const V level =
+            hn::Min(hn::BitCast(kTag, hn::ShiftRightSame(hn::MulHigh(beyond, reciprocal), shift)), most);
         // The offset is under one step, so the lesser of the two is the offset, or 0 for level 0.
         const V steps = hn::Mul(level, step);
         const V error = hn::Sub(hn::Sub(size, steps), hn::Min(steps, offset));
@@ -319,7 +325,11 @@ HWY_INLINE void quantize_blocks(const MacroblockPixels& source, const Macroblock
         transform_columns(parts[part]);
         transform_rows(parts[part]);
         // Asking first whether there are levels at all loses more to wrong guesses than it saves.
-        quantize_coefficients(parts[part], energy[part], quantizer, first + part, out);
+        if (quantizer.threshold < 8 * quantizer.step + quantizer.dead_zone) [[unlikely]] {
+            quantize_coefficients<true>(parts[part], energy[part], quantizer, first + part, out);
+        } else {
+            quantize_coefficients<false>(parts[part], energy[part], quantizer, first + part, out);
+        }
     }
 }
 
