@@ -1,1 +1,1 @@
-anamo_layer(digital LAYERS core video motion spice LIBRARIES PkgConfig::hwy TEST_LIBRARIES PkgConfig::hwy)
+anamo_layer(digital LAYERS core video motion spice LIBRARIES PkgConfig::hwy)

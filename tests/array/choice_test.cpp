@@ -1,4 +1,4 @@
-#include <hwy/targets.h>
+#include <Random123/threefry.h>
 
 #include <numbers>
 #include <numeric>
@@ -8,6 +8,7 @@
 #include "core/allowance.hpp"
 #include "core/parallel.hpp"
 #include "designs.hpp"
+#include "support/twins.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -47,7 +48,7 @@ TEST_CASE("Dies together take no more than half of the machine's memory") {
     CHECK(!MemoryShare{0, third}.granted());
 }
 
-TEST_CASE("The chooser picks what its plain twin does, on every instruction set") {
+TEST_CASE("The chooser picks what its plain twin does, on every instruction set", "[twins]") {
     const Footage footage{real_frames({32, 32}, 12)};
     const Assignments design{"search.criterion=sad", GENERATE("array.readout=minimum", "array.readout=adc"),
                              GENERATE("array.trim=false", "array.stop_below=3", "array.sample_cost=true")};
@@ -64,23 +65,33 @@ TEST_CASE("The chooser picks what its plain twin does, on every instruction set"
     const CostNoise noise{path};
     const DieId die{2, 9};
     Readouts readouts{path, model, die, footage.size()};
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
+    // The last bits of a cost follow the instruction set, so the twin is offered each set's own.
+    std::vector<std::pair<Offset, std::vector<OfferedCost>>> offers;
+    std::vector<Choice> fast;
+    const auto choose = [&](bool keeps_offers) {
+        fast.clear();
+        if (keeps_offers) offers.clear();
         Chooser chooser{path, &noise, die, &readouts};
-        int moved = 0;
-        int done = 0;
         Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
             const Chooser::Choices choices = chooser.choose(block, footage.pairs);
-            for (int lane = 0; lane < block.lanes; ++lane) {
-                REQUIRE(choices[lane] == readouts.choose(chooser.offered(block, lane), block.corner));
-                moved += choices[lane].winner > 0 ? 1 : 0;
-                done += choices[lane].done ? 1 : 0;
-            }
+            fast.insert(fast.end(), choices.begin(), choices.begin() + block.lanes);
+            for (int lane = 0; keeps_offers && lane < block.lanes; ++lane)
+                offers.emplace_back(block.corner, chooser.offered(block, lane));
         });
-        CHECK(moved > 0);
-        CHECK((done > 0) == path.settings.architecture.ends_early());
-    }
-    hwy::SetSupportedTargetsForTest(0);
+    };
+    std::vector<Choice> plain;
+    const auto step_by_step = [&] {
+        choose(true);
+        plain.clear();
+        for (const auto& [corner, costs] : offers) plain.push_back(readouts.choose(costs, corner));
+    };
+    const auto compare = [&] {
+        step_by_step();
+        CHECK((fast == plain));
+        CHECK(std::ranges::any_of(fast, [](Choice choice) { return choice.winner > 0; }));
+        CHECK(std::ranges::any_of(fast, &Choice::done) == path.settings.architecture.ends_early());
+    };
+    check_twins("The readout, with its costs", {step_by_step, [&] { choose(false); }, compare});
 }
 
 TEST_CASE("A screen saves most costs, and follows a minimum that climbs") {
@@ -132,7 +143,7 @@ TEST_CASE("A screen is the same whichever threads make it, and dies that differ 
     CHECK(!shared.of(path, footage.pairs));
 }
 
-TEST_CASE("Cost noise is normal and independent, and the same on every instruction set") {
+TEST_CASE("Cost noise is normal and independent, and the same on every instruction set", "[twins]") {
     const auto draws = [&](std::uint64_t key) {
         NoiseSource source{key, {}};
         std::iota(source.frames.frame.begin(), source.frames.frame.end(), 1);
@@ -162,15 +173,20 @@ TEST_CASE("Cost noise is normal and independent, and the same on every instructi
     CHECK(correlation(draws(2), 0) < 4);
     CHECK(correlation(draws(1 + (std::uint64_t{1} << 32)), 0) < 4);
 
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        const std::vector<double> other = draws(1);
-        double worst = 0;
-        for (std::size_t i = 0; i < values.size(); ++i)
-            worst = std::max(worst, std::abs(values[i] - other[i]));
-        CHECK(worst < 1e-4);
-    }
-    hwy::SetSupportedTargetsForTest(0);
+    std::vector<double> plain(values.size());
+    const auto by_the_book = [&] {
+        for (std::uint32_t i = 0; i < plain.size() / 2; ++i) {
+            const threefry2x32_ctr_t bits = threefry2x32_R(13, {{1 + i % kLanes, i / kLanes}}, {{1, 0}});
+            const auto uniform = [&](int word) { return ((bits.v[word] >> 1) + 0.5) * 0x1p-31; };
+            const double radius = std::sqrt(-2 * std::log(uniform(0)));
+            plain[i + i / kLanes * kLanes] = radius * std::cos(2 * std::numbers::pi * uniform(1));
+            plain[i + i / kLanes * kLanes + kLanes] = radius * std::sin(2 * std::numbers::pi * uniform(1));
+        }
+    };
+    std::vector<double> fast;
+    const auto near = [](double a, double b) { return std::abs(a - b) < 1e-4; };
+    check_twins("Normal draws", {by_the_book, [&] { fast = draws(1); },
+                                 [&] { CHECK(std::ranges::equal(plain, fast, near)); }});
 }
 
 TEST_CASE("Noise picks each candidate as often as the normal distribution says", "[slow]") {

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <hwy/targets.h>
 
 #include <cmath>
 
@@ -9,6 +8,7 @@
 #include "array/search/merge.hpp"
 #include "designs.hpp"
 #include "support/data.hpp"
+#include "support/twins.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -114,16 +114,51 @@ TEST_CASE("The ideal array picks the vectors of a plain 9x9 search", "[slow]") {
     }
 }
 
-TEST_CASE("The kernel gives its scalar twin's costs on every instruction set") {
-    const Footage footage{real_frames({48, 32}, 19)};
-    const AnalogArray array = array_of({});
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        CAPTURE(hwy::TargetName(target));
-        CHECK(worst_error_against_twin(array.state().circuit, footage) < 0.002);
-        CHECK(worst_error_against_twin(array.state().circuit, footage, CostModel::cubic_routes) < 0.01);
-    }
-    hwy::SetSupportedTargetsForTest(0);
+TEST_CASE("The kernel gives its scalar twin's costs on every instruction set", "[twins]") {
+    const std::string kind = GENERATE("exact", "nominal", "cubic routes");
+    const bool cubic = kind == "cubic routes";
+    const Footage footage{real_frames({32, 16}, 19)};
+    Datapath path = array_of({}).state().circuit;
+    path.cost_model = cubic ? CostModel::cubic_routes : CostModel::exact;
+    const std::optional<DieId> die = kind == "nominal" ? std::nullopt : std::optional{DieId{3, 5}};
+    struct Wanted {
+        Offset corner;
+        std::size_t pair;
+        std::vector<const Route*> routes;
+        std::vector<double> costs{};
+    };
+    // The twin takes one frame of each batch, so the kernel does up to sixteen times its work.
+    std::vector<Wanted> wanted;
+    Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+        wanted.push_back(
+            {block.corner, block.first_pair + wanted.size() * 7 % block.lanes, block.candidates.routes});
+    });
+    const auto plain = [&] {
+        ScalarTwin twin{path, die};
+        for (Wanted& each : wanted) {
+            each.costs.clear();
+            for (const Route* route : each.routes)
+                each.costs.push_back(twin.cost(footage.pairs[each.pair], each.corner, *route));
+        }
+    };
+    std::vector<std::vector<Lanes>> found;
+    const auto fast = [&] {
+        found.clear();
+        Scanner{path, die, footage.size()}.scan(footage.pairs, [&](const ScannedBlock& block) {
+            found.emplace_back(block.costs.all().begin(), block.costs.all().end());
+        });
+    };
+    const auto compare = [&] {
+        double worst = 0;
+        for (std::size_t i = 0; i < wanted.size(); ++i) {
+            for (std::size_t k = 0; k < wanted[i].costs.size(); ++k) {
+                const double error = found.at(i).at(k).frame[wanted[i].pair % kLanes] - wanted[i].costs[k];
+                worst = std::max(worst, std::abs(error) / (std::abs(wanted[i].costs[k]) + 2));
+            }
+        }
+        CHECK(worst < (cubic ? 0.01 : 0.002));
+    };
+    check_twins("The array's costs, " + kind, {plain, fast, compare});
 }
 
 TEST_CASE("The kernel gives its scalar twin's costs in every architecture") {

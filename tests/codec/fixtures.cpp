@@ -5,7 +5,6 @@ extern "C" {
 }
 
 #include <fmt/core.h>
-#include <hwy/targets.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -145,14 +144,6 @@ CodedFrame CheckedEncoder::check(const Frame& frame, const CodedFrame& coded) {
     }
     require(coded.luma_squared_error == squared_error, "the error is not that of the decoded frame");
     return coded;
-}
-
-void on_every_target(const std::function<void()>& body) {
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        body();
-    }
-    hwy::SetSupportedTargetsForTest(0);
 }
 
 Frame flat_frame(FrameSize size, int value) {

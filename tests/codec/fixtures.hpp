@@ -68,9 +68,6 @@ private:
     bool shows_even_sizes_;
 };
 
-/// Runs `body` with the vector kernels of each instruction set that this CPU has.
-void on_every_target(const std::function<void()>& body);
-
 class Dice {
 public:
     explicit Dice(unsigned seed) : engine_{seed} {}

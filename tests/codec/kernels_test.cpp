@@ -13,6 +13,7 @@ extern "C" {
 
 #include "fixtures.hpp"
 #include "support/catch.hpp"
+#include "support/twins.hpp"
 
 using namespace anamo;
 using namespace anamo::mpeg4;
@@ -59,8 +60,9 @@ Case random_case(int qp, Dice& dice) {
 
 QuantizedMacroblock quantized(const Kernels& kernels, const Case& input, const Quantizer& quantizer) {
     QuantizedMacroblock out{};
-    kernels.quantize_luma(input.source, view_of(input.prediction), quantizer, out);
-    kernels.quantize_chroma(input.source, view_of(input.prediction), quantizer, out);
+    const MacroblockView prediction = view_of(input.prediction);
+    kernels.quantize_luma(input.source, prediction, quantizer, out);
+    kernels.quantize_chroma(input.source, prediction, quantizer, out);
     return out;
 }
 
@@ -104,45 +106,82 @@ double exact_coefficient(const Case& input, int u, int v) {
 
 }  // namespace
 
-TEST_CASE("Vector transforms equal the plain ones, short cuts included", "[codec]") {
-    on_every_target([] {
-        Dice dice{4};
+TEST_CASE("Vector transforms equal the plain ones, short cuts included", "[codec][twins]") {
+    Dice dice{4};
+    std::vector<std::pair<Case, Quantizer>> cases;
+    for (int i = 0; i < 1240; ++i) {
+        const int qp = 1 + i % 31;
+        cases.emplace_back(random_case(qp, dice), Quantizer{qp, i % 4 == 0, i % 3 > 0});
+    }
+    const auto each = [&](auto& out, auto work) {
+        out.resize(cases.size());
+        for (std::size_t i = 0; i < cases.size(); ++i) out[i] = work(i, cases[i].first, cases[i].second);
+    };
+    std::array<std::vector<QuantizedMacroblock>, 2> levels;
+    const auto quantize = [&](const Kernels& kernels, int twin) {
+        each(levels.at(twin), [&](std::size_t, const Case& input, const Quantizer& quantizer) {
+            return quantized(kernels, input, quantizer);
+        });
+    };
+    const auto same_levels = [&] {
         int quiet_strips = 0;
-        for (int i = 0; i < 1240; ++i) {
-            const int qp = 1 + i % 31;
-            const bool intra = i % 4 == 0;
-            const Quantizer quantizer{qp, intra, i % 3 > 0};
-            const Case input = random_case(qp, dice);
-            const QuantizedMacroblock plain = quantized(plain_kernels(), input, quantizer);
-            const QuantizedMacroblock fast = quantized(vector_kernels(), input, quantizer);
-            // Half a step leaves an intra DC within the decoder's range.
-            const int dc_step = intra ? qp : 0;
-            const MacroblockPixels plain_pixels =
-                reconstructed(plain_kernels(), plain, input, quantizer, dc_step);
-            const MacroblockPixels fast_pixels =
-                reconstructed(vector_kernels(), plain, input, quantizer, dc_step);
-            for (int strip = 0; strip < kStrips; ++strip) {
-                const bool quiet = is_quiet(plain[strip], quantizer);
-                quiet_strips += quiet ? 1 : 0;
-                REQUIRE(same(plain[strip], fast[strip], quiet));
-                REQUIRE(plain_pixels[strip].samples == fast_pixels[strip].samples);
-            }
-            REQUIRE(plain_kernels().squared_error(input.source, view_of(input.prediction)) ==
-                    vector_kernels().squared_error(input.source, view_of(input.prediction)));
+        for (std::size_t i = 0; i < kStrips * cases.size(); ++i) {
+            const QuantizedStrip& plain = levels[0][i / kStrips][i % kStrips];
+            const bool quiet = is_quiet(plain, cases[i / kStrips].second);
+            quiet_strips += quiet ? 1 : 0;
+            REQUIRE(same(plain, levels[1][i / kStrips][i % kStrips], quiet));
         }
         CHECK(quiet_strips > 100);
-    });
+    };
+    check_twins("MPEG-4's transform and quantizer",
+                {[&] { quantize(plain_kernels(), 0); }, [&] { quantize(vector_kernels(), 1); }, same_levels});
+
+    std::array<std::vector<MacroblockPixels>, 2> pixels;
+    const auto reconstruct = [&](const Kernels& kernels, int twin) {
+        each(pixels.at(twin), [&](std::size_t i, const Case& input, const Quantizer& quantizer) {
+            // Half a step leaves an intra DC within the decoder's range.
+            return reconstructed(kernels, levels[0][i], input, quantizer,
+                                 i % 4 == 0 ? quantizer.step / 2 : 0);
+        });
+    };
+    const auto same_pixels = [&] {
+        for (std::size_t i = 0; i < kStrips * cases.size(); ++i)
+            REQUIRE(pixels[0][i / kStrips][i % kStrips].samples ==
+                    pixels[1][i / kStrips][i % kStrips].samples);
+    };
+    check_twins("MPEG-4's reconstruction", {[&] { reconstruct(plain_kernels(), 0); },
+                                            [&] { reconstruct(vector_kernels(), 1); }, same_pixels});
+
+    std::array<std::vector<int>, 2> errors;
+    const auto measure = [&](const Kernels& kernels, int twin) {
+        each(errors.at(twin), [&](std::size_t, const Case& input, const Quantizer&) {
+            return kernels.squared_error(input.source, view_of(input.prediction));
+        });
+    };
+    check_twins("MPEG-4's squared error",
+                {[&] { measure(plain_kernels(), 0); }, [&] { measure(vector_kernels(), 1); },
+                 [&] { CHECK(errors[0] == errors[1]); }});
 }
 
-TEST_CASE("Without a dead zone, a level is its coefficient over 2 QP, to the nearest", "[codec]") {
+TEST_CASE("Without a dead zone, a level stands for the value nearest to its coefficient", "[codec]") {
     Dice dice{5};
-    for (int qp = 1; qp <= 31; ++qp) {
-        const Case input = random_case(qp, dice);
+    for (int i = 0; i < 124; ++i) {
+        const int qp = 1 + i % 31;
+        const Case input = random_case(qp * (1 + i % 2) / 2, dice);
         const Quantizer quantizer{qp, false, false};
         const QuantizedStrip strip = quantized(plain_kernels(), input, quantizer)[0];
-        const int level = strip.blocks[0].least_bits == 0 ? 0 : strip.levels.row(0)[0];
-        const double wanted = exact_coefficient(input, 0, 0) / (2 * qp);
-        CHECK(std::abs(level - std::clamp<double>(wanted, -quantizer.most, quantizer.most)) < 0.5 + 0.2 / qp);
+        const auto value_of = [&](int level) {
+            return level == 0 ? 0
+                              : std::copysign((2 * std::abs(level) + 1) * qp - (qp % 2 == 0 ? 1 : 0), level);
+        };
+        for (int k = 0; k < 64; ++k) {
+            const double exact = exact_coefficient(input, k % 8, k / 8);
+            const int level = strip.levels.row(k % 8)[k / 8];
+            // The transform rounds by up to three eighths.
+            for (const int other :
+                 {std::max(level - 1, -quantizer.most), std::min(level + 1, quantizer.most)})
+                REQUIRE(std::abs(value_of(level) - exact) <= std::abs(value_of(other) - exact) + 0.75);
+        }
     }
 }
 
@@ -157,24 +196,28 @@ TEST_CASE("The quantizer's reciprocal divides every coefficient exactly", "[code
     }
 }
 
-TEST_CASE("Vector interpolation equals the plain one, for blocks side by side and apart", "[codec]") {
-    on_every_target([] {
-        Dice dice{31};
-        std::vector<std::uint8_t> pixels(32 * 12);
-        for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(dice.between(0, 255));
+TEST_CASE("Vector interpolation equals the plain one, for blocks side by side and apart", "[codec][twins]") {
+    Dice dice{31};
+    std::vector<std::uint8_t> pixels(32 * 12);
+    for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(dice.between(0, 255));
+    using Strips = std::array<PixelStrip, 3 * 32>;
+    const auto fetch = [&](const Kernels& kernels, Strips& strips) {
+        PixelStrip* out = strips.data();
         for (const int distance : {8, 9, 75}) {
             for (int bits = 0; bits < 32; ++bits) {
                 const BlockSource left{pixels.data(), 32, bits & 1, bits >> 1 & 1};
                 const BlockSource right{&pixels[distance], distance == 9 ? 20 : 32, bits >> 2 & 1,
                                         bits >> 3 & 1};
-                PixelStrip plain{};
-                PixelStrip fast{};
-                plain_kernels().fetch(left, right, bits >> 4, plain);
-                vector_kernels().fetch(left, right, bits >> 4, fast);
-                REQUIRE(plain.samples == fast.samples);
+                kernels.fetch(left, right, bits >> 4, *out++);
             }
         }
-    });
+    };
+    Strips plain{};
+    Strips fast{};
+    check_twins(
+        "MPEG-4's interpolation",
+        {[&] { fetch(plain_kernels(), plain); }, [&] { fetch(vector_kernels(), fast); },
+         [&] { CHECK(std::ranges::equal(plain, fast, {}, &PixelStrip::samples, &PixelStrip::samples)); }});
 }
 
 TEST_CASE("Every CPU level writes the same stream", "[codec]") {

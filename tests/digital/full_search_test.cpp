@@ -1,5 +1,3 @@
-#include <hwy/targets.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -10,6 +8,7 @@
 #include "digital/matching/cost_kernel.hpp"
 #include "fixtures.hpp"
 #include "support/support.hpp"
+#include "support/twins.hpp"
 #include "video/clip.hpp"
 #include "video/synthetic.hpp"
 
@@ -129,46 +128,35 @@ std::pair<Frame, Frame> frames_of(const std::string& kind) {
 }
 }  // namespace
 
-TEST_CASE("The kernel equals its scalar twin on every instruction set", "[digital]") {
+TEST_CASE("The cost kernels equal their scalar twin, masked or not", "[digital][twins]") {
     const Criterion criterion = GENERATE(Criterion::sad, Criterion::ssd);
+    const std::string kind = GENERATE("whole", "masked", "one-bit");
+    // A black macroblock and a white strip, and then noise.
+    std::vector<std::uint8_t> pixels(4096, 255);
+    std::fill_n(pixels.begin(), 256, 0);
     RandomStream random{{5, 0}, 0};
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-        CAPTURE(hwy::TargetName(target));
-        hwy::SetSupportedTargetsForTest(target);
-        for (int count = 1; count < 20; ++count) {
-            std::vector<std::uint8_t> macroblock(256, 0);
-            std::vector<std::uint8_t> strip(16 * (count + 15), 255);
-            if (count > 1)
-                std::ranges::generate(macroblock, [&] { return static_cast<std::uint8_t>(random()); });
-            if (count > 1) std::ranges::generate(strip, [&] { return static_cast<std::uint8_t>(random()); });
-            std::vector<QuarterCosts> fast(count + 1, {1, 2, 3, 4});
-            std::vector<QuarterCosts> plain = fast;
-            column_costs(criterion, macroblock.data(), strip.data(), count, fast.data());
-            column_costs_scalar(criterion, macroblock.data(), strip.data(), count, plain.data());
-            CHECK(fast == plain);
-            if (count == 1) CHECK(fast[0][3] == 64U * 255 * (criterion == Criterion::sad ? 1 : 255));
-        }
-    }
-    hwy::SetSupportedTargetsForTest(0);
-}
-
-TEST_CASE("The masked kernels equal their plain twin on every instruction set", "[digital]") {
-    const Frame data = digital_test::picture({16, 64}, digital_test::speckle);
+    std::generate(pixels.begin() + 512, pixels.end(), [&] { return static_cast<std::uint8_t>(random()); });
     SampleMask mask;
-    std::copy_n(data.luma.row(48), 256, mask.keep.begin());
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        for (int kind = 0; kind < 4; ++kind) {
-            const Criterion criterion = kind % 2 == 0 ? Criterion::sad : Criterion::ssd;
-            mask.counts_bits = kind >= 2;
-            std::array<QuarterCosts, 9> fast{};
-            std::array<QuarterCosts, 9> plain{};
-            column_costs(criterion, data.luma.row(0), data.luma.row(16), 9, fast.data(), &mask);
-            column_costs_scalar(criterion, data.luma.row(0), data.luma.row(16), 9, plain.data(), &mask);
-            CHECK(fast == plain);
+    std::copy_n(pixels.end() - 256, 256, mask.keep.begin());
+    mask.counts_bits = kind == "one-bit";
+
+    constexpr int kLongest = 19;
+    using Columns = std::array<std::array<QuarterCosts, kLongest + 1>, kLongest>;
+    const auto find = [&](auto kernel, Columns& columns) {
+        for (int count = 1; count <= kLongest; ++count) {
+            const std::uint8_t* const macroblock = &pixels[count == 1 ? 0 : 512 + 100 * count];
+            kernel(criterion, macroblock, macroblock + 256, count, columns[count - 1].data(),
+                   kind == "whole" ? nullptr : &mask);
         }
-    }
-    hwy::SetSupportedTargetsForTest(0);
+    };
+    // Nothing is written beyond a column's end.
+    Columns plain{};
+    for (auto& column : plain) column.fill({1, 2, 3, 4});
+    Columns fast = plain;
+    test::check_twins("Digital " + kind + (criterion == Criterion::sad ? " SAD" : " SSD"),
+                      {[&] { find(column_costs_scalar, plain); }, [&] { find(column_costs, fast); },
+                       [&] { CHECK(fast == plain); }});
+    if (kind == "whole") CHECK(plain[0][0][3] == 64U * 255 * (criterion == Criterion::sad ? 1 : 255));
 }
 
 TEST_CASE("Full search equals a direct search, in vectors and in activity", "[digital]") {

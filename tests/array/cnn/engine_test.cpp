@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "images.hpp"
+#include "support/twins.hpp"
 
 namespace anamo::test {
 namespace {
@@ -149,6 +150,24 @@ TEST_CASE("the word engine equals the general one, ideal and on dies", "[cnn]") 
                                   chip, random);
         }
     }
+}
+
+TEST_CASE("the word engine fills a whole picture's holes as the general one does", "[cnn][twins]") {
+    RandomStream random{{4, 0}, 1};
+    CnnChip chip{{176, 144}};
+    const CnnTemplate step = shipped_program("hole-filler").steps.front();
+    const BinaryImage input = random_bits(chip.size(), 0.4, random);
+    BinaryImage plain;
+    BinaryImage fast;
+    check_twins(
+        "A binary CNN template",
+        {[&] {
+             plain = GeneralEngine{step, chip}.run(GreyImage{input}, GreyImage{input}).output.bright();
+         },
+         [&] {
+             fast = BinaryEngine{step, chip}.run(input, input, Steps::skipped).output;
+         },
+         [&] { CHECK((fast == plain && fast != input)); }});
 }
 
 TEST_CASE("the continuous models match the closed form of linear diffusion", "[cnn]") {

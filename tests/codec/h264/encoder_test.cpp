@@ -7,6 +7,7 @@
 #include "codec/yardstick.hpp"
 #include "motion/interpolation.hpp"
 #include "support/catch.hpp"
+#include "support/twins.hpp"
 
 using namespace anamo;
 using namespace anamo::test;
@@ -52,54 +53,80 @@ EncoderSettings read(const std::string& keys) {
 
 }  // namespace
 
-TEST_CASE("H.264's vector kernels equal the plain ones on every instruction set", "[h264]") {
-    const Kernels& plain = plain_kernels();
-    on_every_target([&] {
-        const Kernels& fast = vector_kernels();
-        Dice dice{6};
-        int overflows = 0;
-        for (int trial = 0; trial < 6000; ++trial) {
-            const bool extreme = trial % 2 == 0;
-            const Quantizer quantizer{extreme ? dice.between(46, 51) : dice.between(0, 51), trial % 3 == 0,
-                                      trial % 5 == 0};
-            std::array<std::uint8_t, kStripSamples> source{};
-            std::array<std::uint8_t, kStripSamples> ours{};
-            for (int i = 0; i < kStripSamples; ++i) {
-                source[i] =
-                    static_cast<std::uint8_t>(extreme ? 255 * dice.between(0, 1) : dice.between(0, 255));
-                ours[i] = static_cast<std::uint8_t>(extreme ? 255 - source[i] : dice.between(0, 255));
-            }
-            REQUIRE(fast.hadamard_costs(source.data(), ours.data()) ==
-                    plain.hadamard_costs(source.data(), ours.data()));
-            StripLevels a{};
-            StripLevels b{};
-            fast.quantize(source.data(), ours.data(), quantizer, a);
-            plain.quantize(source.data(), ours.data(), quantizer, b);
-            REQUIRE((a.levels == b.levels && a.positions == b.positions && a.dc == b.dc));
-            auto theirs = ours;
-            const bool fits = plain.reconstruct(a.levels, quantizer, theirs.data());
-            REQUIRE(fast.reconstruct(a.levels, quantizer, ours.data()) == fits);
-            REQUIRE((!fits || ours == theirs));
-            overflows += fits ? 0 : 1;
+TEST_CASE("H.264's vector transforms equal the plain ones", "[h264][twins]") {
+    using Samples = std::array<std::uint8_t, kStripSamples>;
+    struct Trial {
+        Quantizer quantizer;
+        Samples source{};
+        Samples prediction{};
+    };
+    struct Outcome {
+        StripLevels levels;
+        std::array<int, 4> costs;
+        Samples pixels;
+        bool fits;
+    };
+    Dice dice{6};
+    std::vector<Trial> trials;
+    for (int k = 0; k < 6000; ++k) {
+        const bool extreme = k % 2 == 0;
+        Trial& trial = trials.emplace_back(
+            Trial{{extreme ? dice.between(46, 51) : dice.between(0, 51), k % 3 == 0, k % 5 == 0}});
+        for (int i = 0; i < kStripSamples; ++i) {
+            trial.source[i] =
+                static_cast<std::uint8_t>(extreme ? 255 * dice.between(0, 1) : dice.between(0, 255));
+            trial.prediction[i] =
+                static_cast<std::uint8_t>(extreme ? 255 - trial.source[i] : dice.between(0, 255));
         }
-        CHECK(overflows > 0);
+    }
+    const auto code = [&](const Kernels& kernels, std::vector<Outcome>& outcomes) {
+        Outcome* out = outcomes.data();
+        for (const Trial& trial : trials) {
+            out->costs = kernels.hadamard_costs(trial.source.data(), trial.prediction.data());
+            kernels.quantize(trial.source.data(), trial.prediction.data(), trial.quantizer, out->levels);
+            out->pixels = trial.prediction;
+            out->fits = kernels.reconstruct(out->levels.levels, trial.quantizer, out->pixels.data());
+            ++out;
+        }
+    };
+    const auto same = [](const Outcome& a, const Outcome& b) {
+        return a.costs == b.costs && a.levels.levels == b.levels.levels &&
+               a.levels.positions == b.levels.positions && a.levels.dc == b.levels.dc && a.fits == b.fits &&
+               (!a.fits || a.pixels == b.pixels);
+    };
+    std::vector<Outcome> plain(trials.size());
+    std::vector<Outcome> fast(trials.size());
+    check_twins("H.264's transforms",
+                {[&] { code(plain_kernels(), plain); }, [&] { code(vector_kernels(), fast); },
+                 [&] { CHECK(std::ranges::equal(plain, fast, same)); }});
+    CHECK(std::ranges::count(plain, false, &Outcome::fits) > 0);
+}
 
-        for (int trial = 0; trial < 2000; ++trial) {
-            std::array<std::uint8_t, 32 * 32> ours{};
-            const int base = dice.between(-10, 255);
-            const int spread = 1 << dice.between(1, 5);
-            for (std::uint8_t& sample : ours)
-                sample = static_cast<std::uint8_t>(std::clamp(base + dice.between(0, spread), 0, 255));
-            auto theirs = ours;
-            Edge edge{{}, 32, dice.between(4, 60), dice.between(2, 18), trial % 3 == 0, {}};
-            for (std::int16_t& clip : edge.clip) clip = static_cast<std::int16_t>(dice.between(-1, 6));
-            edge.runs = {&ours[4 * 32 + 4], &ours[20 * 32 + 20]};
-            fast.filter[trial % 2][trial / 2 % 2](edge);
-            edge.runs = {&theirs[4 * 32 + 4], &theirs[20 * 32 + 20]};
-            plain.filter[trial % 2][trial / 2 % 2](edge);
-            REQUIRE(ours == theirs);
+TEST_CASE("H.264's vector deblocking equals the plain one", "[h264][twins]") {
+    using Patches = std::vector<std::array<std::uint8_t, 32 * 32>>;
+    Dice dice{6};
+    Patches patches(2000);
+    std::vector<Edge> edges;
+    for (auto& patch : patches) {
+        const int base = dice.between(-10, 255);
+        const int spread = 1 << dice.between(1, 5);
+        for (std::uint8_t& sample : patch)
+            sample = static_cast<std::uint8_t>(std::clamp(base + dice.between(0, spread), 0, 255));
+        edges.push_back({{}, 32, dice.between(4, 60), dice.between(2, 18), edges.size() % 3 == 0, {}});
+        for (std::int16_t& clip : edges.back().clip) clip = static_cast<std::int16_t>(dice.between(-1, 6));
+    }
+    const auto filter = [&](const Kernels& kernels, Patches& out) {
+        out = patches;
+        for (std::size_t i = 0; i < edges.size(); ++i) {
+            edges[i].runs = {&out[i][4 * 32 + 4], &out[i][20 * 32 + 20]};
+            kernels.filter[i % 2][i / 2 % 2](edges[i]);
         }
-    });
+    };
+    Patches plain;
+    Patches fast;
+    check_twins("H.264's deblocking",
+                {[&] { filter(plain_kernels(), plain); }, [&] { filter(vector_kernels(), fast); },
+                 [&] { CHECK((plain == fast && plain != patches)); }});
 }
 
 TEST_CASE("H.264's quantizer step is 0.625 at QP 0, and doubles every 6", "[h264]") {
