@@ -53,6 +53,8 @@ public:
                          std::int64_t most);
     /// "1%" is 0.01, but 1 under a key that ends in "percent".
     double number(const std::string& key, double fallback, double least, double most);
+    /// A number of `things`, such as "grey levels", from 0 and by default 0. A percentage is refused.
+    double amount(const std::string& key, std::string_view things, double most);
     std::string text(const std::string& key, const std::string& fallback);
     /// A list; a single value counts as a list of one.
     std::vector<std::string> texts(const std::string& key, const std::vector<std::string>& fallback);

@@ -15,12 +15,12 @@ std::optional<SensorSettings> read_sensor(Settings& settings) {
     SensorSettings sensor;
     sensor.gain_sigma = settings.number("sensor.gain_sigma", 0, 0, 0.3);
     sensor.offset_sigma = settings.number("sensor.offset_sigma", 0, 0, 0.3);
-    sensor.full_well = settings.number("sensor.full_well", 0, 0, 1e9);
-    sensor.read_noise = settings.number("sensor.read_noise", 0, 0, 1e6);
+    sensor.full_well = settings.amount("sensor.full_well", "electrons", 1e9);
+    sensor.read_noise = settings.amount("sensor.read_noise", "electrons", 1e6);
     if (sensor.read_noise > 0 && sensor.full_well == 0)
         settings.refuse("sensor.read_noise", "is in electrons, so it needs sensor.full_well");
     sensor.linear = settings.flag("sensor.linear", false);
-    sensor.headroom = settings.number("sensor.headroom", 0, 0, 8);
+    sensor.headroom = settings.amount("sensor.headroom", "stops", 8);
     const bool present = sensor != SensorSettings{};
     const Settings::Unused unused{settings, present ? "" : "no key gives the sensor an error"};
     sensor.for_all = settings.choice("sensor.seen_by", "analog", {"analog", "all"}) == "all";

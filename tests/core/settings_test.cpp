@@ -190,3 +190,10 @@ TEST_CASE("a malformed or huge sweep is refused") {
     for (int i = 0; i < 70; ++i) huge += "sweep.k" + std::to_string(i) + " = [1, 2]\n";
     CHECK_THROWS_WITH(Settings::from_text(huge).sweep(), Says("limit of 1000"));
 }
+
+TEST_CASE("An amount takes no percentage, which would be read as a hundredth") {
+    Settings settings = Settings::from_text("level = '3%'\nwell = '10k'");
+    CHECK(settings.amount("well", "electrons", 1e9) == 1e4);
+    CHECK_THROWS_WITH(settings.amount("level", "grey levels", 255),
+                      Says("is 3%, but must be a number of grey levels"));
+}

@@ -57,7 +57,7 @@ void read_schedule(Settings& settings, int range, Architecture& architecture) {
 }
 
 std::optional<double> read_level(Settings& settings, const std::string& key) {
-    const double codes = settings.number(key, 0, 0, 255);
+    const double codes = settings.amount(key, "grey levels", 255);
     return codes > 0 ? std::optional{codes} : std::nullopt;
 }
 

@@ -183,7 +183,7 @@ ArraySettings read_array_settings(Settings& settings, const SearchSettings& sear
         read_converter_settings(settings, search, {array.cells.memory.n, array.cells.memory.p});
     constexpr double kSquareCentimetres = 1e4;
     array.defects_per_square_metre =
-        kSquareCentimetres * settings.number("process.defects_per_cm2", 0, 0, 1e5);
+        kSquareCentimetres * settings.amount("process.defects_per_cm2", "defects", 1e5);
     if (array.defects_per_square_metre > 0 && array.cells.mirror.n.ideal() && array.cells.memory.n.ideal())
         settings.refuse("process.defects_per_cm2",
                         "needs real cells: ideal ones have no area for a defect to hit");

@@ -103,6 +103,12 @@ double Settings::number(const std::string& key, double fallback, double least, d
     return si_number(key, "", fallback, least, most);
 }
 
+double Settings::amount(const std::string& key, std::string_view things, double most) {
+    if (const SettingValue* value = state_->find(key); value != nullptr && single(key, *value).ends_with('%'))
+        refuse_value(key, *value, fmt::format("is {}, but must be a number of {}", value->text, things));
+    return number(key, 0, 0, most);
+}
+
 double Settings::si_number(const std::string& key, std::string_view unit, double fallback, double least,
                            double most) {
     const SettingValue* value = state_->find(key);
