@@ -129,8 +129,16 @@ std::string use_text(const UseDescription& use) {
     transistors.headings.emplace_back("Share of variance");
     for (std::size_t i = 0; i < transistors.rows.size(); ++i)
         transistors.rows[i].push_back(shown_percent(use.transistors[i].share_of_variance));
+    double rest = 1;
+    for (const TransistorDescription& one : use.transistors) rest -= one.share_of_variance.value_or(1);
+    if (rest > 0.005) {
+        transistors.note(
+            fmt::format("The other {} of the variance is that of resistors, capacitors or the bias circuit.",
+                        shown_percent(rest)));
+    }
     transistors.note(
-        fmt::format("Gain: {}. Settling time: {}. Gate area: {}. Model error: {} of the mismatch sigma.",
+        fmt::format("Gain: {}. Settling time: {}. Gate area, with any passives: {}. Model error: {} of the "
+                    "mismatch sigma.",
                     shown(use.measured_gain), shown(use.settling), shown(use.gate_area),
                     shown_percent(use.model_error_over_sigma)));
     return curve.text() + transistors.text() + "\n";

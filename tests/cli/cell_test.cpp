@@ -206,3 +206,34 @@ TEST_CASE_METHOD(CellBench, "on GF180MCU at a low supply, a study names the tran
     CHECK_THAT(run.errors,
                Says(transistor) && Says("lacks headroom") && Says("Vgs") && Says("`anamo cell " + role));
 }
+
+TEST_CASE_METHOD(CellBench, "a mirror's idle cascode does not stop the hold's bench on GF180MCU",
+                 "[cell][data]") {
+    const auto mirror = folder.write("wide-swing.sp", R"(
+.subckt wide_p in out vb vdd vss
+m1 a in vdd vdd pch w=12u l=4u
+m2 b in vdd vdd pch w=12u l=4u
+m3 in vb a vdd pch w=18u l=1u
+m4 d vb b vdd pch w=18u l=1u
+ms out vss d vdd pch w={switch_width} l={switch_length}
+* anamo: switch ms
+.ends
+.subckt wide_p_bias vb vdd vss
+iref vb vss 11u
+mb vb vb vdd vdd pch w=4u l=4u
+.ends
+)");
+    const Invocation shown = invoke({"cell", "mirror", "--set", "process.name=gf180mcu", "--set",
+                                     "process.root=" + data_path("pdk/installed").string(), "--set",
+                                     "cells.mirror.p.circuit=" + mirror.string()});
+    CHECK(shown.status == 0);
+    CHECK_THAT(shown.errors, !Says("fail"));
+}
+
+TEST_CASE_METHOD(CellBench, "the share of the variance that no transistor has is named", "[cell]") {
+    const Invocation shown = cell("mirror",
+                                  {mirror("m1 in in a vss n1 w=6u l=3u\nm2 out in b vss n1 w=6u l=3u\n"
+                                          "r1 a vss 30k\nr2 b vss 30k\n")},
+                                  {});
+    CHECK_THAT(unwrapped(shown.out), Says("of the variance is that of resistors"));
+}

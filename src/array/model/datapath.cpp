@@ -36,7 +36,6 @@ std::string Stage::device(const std::string& name) const {
 std::string Stage::label() const {
     std::string text = key;
     if (kind == StageKind::cnn_weight) return text + " as a CNN weight";
-    if (kind == StageKind::memory && !hold_instance.empty()) return text + " as a hop's hold";
     if (bench.reversed) text += ", negative,";
     if (bench.part.gain != 1) {
         const bool ninth = bench.part.gain == 1.0 / 9;

@@ -65,7 +65,7 @@ std::vector<CurvePoint> curve_of(const Lab& lab, const CellUse& use, std::span<c
                                                           .sigma = stage.curve.sigma(x) * lsb});
         point.error = point.output - perfect_output(lab, use, x);
         if (!model.supply.empty()) point.supply = model.supply(x) * lsb;
-        if (!ideal && stage.settling == Time{}) continue;
+        if (!ideal && (stage.settling == Time{} || (stage.held && !use.faults.empty()))) continue;
         point.hold_error = (stage.curve.nominal(x) - model.curve.nominal(x)) * lsb;
         point.noise = std::sqrt(std::max(noise(x) + held, 0.0)) * lsb;
     }

@@ -130,15 +130,13 @@ void add_hold(const Datapath& path, Stage& stage, Time frame_time, const StageRu
         });
         return;
     }
-    // The hold in front of a hop is a memory's, and so are its faults.
-    Stage hold;
-    hold.kind = StageKind::memory;
-    hold.key = "memory" + stage.key.substr(stage.role().size());
-    hold.hold_instance = stage.hold_instance;
-    hold.bench = *stage.held;
     const HeldMirror mirror = held_mirror(path, stage);
-    runner.run(path.lab, hold, [&] {
-        add_hold_error(path, stage, [&](const std::string& own) { return mirror.devices.at(own); });
+    runner.run(path.lab, stage, [&] {
+        try {
+            add_hold_error(path, stage, [&](const std::string& own) { return mirror.devices.at(own); });
+        } catch (const Failure& fault) {
+            throw Failure(std::string{"with the hold that cells.memory gives it, "} + fault.what());
+        }
     });
 }
 

@@ -40,6 +40,12 @@ constexpr std::array kTransientAids{".options abstol=1e-11 chgtol=1e-17\n",
                                     ".options abstol=1e-10 chgtol=1e-16 reltol=1e-5\n",
                                     ".options abstol=1e-9 chgtol=1e-15 reltol=1e-4\n"};
 
+/// A branch that is switched off at both ends may start from any voltage. A larger gmin holds it, and in a
+/// short transient takes no more from a hold than the usual one does in three frames.
+std::string holding_aid(Time length) {
+    return fmt::format(".options gmin={:.1g}\n", std::clamp(1e-18 / length.si, 1e-17, 1e-12));
+}
+
 std::string node_sets(const std::set<std::string>& nodes, Voltage start) {
     std::string lines;
     for (const std::string& node : nodes) lines += fmt::format(".nodeset v({})={}\n", node, start.si);
@@ -165,8 +171,10 @@ struct Simulation::State {
             }
             if (fault.empty()) fault = "simulation failed: " + verdict.fault;
             if (analysis.points == 0 && !reply.axis.empty() && reply.axis.back() < analysis.end) {
-                if (next_transient == kTransientAids.size()) return std::nullopt;
-                easier_steps = kTransientAids.at(next_transient++);
+                if (next_transient > kTransientAids.size()) return std::nullopt;
+                easier_steps = next_transient < kTransientAids.size() ? kTransientAids.at(next_transient)
+                                                                      : holding_aid(Time{analysis.end});
+                ++next_transient;
             } else if (strays.empty() && !verdict.stray_nodes.empty()) {
                 strays.insert(verdict.stray_nodes.begin(), verdict.stray_nodes.end());
                 trial_aid = node_sets(strays, circuit.condition().supply / 2);
