@@ -38,16 +38,19 @@ bool is_part_of_test(const DifferingSetting& setting) {
 }
 
 Table studies_table(const SideBySide& compared) {
-    Table table{"Studies", {"Study", "Folder", "Verdict", "Design that it names"}, 4, {}, {}};
+    Table table{"Studies", {"Study", "Folder", "Verdict", "Its best point"}, 4, {}, {}};
     for (std::size_t s = 0; s < compared.studies.size(); ++s) {
         const PointSummary& named = compared.studies[s].results.summary.featured();
         table.rows.push_back(
             {study_letter(s), compared.studies[s].folder, standing_word(judgement_of(named).standing),
-             named.label.empty() ? "its only one"
-                                 : point_tag(compared, s, named.number) + ": " + named.label});
+             named.label.empty() ? kNone : point_tag(compared, s, named.number) + ": " + named.label});
         if (!named.chip_yield)
             table.note(study_letter(s) +
                        " is from release 0.1.0, whose figures have since been corrected; run it again.");
+    }
+    if (std::ranges::all_of(table.rows, [](const Row& row) { return row.back() == kNone; })) {
+        table.headings.pop_back();
+        for (Row& row : table.rows) row.pop_back();
     }
     if (std::ranges::any_of(compared.settings, is_part_of_test))
         table.note(
@@ -149,6 +152,55 @@ Table paired_table(const SideBySide& compared) {
     return table;
 }
 
+/// Sets a later study's best point against the first study's, in words.
+std::string conclusion(const SideBySide& compared, std::size_t study) {
+    const PointSummary& ours = compared.studies[study].results.summary.featured();
+    const PointSummary& theirs = compared.studies.front().results.summary.featured();
+    const auto paired = std::ranges::find_if(compared.differences, [&](const StudyDifference& each) {
+        return each.study == study && each.point == ours.number && each.against_point == theirs.number;
+    });
+    if (paired == compared.differences.end() || !paired->reason.empty()) return "";
+    Row findings;
+    const auto compare = [&](const char* what, Number own, Number other) {
+        if (!own || !other || !(*other > 0)) return;
+        const long percent = std::lround(100 * (*own / *other - 1));
+        findings.push_back(
+            percent == 0 ? fmt::format("the same {}", what)
+                         : fmt::format("{} % {} {}", std::abs(percent), percent > 0 ? "more" : "less", what));
+    };
+    const auto area = [](const PointSummary& point) {
+        return point.areas.whole ? Number{point.areas.whole->si} : Number{};
+    };
+    // A digital engine's power is too wide a range for one ratio.
+    if (!searches_digitally(ours) && !searches_digitally(theirs))
+        compare("power", ours[kPower].mean, theirs[kPower].mean);
+    compare("area", area(ours), area(theirs));
+    const std::string name = point_tag(compared, study, ours.number);
+    const std::string other = point_tag(compared, 0, theirs.number);
+    std::string text =
+        findings.empty() ? "" : fmt::format("Against {}, {} takes {}. ", other, name, listed(findings));
+    const Measure& lead = ours.settings.lead();
+    for (const auto& entry : paired->means) {
+        const std::optional<MeanChange>& change = entry.value;
+        if (entry.measure != &lead || !change) continue;
+        const bool unclear = change->ci95 && change->ci95->low < 0 && change->ci95->high > 0;
+        text += fmt::format("In {}{}, {} differs from {} by {}{}", in_sentence(lead.title),
+                            ours.conditions.size() > 1 ? " at " + paired->condition : "", name, other,
+                            change_within(lead, change->mean, change->ci95),
+                            unclear || change->mean == 0      ? ", so neither is clearly better."
+                            : lead.worse() * change->mean > 0 ? ", which is worse."
+                                                              : ", which is better.");
+    }
+    return text;
+}
+
+Row conclusions(const SideBySide& compared) {
+    Row sentences;
+    for (std::size_t study = 1; study < compared.studies.size(); ++study)
+        add_once(sentences, conclusion(compared, study));
+    return sentences;
+}
+
 /// One for each reason.
 Row unpaired_sentences(const SideBySide& compared) {
     Row reasons;
@@ -165,7 +217,7 @@ Row unpaired_sentences(const SideBySide& compared) {
 
 BarChart loss_chart(const SideBySide& compared) {
     const Measure& lead = columns_for(compared).lead();
-    BarChart chart{"loss", fmt::format("{} of each design at its worst, with its power", lead.title),
+    BarChart chart{"loss", fmt::format("{} of each design at its worst, with its power and area", lead.title),
                    fmt::format("{} on the worst clip and condition ({})", lead.title, lead.unit)};
     chart.note =
         "Whiskers are 95 % intervals of the mean. Each loss is against its own study's baseline, on that "
@@ -184,7 +236,8 @@ BarChart loss_chart(const SideBySide& compared) {
             const std::optional<PowerBudget>& power = at_highest_power(point).power;
             bar.value = worst->values.mean.value_or(NAN);
             bar.text = measured(lead, worst->values.mean) + (worst->values.undefined_dies > 0 ? "*" : "") +
-                       (power ? ", " + power_range(power) : "");
+                       (power ? ", " + power_range(power) : "") +
+                       (point.areas.whole ? ", " + si(point.areas.whole) : "");
             if (const std::optional<Interval> ends = judged_interval(point, worst->values))
                 bar.interval = {ends->low, ends->high};
         }
@@ -198,7 +251,9 @@ constexpr const char* kSameSettings = "The studies have the same settings, clips
 }  // namespace
 
 std::string side_by_side_text(const SideBySide& compared) {
-    std::string text = studies_table(compared).text() + '\n';
+    std::string text;
+    for (const std::string& sentence : conclusions(compared)) text += wrapped(sentence) + '\n';
+    text += studies_table(compared).text() + '\n';
     text += (compared.settings.empty() ? wrapped(kSameSettings) : differing_table(compared).text()) + '\n';
     text += designs_table(compared).text() + '\n';
     if (const Table paired = paired_table(compared); !paired.rows.empty()) text += paired.text() + '\n';
@@ -208,10 +263,9 @@ std::string side_by_side_text(const SideBySide& compared) {
 
 ReportPage render_side_by_side(const SideBySide& compared) {
     std::vector<ReportSection> sections;
-    sections.emplace_back("Studies")
-        .add(studies_table(compared))
-        .add(loss_chart(compared))
-        .add(designs_table(compared));
+    ReportSection& studies = sections.emplace_back("Studies");
+    for (const std::string& sentence : conclusions(compared)) studies.say(sentence);
+    studies.add(studies_table(compared)).add(loss_chart(compared)).add(designs_table(compared));
     sections.emplace_back("Settings that differ")
         .add(differing_table(compared))
         .say(compared.settings.empty() ? kSameSettings : "");

@@ -21,6 +21,8 @@ struct LadderStep {
 };
 
 constexpr std::array kLadderSteps{
+    LadderStep{rungs::kPlainSad,
+               "choosing vectors by their match alone, which a digital search by plain SAD shares", false},
     LadderStep{rungs::kEngine, "the digital engine's way of searching", false},
     LadderStep{rungs::kIdealArray, "the array's way of searching and refining, even with ideal cells", false},
     LadderStep{rungs::kIdealCnn, "the mask, even with ideal cells", false},

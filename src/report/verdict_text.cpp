@@ -80,10 +80,13 @@ private:
             yield.target ? fmt::format(", against a target yield of {:g} %", 100 * *yield.target) : "";
         const std::string chips =
             point_.dies == 1 ? "the one simulated chip" : fmt::format("all {} simulated chips", point_.dies);
+        // The count on these very frames may differ from what the chips would do on more.
+        const bool counted = point_.yield.value == yield.value;
+        const char* const verb = yield.value > 0 ? (counted ? "meets" : "is expected to meet")
+                                                 : (counted ? "misses" : "is expected to miss");
         if (yield.value >= 1 || yield.value <= 0)
-            return fmt::format("{} {} {} on {}{}.", subject(), yield.value > 0 ? "meets" : "misses", what,
-                               chips, target);
-        return fmt::format("{} meets {} on {} % of {} simulated chips{}.", subject(), what,
+            return fmt::format("{} {} {} on {}{}.", subject(), verb, what, chips, target);
+        return fmt::format("{} {} {} on {} % of {} simulated chips{}.", subject(), verb, what,
                            percent(yield.value, point_.dies), point_.dies, target);
     }
 

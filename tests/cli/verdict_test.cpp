@@ -172,12 +172,38 @@ TEST_CASE_METHOD(Judged, "compare pairs the dies that two studies share", "[comp
     CHECK_THAT(difference["bd_rate_percent"]["ci95"][1].number(), WithinAbs(mean + reach, 1e-6));
     CHECK(difference["power_w"].is_null());
 
-    CHECK_THAT(compare("a", "<b>", false).out,
-               Says(fmt::format("{:+.2f} % ({:+.2f} to ", mean, mean - reach)));
+    CHECK_THAT(unwrapped(compare("a", "<b>", false).out),
+               Says(fmt::format("B differs from A by {:+.2f} % ({:+.2f} to ", mean, mean - reach)) &&
+                   Says(mean - reach > 0 ? "which is worse" : "neither is clearly better"));
     const std::string page = read_text_file(at("compared/compare.html"));
     CHECK_THAT(page, Says("&lt;b&gt;") && !Says("<b><") && Says("<svg"));
     CHECK_THAT(read_text_file(at("compared/compare-plots/loss.csv")),
                Says(fmt::format("{:.12f}", mean_of_all(losses("<b>"))).substr(0, 8)));
+}
+
+TEST_CASE_METHOD(Judged, "compare gives the change in area, and takes one netlist by two paths for one",
+                 "[compare]") {
+    folder.write("mine.sp",
+                 ".include " + (data_directory() / "netlists/cells/mirror-simple.sp").string() + "\n");
+    const auto own = [&](const std::string& path) {
+        return folder
+            .write("own.toml",
+                   "dies = 1\nvideo = {frames = 3, scale = '32x32'}\ndigital.rivals = []\n"
+                   "search = {range = 1, criterion = 'sad'}\ncells.mirror.circuit = '" +
+                       path + "'")
+            .string();
+    };
+    study = own("mine.sp");
+    run("a", {});
+    study = own(at("mine.sp"));
+    run("b", {"array.layout_factor=4"});
+    CHECK(compare("a", "b").json()["settings"].names() ==
+          std::vector<std::string>{"array.layout_factor", "cell models"});
+    const auto area = [&](const std::string& out) {
+        return Json::parse(read_text_file(at(out + "/summary.json")))["points"][0]["area_m2"].number();
+    };
+    CHECK_THAT(unwrapped(compare("a", "b", false).out),
+               Says(fmt::format("{:.0f} % less area", 100 * (1 - area("b") / area("a")))));
 }
 
 TEST_CASE_METHOD(Judged, "compare pairs nothing where the dies, the footage or the baseline differ",

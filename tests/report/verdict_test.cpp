@@ -144,6 +144,9 @@ TEST_CASE("a step that a later rung undoes is no cause", "[verdict]") {
     PointSummary point = array_losing({8});
     point.limits[0].by_rung = {{"ideal_array", 1}, {"nominal", 9}, {"mismatch", 3}, {"full", 8}};
     CHECK_THAT(finding_on(study_sweeping("", {point}), "Cause"), Says("+5.00 %, is due to noise"));
+    // As on the ladder, what plain SAD loses too is a step of its own.
+    point.limits[0].by_rung = {{"plain_sad", 3}, {"ideal_array", 4.5}, {"mismatch", 8}};
+    CHECK_THAT(finding_on(study_sweeping("", {point}), "Cause"), Says("+3.50 %, is due to mismatch"));
 }
 
 TEST_CASE("dies with no BD-rate are the worst case, and are marked", "[verdict]") {
@@ -171,7 +174,7 @@ TEST_CASE("a sweep names the cheapest design that passes, and never its kindest 
     const std::vector points{array_losing({9}, 1e-3), array_losing({1}, 4e-3), array_losing({5}, 2e-3),
                              array_losing({8}, 1e-3)};
     CHECK_THAT(study_verdict(study_sweeping("size", points)).headline,
-               Says("Point 2 (size = 2) meets") && Says("2 pass and 2 fail"));
+               Says("Point 2 (size = 2) is expected to meet") && Says("2 pass and 2 fail"));
     CHECK(study_sweeping("size", {points[0], points[3]}).featured().number == 1);
     const VerdictText hot = study_verdict(study_sweeping("conditions.temperatures", points));
     CHECK(hot.standing == Standing::fail);

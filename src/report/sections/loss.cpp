@@ -32,13 +32,14 @@ BarChart ladder_chart(const PointSummary& point) {
     chart.note = "The step from one rung to the next is what that part of the design costs.";
     for (const RungSummary& rung : point.ladder) {
         const Statistic& loss = rung[lead];
+        // Its bar would dwarf the steps.
+        if (rung.name == rungs::kFullEncoder) continue;
         ChartBar bar{rung.title, loss.mean.value_or(NAN), "undefined"};
         if (loss.mean) bar.text = wording::measured(lead, loss.mean) + (loss.undefined_dies > 0 ? "*" : "");
         if (const std::optional<Interval> ends = point.chip_yield ? loss.ci95_with_footage : loss.ci95;
             ends && ends->low < ends->high)
             bar.interval = {ends->low, ends->high};
-        const bool reference = rung.name == rungs::kFullEncoder || rung.name == rungs::kBaseline ||
-                               rung.name == rungs::kPlainSad;
+        const bool reference = rung.name == rungs::kBaseline || rung.name == rungs::kPlainSad;
         bar.colour = &rung == &point.ladder.back() ? kVermilion : reference ? kGrey : kBlue;
         chart.bars.push_back(bar);
     }

@@ -125,7 +125,7 @@ std::string rival_sentence(const PointSummary& point) {
     }
     const std::string lowest = at_lowest_supply(best->power);
     return fmt::format(
-        "{}; {} meets the same spec on {}{}.{}{}{}", array, best->engine, spent_by(*best),
+        "{}; the digital search {} meets the same spec on {}{}.{}{}{}", array, best->engine, spent_by(*best),
         lowest == kNone ? "" : ", or on " + lowest,
         is_unsure(*best) ? fmt::format(" The footage is too short to be sure that {} meets it.", best->engine)
                          : "",

@@ -41,7 +41,9 @@ std::string footage_advice(const ChipYield& yield, const ClipSummary& clip) {
         factor > 0 ? fmt::format(", about {:.0f} frames in all", round_step(factor * clip.frames)) : "";
     return clip.exhausted
                ? fmt::format("{} has no more frames, so longer clips would settle it{}.", clip.name, length)
-               : fmt::format("More frames of {} would settle it{}: raise video.frames.", clip.name, length);
+               : fmt::format(
+                     "More frames of {} would settle it{}: raise video.frames, or take a longer clip.",
+                     clip.name, length);
 }
 }  // namespace
 

@@ -75,8 +75,9 @@ std::string change_within(const Measure& measure, double value, const std::optio
         const std::string text = signed_change(measure, each);
         return measure.has_si_prefix() ? text : text.substr(0, text.find(' '));
     };
+    const bool is_wide = interval && end(interval->low) != end(interval->high);
     return signed_change(measure, value) +
-           (interval ? " (" + end(interval->low) + " to " + end(interval->high) + ")" : "");
+           (is_wide ? " (" + end(interval->low) + " to " + end(interval->high) + ")" : "");
 }
 
 std::string stated(const Measure& measure, double value) {

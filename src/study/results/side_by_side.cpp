@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <set>
 
 #include "core/error.hpp"
@@ -38,6 +39,19 @@ std::vector<Json> values_over_points(const Summary& summary, const std::string& 
     return values;
 }
 
+/// Such as "a.sp" and "/cells/a.sp". If they are two netlists after all, the cell models differ.
+bool may_name_one_file(const DifferingSetting& setting) {
+    std::vector<std::string> paths;
+    for (const std::vector<Json>& values : setting.values) {
+        if (values.size() != 1 || values.front().kind() != Json::Kind::text) return false;
+        paths.push_back(std::filesystem::path{values.front().text()}.lexically_normal().string());
+    }
+    const std::string whole = std::ranges::max(paths, {}, &std::string::size);
+    return setting.key.ends_with(".circuit") && whole.starts_with('/') &&
+           std::ranges::all_of(
+               paths, [&](const std::string& path) { return path == whole || whole.ends_with('/' + path); });
+}
+
 std::vector<DifferingSetting> differing_settings(const std::vector<ComparedStudy>& studies) {
     std::vector<DifferingSetting> settings;
     const auto add = [&](const std::string& key, const auto& values_of) {
@@ -56,6 +70,7 @@ std::vector<DifferingSetting> differing_settings(const std::vector<ComparedStudy
     }
     for (const std::string& key : keys)
         add(key, [&](const Summary& each) { return values_over_points(each, key); });
+    std::erase_if(settings, may_name_one_file);
     // An edited netlist or process file changes no key.
     add("cell models", [](const Summary& each) {
         const bool has_cells = std::ranges::any_of(
