@@ -13,12 +13,12 @@ using namespace anamo;
 
 TEST_CASE("On paired dies, the short cuts change under 1 % of the vectors and 0.1 points of BD-rate",
           "[.short-cuts][data]") {
+    const std::string criterion = GENERATE("sad", "ssd");
     const std::string process = GENERATE("generic025", "gf180mcu", "sky130");
     const std::string size = GENERATE("2.88um", "11.52um");
     std::string keys = fmt::format(
-        "search.criterion = 'sad'\narray.readout = 'minimum'\ncells.mirror.size = '{}'\nprocess.name = "
-        "'{}'\n",
-        size, process);
+        "search.criterion = '{}'\narray.readout = '{}'\ncells.mirror.size = '{}'\nprocess.name = '{}'\n",
+        criterion, criterion == "sad" ? "minimum" : "ideal", size, process);
     if (process != "generic025")
         keys += fmt::format("process.root = '{}'\n", test::data_path("pdk/installed").string());
     ClipSource source;
@@ -49,8 +49,8 @@ TEST_CASE("On paired dies, the short cuts change under 1 % of the vectors and 0.
     });
     const double percent_changed = spread_of(changed).value().mean;
     const Spread moved = spread_of(bd_rates).value();
-    fmt::print("{} at {}: {:.2f} % of the vectors; BD-rate {:+.3f} +-{:.3f}\n", process, size,
-               percent_changed, moved.mean, moved.ci95.value().high - moved.mean);
+    fmt::print("{} on {} at {}: {:.2f} % of the vectors; BD-rate {:+.3f} +-{:.3f}\n", criterion, process,
+               size, percent_changed, moved.mean, moved.ci95.value().high - moved.mean);
     std::fflush(stdout);
     CHECK(percent_changed < 1);
     CHECK(std::abs(moved.mean) < 0.1);
