@@ -246,16 +246,16 @@ Curve hold_error(const Lab& lab, const Bench& memory) {
         bench.add(HoldBench::instance(copy), fmt::format("{}", bench.input(copy % kLevels).si),
                   copy < kLevels, nullptr);
     const Readings readings =
-        cached_readings(bench.circuit(), fmt::format("hold {}", lab.signal.lsb().si), [&] {
+        cached_readings(bench.circuit(), fmt::format("hold responses {}", lab.signal.lsb().si), [&] {
             Simulation simulation{bench.circuit()};
-            return read_mismatch(cell, [&](const CellDeviations& deviations) {
+            return read_responses(cell, [&](const CellDeviations& deviations) {
                 for (int copy = 0; copy < copies; ++copy)
                     simulation.set_deviations(HoldBench::instance(copy), deviations);
                 return bench.change(simulation, {}, transient);
             });
         });
     constexpr double kNegligibleCodes = 0.005;
-    return fit_mismatch(cell, bench.fit(), readings, kNegligibleCodes).curve;
+    return fit_responses(cell, bench.fit(), readings, kNegligibleCodes);
 }
 
 Leakage characterize_leakage(const Lab& lab, const Bench& memory, const Wait& wait) {

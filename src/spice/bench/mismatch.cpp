@@ -138,7 +138,7 @@ Curve fit_each(const std::vector<MismatchParameter>& parameters, const Polynomia
     return fit_curve(fit, readings.front(), perturbed);
 }
 
-Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
+Readings read_responses(const FlatCell& cell, const DeviatedCurve& simulate) {
     const CellDeviations none{std::vector<Deviation>(cell.transistors.size()),
                               std::vector<double>(cell.passives.size())};
     const std::vector<std::size_t> equivalents = first_equivalents(cell);
@@ -159,6 +159,18 @@ Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
         }
     }
     read_passives(cell, none, simulate, readings);
+    return readings;
+}
+
+Curve fit_responses(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings,
+                    double negligible) {
+    Curve curve = fit_each(mismatch_parameters(cell), fit, readings);
+    drop_negligible(curve, fit.nodes(), std::max(negligible, 0.005 * rms_sigma(curve, fit.nodes())));
+    return curve;
+}
+
+Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
+    Readings readings = read_responses(cell, simulate);
     for (int check = 0; check < kChecks; ++check) {
         readings.push_back(simulate(draw_cell(cell, [&](const std::string& device, Variation variation) {
             return check_draw(check, device, variation);
@@ -167,14 +179,11 @@ Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate) {
     return readings;
 }
 
-FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings,
-                            double negligible) {
+FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings) {
     const Nodes& nodes = fit.nodes();
     const std::vector<double>& nominal = readings.front();
-    const std::vector<MismatchParameter> parameters = mismatch_parameters(cell);
-    auto next = readings.begin() + 1 + 2 * std::ssize(parameters);
-    FittedMismatch result{fit_each(parameters, fit, readings)};
-    drop_negligible(result.curve, nodes, std::max(negligible, 0.005 * rms_sigma(result.curve, nodes)));
+    auto next = readings.begin() + 1 + 2 * std::ssize(mismatch_parameters(cell));
+    FittedMismatch result{fit_responses(cell, fit, readings, 0)};
 
     for (int check = 0; check < kChecks; ++check, ++next) {
         std::vector<double> draws;

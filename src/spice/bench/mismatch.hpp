@@ -30,9 +30,16 @@ Readings read_each(const std::vector<MismatchParameter>& parameters,
 Curve fit_each(const std::vector<MismatchParameter>& parameters, const PolynomialFit& fit,
                const Readings& readings);
 
-/// The nominal curve, one up and one down for each parameter, and some on random draws to check the fit
-/// against. Equivalent devices share their runs. In a large cell, a transistor that responds to its first
-/// like a similar transistor takes that one's other three, in proportion.
+/// The nominal curve, and one up and one down for each parameter. Equivalent devices share their runs. In a
+/// large cell, a transistor that responds to its first like a similar transistor takes that one's other
+/// three, in proportion.
+Readings read_responses(const FlatCell& cell, const DeviatedCurve& simulate);
+/// Fits those on the fit's nodes. Responses that together make less than 0.5 % of the mismatch, or less than
+/// `negligible`, are left out.
+Curve fit_responses(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings,
+                    double negligible);
+
+/// The same readings, and then some on random draws to check the fit against.
 Readings read_mismatch(const FlatCell& cell, const DeviatedCurve& simulate);
 
 struct FittedMismatch {
@@ -41,9 +48,7 @@ struct FittedMismatch {
     double error = 0;  ///< Of the model on those draws.
 };
 
-/// Fits readings that read_mismatch() took on the fit's nodes. Responses that together make less than 0.5 %
-/// of the mismatch, or less than `negligible`, are left out.
-FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings,
-                            double negligible = 0);
+/// Fits and checks what read_mismatch() took.
+FittedMismatch fit_mismatch(const FlatCell& cell, const PolynomialFit& fit, const Readings& readings);
 
 }  // namespace anamo

@@ -130,8 +130,16 @@ JudgedDesign DesignJudge::operator()(const Design& design) {
     }
     const std::size_t last = experiment->rungs().size() - 1;
     Samples samples = experiment->blank_samples(last);
-    const Job job{experiment.get(), last, &samples};
-    scheduler_.run("", {&job, 1});
+    std::vector<Job> jobs{{experiment.get(), last, &samples}};
+    // Each die would end by waiting for the nominal circuit's power, so that starts first.
+    const std::vector<Rung>& ladder = experiment->rungs();
+    const auto nominal =
+        static_cast<std::size_t>(std::ranges::find(ladder, rungs::kNominal, &Rung::name) - ladder.begin());
+    std::optional<Samples> of_nominal;
+    if (nominal < last)
+        jobs.insert(jobs.begin(),
+                    {experiment.get(), nominal, &of_nominal.emplace(experiment->blank_samples(nominal))});
+    scheduler_.run("", jobs);
     SampleJudge{problem_, samples, judged}.run();
     if (judged.reason.empty() && !(judged.power && judged.area))
         judged.reason = "the model gives it no power or no area";
