@@ -115,7 +115,7 @@ TEST_CASE("The search ends once it keeps finding the same cost, and announces on
     const auto score = [&](std::size_t, const std::vector<double>& x) {
         const double u = std::pow(8, x[0]);
         const double v = std::pow(8, x[1]);
-        const DesignScore found{x, {std::log(u + v)}, std::asinh(1 / u + 1 / v - 1)};
+        DesignScore found{x, {std::log(u + v)}, std::asinh(1 / u + 1 / v - 1)};
         costs[x] = found.violation <= 0 ? u + v : HUGE_VAL;
         return found;
     };
