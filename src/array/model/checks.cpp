@@ -146,8 +146,7 @@ std::vector<std::string> check_clocked_gains(const Datapath& path) {
     if (std::abs(worst.first - 1) < kMostChange) return {};
     return {fmt::format(
         "among the pixel's switches, {} has {:.0f} % of the gain that it has alone, which is part of the "
-        "loss; "
-        "{}",
+        "loss; {}",
         worst.second, 100 * worst.first,
         path.settings.clock ? "array.clock may be too fast for it" : "it may lack the headroom for them")};
 }
