@@ -117,7 +117,7 @@ TEST_CASE("The ideal array picks the vectors of a plain 9x9 search", "[slow]") {
 TEST_CASE("The kernel gives its scalar twin's costs on every instruction set", "[twins]") {
     const std::string kind = GENERATE("exact", "nominal", "cubic routes");
     const bool cubic = kind == "cubic routes";
-    const Footage footage{real_frames({32, 16}, 19)};
+    const Footage footage{real_frames({48, 32}, 19)};
     Datapath path = array_of({}).state().circuit;
     path.cost_model = cubic ? CostModel::cubic_routes : CostModel::exact;
     const std::optional<DieId> die = kind == "nominal" ? std::nullopt : std::optional{DieId{3, 5}};
